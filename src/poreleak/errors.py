@@ -1,0 +1,19 @@
+"""What goes wrong through no fault of the program."""
+
+import warnings
+
+
+class UserError(ValueError):
+    """A mistake that the user can mend. It is shown without a traceback."""
+
+
+class ImpossiblePoint(UserError):
+    """Each value is allowed, but no such arrangement of pores exists."""
+
+
+class PoreleakWarning(UserWarning):
+    """A result is given, but deserves a second look."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, PoreleakWarning, stacklevel=3)

@@ -1,0 +1,93 @@
+"""Reading text as people save it, and writing files that are whole or absent."""
+
+import codecs
+import errno
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from poreleak.errors import UserError
+
+PARTIAL = ".partial"
+
+
+def read_bytes(path: Path, most: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(most + 1)
+    except OSError as error:
+        raise UserError(f"{path}: cannot be read ({error.strerror})") from None
+    if len(data) > most:
+        raise UserError(f"{path}: is larger than the limit of {most // 2**20} MB")
+    return data
+
+
+def decode(data: bytes) -> str:
+    """UTF-8, -16 or -32, with or without a byte-order mark; failing those, Windows-1252."""
+    encoding = "utf-8"
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in data[:64].rstrip(b"\0"):
+        encoding = "utf-16-be" if data[:64:2].count(0) > data[1:64:2].count(0) else "utf-16-le"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    return text.replace("\ufeff", "").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
+
+
+@contextmanager
+def explaining(path: Path) -> Iterator[None]:
+    """Turn a failure to write into a message that names its cause."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise UserError(f"{path}: the disk is full or over quota; free some space") from None
+        reason = os.strerror(error.errno) if error.errno else str(error)
+        if isinstance(error, FileExistsError):
+            reason = "a file is where a folder should be"
+        raise UserError(f"{path}: cannot be written ({reason})") from None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary path, which takes the place of `path` only if all goes well."""
+    partial = path.with_name(f".{os.urandom(8).hex()}{PARTIAL}")
+    try:
+        with explaining(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            yield partial
+            with partial.open("r+b") as file:
+                os.fsync(file.fileno())  # or a power cut could leave the name without the data
+            partial.replace(path)
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def check_writable(folder: Path) -> None:
+    with explaining(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
+            probe.write(bytes(4096))
+
+
+def cache_home() -> Path | None:
+    """A writable folder for what can be made again, or None if there is none."""
+    usual = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    with suppress(UserError):
+        if Path(usual).is_absolute():
+            check_writable(Path(usual, "poreleak"))
+            return Path(usual, "poreleak")
+    with suppress(OSError, UserError):
+        spare = Path(tempfile.gettempdir(), f"poreleak-{os.getuid()}")
+        spare.mkdir(mode=0o700, exist_ok=True)
+        if spare.lstat().st_uid == os.getuid():  # compiled code is run, so it must be our own
+            check_writable(spare)
+            return spare
+    return None

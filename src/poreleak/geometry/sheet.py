@@ -1,0 +1,57 @@
+"""The sheet |z| ≤ 1, periodic in x and y, with the same pores on both walls."""
+
+import math
+from typing import NamedTuple
+
+from poreleak.geometry.arithmetic import Vector, folded
+from poreleak.geometry.grid import Grid
+from poreleak.geometry.inline import inline
+from poreleak.geometry.interfaces import Box
+
+
+class Sheet(NamedTuple):
+    pore_radius: float
+    box: Box
+
+    @staticmethod
+    def nu() -> int:
+        return 1
+
+    @staticmethod
+    def pore_area(r: float) -> float:
+        return math.pi * r * r
+
+    @staticmethod
+    def lattice(area: float) -> Grid:
+        return Grid(math.sqrt(area), math.sqrt(area), columns=1)
+
+    @staticmethod
+    def box_of(area: float) -> Box:
+        return math.sqrt(area), math.sqrt(area)
+
+    @inline
+    def across(self, vector: Vector) -> Vector:
+        return 0.0, 0.0, vector[2]
+
+    @inline
+    def half_extent(self) -> Vector:
+        return self.box[0] / 2, self.box[1] / 2, 1.0
+
+    @inline
+    def fold(self, position: Vector) -> Vector:
+        return folded(position[0], self.box[0]), folded(position[1], self.box[1]), position[2]
+
+    @inline
+    def foot(self, position: Vector, radial: float) -> Vector:
+        return position[0], position[1], 0.0
+
+    @inline
+    def sideways(self, radial: float, separation2: float) -> float:
+        """g², with g the distance along the wall to the rim."""
+        gap = max(math.sqrt(separation2) - self.pore_radius, 0.0)
+        return gap * gap
+
+    @inline
+    def place(self, foot: Vector, du: float, dv: float, depth: float) -> Vector:
+        # The walls mirror each other, so the upper one serves for both.
+        return foot[0] + du, foot[1] + dv, 1 - depth

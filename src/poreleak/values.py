@@ -1,0 +1,59 @@
+"""Numbers and words as people type them."""
+
+import difflib
+import math
+from collections.abc import Collection
+from decimal import Decimal
+
+from poreleak.errors import UserError
+
+
+def _decimal(key: str, value: object) -> Decimal:
+    text = str(value).strip().replace("−", "-")
+    try:
+        parsed = Decimal(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ArithmeticError:
+        hint = " (write 0.5 or 1e5, with no comma)" if "," in text and text[0] not in "[{" else ""
+        raise UserError(f"{key}: expected a number, got {value!r}{hint}") from None
+    if not parsed.is_finite():
+        raise UserError(f"{key}: expected a finite number, got {value}")
+    return parsed
+
+
+def number(key: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
+    """Read 0.01, "1e-2" or "1%" as the same float, which must lie between the limits."""
+    parsed = float(_decimal(key, value)) + 0.0  # turns -0.0 into 0.0
+    if not (low <= parsed <= high and math.isfinite(parsed)):
+        raise UserError(f"{key}: {value} is out of range; use {low:g} to {high:g}")
+    return parsed
+
+
+def whole_number(key: str, value: object, low: int, high: int) -> int:
+    parsed = _decimal(key, value)
+    if not low <= parsed <= high:
+        raise UserError(f"{key}: {value} is out of range; use {low:,} to {high:,}")
+    if parsed != int(parsed):
+        raise UserError(f"{key}: expected a whole number, got {value}")
+    return int(parsed)
+
+
+def choice(key: str, value: object, options: Collection[str]) -> str:
+    word = str(value).strip().lower()
+    if word not in options:
+        raise UserError(f"{key}: unknown value {value!r}. {suggest(word, options)}")
+    return word
+
+
+def suggest(word: str, options: Collection[str]) -> str:
+    if nearest := difflib.get_close_matches(word.lower(), options, n=1):
+        return f"Did you mean {nearest[0]!r}?"
+    return f"Use one of: {', '.join(options)}."
+
+
+def significant(value: float, figures: int) -> float:
+    return float(f"{value:.{figures}g}")
+
+
+def shortest(value: float) -> str:
+    """The shortest text that reads back as exactly this number."""
+    return repr(float(value)).removesuffix(".0")
