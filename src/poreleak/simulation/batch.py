@@ -1,0 +1,23 @@
+"""What a kernel is asked to do, and where it puts the answers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from poreleak.geometry.inline import inline
+
+STILL_INSIDE = -1
+
+
+class Batch(NamedTuple):
+    key: np.uint64
+    first: int  # the index of the first particle in the whole run
+    max_time: float
+    times: np.ndarray
+    exits: np.ndarray  # the pore that each left by, or STILL_INSIDE
+    stop: np.ndarray  # one byte, set from outside to abandon the batch
+
+    @inline
+    def record(self, particle: int, time: float, pore: int) -> None:
+        self.times[particle] = min(time, self.max_time)
+        self.exits[particle] = pore if time < self.max_time else STILL_INSIDE

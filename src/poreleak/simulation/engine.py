@@ -1,0 +1,100 @@
+"""Runs a kernel over all the particles of a run, on threads, a chunk at a time."""
+
+import math
+import os
+import time
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from poreleak import values
+from poreleak.geometry import SHAPES, pore_map, surface
+from poreleak.geometry.interfaces import Pores, Shape
+from poreleak.point import Point, centres_of, lattice_of, point_name
+from poreleak.run import Run
+from poreleak.simulation import hybrid, jit, stars, streams
+from poreleak.simulation.batch import Batch
+
+LARGEST_CHUNK = 2**17
+CHUNK_SECONDS = 0.25
+NEVER = 1e300  # the kernels are compiled on the promise that nothing is infinite
+
+
+class Chunk(NamedTuple):
+    times: np.ndarray
+    exits: np.ndarray  # the pore that each particle left by, or −1
+    hops: int
+    seconds: float
+
+
+def scene_of(point: Point) -> tuple[Shape, Pores, np.ndarray]:
+    """The shape, its pores, and their distances to their neighbours."""
+    make = SHAPES[point.geometry]
+    if point.is_open:  # one pore so wide that it covers the wall
+        lattice = make.lattice(4 * math.pi)
+        return make(math.pi, lattice.box()), lattice, np.array([math.tau])
+    if point.layout == "lattice":
+        lattice = lattice_of(point)
+        return make(point.r_hat, lattice.box()), lattice, np.array(lattice.spacings()[:1])
+    centres, box = centres_of(point)
+    pores = pore_map.build_map(centres, box, point.r_hat)
+    return make(point.r_hat, box), pores, surface.neighbours(centres, box)[0]
+
+
+def thread_count(threads: object = None) -> int:
+    if threads is not None:
+        return values.whole_number("threads", threads, 1, 1024)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Engine:
+    """The compiled kernel for one run."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        shape, pores, spacings = scene_of(run.point)
+        rules: Any
+        walk: Any
+        if run.method == "stars":
+            walk, rules = stars.walk, stars.rules_for(shape, run.point.ell_hat, spacings)
+        else:
+            walk, rules = hybrid.walk, hybrid.rules_for(shape, run.point.ell_hat, run.dt)
+        self.scene = shape, pores, rules
+        # What a pore file is called must not change its times.
+        self._key = streams.key_of(run.seed, point_name(vars(run.point) | {"label": ""}))
+        self._stop = np.zeros(1, np.uint8)
+        self.kernel = jit.compiled(walk, *self.scene, self.batch(0, 0), stars.workspace())
+
+    def batch(self, first: int, count: int) -> Batch:
+        results = np.empty(count), np.empty(count, np.int32)
+        return Batch(self._key, first, self.run.max_time or NEVER, *results, self._stop)
+
+    def chunk(self, first: int, count: int) -> Chunk:
+        batch, start = self.batch(first, count), time.perf_counter()
+        hops = self.kernel(*self.scene, batch, stars.workspace())
+        return Chunk(batch.times, batch.exits, hops, time.perf_counter() - start)
+
+    def chunks(self, threads: int) -> Iterator[Chunk]:
+        """All the particles, in order. Closing the iterator, as Ctrl-C does, stops the kernels."""
+        total, first = self.run.particles, 0
+        # Lanes fall idle at the end of a chunk, so stars needs many particles in each.
+        smallest = size = 4096 if self.run.method == "stars" else 4
+        pending: deque[Future[Chunk]] = deque()
+        self._stop[0] = 0
+        with ThreadPoolExecutor(threads) as pool:
+            try:
+                while first < total or pending:
+                    while first < total and len(pending) < 2 * threads:
+                        fair_share = max(math.ceil((total - first) / (2 * threads)), smallest)
+                        count = min(size, fair_share, math.ceil(total / threads), total - first)
+                        pending.append(pool.submit(self.chunk, first, count))
+                        first += count
+                    done = pending.popleft().result()
+                    fitting = int(len(done.times) * CHUNK_SECONDS / max(done.seconds, 1e-9))
+                    size = min(max(fitting, smallest), LARGEST_CHUNK)
+                    yield done
+            finally:
+                self._stop[0] = 1

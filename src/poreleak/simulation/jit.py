@@ -1,0 +1,139 @@
+"""Compiles the kernels, and keeps what is slow to make in a cache."""
+
+import fcntl
+import functools
+import hashlib
+import inspect
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding as llvm
+import numba
+import numpy as np
+from numba import extending
+
+from poreleak import files
+from poreleak.errors import UserError
+from poreleak.geometry.inline import MARKED
+
+OPTIONS = {
+    # Nothing that reorders arithmetic, so that a time does not depend on the vector width.
+    "fastmath": {"contract", "nnan", "ninf", "nsz"},
+    "error_model": "numpy",
+    "_nrt": False,  # kernels allocate nothing, so they need not count references
+}
+_registered: set[Any] = set()
+_kernels: dict[Any, Any] = {}
+
+
+def compiled(function: Callable[..., Any], *examples: Any) -> Callable[..., Any]:
+    """The function compiled for arguments of the same types as these. It releases the GIL."""
+    signature = tuple(numba.typeof(example) for example in examples)
+    if (function, signature) not in _kernels:
+        register_marked()
+        _kernels[function, signature] = _from_cache(function, signature) or numba.njit(
+            signature, nogil=True, **OPTIONS
+        )(function)
+    return _kernels[function, signature]
+
+
+def _from_cache(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+    if not (home := _cache_folder()) or not function.__module__.startswith("poreleak."):
+        return None
+    # A folder each, because numba's index of a function is not safe between processes.
+    folder = home / f"{function.__name__}-{_digest(repr(signature).encode())}"
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        with _first_in_line(folder):
+            return numba.njit(signature, nogil=True, cache=True, **OPTIONS)(function)
+    except Exception:  # a damaged or full cache must not stop a job; real errors come again
+        shutil.rmtree(folder, ignore_errors=True)
+        return None
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+@contextmanager
+def _first_in_line(folder: Path) -> Iterator[None]:
+    """On a cold cache, one job compiles while the others wait for it."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with ExitStack() as stack:
+        if not any(folder.glob("*/*.nbc")):
+            with suppress(OSError):  # some network file systems have no locks
+                fcntl.flock(stack.enter_context((folder / "lock").open("w")), fcntl.LOCK_EX)
+        yield
+
+
+@functools.cache
+def _cache_folder() -> Path | None:
+    """Named for the CPU and all kernel sources: numba checks only the outermost function's file."""
+    home, package = files.cache_home(), Path(__file__).parents[1]
+    sources = sorted([*package.glob("geometry/*.py"), *package.glob("simulation/*.py")])
+    cpu = numba.config.CPU_NAME or llvm.get_host_cpu_name()
+    identity = f"{numba.__version__} {cpu} {numba.config.CPU_FEATURES} {_host_features()}"
+    code = b"".join(source.read_bytes() for source in sources)
+    return home and home / f"{cpu}-{_digest(identity.encode() + code)}"
+
+
+def _host_features() -> str:
+    try:
+        return llvm.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot list them on every platform
+        return ""
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:16]
+
+
+def cached_table(name: str, make: Callable[[], np.ndarray]) -> np.ndarray:
+    if not (home := _cache_folder()):
+        return make()
+    path = home / f"{name}.npy"
+    with suppress(OSError, ValueError, EOFError):
+        return np.load(path)
+    table = make()
+    with suppress(UserError), files.replacing(path) as partial, partial.open("wb") as file:
+        np.save(file, table)
+    return table
+
+
+def register_marked() -> None:
+    """Teach numba everything that is marked @inline."""
+    options = {"strict": False, "jit_options": OPTIONS | {"forceinline": True}}
+    for function in MARKED:
+        is_method = "." in function.__qualname__
+        key = function.__name__ if is_method else function
+        if key in _registered:
+            continue
+        _registered.add(key)
+        if is_method:
+            extending.overload_method(numba.types.BaseNamedTuple, key, **options)(
+                _chooser(function, is_method)
+            )
+        else:
+            extending.overload(function, **options)(_chooser(function, is_method))
+
+
+def _chooser(function: Callable[..., Any], is_method: bool) -> Callable[..., Any]:
+    """Numba calls this with the arguments' types, to learn which code to compile."""
+
+    def choose(*types: Any) -> Any:
+        return getattr(types[0].instance_class, function.__name__, None) if is_method else function
+
+    choose.__signature__ = inspect.signature(function)  # type: ignore[attr-defined]
+    return choose
+
+
+@extending.intrinsic
+def is_set(_: Any, flag: Any) -> Any:
+    """Read flag[0] afresh each time, since another thread sets it."""
+
+    def load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(flag)(context, builder, arguments[0]).data
+        return builder.load_atomic(data, "monotonic", 1)
+
+    return numba.uint8(flag), load
