@@ -11,6 +11,10 @@ class ImpossiblePoint(UserError):
     """Each value is allowed, but no such arrangement of pores exists."""
 
 
+class NoPrediction(UserError):
+    """The theory does not apply, or cannot reach its accuracy."""
+
+
 class PoreleakWarning(UserWarning):
     """A result is given, but deserves a second look."""
 

@@ -1,0 +1,1 @@
+"""From a point to predictions. Nothing here knows the simulation: each checks the other."""

@@ -1,0 +1,36 @@
+"""A closed form that adds what the paper's model misses: neighbours, and the wall's curvature."""
+
+from typing import Any
+
+import numpy as np
+
+from poreleak.geometry.grid import Grid
+from poreleak.point import Point, lattice_of
+
+
+def mean_time(nu: int, rho: Any, r: Any, ell: Any) -> Any:
+    """τ = 1/(ν(ν+2)) + πr(ψ + χ)/(4νρ) + ℓ/(νρ) + ℓ²/2.
+
+    ψ = 1 − 1.40087 ρ^½ + 0.34 ρ^(3/2) + 0.06 ρ^(5/2)
+    χ = (ν−1) r (a²/9 − ψ ln ρ)/(4π),  a² = πr²/ρ
+
+    1.40087 is the square lattice's Ewald constant; 0.34, 0.06 and 9 are fitted to exact values.
+    """
+    psi = 1 - 1.40087 * rho**0.5 + 0.34 * rho**1.5 + 0.06 * rho**2.5
+    chi = (nu - 1) * r / (4 * np.pi) * (np.pi * r * r / rho / 9 - psi * np.log(rho))
+    search = np.pi * r * (psi + chi) / (4 * nu * rho)
+    return 1 / (nu * (nu + 2)) + search + ell / (nu * rho) + ell**2 / 2
+
+
+def outside_range(point: Point) -> str | None:
+    """Why the formula may be more than 1% off at this point, if it may."""
+    if point.layout != "lattice":
+        return "it assumes evenly spread pores"
+    if point.rho > 0.5 or point.r_hat > 0.1:
+        return "it needs rho ≤ 0.5 and r_hat ≤ 0.1"
+    lattice = lattice_of(point)
+    if isinstance(lattice, Grid) and (
+        lattice.du > 3 if point.geometry == "sheet" else lattice.columns < 3
+    ):
+        return "the pores are several R apart"
+    return None
