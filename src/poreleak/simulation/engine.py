@@ -4,7 +4,7 @@ import math
 import os
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, NamedTuple
 
@@ -77,7 +77,7 @@ class Engine:
         hops = self.kernel(*self.scene, batch, stars.workspace())
         return Chunk(batch.times, batch.exits, hops, time.perf_counter() - start)
 
-    def chunks(self, threads: int) -> Iterator[Chunk]:
+    def chunks(self, threads: int) -> Generator[Chunk, None, None]:
         """All the particles, in order. Closing the iterator, as Ctrl-C does, stops the kernels."""
         total, first = self.run.particles, 0
         # Lanes fall idle at the end of a chunk, so stars needs many particles in each.

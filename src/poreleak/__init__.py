@@ -1,0 +1,28 @@
+"""How fast molecules diffuse out of an organelle through pores and channels in its membrane.
+
+The five names here are the whole public interface. Every other name is internal.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from poreleak.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from poreleak.api import fit, read, simulate
+    from poreleak.point import Point
+    from poreleak.theory.prediction import predict
+
+__all__ = ["Point", "fit", "predict", "read", "simulate"]
+_HOMES = {"Point": "point", "predict": "theory.prediction"}
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that a short job imports only what it needs.
+    if name not in __all__:
+        raise AttributeError(f"module 'poreleak' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"poreleak.{_HOMES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

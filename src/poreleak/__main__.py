@@ -1,0 +1,3 @@
+from poreleak.cli.main import main
+
+main(prog_name="poreleak")

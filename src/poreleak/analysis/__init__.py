@@ -1,0 +1,1 @@
+"""From escape times to rates."""

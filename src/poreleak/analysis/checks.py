@@ -1,0 +1,40 @@
+"""Holds the rows of a summary against what should be true of them."""
+
+import math
+from collections.abc import Sequence
+
+from scipy import special
+
+from poreleak.analysis.summary import Row
+from poreleak.theory.exact import ACCURACY
+
+FALSE_ALARM = 1e-3  # the chance of a warning for a whole campaign in which nothing is wrong
+CURVED_CHANNEL_BIAS = 1.5e-3
+
+
+def disagreements(rows: Sequence[Row]) -> list[str]:
+    """A warning for each `stars` result further from the exact one than chance allows.
+
+    With censoring κ is not 1/τ, so those points are not compared.
+    """
+    compared = [
+        row for row in rows if row["method"] == "stars" and row["kappa_exact"] and row["mean_time_se"]
+    ]
+    messages = []
+    for row in compared:
+        # A mean of few times is skewed, as a gamma variable is.
+        events = (row["mean_time"] / row["mean_time_se"]) ** 2
+        if row["particles"] < 1000:  # and its own spread is then a poor guide
+            events = min(events, row["particles"]) / 2
+        tail = FALSE_ALARM / (2 * len(compared))
+        low, high = special.gammaincinv(events, [tail, 1 - tail]) / events
+        is_curved_channel = row["ell_hat"] > 0 and row["geometry"] != "sheet"
+        slack = ACCURACY + CURVED_CHANNEL_BIAS * is_curved_channel
+        ratio = row["mean_time"] * row["kappa_exact"]
+        if not low - slack <= ratio <= high + slack:
+            messages.append(
+                f"{row['point']}: kappa is {1 / ratio - 1:+.2%} from the exact value, "
+                f"{abs(math.log(ratio)) * math.sqrt(events):.1f} standard errors, which is more "
+                f"than chance allows among {len(compared)} points"
+            )
+    return messages
