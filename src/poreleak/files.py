@@ -4,6 +4,7 @@ import codecs
 import errno
 import os
 import tempfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -54,10 +55,14 @@ def explaining(path: Path) -> Iterator[None]:
         raise UserError(f"{path}: cannot be written ({reason})") from None
 
 
+def host_tag() -> str:
+    return f"{zlib.crc32(os.uname().nodename.encode()):08x}"
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path, which takes the place of `path` only if all goes well."""
-    partial = path.with_name(f".{os.urandom(8).hex()}{PARTIAL}")
+    partial = path.with_name(f".{host_tag()}-{os.urandom(8).hex()}{PARTIAL}")
     try:
         with explaining(path):
             path.parent.mkdir(parents=True, exist_ok=True)

@@ -25,7 +25,9 @@ MOST_LISTED = 2 * 10**6
 def checked(key: str, value: object) -> Any:
     """One of a point's values in its standard form, or a UserError that names the key."""
     if key == "geometry":
-        return values.choice(key, "sheet" if str(value).strip().lower() == "plane" else value, SHAPES)
+        return values.choice(
+            key, "sheet" if str(value).strip().lower() == "plane" else value, SHAPES
+        )
     if key == "layout":
         return values.choice(key, value, LAYOUTS)
     if key in WHOLE_RANGES:

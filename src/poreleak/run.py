@@ -69,7 +69,8 @@ class Run:
         if self.method != "hybrid":
             del given["dt"]
         if pores := self.point._measured:
-            given["pores"] = {"file": pores.file, "sha256": pores.sha256, **pores.reading}
+            given["pores"] = {"file": pores.file, "sha256": pores.sha256, "label": pores.label}
+            given["pores"] |= pores.reading
         given["engine_revision"] = ENGINE_REVISION
         return {key: value for key, value in given.items() if value is not None}
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from scipy import special
 
 from poreleak.analysis.summary import Row
-from poreleak.theory.exact import ACCURACY
+from poreleak.theory.limits import ACCURACY
 
 FALSE_ALARM = 1e-3  # the chance of a warning for a whole campaign in which nothing is wrong
 CURVED_CHANNEL_BIAS = 1.5e-3
@@ -18,7 +18,9 @@ def disagreements(rows: Sequence[Row]) -> list[str]:
     With censoring κ is not 1/τ, so those points are not compared.
     """
     compared = [
-        row for row in rows if row["method"] == "stars" and row["kappa_exact"] and row["mean_time_se"]
+        row
+        for row in rows
+        if row["method"] == "stars" and row["kappa_exact"] and row["mean_time_se"]
     ]
     messages = []
     for row in compared:

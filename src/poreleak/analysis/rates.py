@@ -38,7 +38,9 @@ class Fit:
 class Tally:
     """Sums and a fine histogram: all that the fits need."""
 
-    def __init__(self, chunks: Iterable[Columns] = ()) -> None:
+    def __init__(self, chunks: Iterable[Columns] = (), pores: int = 0) -> None:
+        """With a number of pores, it also counts the escapes through each."""
+        self.by_pore = np.zeros(pores, np.int64)
         self.particles, self.time, self.time2 = 0, 0.0, 0.0
         self.bin_counts, self.bin_times = np.zeros(_BINS, np.int64), np.zeros(_BINS)
         for chunk in chunks:
@@ -53,6 +55,10 @@ class Tally:
         bins = (escapes.clip(_SHORTEST, _LONGEST).view(np.int64) >> _SHIFT) - _FIRST_BIN
         self.bin_counts += np.bincount(bins, minlength=_BINS)
         self.bin_times += np.bincount(bins, escapes, minlength=_BINS)
+        if len(self.by_pore):
+            self.by_pore += np.bincount(
+                chunk["pore"][chunk["escaped"]], minlength=len(self.by_pore)
+            )
 
     def fit(self) -> Fit:
         n, escaped = self.particles, int(self.bin_counts.sum())
@@ -85,7 +91,10 @@ class Tally:
         """Over the escaped particles, each at its time and the middle of its step."""
         used = self.bin_counts > 0
         counts = self.bin_counts[used]
-        times, risen = self.bin_times[used] / counts, (counts.cumsum() - counts / 2) / self.particles
+        times, risen = (
+            self.bin_times[used] / counts,
+            (counts.cumsum() - counts / 2) / self.particles,
+        )
 
         def misfit(log_ratio: float) -> float:
             return counts @ (risen + np.expm1(-guess * math.exp(log_ratio) * times)) ** 2

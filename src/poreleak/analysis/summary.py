@@ -2,6 +2,7 @@
 
 import csv
 import dataclasses
+import html
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -30,7 +31,7 @@ def exact_rate(point: Point, pore_limit: int) -> float | None:
 
 
 def row_of(run: Run, fit: Fit, kappa_exact: float | None) -> Row:
-    point = run.point
+    point, pores = run.point, run.point._measured
     nu, rho, r, ell = symbols(point)
     fastest, modelled = model.kappa_max(nu, r, ell), 1 / model.mean_time(nu, rho, r, ell)
     is_even = point.layout == "lattice"
@@ -55,7 +56,9 @@ def row_of(run: Run, fit: Fit, kappa_exact: float | None) -> Row:
         "cluster_size": point.cluster_size,
         "cluster_gap": point.cluster_gap,
         "pore_count": pore_count(point),
-        "pore_file": point._measured.file if point._measured else None,
+        "pore_file": pores and pores.file,
+        "radius_nm": pores and pores.radius_nm,
+        "scatter": pores and pores.scatter,
     }
 
 
@@ -73,6 +76,26 @@ def write_csv(path: Path, columns: Iterable[str], rows: Iterable[Row]) -> None:
         writer = csv.DictWriter(file, list(columns), lineterminator="\n")
         writer.writeheader()
         writer.writerows({key: _inert(value) for key, value in row.items()} for row in rows)
+
+
+def write_html(path: Path, rows: Sequence[Row]) -> None:
+    """For the report, which shows a page but would only offer a CSV file for download."""
+    keys = [key for key in rows[0] if any(row[key] is not None for row in rows)]
+    lines = [
+        "<!doctype html><meta charset=utf-8><title>Summary</title>",
+        "<style>td,th{font:13px sans-serif;padding:3px 8px;text-align:right;white-space:nowrap}"
+        "th{position:sticky;top:0;background:#ddd}tr:nth-child(odd){background:#f3f3f3}</style>",
+        "<table><tr>" + "".join(f"<th>{key}" for key in keys),
+        *("<tr>" + "".join(f"<td>{html.escape(shown(row[key]))}" for key in keys) for row in rows),
+        "</table>",
+    ]
+    with files.replacing(path) as partial:
+        partial.write_text("\n".join(lines), encoding="utf-8")
+
+
+def shown(value: Any) -> str:
+    """A cell for a person to read."""
+    return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
 def _inert(value: Any) -> Any:

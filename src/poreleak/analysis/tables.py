@@ -28,7 +28,9 @@ class BadTable(UserError):
 
 
 def columns_of(run: Run, times: np.ndarray, exits: np.ndarray) -> Columns:
-    return {"escape_time": times, "escaped": exits >= 0}
+    columns = {"escape_time": times, "escaped": exits >= 0}
+    pores_differ = run.point.layout != "lattice" or run.point.geometry == "sphere"
+    return columns | {"pore": exits} if pores_differ else columns
 
 
 def metadata_of(run: Run) -> dict[str, Any]:

@@ -68,6 +68,11 @@ class Engine:
         self._stop = np.zeros(1, np.uint8)
         self.kernel = jit.compiled(walk, *self.scene, self.batch(0, 0), stars.workspace())
 
+    @property
+    def was_compiled(self) -> bool:
+        """As opposed to loaded from the cache."""
+        return not self.kernel.stats.cache_hits
+
     def batch(self, first: int, count: int) -> Batch:
         results = np.empty(count), np.empty(count, np.int32)
         return Batch(self._key, first, self.run.max_time or NEVER, *results, self._stop)

@@ -29,7 +29,7 @@ _registered: set[Any] = set()
 _kernels: dict[Any, Any] = {}
 
 
-def compiled(function: Callable[..., Any], *examples: Any) -> Callable[..., Any]:
+def compiled(function: Callable[..., Any], *examples: Any) -> Any:
     """The function compiled for arguments of the same types as these. It releases the GIL."""
     signature = tuple(numba.typeof(example) for example in examples)
     if (function, signature) not in _kernels:

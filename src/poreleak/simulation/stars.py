@@ -85,7 +85,9 @@ def find_bounds(shape: Shape, pores: Pores, lanes: Any, width: int) -> None:
         lanes.separation2[i], lanes.pore[i] = pores.nearest(shape, foot)
     for i in range(width):
         depth = 1 - lanes.radial[i]
-        lanes.b[i] = math.sqrt(depth * depth + shape.sideways(lanes.radial[i], lanes.separation2[i]))
+        lanes.b[i] = math.sqrt(
+            depth * depth + shape.sideways(lanes.radial[i], lanes.separation2[i])
+        )
 
 
 @inline

@@ -20,10 +20,7 @@ from poreleak.geometry.grid import Grid
 from poreleak.point import Point, centres_of, lattice_of, nu_of, pore_count
 from poreleak.theory import inversion, model, wall_response
 from poreleak.theory.lattice_solver import LatticeSolver
-
-ACCURACY = 1e-4
-MOST_PORES = 2000
-USUAL_PORE_LIMIT = 500  # where nobody asked for the solver by name
+from poreleak.theory.limits import ACCURACY, MOST_PORES
 
 # s -> W·Z for a coarser and a finer basis
 Resistances = Callable[[Any], np.ndarray]
@@ -55,7 +52,9 @@ def survival(point: Point, times: np.ndarray) -> np.ndarray:
         both = functools.cache(lambda s: _transforms(point, solve, s))
 
         def curve(which: int) -> np.ndarray:
-            return inversion.survival(lambda nodes: np.array([both(s)[which] for s in nodes]), times)
+            return inversion.survival(
+                lambda nodes: np.array([both(s)[which] for s in nodes]), times
+            )
 
         return np.array([curve(0), curve(1)])
 
@@ -97,7 +96,9 @@ def _on_lattice(point: Point) -> Iterator[Resistances]:
         return grid.du * grid.dv * (solver.resistances(s) + _channel(point, s))
 
     for degree in (8, 14, 22):
-        yield functools.partial(resistances, LatticeSolver(response, grid, point.r_hat, degree, split))
+        yield functools.partial(
+            resistances, LatticeSolver(response, grid, point.r_hat, degree, split)
+        )
 
 
 def _on_sphere(point: Point, pore_limit: int) -> Iterator[Resistances]:

@@ -81,6 +81,7 @@ class LatticeSolver:
         excess = ((1 - self._summed_share(k)) * response * k - 1) * self.dk[:, None]
         by_mu = np.tensordot(excess, self.angle_weights, 1)
         rows = [
-            self.j[:, i] @ (by_mu[:, mu // 2, self.mu // 2] * self.j) for i, mu in enumerate(self.mu)
+            self.j[:, i] @ (by_mu[:, mu // 2, self.mu // 2] * self.j)
+            for i, mu in enumerate(self.mu)
         ]
         return np.array(rows) + np.diag((1 + (self.mu == 0)) / (8 * (2 * self.n + 1) * self.r))

@@ -18,7 +18,9 @@ def sigma(r: Any) -> Any:
 def mean_time(nu: int, rho: Any, r: Any, ell: Any) -> Any:
     """τ = 1/(ν(ν+2)) + ℓ(ℓ+σ)/2 + (2−σ)(ℓ + (1−ρ)σ)/(2νρ)."""
     s = sigma(r)
-    return 1 / (nu * (nu + 2)) + ell * (ell + s) / 2 + (2 - s) * (ell + (1 - rho) * s) / (2 * nu * rho)
+    return (
+        1 / (nu * (nu + 2)) + ell * (ell + s) / 2 + (2 - s) * (ell + (1 - rho) * s) / (2 * nu * rho)
+    )
 
 
 def kappa_max(nu: int, r: Any, ell: Any) -> Any:
@@ -38,11 +40,6 @@ def slope(nu: int, r: Any, ell: Any) -> Any:
 def rho_for(nu: int, normalised_rate: Any, r: Any, ell: Any) -> Any:
     """The ρ that gives κ̂, from 1/κ̂ − 1 = (1/ρ − 1)/m."""
     return 1 / (1 + slope(nu, r, ell) * (1 / normalised_rate - 1))
-
-
-def permeability(nu: int, kappa: Any) -> Any:
-    """P = Rκ/ν, here in units of D/R."""
-    return kappa / nu
 
 
 def j_uniform(nu: int, s: Any) -> Any:
@@ -77,7 +74,9 @@ def transform(nu: int, rho: float, r: float, ell: float, s: Any) -> Any:
 def _one_minus_bounce(nu: int, r: float, s: Any) -> Any:
     """By its power series at small s, where the difference would lose its digits."""
     small, j = np.abs(s) < 1, np.arange(12)
-    terms = (np.where(small, s, 0)[..., None] / 4) ** j / (special.factorial(j) * special.poch(nu / 2, j))
+    terms = (np.where(small, s, 0)[..., None] / 4) ** j / (
+        special.factorial(j) * special.poch(nu / 2, j)
+    )
     series = terms @ -np.expm1(2 * j * np.log1p(-sigma(r))) / terms.sum(axis=-1)
     return np.where(small, series, 1 - j_bounce(nu, r, s))
 

@@ -1,0 +1,49 @@
+# ARGS goes to Snakemake, pytest or the benchmarks: make run ARGS="--config particles=1e6"
+PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
+	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: run install paper test test-slurm test-install lint validate exact-table bench drawings
+
+run: $(INSTALLED)
+	$(BIN)/poreleak run $(ARGS)
+
+install: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml constraints.txt
+	@test -n "$(PYTHON)" || { echo "poreleak needs Python 3.11 or newer: make PYTHON=/path/to/it"; exit 1; }
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/python -m compileall -q src
+	touch $@
+
+paper: $(INSTALLED)
+	$(BIN)/poreleak run config/paper.yaml $(ARGS)
+	$(BIN)/poreleak run config/paper.yaml $(ARGS) --report results/paper/report.html
+
+test: $(INSTALLED)
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
+
+test-slurm: $(INSTALLED)
+	$(BIN)/python -m pytest -m slurm $(ARGS)
+
+test-install: $(INSTALLED)
+	$(BIN)/python -m pytest -m install $(ARGS)
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/python -m mypy
+
+validate: $(INSTALLED)
+	$(BIN)/python -m benchmarks.validate $(ARGS)
+
+exact-table: $(INSTALLED)
+	$(BIN)/python -m tests.exact_values
+
+bench: $(INSTALLED)
+	$(BIN)/python -m benchmarks $(ARGS)
+
+drawings: $(INSTALLED)
+	$(BIN)/python docs/drawings.py

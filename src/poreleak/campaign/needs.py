@@ -1,0 +1,60 @@
+"""What a simulation job should ask a cluster for. Each request grows with the attempt."""
+
+import math
+
+from poreleak.point import nu_of, pore_count
+from poreleak.run import Run
+from poreleak.theory import refined
+
+SHORT_SECONDS = 15
+MOST_THREADS = 16
+SAFETY = 3  # nodes differ, and the estimate is rough
+START_UP_SECONDS = 15  # compiling on a cold cache included
+# Rounded up from benchmarks/, for a CPU with AVX2 only.
+SECONDS_A_HOP = {"lattice": 10e-9, "listed": 25e-9, "hybrid": 50e-9}
+SECONDS_A_LISTED_PORE = 5e-5
+
+
+def hops(run: Run) -> float:
+    """About how many hops or steps a particle takes."""
+    point = run.point
+    nu, rho, r, ell = nu_of(point), point.rho_actual, point.r_hat, point.ell_hat
+    crowding = math.sqrt(point.cluster_size or 1)
+    time = refined.mean_time(nu, rho, r, ell) * crowding
+    watched = min(1, (run.max_time or math.inf) / time)
+    if run.method == "hybrid":  # steps follow the time spent within a step of the wall
+        return 100 + 4 * nu * time * watched / math.sqrt(2 * run.dt)
+    searches = (50 + 6 * math.sqrt(math.pi / rho) * crowding) * (1 + 4 * ell / (math.pi * r))
+    returns = 2 * ell / min(r, 0.02)  # a shallow spheroid sends a particle straight back
+    return 20 + (searches + 40 * returns + 4 * time) * watched
+
+
+def _listed_pores(run: Run) -> int:
+    return 0 if run.point.layout == "lattice" else pore_count(run.point)
+
+
+def cpu_seconds(run: Run) -> float:
+    kind = "hybrid" if run.method == "hybrid" else "listed" if _listed_pores(run) else "lattice"
+    return (
+        run.particles * hops(run) * SECONDS_A_HOP[kind] + _listed_pores(run) * SECONDS_A_LISTED_PORE
+    )
+
+
+def group(run: Run) -> str | None:
+    """Short points share an allocation."""
+    return "short" if cpu_seconds(run) <= SHORT_SECONDS else None
+
+
+def threads(run: Run, attempt: int) -> int:
+    wanted = 1 if group(run) else 1 + math.ceil(cpu_seconds(run) / 60)
+    return min(wanted * attempt, MOST_THREADS)
+
+
+def minutes(run: Run, granted_threads: int, attempt: int) -> int:
+    seconds = START_UP_SECONDS + SAFETY * cpu_seconds(run) / granted_threads
+    return math.ceil(seconds / 60) * attempt
+
+
+def megabytes(run: Run, attempt: int) -> int:
+    """Particles are streamed, so only a list of pores needs more than the interpreters do."""
+    return (1000 + _listed_pores(run) // 500) * attempt

@@ -1,0 +1,1 @@
+"""Arguments in, text out. Each command imports its work only when it runs, to start fast."""

@@ -1,0 +1,67 @@
+"""How much the arrangement of the pores matters."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from poreleak.figures import catalogue, style
+from poreleak.figures.results import Results, error_bars, layout_label, method_label
+from poreleak.geometry import SHAPES
+from poreleak.theory import refined
+
+_SAME_BUT_FOR_LAYOUT = ["geometry", "rho", "r_hat", "ell_hat", "method_label"]
+_ORDER = {"lattice": 0, "random": 1, "clustered": 2, "measured": 3}
+
+
+def layouts(results: Results, _: str) -> Figure:
+    rows = _with_references(results)
+    geometries = [name for name in SHAPES if name in set(rows.geometry)]
+    names = catalogue.spread(list(dict.fromkeys(rows.label)), 40)
+    figure, axes = style.panels(len(geometries), height=max(3.0, 0.22 * len(names)), sharey=True)
+    figure.set_figwidth(4 + 3.3 * len(axes))
+    cases = catalogue.spread(list(dict.fromkeys(rows.case)), 3 * len(style.COLOURS))
+    entries = []
+    for number, case in enumerate(cases):
+        colour, marker = style.COLOURS[number % len(style.COLOURS)], style.MARKERS[number % 10]
+        entries.append(style.key_entry(case, colour, marker))
+        for axis, geometry in zip(axes, geometries, strict=True):
+            part = rows[(rows.case == case) & (rows.geometry == geometry) & rows.label.isin(names)]
+            if len(part):
+                y = part.label.map(names.index) + 0.6 * ((number + 0.5) / len(cases) - 0.5)
+                bars = error_bars(part, part.even)
+                axis.errorbar(
+                    part.kappa / part.even, y, xerr=bars, color=colour, marker=marker, ls=""
+                )
+    for axis, geometry in zip(axes, geometries, strict=True):
+        axis.axvline(1, color=style.GREY, linewidth=0.8)
+        axis.set(
+            title=geometry, xlabel=r"$\kappa$ over that of evenly spread pores", xlim=(0, None)
+        )
+        axis.set(yticks=np.arange(len(names)), yticklabels=names, ylim=(len(names) - 0.5, -0.5))
+        axis.grid(axis="x", color="#E5E5E5")
+    style.legend(figure, entries)
+    return figure
+
+
+def _with_references(results: Results) -> pd.DataFrame:
+    """Adds the rate of the simulated lattice, or of the refined formula where there is none."""
+    rows = results.summary.assign(
+        method_label=[method_label(r) for r in results.summary.itertuples()]
+    )
+    lattices = rows[(rows.layout == "lattice") & (rows.escaped > 0)]
+    rows = rows[rows.groupby(_SAME_BUT_FOR_LAYOUT).layout.transform(lambda x: any(x != "lattice"))]
+    reference = lattices[[*_SAME_BUT_FOR_LAYOUT, "kappa"]].rename(columns={"kappa": "even"})
+    rows = rows.merge(reference, how="left", on=_SAME_BUT_FOR_LAYOUT)
+    nu = rows.geometry.map(lambda name: SHAPES[name].nu())
+    rows["even"] = rows.even.fillna(
+        1 / refined.mean_time(nu, rows.rho_actual, rows.r_hat, rows.ell_hat)
+    )
+    labels, cases = [], []
+    for row in rows.itertuples():
+        pores = results.runs[row.point].point._measured
+        labels.append(pores.label[:30] if pores else layout_label(row))
+        keys = ("r_hat", "ell_hat") if pores else ("rho", "r_hat", "ell_hat")
+        parts = [style.equals(key, getattr(row, key)) for key in keys] + [row.method_label]
+        cases.append(", ".join(filter(None, parts)))
+    rows = rows.assign(label=labels, case=cases, order=rows.layout.map(_ORDER))
+    return rows.sort_values(["order", "cluster_gap", "cluster_size"], kind="stable")

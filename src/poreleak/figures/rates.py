@@ -1,0 +1,106 @@
+"""Escape rates against ρ: the simulations, the paper's model and the refined formula."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from poreleak.errors import UserError
+from poreleak.figures import catalogue, style
+from poreleak.figures.results import Results, error_bars, variant_label
+from poreleak.geometry import SHAPES
+from poreleak.point import Point
+from poreleak.theory import model, refined
+
+
+def kappa_hat(results: Results, geometry: str) -> Figure:
+    return against_rho(results.summary[results.summary.geometry == geometry], "kappa_hat")
+
+
+def kappa(results: Results, geometry: str) -> Figure:
+    return against_rho(results.summary[results.summary.geometry == geometry], "kappa")
+
+
+def against_rho(rows: pd.DataFrame, quantity: str) -> Figure:
+    """κ̂ has a colour for each r̂ and a panel for each ℓ̂; κ has them the other way round."""
+    coloured, panelled = ("r_hat", "ell_hat") if quantity == "kappa_hat" else ("ell_hat", "r_hat")
+    geometry, every = rows.geometry.iloc[0], sorted(set(rows[panelled]))
+    shown = catalogue.spread(every)
+    figure, axes = style.panels(len(shown), sharex=True, sharey=True)
+    if len(shown) < len(every):
+        figure.suptitle(f"{len(shown)} of the {len(every)} values of {style.SYMBOLS[panelled]}")
+    colours, entries = style.colour_code(figure, coloured, rows[coloured])
+    rows = rows.assign(
+        variant=_variants(rows), unit=rows.kappa_max if quantity == "kappa_hat" else 1
+    )
+    markers = dict(zip(sorted(set(rows.variant)), style.MARKERS, strict=False))
+    rhos, drawn = _rho_range(rows.rho_actual), set()
+
+    for axis, value in zip(axes, shown, strict=True):
+        for key, series in rows[rows[panelled] == value].groupby(coloured):
+            drawn |= _draw_theory(axis, series, rhos, colours[key])
+            for variant, part in series.groupby("variant"):
+                drawn |= _draw_simulated(axis, part, colours[key], markers[variant])
+        axis.set(
+            xlabel=style.LABELS["rho_actual"], title=f"{geometry}, {style.equals(panelled, value)}"
+        )
+        axis.set_ylabel(style.LABELS[quantity] if axis.get_subplotspec().is_first_col() else "")
+    for axis in axes:
+        style.log_axes(axis)
+
+    entries += [style.key_entry(name or "simulation", marker=m) for name, m in markers.items()]
+    optional = [
+        style.key_entry("refined formula", line="-"),
+        style.key_entry("exact", "black", marker="_", markersize=11),
+        style.key_entry("upper bound", marker=r"$\downarrow$", markersize=9),
+    ]
+    entries.append(style.key_entry("paper's model", line="--"))
+    style.legend(figure, entries + [entry for entry in optional if entry.get_label() in drawn])
+    return figure
+
+
+def _variants(rows: pd.DataFrame) -> list[str]:
+    names = [variant_label(row) for row in rows.itertuples()]
+    if len(set(names)) <= len(style.MARKERS):
+        return names
+    return [f"{row.layout}, {row.method}" for row in rows.itertuples()]
+
+
+def _rho_range(rhos: pd.Series) -> np.ndarray:
+    margin = 1.3 if rhos.max() > 5 * rhos.min() else 4
+    return np.geomspace(rhos.min() / margin, min(rhos.max() * margin, 1), 120)
+
+
+def _draw_theory(axis: Any, series: pd.DataFrame, rhos: np.ndarray, colour: Any) -> set[str]:
+    """The refined formula within its range, and exact values where it is out of it."""
+    first = series.iloc[0]
+    nu, sizes = SHAPES[first.geometry].nu(), (first.r_hat, first.ell_hat)
+    axis.plot(rhos, 1 / model.mean_time(nu, rhos, *sizes) / first.unit, "--", color=colour, lw=1)
+    good = rhos[[_in_range(first, rho) for rho in rhos]]
+    axis.plot(good, 1 / refined.mean_time(nu, good, *sizes) / first.unit, color=colour)
+    covered = series.rho.map(lambda rho: _in_range(first, rho)) & (series.layout == "lattice")
+    beyond = series[~covered].dropna(subset="kappa_exact")
+    axis.plot(beyond.rho_actual, beyond.kappa_exact / first.unit, "k_", markersize=11, zorder=1)
+    return {name for name, items in (("refined formula", good), ("exact", beyond)) if len(items)}
+
+
+def _in_range(row: Any, rho: float) -> bool:
+    try:
+        return not refined.outside_range(Point(row.geometry, rho, row.r_hat))
+    except UserError:
+        return False
+
+
+def _draw_simulated(axis: Any, rows: pd.DataFrame, colour: Any, marker: str) -> set[str]:
+    seen, unseen = rows[rows.escaped > 0], rows[rows.escaped == 0]
+    look = {"color": colour, "linestyle": "", "zorder": 3}
+    if len(seen):
+        bars, face = error_bars(seen, seen.unit), colour if marker == style.MARKERS[0] else "none"
+        axis.errorbar(
+            seen.rho_actual, seen.kappa / seen.unit, bars, marker=marker, mfc=face, **look
+        )
+    axis.plot(
+        unseen.rho_actual, unseen.kappa_high / unseen.unit, marker=r"$\downarrow$", ms=9, **look
+    )
+    return {"upper bound"} if len(unseen) else set()

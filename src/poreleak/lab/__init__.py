@@ -1,0 +1,1 @@
+"""Real organelles: units, estimates and measured pore positions."""

@@ -1,0 +1,3 @@
+from poreleak.campaign import stages
+
+stages.execute(stages.fit, snakemake)
