@@ -20,4 +20,6 @@ class PoreleakWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, PoreleakWarning, stacklevel=3)
+    warnings.warn(
+        message, PoreleakWarning, stacklevel=2
+    )  # any higher can be a Snakefile, which hides it

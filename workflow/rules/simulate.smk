@@ -5,7 +5,7 @@ from poreleak.campaign import needs
 
 
 def run_of(wildcards):
-    return campaign.run(wildcards.point)
+    return startup.run_asked_for(campaign, wildcards.point)
 
 
 resource_scopes:

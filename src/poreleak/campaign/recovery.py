@@ -60,18 +60,24 @@ def tidy(results: Path) -> None:
                     partial.unlink()
 
 
-def unconfirmed_outputs() -> dict[str, Path]:
-    """The files whose jobs Snakemake saw start but not end, each with its place in the records."""
-    folder, found = Path(".snakemake/incomplete"), {}
-    for marker in filter(Path.is_file, folder.rglob("*")):
-        key = marker.relative_to(folder)
-        with suppress(ValueError):
-            encoded = "".join(part.lstrip("@") for part in key.parts)
-            found[base64.urlsafe_b64decode(encoded).decode()] = key
-    return found
+def reconcile(table: Path, run: Run) -> None:
+    """Mend Snakemake's view of one table, which it goes by for reruns. Raises BadTable.
+
+    It thinks a whole table incomplete if it was killed just as the job ended. And it misses a
+    change of settings if it has no record, as in a results folder copied from elsewhere.
+    """
+    record, incomplete = (_snakemake_path(kind, table) for kind in ("metadata", "incomplete"))
+    if tables.mismatch(table, run):
+        if not record.exists():
+            incomplete.parent.mkdir(parents=True, exist_ok=True)
+            incomplete.write_text('{"external_jobid": null}')
+    elif incomplete.exists():
+        record.unlink(missing_ok=True)
+        incomplete.unlink()
 
 
-def confirm(key: Path) -> None:
-    """What `snakemake --cleanup-metadata` does."""
-    for folder in ("metadata", "incomplete"):
-        Path(".snakemake", folder, key).unlink(missing_ok=True)
+def _snakemake_path(kind: str, output: Path) -> Path:
+    name = base64.urlsafe_b64encode(str(output).encode()).decode()
+    width = os.pathconf(".snakemake", "PC_NAME_MAX") - 1
+    *folders, last = (name[i : i + width] for i in range(0, len(name), width))
+    return Path(".snakemake", kind, *(f"@{folder}" for folder in folders), last)

@@ -1,5 +1,6 @@
 """What the Snakefile does before any job starts."""
 
+import functools
 import json
 import os
 import sys
@@ -13,6 +14,7 @@ from poreleak.campaign import config_file, locks, recovery
 from poreleak.campaign.campaign import ORIGIN, Campaign
 from poreleak.console import reporting
 from poreleak.errors import PoreleakWarning, UserError, warn
+from poreleak.run import Run
 
 
 def open_campaign(workflow: Any) -> Campaign:
@@ -20,19 +22,32 @@ def open_campaign(workflow: Any) -> Campaign:
     with reporting():
         if not workflow.is_main_process:  # a cluster job: the warnings have been given
             warnings.simplefilter("ignore", PoreleakWarning)
+            return _read(workflow)
         campaign = _read(workflow)
-        if workflow.is_main_process:
-            for message in campaign.warnings():
-                warn(message)
-            wanted = _wanted(workflow, campaign)
-            if not workflow.output_settings.dryrun:
-                _prepare_folders(campaign)
-            if workflow.dag_settings:
-                workflow.dag_settings.forcerun = {
-                    *workflow.dag_settings.forcerun,
-                    *_stale(campaign, wanted),
-                }
-    return campaign
+        for message in campaign.warnings():
+            warn(message)
+        if not workflow.output_settings.dryrun:
+            _check_folders(campaign.results)
+        with (
+            files.explaining(locks.RECORDS.absolute()),
+            locks.claim("--unlock" in sys.argv) as alone,
+        ):
+            if alone:
+                recovery.tidy(campaign.results)
+                _reconcile(campaign)
+        return campaign
+
+
+@functools.cache
+def run_asked_for(campaign: Campaign, name: str) -> Run:
+    """The run behind a table's name. One that cannot exist ends Snakemake with the reason."""
+    if name in campaign.runs:
+        return campaign.runs[name]
+    with reporting():
+        run = campaign.run(name)
+        if caution := run.caution():
+            warn(caution)
+        return run
 
 
 def _read(workflow: Any) -> Campaign:
@@ -51,44 +66,19 @@ def _typed(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value)
 
 
-def _wanted(workflow: Any, campaign: Campaign) -> list[str]:
-    """The points that the targets need. One that cannot exist is an error."""
-    targets = [Path(target) for target in getattr(workflow.dag_settings, "targets", ())]
-    folder = Path(campaign.table("")).parent.absolute()
-    named = [t.stem for t in targets if t.suffix == ".parquet" and t.parent.absolute() == folder]
-    for name in named:
-        if name not in campaign.runs and (caution := campaign.run(name).caution()):
-            warn(caution)
-    return named if named and len(named) == len(targets) else [*named, *campaign.runs]
-
-
-def _prepare_folders(campaign: Campaign) -> None:
+def _check_folders(results: Path) -> None:
     files.check_writable(Path(".snakemake").absolute())
-    files.check_writable(campaign.results)
+    files.check_writable(results)
     for name in ("escape_times", "logs", "figures", "cache"):
-        if (campaign.results / name).exists():
-            files.check_writable(campaign.results / name)
-    with files.explaining(locks.RECORDS), locks.claim("--unlock" in sys.argv) as alone:
-        if not alone:
-            return
-        recovery.tidy(campaign.results)
-        for output, key in recovery.unconfirmed_outputs().items():
-            try:
-                run = campaign.run(Path(output).stem)
-            except UserError:  # not a table
-                continue
-            if recovery.is_finished(Path(output), run):
-                recovery.confirm(key)
+        if (results / name).exists():
+            files.check_writable(results / name)
 
 
-def _stale(campaign: Campaign, names: list[str]) -> list[str]:
-    """Tables made with other settings. Snakemake misses them in a folder copied from elsewhere."""
-    stale = []
-    for name in names:
-        table = campaign.table(name)
+def _reconcile(campaign: Campaign) -> None:
+    for table in sorted(campaign.results.glob("escape_times/*.parquet")):
         try:
-            if Path(table).exists() and tables.mismatch(Path(table), campaign.run(name)):
-                stale.append(table)
+            recovery.reconcile(table, campaign.run(table.stem))
         except tables.BadTable as error:
-            warn(f"{error}. To make it again: {campaign.remake_command(name)}")
-    return stale
+            warn(f"{error}. To make it again: {campaign.remake_command(table.stem)}")
+        except UserError:
+            continue  # its name is not a point's, so it is none of our business

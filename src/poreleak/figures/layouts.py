@@ -38,6 +38,7 @@ def layouts(results: Results, _: str) -> Figure:
             title=geometry, xlabel=r"$\kappa$ over that of evenly spread pores", xlim=(0, None)
         )
         axis.set(yticks=np.arange(len(names)), yticklabels=names, ylim=(len(names) - 0.5, -0.5))
+        axis.set_xlim(right=max(1.1, axis.get_xlim()[1]))
         axis.grid(axis="x", color="#E5E5E5")
     style.legend(figure, entries)
     return figure

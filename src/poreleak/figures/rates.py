@@ -34,7 +34,7 @@ def against_rho(rows: pd.DataFrame, quantity: str) -> Figure:
     rows = rows.assign(
         variant=_variants(rows), unit=rows.kappa_max if quantity == "kappa_hat" else 1
     )
-    markers = dict(zip(sorted(set(rows.variant)), style.MARKERS, strict=False))
+    markers = dict(zip(sorted(dict.fromkeys(rows.variant), key=bool), style.MARKERS, strict=False))
     rhos, drawn = _rho_range(rows.rho_actual), set()
 
     for axis, value in zip(axes, shown, strict=True):
@@ -49,7 +49,8 @@ def against_rho(rows: pd.DataFrame, quantity: str) -> Figure:
     for axis in axes:
         style.log_axes(axis)
 
-    entries += [style.key_entry(name or "simulation", marker=m) for name, m in markers.items()]
+    usual = "simulation" if set(rows.layout) == {"lattice"} else "lattice"
+    entries += [style.key_entry(name or usual, marker=m) for name, m in markers.items()]
     optional = [
         style.key_entry("refined formula", line="-"),
         style.key_entry("exact", "black", marker="_", markersize=11),
