@@ -1,6 +1,7 @@
 """Vectors and trigonometry for the kernels. A call to the C library would stop vectorisation."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -37,6 +38,12 @@ def moved(start: Vector, direction: Vector, distance: float) -> Vector:
         start[1] + distance * direction[1],
         start[2] + distance * direction[2],
     )
+
+
+@inline
+def widened(a: Any) -> Vector:
+    """From single precision to double."""
+    return np.float64(a[0]), np.float64(a[1]), np.float64(a[2])
 
 
 @inline

@@ -6,7 +6,9 @@ import numpy as np
 
 from poreleak.geometry.arithmetic import Vector, folded
 from poreleak.geometry.inline import inline
-from poreleak.geometry.interfaces import Box, Shape
+from poreleak.geometry.interfaces import Box, Hint
+
+NO_HINT = 0.0, 0.0, 0.0, 0.0
 
 
 class Grid(NamedTuple):
@@ -27,7 +29,15 @@ class Grid(NamedTuple):
         return np.outer(np.arange(self.columns), [self.du, 0.0, 0.0])
 
     @inline
-    def nearest(self, shape: Shape, foot: Vector) -> tuple[float, int]:
+    def locate(self, foot: Vector) -> Hint:
+        return NO_HINT
+
+    @inline
+    def shortlist(self, location: Hint) -> Hint:
+        return location
+
+    @inline
+    def nearest(self, foot: Vector, shortlist: Hint) -> tuple[float, int]:
         # Every pore has the same surroundings, so the one at the origin stands for all.
         u, v = folded(foot[0], self.du), folded(foot[1], self.dv)
         return u * u + v * v, 0

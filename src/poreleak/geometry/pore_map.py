@@ -13,7 +13,7 @@ import numpy as np
 from poreleak.geometry import surface
 from poreleak.geometry.arithmetic import Vector, dot, folded, moved
 from poreleak.geometry.inline import inline
-from poreleak.geometry.interfaces import Box, Shape
+from poreleak.geometry.interfaces import Box, Hint
 
 # A cell that has split holds, in place of its first pore, minus the number of its first quarter.
 CELL = np.dtype([("first", "i4"), ("second", "i4"), ("third", "i4"), ("others2", "f4")])
@@ -84,23 +84,28 @@ class PoreMap(NamedTuple):
     sites: np.ndarray
 
     @inline
-    def nearest(self, shape: Shape, foot: Vector) -> tuple[float, int]:
-        cell = self._cell_at(foot)
-        first = self.chart.separation2(foot, self.centre(cell.first))
-        second = self.chart.separation2(foot, self.centre(cell.second))
-        third = self.chart.separation2(foot, self.centre(cell.third))
-        pore = cell.first if first < second else cell.second
-        pore = pore if min(first, second) < third else cell.third
-        return min(min(first, second), min(third, cell.others2)), pore
+    def locate(self, foot: Vector) -> Hint:
+        s, t = self.chart.coordinates(foot)
+        return s, t, np.floor(s) * self.chart.rows + np.floor(t), 0.0
 
     @inline
-    def _cell_at(self, foot: Vector) -> Any:
-        s, t = self.chart.coordinates(foot)
-        cell = self.cells[np.uint64(int(s) * self.chart.rows + int(t))]
+    def shortlist(self, location: Hint) -> Hint:
+        s, t, number, _ = location
+        cell = self.cells[np.uint32(number)]
         while cell.first < 0:
             s, t = 2 * s, 2 * t
-            cell = self.cells[np.uint64(2 * (int(s) & 1) + (int(t) & 1) - cell.first)]
-        return cell
+            cell = self.cells[np.uint32(2 * (int(s) & 1) + (int(t) & 1) - cell.first)]
+        return float(cell.first), float(cell.second), float(cell.third), np.float64(cell.others2)
+
+    @inline
+    def nearest(self, foot: Vector, shortlist: Hint) -> tuple[float, int]:
+        a, b, c = int(shortlist[0]), int(shortlist[1]), int(shortlist[2])
+        first = self.chart.separation2(foot, self.centre(a))
+        second = self.chart.separation2(foot, self.centre(b))
+        third = self.chart.separation2(foot, self.centre(c))
+        pore = a if first < second else b
+        pore = pore if min(first, second) < third else c
+        return min(min(first, second), min(third, shortlist[3])), pore
 
     @inline
     def centre(self, pore: int) -> Vector:

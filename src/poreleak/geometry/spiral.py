@@ -1,4 +1,9 @@
-"""The Fibonacci lattice on the sphere: zᵢ = 1 − (2i + 1)/N, φᵢ = iπ(3 − √5)."""
+"""The Fibonacci lattice on the sphere: zᵢ = 1 − (2i + 1)/N, φᵢ = iπ(3 − √5).
+
+The nearest pore is found in constant time with no table (Keinert and others, "Spherical Fibonacci
+Mapping", 2015). In (i, φ) the pores form a plane lattice. At each latitude, steps in i of two
+successive Fibonacci numbers span a squat cell of it, and the nearest pore is one of its corners.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,7 +12,7 @@ import numpy as np
 
 from poreleak.geometry.arithmetic import Vector, azimuth, sin_pi
 from poreleak.geometry.inline import inline
-from poreleak.geometry.interfaces import Box, Shape
+from poreleak.geometry.interfaces import Box, Hint
 
 GOLDEN = (1 + math.sqrt(5)) / 2
 TURN = 2 - GOLDEN  # from one pore to the next, as a fraction of the circle
@@ -37,30 +42,30 @@ class Spiral(NamedTuple):
         return np.column_stack([ring * np.cos(angle), ring * np.sin(angle), 1 - drop])
 
     @inline
-    def nearest(self, shape: Shape, foot: Vector) -> tuple[float, int]:
-        """Constant time and no table: Keinert and others, "Spherical Fibonacci Mapping" (2015).
-
-        In (i, φ) the pores form a plane lattice. At each latitude, steps in i of two successive
-        Fibonacci numbers span a squat cell of it, and the nearest pore is one of its corners.
-        """
+    def locate(self, foot: Vector) -> Hint:
+        """The longitude in turns, the i of this latitude, and the scale of the lattice there."""
         ring2 = foot[0] * foot[0] + foot[1] * foot[1]
-        turns, drop = azimuth(foot[0], foot[1]) * (1 / math.tau), 1 - foot[2]
         power, inverse = _golden_power(math.pi * math.sqrt(5) * self.pores * ring2)
+        place = (self.pores * (1 - foot[2]) - 1) * 0.5
+        return azimuth(foot[0], foot[1]) * (1 / math.tau), place, power, inverse
+
+    @inline
+    def shortlist(self, location: Hint) -> Hint:
+        """The cell's first corner and its two steps, which turn by ±Φ⁻ᵏ and ∓Φ⁻ᵏ⁻¹."""
+        turns, place, power, inverse = location
         short, long = np.rint(power * 5**-0.5), np.rint(power * (GOLDEN * 5**-0.5))
+        twist, rise = math.copysign(1.0, inverse) * turns, place * abs(inverse)
+        shorts, longs = np.floor(rise * (1 / GOLDEN) + twist * long), np.floor(rise - twist * short)
+        return turns, shorts * short + longs * long, short, long
 
-        # Those steps turn by ±1/power and ∓1/(power·GOLDEN), so the cell has unit area.
-        place = (self.pores * drop - 1) * 0.5
-        twist = math.copysign(1.0, inverse) * turns
-        first = short * np.floor(place * abs(inverse) * (1 / GOLDEN) + twist * long)
-        corner = first + long * np.floor(place * abs(inverse) - twist * short)
-
-        here = turns, drop, math.sqrt(ring2)
-        separation2, pore = _closer(
-            _closer(self._candidate(corner, here), self._candidate(corner + short, here)),
-            _closer(
-                self._candidate(corner + long, here), self._candidate(corner + long + short, here)
-            ),
-        )
+    @inline
+    def nearest(self, foot: Vector, shortlist: Hint) -> tuple[float, int]:
+        turns, corner, short, long = shortlist
+        here = turns, 1 - foot[2], math.sqrt(foot[0] * foot[0] + foot[1] * foot[1])
+        near = _closer(self._candidate(corner, here), self._candidate(corner + short, here))
+        corner += long
+        far = _closer(self._candidate(corner, here), self._candidate(corner + short, here))
+        separation2, pore = _closer(near, far)
         return separation2, np.int32(pore)  # type: ignore[return-value]
 
     @inline

@@ -11,7 +11,7 @@ import numpy as np
 from poreleak.geometry import domain
 from poreleak.geometry.arithmetic import Vector, circle_point, dot, moved
 from poreleak.geometry.inline import inline
-from poreleak.geometry.interfaces import Pores, Shape
+from poreleak.geometry.interfaces import Pores, Shape, nearest_pore
 from poreleak.simulation import clocks, jit, streams
 from poreleak.simulation.batch import STILL_INSIDE, Batch
 from poreleak.simulation.streams import Stream
@@ -87,7 +87,7 @@ def brownian_step(
     if overshoot <= 0:
         return stream, end, STILL_INSIDE, 0.0
     crossing = moved(start, (x, y, z), domain.to_wall(shape, start, (x, y, z)))
-    separation2, pore = pores.nearest(shape, shape.foot(crossing, 1.0))
+    separation2, pore = nearest_pore(pores, shape.foot(crossing, 1.0))
     reflected = moved(end, shape.across(end), -2 * overshoot / (1 + overshoot))
     in_pore = shape.sideways(1.0, separation2) == 0
     return stream, shape.fold(reflected), pore if in_pore else STILL_INSIDE, overshoot

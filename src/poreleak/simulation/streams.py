@@ -9,11 +9,13 @@ import math
 
 import numpy as np
 
-from poreleak.geometry.arithmetic import Vector, circle_point, dot
+from poreleak.geometry.arithmetic import Vector, circle_point, dot, widened
 from poreleak.geometry.inline import inline
 from poreleak.geometry.interfaces import Shape
 
-Stream = np.uint64
+Stream, Single = np.uint64, np.float32
+# A Chebyshev fit of sin(πx)/x in x², for |x| ≤ 1/2.
+_SINE = tuple(map(Single, (3.14159264, -5.16771008, 2.55007739, -0.598290411, 0.0776559123)))
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
 CLOCK_BITS = 20  # of a draw's 64; the other 44 make a direction
 
@@ -48,18 +50,32 @@ def uniform(stream: Stream) -> tuple[Stream, float]:
 
 
 @inline
-def _centred(bits: np.uint64, shift: int) -> float:
-    """22 of the bits, as the middle of a bin of (−1/2, 1/2)."""
-    return np.int32((bits >> np.uint64(shift)) & np.uint64(2**22 - 1)) * 2.0**-22 + (2.0**-23 - 0.5)
+def angles_of(bits: np.uint64) -> tuple[Single, Single]:
+    """A height in (−1, 1) and an azimuth in (−1/2, 1/2) turns, each the middle of one of 2²² bins."""
+    height = Single(np.int32(np.int64(bits) >> 41) | np.int32(1))
+    turns = Single(np.int32(np.int64(bits << np.uint64(22)) >> 41) | np.int32(1))
+    return height * Single(2.0**-22), turns * Single(2.0**-23)
+
+
+@inline
+def direction_at(height: Single, turns: Single) -> tuple[Single, Single, Single]:
+    """A unit vector, to 10⁻⁶. Rounding a random direction biases nothing, so this is all single."""
+    ring = np.sqrt((Single(1) - height) * (Single(1) + height))
+    sine, cosine = _sin_pi(turns), _sin_pi(Single(0.5) - abs(turns))
+    return ring * (cosine - sine) * (cosine + sine), Single(2) * ring * sine * cosine, height
+
+
+@inline
+def _sin_pi(x: Single) -> Single:
+    c, s = _SINE, x * x
+    return x * (c[0] + s * (c[1] + s * (c[2] + s * (c[3] + s * c[4]))))
 
 
 @inline
 def direction_of(bits: np.uint64) -> Vector:
     """A uniform unit vector."""
-    z = 2 * _centred(bits, 42)
-    ring = math.sqrt(1 - z * z)
-    cosine, sine = circle_point(_centred(bits, 20))
-    return ring * cosine, ring * sine, z
+    height, turns = angles_of(bits)
+    return widened(direction_at(height, turns))
 
 
 @inline
