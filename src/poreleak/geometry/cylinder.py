@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from poreleak.geometry.arithmetic import Vector, azimuth, folded
+from poreleak.geometry.arithmetic import Vector, azimuth, circle_point, folded
 from poreleak.geometry.grid import Grid
 from poreleak.geometry.inline import inline
 from poreleak.geometry.interfaces import Box
@@ -61,5 +61,6 @@ class Cylinder(NamedTuple):
 
     @inline
     def place(self, foot: Vector, du: float, dv: float, depth: float) -> Vector:
-        angle = foot[0] + du
-        return (1 - depth) * math.cos(angle), (1 - depth) * math.sin(angle), foot[1] + dv
+        cosine, sine = circle_point(folded((foot[0] + du) * (1 / math.tau), 1.0))
+        radial = (1 - depth) * (1.5 - 0.5 * (cosine * cosine + sine * sine))  # mends their rounding
+        return radial * cosine, radial * sine, foot[1] + dv

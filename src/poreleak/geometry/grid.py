@@ -6,9 +6,8 @@ import numpy as np
 
 from poreleak.geometry.arithmetic import Vector, folded
 from poreleak.geometry.inline import inline
-from poreleak.geometry.interfaces import Box, Hint
-
-NO_HINT = 0.0, 0.0, 0.0, 0.0
+from poreleak.geometry.interfaces import Box
+from poreleak.geometry.lanes import Lanes
 
 
 class Grid(NamedTuple):
@@ -29,18 +28,11 @@ class Grid(NamedTuple):
         return np.outer(np.arange(self.columns), [self.du, 0.0, 0.0])
 
     @inline
-    def locate(self, foot: Vector) -> Hint:
-        return NO_HINT
-
-    @inline
-    def shortlist(self, location: Hint) -> Hint:
-        return location
-
-    @inline
-    def nearest(self, foot: Vector, shortlist: Hint) -> tuple[float, int]:
+    def search(self, lanes: Lanes, width: int) -> None:
         # Every pore has the same surroundings, so the one at the origin stands for all.
-        u, v = folded(foot[0], self.du), folded(foot[1], self.dv)
-        return u * u + v * v, 0
+        for i in range(width):
+            u, v = folded(lanes.foot[0, i], self.du), folded(lanes.foot[1, i], self.dv)
+            lanes.separation2[i], lanes.pore[i] = u * u + v * v, 0
 
     @inline
     def centre(self, pore: int) -> Vector:

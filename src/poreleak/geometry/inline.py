@@ -16,3 +16,7 @@ def inline(function: Function) -> Function:
     """Let kernels call this function, or this method of a NamedTuple."""
     MARKED.append(function)
     return function
+
+
+def prefetch(array: Any, index: Any) -> None:
+    """Ask the processor to start loading array[index]. Only compiled code does anything."""

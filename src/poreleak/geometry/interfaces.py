@@ -9,35 +9,20 @@ from typing import Protocol
 import numpy as np
 
 from poreleak.geometry.arithmetic import Vector
-from poreleak.geometry.inline import inline
+from poreleak.geometry.lanes import Lanes
 
 Box = tuple[float, float]  # the periods of an unrolled wall; zeros for a closed one
 
 
-Hint = tuple[float, float, float, float]
-
-
 class Pores(Protocol):
-    """Finds the nearest pore in three stages, so that a walk can give each a short loop."""
+    def search(self, lanes: Lanes, width: int) -> None:
+        """For the foot in each of the first lanes, find the nearest pore.
 
-    def locate(self, foot: Vector) -> Hint:
-        """Where the foot is, in whatever terms the next stage wants."""
-
-    def shortlist(self, location: Hint) -> Hint:
-        """Which pores may be nearest, in whatever terms the next stage wants."""
-
-    def nearest(self, foot: Vector, shortlist: Hint) -> tuple[float, int]:
-        """The squared separation from the nearest centre, and that pore's number.
-
-        Away from every pore, a lower bound will do.
+        It fills in `pore`, and `separation2`: the squared separation from that pore's centre.
+        For a particle that is not close to a pore, a lower bound will do.
         """
 
     def centre(self, pore: int) -> Vector: ...
-
-
-@inline
-def nearest_pore(pores: Pores, foot: Vector) -> tuple[float, int]:
-    return pores.nearest(foot, pores.shortlist(pores.locate(foot)))
 
 
 class Lattice(Pores, Protocol):

@@ -35,8 +35,13 @@ def random(shape: type[Shape], rho: float, r: float, seed: int) -> tuple[np.ndar
             trials = surface.uniform_feet(generator, max(count, 100), box)
             centres = _add_those_that_fit(centres, trials, surface.separation_of(2 * r, box), box)
             if len(centres) >= count:
-                return centres[:count], box
+                return _in_strips(centres[:count], 4 * math.sqrt(shape.pore_area(r) / rho)), box
     raise ImpossiblePoint(f"rho: {count} random pores of r_hat {r:g} do not fit; lower rho")
+
+
+def _in_strips(centres: np.ndarray, width: float) -> np.ndarray:
+    """Number the pores so that neighbours on the wall are neighbours in memory."""
+    return centres[np.lexsort((centres[:, 1], centres[:, 0] // width, centres[:, 2] > 0))]
 
 
 def _add_those_that_fit(

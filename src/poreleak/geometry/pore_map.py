@@ -12,12 +12,15 @@ import numpy as np
 
 from poreleak.geometry import surface
 from poreleak.geometry.arithmetic import Vector, dot, folded, moved
-from poreleak.geometry.inline import inline
-from poreleak.geometry.interfaces import Box, Hint
+from poreleak.geometry.inline import inline, prefetch
+from poreleak.geometry.interfaces import Box
+from poreleak.geometry.lanes import Lanes, get, put
 
 # A cell that has split holds, in place of its first pore, minus the number of its first quarter.
 CELL = np.dtype([("first", "i4"), ("second", "i4"), ("third", "i4"), ("others2", "f4")])
 CELLS_A_PORE = 12
+SITE = np.dtype([("u", "f8"), ("v", "f8"), ("w", "f8")])
+_CELL, _WAITING = 3, 4  # rows of lanes.integers, after the three listed pores
 _INSIDE = 1 - 1e-12  # keeps the far edge of a chart in its last cell
 
 
@@ -82,35 +85,72 @@ class PoreMap(NamedTuple):
     chart: BoxChart | CubeChart
     cells: np.ndarray
     sites: np.ndarray
+    deep: float  # below this, depth alone is a good bound, and memory need not be touched
 
     @inline
-    def locate(self, foot: Vector) -> Hint:
-        s, t = self.chart.coordinates(foot)
-        return s, t, np.floor(s) * self.chart.rows + np.floor(t), 0.0
+    def search(self, lanes: Lanes, width: int) -> None:
+        """A large map is far from the processor, so each load is announced a loop ahead."""
+        self._locate(lanes, width)
+        self._shortlist(lanes, width)
+        for i in range(width):
+            pores = get(lanes.integers, i)
+            put(lanes.reals, i, self.centre(pores[0]), 0)
+            put(lanes.reals, i, self.centre(pores[1]), 3)
+            put(lanes.reals, i, self.centre(pores[2]), 6)
+        for i in range(width):
+            foot, (a, b, c) = get(lanes.foot, i), get(lanes.integers, i)
+            first = self.chart.separation2(foot, get(lanes.reals, i, 0))
+            second = self.chart.separation2(foot, get(lanes.reals, i, 3))
+            third = self.chart.separation2(foot, get(lanes.reals, i, 6))
+            pore = a if first < second else b
+            lanes.pore[i] = pore if min(first, second) < third else c
+            lanes.separation2[i] = min(min(first, second), min(third, lanes.separation2[i]))
 
     @inline
-    def shortlist(self, location: Hint) -> Hint:
-        s, t, number, _ = location
-        cell = self.cells[np.uint32(number)]
-        while cell.first < 0:
-            s, t = 2 * s, 2 * t
-            cell = self.cells[np.uint32(2 * (int(s) & 1) + (int(t) & 1) - cell.first)]
-        return float(cell.first), float(cell.second), float(cell.third), np.float64(cell.others2)
+    def _locate(self, lanes: Lanes, width: int) -> None:
+        for i in range(width):
+            s, t = self.chart.coordinates(get(lanes.foot, i))
+            lanes.reals[0, i], lanes.reals[1, i] = s, t
+            number = np.floor(s) * self.chart.rows + np.floor(t)
+            is_deep = 1 - lanes.radial[i] > self.deep
+            lanes.integers[_CELL, i] = len(self.cells) - 1.0 if is_deep else number
+        for i in range(width):
+            prefetch(self.cells, lanes.integers[_CELL, i])
 
     @inline
-    def nearest(self, foot: Vector, shortlist: Hint) -> tuple[float, int]:
-        a, b, c = int(shortlist[0]), int(shortlist[1]), int(shortlist[2])
-        first = self.chart.separation2(foot, self.centre(a))
-        second = self.chart.separation2(foot, self.centre(b))
-        third = self.chart.separation2(foot, self.centre(c))
-        pore = a if first < second else b
-        pore = pore if min(first, second) < third else c
-        return min(min(first, second), min(third, shortlist[3])), pore
+    def _shortlist(self, lanes: Lanes, width: int) -> None:
+        """Read each lane's cell. Those that have split go down together, a level at a time."""
+        waiting = 0
+        for i in range(width):
+            waiting = self._read_cell(lanes, i, waiting)
+        while waiting:
+            count, waiting = waiting, 0
+            for k in range(count):
+                lane = np.uint32(lanes.integers[_WAITING, k])
+                s, t = 2 * lanes.reals[0, lane], 2 * lanes.reals[1, lane]
+                quarter = 2 * (int(s) & 1) + (int(t) & 1) - lanes.integers[0, lane]
+                lanes.reals[0, lane], lanes.reals[1, lane] = s, t
+                lanes.integers[_CELL, lane] = quarter
+                prefetch(self.cells, quarter)
+            for k in range(count):
+                waiting = self._read_cell(lanes, np.uint32(lanes.integers[_WAITING, k]), waiting)
+
+    @inline
+    def _read_cell(self, lanes: Lanes, i: Any, waiting: int) -> int:
+        """Adds the lane to the waiting list if its cell has split, with no branch to mispredict."""
+        cell = self.cells[np.uint32(lanes.integers[_CELL, i])]
+        pores, lanes.separation2[i] = (cell.first, cell.second, cell.third), cell.others2
+        put(lanes.integers, i, pores)
+        prefetch(self.sites, max(pores[0], 0))
+        prefetch(self.sites, pores[1])
+        prefetch(self.sites, pores[2])
+        lanes.integers[_WAITING, np.uint32(waiting)] = i
+        return waiting + (pores[0] < 0)
 
     @inline
     def centre(self, pore: int) -> Vector:
-        row = np.uint32(pore)  # unsigned, so that numba skips its test for a negative index
-        return self.sites[row, 0], self.sites[row, 1], self.sites[row, 2]
+        site = self.sites[np.uint32(pore)]  # unsigned, so that numba skips its test for negatives
+        return site.u, site.v, site.w
 
 
 def build_map(centres: np.ndarray, box: Box, r: float) -> PoreMap:
@@ -131,7 +171,10 @@ def build_map(centres: np.ndarray, box: Box, r: float) -> PoreMap:
         half /= 2
         s = (s[split, None] + [-half, -half, half, half]).ravel()
         t = (t[split, None] + [-half, half, -half, half]).ravel()
-    return PoreMap(chart, np.concatenate(levels), np.array(centres, order="C"))
+    knows_nothing = np.zeros(1, CELL)
+    sites = np.array(centres, order="C").view(SITE).ravel()
+    deep = math.sqrt(levels[0]["others2"].mean())
+    return PoreMap(chart, np.concatenate([*levels, knows_nothing]), sites, deep)
 
 
 def _chart_for(pores: int, box: Box) -> BoxChart | CubeChart:

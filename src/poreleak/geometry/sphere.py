@@ -48,10 +48,8 @@ class Sphere(NamedTuple):
 
     @inline
     def sideways(self, radial: float, separation2: float) -> float:
-        """p c², with c = 2 sin((γ − r)/2) the chord to the rim and γ the angle to the centre."""
-        half = self.pore_radius / 2
-        opposite = math.sqrt(max(4 - separation2, 0.0))
-        chord = max(math.sqrt(separation2) * math.cos(half) - opposite * math.sin(half), 0.0)
+        """p c², with c ≥ (chord to the pore's centre) − (chord from there to its rim)."""
+        chord = max(math.sqrt(separation2) - 2 * math.sin(self.pore_radius / 2), 0.0)
         return radial * chord * chord
 
     @inline

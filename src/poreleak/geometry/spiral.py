@@ -12,7 +12,8 @@ import numpy as np
 
 from poreleak.geometry.arithmetic import Vector, azimuth, sin_pi
 from poreleak.geometry.inline import inline
-from poreleak.geometry.interfaces import Box, Hint
+from poreleak.geometry.interfaces import Box
+from poreleak.geometry.lanes import Lanes, get, put
 
 GOLDEN = (1 + math.sqrt(5)) / 2
 TURN = 2 - GOLDEN  # from one pore to the next, as a fraction of the circle
@@ -42,31 +43,30 @@ class Spiral(NamedTuple):
         return np.column_stack([ring * np.cos(angle), ring * np.sin(angle), 1 - drop])
 
     @inline
-    def locate(self, foot: Vector) -> Hint:
-        """The longitude in turns, the i of this latitude, and the scale of the lattice there."""
-        ring2 = foot[0] * foot[0] + foot[1] * foot[1]
-        power, inverse = _golden_power(math.pi * math.sqrt(5) * self.pores * ring2)
-        place = (self.pores * (1 - foot[2]) - 1) * 0.5
-        return azimuth(foot[0], foot[1]) * (1 / math.tau), place, power, inverse
+    def search(self, lanes: Lanes, width: int) -> None:
+        # Three short loops, since a processor overlaps the turns of a long one poorly.
+        for i in range(width):
+            x, y, z = get(lanes.foot, i)
+            put(lanes.reals, i, (azimuth(x, y) * (1 / math.tau), 1 - z, math.sqrt(x * x + y * y)))
+        for i in range(width):
+            put(lanes.reals, i, self._cell_around(get(lanes.reals, i)), 3)
+        for i in range(width):
+            here, (corner, short, long) = get(lanes.reals, i), get(lanes.reals, i, 3)
+            near = _closer(self._candidate(corner, here), self._candidate(corner + short, here))
+            corner += long
+            far = _closer(self._candidate(corner, here), self._candidate(corner + short, here))
+            lanes.separation2[i], lanes.pore[i] = _closer(near, far)
 
     @inline
-    def shortlist(self, location: Hint) -> Hint:
-        """The cell's first corner and its two steps, which turn by ±Φ⁻ᵏ and ∓Φ⁻ᵏ⁻¹."""
-        turns, place, power, inverse = location
+    def _cell_around(self, here: Vector) -> Vector:
+        """The first corner's i, and the two steps from it, which turn by ±Φ⁻ᵏ and ∓Φ⁻ᵏ⁻¹."""
+        turns, drop, ring = here
+        power, inverse = _golden_power(math.pi * math.sqrt(5) * self.pores * ring * ring)
         short, long = np.rint(power * 5**-0.5), np.rint(power * (GOLDEN * 5**-0.5))
-        twist, rise = math.copysign(1.0, inverse) * turns, place * abs(inverse)
+        twist = math.copysign(1.0, inverse) * turns
+        rise = (self.pores * drop - 1) * 0.5 * abs(inverse)
         shorts, longs = np.floor(rise * (1 / GOLDEN) + twist * long), np.floor(rise - twist * short)
-        return turns, shorts * short + longs * long, short, long
-
-    @inline
-    def nearest(self, foot: Vector, shortlist: Hint) -> tuple[float, int]:
-        turns, corner, short, long = shortlist
-        here = turns, 1 - foot[2], math.sqrt(foot[0] * foot[0] + foot[1] * foot[1])
-        near = _closer(self._candidate(corner, here), self._candidate(corner + short, here))
-        corner += long
-        far = _closer(self._candidate(corner, here), self._candidate(corner + short, here))
-        separation2, pore = _closer(near, far)
-        return separation2, np.int32(pore)  # type: ignore[return-value]
+        return shorts * short + longs * long, short, long
 
     @inline
     def _candidate(self, number: float, here: Vector) -> tuple[float, float]:
@@ -80,6 +80,7 @@ class Spiral(NamedTuple):
 
     @inline
     def _site(self, number: float) -> Vector:
+        """The longitude in turns, the drop 1 − z, and the radius of the ring at that height."""
         drop = (number + 0.5) * (2 / self.pores)
         return number * TURN - np.rint(number * TURN), drop, math.sqrt(drop * (2 - drop))
 

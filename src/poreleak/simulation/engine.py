@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from poreleak import values
-from poreleak.geometry import SHAPES, pore_map, surface
+from poreleak.geometry import SHAPES, lanes, pore_map, surface
 from poreleak.geometry.interfaces import Pores, Shape
 from poreleak.point import Point, centres_of, lattice_of, point_name
 from poreleak.run import Run
@@ -66,7 +66,9 @@ class Engine:
         # What a pore file is called must not change its times.
         self._key = streams.key_of(run.seed, point_name(vars(run.point) | {"label": ""}))
         self._stop = np.zeros(1, np.uint8)
-        self.kernel = jit.compiled(walk, *self.scene, self.batch(0, 0), stars.workspace())
+        self.kernel = jit.compiled(
+            walk, *self.scene, self.batch(0, 0), lanes.allocate(stars.FIELDS)
+        )
 
     @property
     def was_compiled(self) -> bool:
@@ -79,7 +81,7 @@ class Engine:
 
     def chunk(self, first: int, count: int) -> Chunk:
         batch, start = self.batch(first, count), time.perf_counter()
-        hops = self.kernel(*self.scene, batch, stars.workspace())
+        hops = self.kernel(*self.scene, batch, lanes.allocate(stars.FIELDS))
         return Chunk(batch.times, batch.exits, hops, time.perf_counter() - start)
 
     def chunks(self, threads: int) -> Generator[Chunk, None, None]:

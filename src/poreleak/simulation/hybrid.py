@@ -11,8 +11,9 @@ import numpy as np
 from poreleak.geometry import domain
 from poreleak.geometry.arithmetic import Vector, circle_point, dot, moved
 from poreleak.geometry.inline import inline
-from poreleak.geometry.interfaces import Pores, Shape, nearest_pore
-from poreleak.simulation import clocks, jit, streams
+from poreleak.geometry.interfaces import Pores, Shape
+from poreleak.geometry.lanes import Lanes, put
+from poreleak.simulation import clocks, intrinsics, streams
 from poreleak.simulation.batch import STILL_INSIDE, Batch
 from poreleak.simulation.streams import Stream
 
@@ -31,15 +32,15 @@ def rules_for(shape: Shape, length: float, dt: float) -> Rules:
     return Rules(dt, math.sqrt(2 * dt), shape.nu(), length, clock(shape.nu()), clock(1))
 
 
-def walk(shape: Shape, pores: Pores, rules: Rules, batch: Batch, _: np.ndarray) -> int:
+def walk(shape: Shape, pores: Pores, rules: Rules, batch: Batch, memory: np.ndarray) -> int:
     """Run a batch of particles to their ends. Returns the number of hops and steps."""
-    steps = 0
+    lanes, steps = memory[0], 0
     for particle in range(len(batch.times)):
         stream = streams.stream_of(batch.key, batch.first + particle)
         stream, position = streams.inside(shape, stream)
         time, pore = 0.0, STILL_INSIDE
         while pore == STILL_INSIDE and time < batch.max_time:
-            if jit.is_set(batch.stop):
+            if intrinsics.is_set(batch.stop):
                 return steps
             steps += 1
             depth = 1 - domain.radial(shape, position)
@@ -47,7 +48,9 @@ def walk(shape: Shape, pores: Pores, rules: Rules, batch: Batch, _: np.ndarray) 
                 stream, position, elapsed = protected_hop(shape, rules, position, depth, stream)
                 time += elapsed
                 continue
-            stream, position, pore, overshoot = brownian_step(shape, pores, rules, position, stream)
+            stream, position, pore, overshoot = brownian_step(
+                shape, pores, rules, lanes, position, stream
+            )
             time += rules.dt
             if pore != STILL_INSIDE and rules.length > 0:
                 stream, end, elapsed, taken = along_channel(rules, overshoot, stream)
@@ -77,7 +80,7 @@ def protected_hop(
 
 @inline
 def brownian_step(
-    shape: Shape, pores: Pores, rules: Rules, start: Vector, stream: Stream
+    shape: Shape, pores: Pores, rules: Rules, lanes: Lanes, start: Vector, stream: Stream
 ) -> tuple[Stream, Vector, int, float]:
     """The new position, the pore crossed (if any), and how far past the wall the step went."""
     stream, x, y = streams.normal_pair(stream)
@@ -87,10 +90,12 @@ def brownian_step(
     if overshoot <= 0:
         return stream, end, STILL_INSIDE, 0.0
     crossing = moved(start, (x, y, z), domain.to_wall(shape, start, (x, y, z)))
-    separation2, pore = nearest_pore(pores, shape.foot(crossing, 1.0))
+    put(lanes.foot, 0, shape.foot(crossing, 1.0))
+    lanes.radial[0] = 1
+    pores.search(lanes, 1)
     reflected = moved(end, shape.across(end), -2 * overshoot / (1 + overshoot))
-    in_pore = shape.sideways(1.0, separation2) == 0
-    return stream, shape.fold(reflected), pore if in_pore else STILL_INSIDE, overshoot
+    in_pore = shape.sideways(1.0, lanes.separation2[0]) == 0
+    return stream, shape.fold(reflected), lanes.pore[0] if in_pore else STILL_INSIDE, overshoot
 
 
 @inline

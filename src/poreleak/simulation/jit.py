@@ -126,25 +126,3 @@ def _chooser(function: Callable[..., Any], is_method: bool) -> Callable[..., Any
 
     choose.__signature__ = inspect.signature(function)  # type: ignore[attr-defined]
     return choose
-
-
-@extending.intrinsic
-def is_set(_: Any, flag: Any) -> Any:
-    """Read flag[0] afresh each time, since another thread sets it."""
-
-    def load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(flag)(context, builder, arguments[0]).data
-        return builder.load_atomic(data, "monotonic", 1)
-
-    return numba.uint8(flag), load
-
-
-@extending.intrinsic
-def highest_bit(_: Any, word: Any) -> Any:
-    """The place of the highest set bit of a uint64 that is not zero."""
-
-    def find(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        zeros = builder.ctlz(arguments[0], context.get_constant(numba.boolean, True))
-        return builder.sub(zeros.type(63), zeros)
-
-    return numba.int64(numba.uint64), find

@@ -12,32 +12,30 @@ no branch in it, which the compiler turns into vector instructions.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from poreleak.geometry import domain
-from poreleak.geometry.arithmetic import Vector, moved, scaled, widened
+from poreleak.geometry.arithmetic import moved, scaled, widened
 from poreleak.geometry.inline import inline
-from poreleak.geometry.interfaces import Hint, Pores, Shape
-from poreleak.simulation import channel, clocks, jit, streams
+from poreleak.geometry.interfaces import Pores, Shape
+from poreleak.geometry.lanes import LANES, Lanes, get, put
+from poreleak.simulation import channel, clocks, intrinsics, streams
 from poreleak.simulation.batch import Batch
 from poreleak.simulation.channel import Channels
 
-LANES = 256
 GROUP = 64  # loops run over whole groups, so no lane is ever left to a scalar remainder
 TOLERANCE = 1e-5  # of the pore's radius; a channel multiplies the error, so do not loosen it
 
-# One record, so that the compiler can see that the arrays do not overlap.
-_FIELDS = {
-    "f8": "x y z u v w radial separation2 b d mean time hint0 hint1 hint2 hint3",
-    "f4": "height turns dx dy dz factor",
-    "u8": "stream",
-    "i4": "quantile slot pore particle",
-}
-LANE_RECORD = np.dtype(
-    [(name, kind, LANES) for kind, names in _FIELDS.items() for name in names.split()], align=True
-)
+FIELDS = [
+    ("position", "f8", (3, LANES)),
+    ("direction", "f4", (3, LANES)),
+    ("stream", "u8", LANES),
+    *((name, "f8", LANES) for name in ("b", "d", "mean", "time")),
+    *((name, "f4", LANES) for name in ("height", "turns", "factor")),
+    *((name, "i4", LANES) for name in ("quantile", "slot", "particle")),
+]
 
 
 class Rules(NamedTuple):
@@ -48,74 +46,66 @@ class Rules(NamedTuple):
 
 def rules_for(shape: Shape, length: float, spacings: np.ndarray) -> Rules:
     channels = channel.channels_for(shape, length, spacings)
-    scale = min(shape.pore_radius, channels.mouths["depth"].min() if length else math.inf)
+    # With a channel, what counts is the depth from which particles start again.
+    scale = min(shape.pore_radius, channels.mouths["depth"].min() if length else 0.1)
     return Rules(TOLERANCE * scale, clocks.star_clock(), channels)
-
-
-def workspace() -> np.ndarray:
-    """Memory for the lanes, starting on a cache line."""
-    memory = np.zeros(LANE_RECORD.itemsize + 64, np.uint8)
-    return memory[-memory.ctypes.data % 64 :][: LANE_RECORD.itemsize].view(LANE_RECORD)
 
 
 def walk(shape: Shape, pores: Pores, rules: Rules, batch: Batch, memory: np.ndarray) -> int:
     """Run a batch of particles to their ends. Returns the number of hops."""
     lanes, launched, busy, hops = memory[0], 0, 0, 0
-    while not jit.is_set(batch.stop):
+    while not intrinsics.is_set(batch.stop):
         while busy < LANES and launched < len(batch.times):
             launch(shape, batch, lanes, busy, launched)
             busy, launched = busy + 1, launched + 1
         if busy == 0:
             break
         width = min((busy + GROUP - 1) & -GROUP, LANES)
-        find_bounds(shape, pores, lanes, width)
+        find_bounds(shape, pores, lanes, width)  # 1
         busy = settle_arrivals(shape, pores, rules, batch, lanes, busy)
-        draw_directions(lanes, width)
-        move(shape, lanes, width)
-        advance_clocks(rules.clock, lanes, width)
+        draw_directions(lanes, width)  # 2
+        move(shape, lanes, width)  # 3
+        advance_clocks(rules.clock, lanes, width)  # 4
         hops += busy
     return hops
 
 
 @inline
-def find_bounds(shape: Shape, pores: Pores, lanes: Any, width: int) -> None:
+def find_bounds(shape: Shape, pores: Pores, lanes: Lanes, width: int) -> None:
     for i in range(width):
-        lanes.radial[i] = domain.radial(shape, position(lanes, i))
-        lanes.u[i], lanes.v[i], lanes.w[i] = shape.foot(position(lanes, i), lanes.radial[i])
+        position = get(lanes.position, i)
+        lanes.radial[i] = domain.radial(shape, position)
+        put(lanes.foot, i, shape.foot(position, lanes.radial[i]))
+    pores.search(lanes, width)
     for i in range(width):
-        set_hint(lanes, i, pores.locate(foot(lanes, i)))
-    for i in range(width):
-        set_hint(lanes, i, pores.shortlist(hint(lanes, i)))
-    for i in range(width):
-        lanes.separation2[i], lanes.pore[i] = pores.nearest(foot(lanes, i), hint(lanes, i))
-    for i in range(width):
-        depth = 1 - lanes.radial[i]
-        lanes.b[i] = math.sqrt(
-            depth * depth + shape.sideways(lanes.radial[i], lanes.separation2[i])
+        depth, sideways2 = (
+            1 - lanes.radial[i],
+            shape.sideways(lanes.radial[i], lanes.separation2[i]),
         )
+        lanes.b[i] = math.sqrt(depth * depth + sideways2)
 
 
 @inline
-def draw_directions(lanes: Any, width: int) -> None:
+def draw_directions(lanes: Lanes, width: int) -> None:
     for i in range(width):
         lanes.stream[i], bits = streams.draw(lanes.stream[i])
         lanes.height[i], lanes.turns[i] = streams.angles_of(bits)
-        lanes.quantile[i] = streams.quantile_of(bits)
-    for i in range(width):
-        lanes.dx[i], lanes.dy[i], lanes.dz[i] = streams.direction_at(lanes.height[i], lanes.turns[i])
+        lanes.quantile[i] = streams.quantile_of(bits)  # for the clock
+    for i in range(width):  # all in single precision, so twice as many at once
+        put(lanes.direction, i, streams.direction_at(lanes.height[i], lanes.turns[i]))
 
 
 @inline
-def move(shape: Shape, lanes: Any, width: int) -> None:
+def move(shape: Shape, lanes: Lanes, width: int) -> None:
     for i in range(width):
-        start, direction = position(lanes, i), widened((lanes.dx[i], lanes.dy[i], lanes.dz[i]))
+        start, direction = get(lanes.position, i), widened(get(lanes.direction, i))
         direction = scaled(direction, -1.0 if domain.points_out(shape, start, direction) else 1.0)
         lanes.d[i] = min(lanes.b[i], domain.to_wall(shape, start, direction))
-        lanes.x[i], lanes.y[i], lanes.z[i] = shape.fold(moved(start, direction, lanes.d[i]))
+        put(lanes.position, i, shape.fold(moved(start, direction, lanes.d[i])))
 
 
 @inline
-def advance_clocks(clock: np.ndarray, lanes: Any, width: int) -> None:
+def advance_clocks(clock: np.ndarray, lanes: Lanes, width: int) -> None:
     for i in range(width):
         delta = lanes.d[i] / max(lanes.b[i], 1e-300)
         lanes.mean[i] = lanes.b[i] * lanes.b[i] * clocks.star_mean(delta)
@@ -128,7 +118,7 @@ def advance_clocks(clock: np.ndarray, lanes: Any, width: int) -> None:
 
 @inline
 def settle_arrivals(
-    shape: Shape, pores: Pores, rules: Rules, batch: Batch, lanes: Any, busy: int
+    shape: Shape, pores: Pores, rules: Rules, batch: Batch, lanes: Lanes, busy: int
 ) -> int:
     """Deal with particles at a pore or out of time. Returns how many lanes stay busy."""
     for first in range((busy - 1) & -GROUP, -1, -GROUP):
@@ -138,10 +128,11 @@ def settle_arrivals(
             is_due = (lanes.b[i] < rules.tolerance) | (lanes.time[i] >= batch.max_time)
             due |= np.uint64(is_due & (first + j < busy)) << np.uint64(j)
         while due:
-            j = jit.highest_bit(due)
+            j = intrinsics.highest_bit(due)
             due ^= np.uint64(1) << np.uint64(j)
             i = np.uint64(first + j)
-            if not comes_back(shape, pores, rules.channels, batch, lanes, i):
+            is_watched = lanes.time[i] < batch.max_time
+            if not (is_watched and comes_back(shape, pores, rules.channels, lanes, i)):
                 batch.record(lanes.particle[i], lanes.time[i], lanes.pore[i])
                 busy -= 1
                 take_over(lanes, i, busy)
@@ -149,52 +140,31 @@ def settle_arrivals(
 
 
 @inline
-def comes_back(
-    shape: Shape, pores: Pores, channels: Channels, batch: Batch, lanes: Any, i: Any
-) -> bool:
-    """Take the particle through a channel, if there is one."""
-    if channels.length == 0 or lanes.time[i] >= batch.max_time:
+def comes_back(shape: Shape, pores: Pores, channels: Channels, lanes: Lanes, i: np.uint64) -> bool:
+    """Take the particle into the pore's channel, if there is one."""
+    if channels.length == 0:
         return False
     stream, time, through = channel.traverse(channels, lanes.pore[i], lanes.stream[i])
     lanes.time[i] += time
     if through:
         return False
-    lanes.stream[i], back = channel.return_point(shape, pores, channels, lanes.pore[i], stream)
-    lanes.x[i], lanes.y[i], lanes.z[i] = back
-    lanes.b[i] = max(1 - domain.radial(shape, back), 0.0)  # no pore is nearer than the wall
+    lanes.stream[i], position = channel.return_point(shape, pores, channels, lanes.pore[i], stream)
+    put(lanes.position, i, position)
+    lanes.b[i] = max(1 - domain.radial(shape, position), 0.0)  # no pore is nearer than the wall
     return True
 
 
 @inline
-def launch(shape: Shape, batch: Batch, lanes: Any, i: int, particle: int) -> None:
+def launch(shape: Shape, batch: Batch, lanes: Lanes, i: int, particle: int) -> None:
     stream = streams.stream_of(batch.key, batch.first + particle)
-    lanes.stream[i], (lanes.x[i], lanes.y[i], lanes.z[i]) = streams.inside(shape, stream)
+    lanes.stream[i], position = streams.inside(shape, stream)
+    put(lanes.position, i, position)
     lanes.time[i], lanes.particle[i] = 0.0, particle
 
 
 @inline
-def take_over(lanes: Any, i: int, last: int) -> None:
+def take_over(lanes: Lanes, i: np.uint64, last: int) -> None:
     """Move the last particle into a free lane, so that the busy ones stay together."""
-    lanes.x[i], lanes.y[i], lanes.z[i] = position(lanes, last)
+    put(lanes.position, i, get(lanes.position, last))
     lanes.b[i], lanes.time[i] = lanes.b[last], lanes.time[last]
     lanes.stream[i], lanes.particle[i] = lanes.stream[last], lanes.particle[last]
-
-
-@inline
-def position(lanes: Any, i: int) -> Vector:
-    return lanes.x[i], lanes.y[i], lanes.z[i]
-
-
-@inline
-def foot(lanes: Any, i: int) -> Vector:
-    return lanes.u[i], lanes.v[i], lanes.w[i]
-
-
-@inline
-def hint(lanes: Any, i: int) -> Hint:
-    return lanes.hint0[i], lanes.hint1[i], lanes.hint2[i], lanes.hint3[i]
-
-
-@inline
-def set_hint(lanes: Any, i: int, value: Hint) -> None:
-    lanes.hint0[i], lanes.hint1[i], lanes.hint2[i], lanes.hint3[i] = value
