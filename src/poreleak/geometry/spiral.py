@@ -44,24 +44,34 @@ class Spiral(NamedTuple):
 
     @inline
     def search(self, lanes: Lanes, width: int) -> None:
-        # Three short loops, since a processor overlaps the turns of a long one poorly.
+        # Several short loops, since a processor overlaps the turns of a long one poorly.
         for i in range(width):
             x, y, z = get(lanes.foot, i)
             put(lanes.reals, i, (azimuth(x, y) * (1 / math.tau), 1 - z, math.sqrt(x * x + y * y)))
         for i in range(width):
-            put(lanes.reals, i, self._cell_around(get(lanes.reals, i)), 3)
+            x, y, _ = get(lanes.foot, i)
+            limit = math.pi * math.sqrt(5) * self.pores * (x * x + y * y)
+            lanes.reals[6, i], lanes.reals[7, i] = _golden_power(limit)
+        for i in range(width):
+            cell = self._cell_around(get(lanes.reals, i), lanes.reals[6, i], lanes.reals[7, i])
+            put(lanes.reals, i, cell, 3)
+        for i in range(width):
+            here, (corner, short, _) = get(lanes.reals, i), get(lanes.reals, i, 3)
+            lanes.reals[6, i], lanes.reals[7, i] = self._closer_end(corner, short, here)
         for i in range(width):
             here, (corner, short, long) = get(lanes.reals, i), get(lanes.reals, i, 3)
-            near = _closer(self._candidate(corner, here), self._candidate(corner + short, here))
-            corner += long
-            far = _closer(self._candidate(corner, here), self._candidate(corner + short, here))
+            near = lanes.reals[6, i], lanes.reals[7, i]
+            far = self._closer_end(corner + long, short, here)
             lanes.separation2[i], lanes.pore[i] = _closer(near, far)
 
     @inline
-    def _cell_around(self, here: Vector) -> Vector:
+    def _closer_end(self, start: float, step: float, here: Vector) -> tuple[float, float]:
+        return _closer(self._candidate(start, here), self._candidate(start + step, here))
+
+    @inline
+    def _cell_around(self, here: Vector, power: float, inverse: float) -> Vector:
         """The first corner's i, and the two steps from it, which turn by ±Φ⁻ᵏ and ∓Φ⁻ᵏ⁻¹."""
-        turns, drop, ring = here
-        power, inverse = _golden_power(math.pi * math.sqrt(5) * self.pores * ring * ring)
+        turns, drop, _ = here
         short, long = np.rint(power * 5**-0.5), np.rint(power * (GOLDEN * 5**-0.5))
         twist = math.copysign(1.0, inverse) * turns
         rise = (self.pores * drop - 1) * 0.5 * abs(inverse)
