@@ -48,13 +48,16 @@ class Cylinder(NamedTuple):
         return azimuth(position[0], position[1]), position[2], 0.0
 
     @inline
-    def sideways(self, radial: float, separation2: float) -> float:
-        """p c² + g² − θ², with g the distance along the wall to the rim and θ = min(g, π).
+    def to_rim(self, separation2: float) -> float:
+        return math.sqrt(separation2) - self.pore_radius
+
+    @inline
+    def sideways(self, radial: float, gap: float) -> float:
+        """p c² + g² − θ², with θ = min(g, π).
 
         The worst case spends as much of g as it can going around, where the chord
         c = 2 sin(θ/2) ≥ θ(1 − θ²/24) cuts the corner.
         """
-        gap = max(math.sqrt(separation2) - self.pore_radius, 0.0)
         around = min(gap, math.pi)
         chord = around * (1 - around * around * (1 / 24))
         return radial * chord * chord + (gap - around) * (gap + around)

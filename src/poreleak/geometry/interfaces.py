@@ -75,8 +75,14 @@ class Shape(Protocol):
     def foot(self, position: Vector, radial: float) -> Vector:
         """The nearest point of the wall, given radial = |across(position)|."""
 
-    def sideways(self, radial: float, separation2: float) -> float:
-        """b² − (1 − radial)², for a particle whose foot is √separation2 from the nearest centre."""
+    def to_rim(self, separation2: float) -> float:
+        """The separation g from a pore's rim, given that from its centre; negative inside it.
+
+        Its size may be too small, but never too large.
+        """
+
+    def sideways(self, radial: float, gap: float) -> float:
+        """b² − (1 − radial)², for a particle whose foot is a separation g ≥ 0 from any pore."""
 
     def place(self, foot: Vector, du: float, dv: float, depth: float) -> Vector:
         """The position reached by going (du, dv) along the wall and then inward."""

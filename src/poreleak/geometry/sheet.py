@@ -46,9 +46,11 @@ class Sheet(NamedTuple):
         return position[0], position[1], 0.0
 
     @inline
-    def sideways(self, radial: float, separation2: float) -> float:
-        """g², with g the distance along the wall to the rim."""
-        gap = max(math.sqrt(separation2) - self.pore_radius, 0.0)
+    def to_rim(self, separation2: float) -> float:
+        return math.sqrt(separation2) - self.pore_radius
+
+    @inline
+    def sideways(self, radial: float, gap: float) -> float:
         return gap * gap
 
     @inline

@@ -47,10 +47,13 @@ class Sphere(NamedTuple):
         return scaled(position, 1 / max(radial, 1e-300))
 
     @inline
-    def sideways(self, radial: float, separation2: float) -> float:
-        """p c², with c ≥ (chord to the pore's centre) − (chord from there to its rim)."""
-        chord = max(math.sqrt(separation2) - 2 * math.sin(self.pore_radius / 2), 0.0)
-        return radial * chord * chord
+    def to_rim(self, separation2: float) -> float:
+        """The difference of two chords, by the triangle inequality."""
+        return math.sqrt(separation2) - 2 * math.sin(self.pore_radius / 2)
+
+    @inline
+    def sideways(self, radial: float, gap: float) -> float:
+        return radial * gap * gap
 
     @inline
     def place(self, foot: Vector, du: float, dv: float, depth: float) -> Vector:

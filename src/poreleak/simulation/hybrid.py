@@ -94,7 +94,7 @@ def brownian_step(
     lanes.radial[0] = 1
     pores.search(lanes, 1)
     reflected = moved(end, shape.across(end), -2 * overshoot / (1 + overshoot))
-    in_pore = shape.sideways(1.0, lanes.separation2[0]) == 0
+    in_pore = shape.to_rim(lanes.separation2[0]) <= 0
     return stream, shape.fold(reflected), lanes.pore[0] if in_pore else STILL_INSIDE, overshoot
 
 

@@ -17,11 +17,11 @@ from typing import NamedTuple
 import numpy as np
 
 from poreleak.geometry import domain
-from poreleak.geometry.arithmetic import moved, scaled, widened
+from poreleak.geometry.arithmetic import Vector, moved, scaled, widened
 from poreleak.geometry.inline import inline
 from poreleak.geometry.interfaces import Pores, Shape
 from poreleak.geometry.lanes import LANES, Lanes, get, put
-from poreleak.simulation import channel, clocks, intrinsics, streams
+from poreleak.simulation import channel, clocks, closing, intrinsics, streams
 from poreleak.simulation.batch import Batch
 from poreleak.simulation.channel import Channels
 
@@ -32,13 +32,14 @@ FIELDS = [
     ("position", "f8", (3, LANES)),
     ("direction", "f4", (3, LANES)),
     ("stream", "u8", LANES),
-    *((name, "f8", LANES) for name in ("b", "d", "mean", "time")),
+    *((name, "f8", LANES) for name in ("b", "room", "d", "mean", "time")),
     *((name, "f4", LANES) for name in ("height", "turns", "factor")),
     *((name, "i4", LANES) for name in ("quantile", "slot", "particle")),
 ]
 
 
 class Rules(NamedTuple):
+    nu: int
     tolerance: float
     clock: np.ndarray
     channels: Channels
@@ -48,7 +49,7 @@ def rules_for(shape: Shape, length: float, spacings: np.ndarray) -> Rules:
     channels = channel.channels_for(shape, length, spacings)
     # With a channel, what counts is the depth from which particles start again.
     scale = min(shape.pore_radius, channels.mouths["depth"].min() if length else 0.1)
-    return Rules(TOLERANCE * scale, clocks.star_clock(), channels)
+    return Rules(shape.nu(), TOLERANCE * scale, clocks.star_clock(), channels)
 
 
 def walk(shape: Shape, pores: Pores, rules: Rules, batch: Batch, memory: np.ndarray) -> int:
@@ -78,11 +79,9 @@ def find_bounds(shape: Shape, pores: Pores, lanes: Lanes, width: int) -> None:
         put(lanes.foot, i, shape.foot(position, lanes.radial[i]))
     pores.search(lanes, width)
     for i in range(width):
-        depth, sideways2 = (
-            1 - lanes.radial[i],
-            shape.sideways(lanes.radial[i], lanes.separation2[i]),
-        )
-        lanes.b[i] = math.sqrt(depth * depth + sideways2)
+        depth, gap = 1 - lanes.radial[i], shape.to_rim(lanes.separation2[i])
+        lanes.b[i] = math.sqrt(depth * depth + shape.sideways(lanes.radial[i], max(gap, 0.0)))
+        lanes.room[i] = min(-gap, closing.WIDEST)
 
 
 @inline
@@ -125,18 +124,41 @@ def settle_arrivals(
         due = np.uint64(0)  # a bit for each lane of the group, since few are due at once
         for j in range(GROUP):
             i = np.uint64(first + j)
-            is_due = (lanes.b[i] < rules.tolerance) | (lanes.time[i] >= batch.max_time)
+            is_due = (lanes.b[i] < max(rules.tolerance, closing.STEEPEST * lanes.room[i])) | (
+                lanes.time[i] >= batch.max_time
+            )
             due |= np.uint64(is_due & (first + j < busy)) << np.uint64(j)
         while due:
             j = intrinsics.highest_bit(due)
             due ^= np.uint64(1) << np.uint64(j)
             i = np.uint64(first + j)
             is_watched = lanes.time[i] < batch.max_time
-            if not (is_watched and comes_back(shape, pores, rules.channels, lanes, i)):
+            if not (
+                is_watched
+                and (
+                    slips_away(shape, rules, lanes, i)
+                    or comes_back(shape, pores, rules.channels, lanes, i)
+                )
+            ):
                 batch.record(lanes.particle[i], lanes.time[i], lanes.pore[i])
                 busy -= 1
                 take_over(lanes, i, busy)
     return busy
+
+
+@inline
+def slips_away(shape: Shape, rules: Rules, lanes: Lanes, i: np.uint64) -> bool:
+    """Take the closing step, unless the particle is at the pore already."""
+    depth, room = lanes.b[i], lanes.room[i]
+    if depth >= closing.STEEPEST * room or depth == 0:
+        return False
+    lanes.time[i] += closing.mean_time(depth, room)
+    lanes.stream[i], is_free, position = closing.leave(
+        shape, rules.nu, get(lanes.foot, i), depth, room, lanes.stream[i]
+    )
+    if is_free:
+        restart(shape, lanes, i, position)
+    return is_free
 
 
 @inline
@@ -149,9 +171,14 @@ def comes_back(shape: Shape, pores: Pores, channels: Channels, lanes: Lanes, i: 
     if through:
         return False
     lanes.stream[i], position = channel.return_point(shape, pores, channels, lanes.pore[i], stream)
+    restart(shape, lanes, i, position)
+    return True
+
+
+@inline
+def restart(shape: Shape, lanes: Lanes, i: np.uint64, position: Vector) -> None:
     put(lanes.position, i, position)
     lanes.b[i] = max(1 - domain.radial(shape, position), 0.0)  # no pore is nearer than the wall
-    return True
 
 
 @inline
