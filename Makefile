@@ -4,7 +4,8 @@ PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: run install paper test test-slurm test-install lint validate exact-table bench drawings
+.PHONY: run install paper test test-slurm test-install lint validate exact-table bench
+.PHONY: install-smoldyn drawings
 
 run: $(INSTALLED)
 	$(BIN)/poreleak run $(ARGS)
@@ -25,8 +26,10 @@ paper: $(INSTALLED)
 test: $(INSTALLED)
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
 
+# In a network of its own, which has only loopback. Slurm wants a second address there.
 test-slurm: $(INSTALLED)
-	$(BIN)/python -m pytest -m slurm $(ARGS)
+	unshare --net sh -c 'ip link set lo up && ip addr add 127.0.0.2/8 dev lo && exec "$$@"' - \
+		$(BIN)/python -m pytest -m slurm $(ARGS)
 
 test-install: $(INSTALLED)
 	$(BIN)/python -m pytest -m install $(ARGS)
@@ -44,6 +47,12 @@ exact-table: $(INSTALLED)
 
 bench: $(INSTALLED)
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# Optional: with it, `make bench` compares against Smoldyn too.
+SMOLDYN_PYTHON ?= python3.10
+install-smoldyn:
+	$(SMOLDYN_PYTHON) -m venv .venv-smoldyn
+	.venv-smoldyn/bin/python -m pip install --quiet smoldyn==2.76
 
 drawings: $(INSTALLED)
 	$(BIN)/python docs/drawings.py

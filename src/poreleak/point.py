@@ -164,7 +164,7 @@ def _check_exists(point: Point) -> None:
     if point.layout == "random":
         if point.rho > layouts.DENSEST_RANDOM:
             raise ImpossiblePoint(
-                f"rho: random pores cannot reach {point.rho:g}; use {layouts.DENSEST_RANDOM} at most"
+                f"rho: random pores cannot reach {point.rho:g}; use up to {layouts.DENSEST_RANDOM}"
             )
         return
     if point.cluster_size and point.cluster_gap is not None:

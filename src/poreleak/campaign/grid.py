@@ -86,8 +86,8 @@ class Grid:
         layout = "measured" if pores else "lattice"
         defaults = {"layout": layout, "layout_seed": 1, "cluster_gap": given["r_hat"]}
         known = defaults | given | {"label": pores and pores.label, "reason": reason}
-        known["point"] = point_name(known)
-        self.skipped[known["point"]] = {key: known[key] for key in SKIPPED_COLUMNS}
+        name = known["point"] = point_name(known)
+        self.skipped[name] = {key: known[key] for key in SKIPPED_COLUMNS}
 
     def _pores(self, block: Block, file: str | None, geometry: str) -> MeasuredPores | None:
         if file is None:

@@ -44,9 +44,7 @@ def _clear_the_dead(unlocking: bool) -> bool:
     if locks and (doubtful or not records):
         if not unlocking:
             owner = f"a run on {_host(doubtful[0])}" if doubtful else "an unknown run"
-            warn(
-                f"{owner} has locked this folder. Once sure that it has ended: poreleak run --unlock"
-            )
+            warn(f"{owner} holds the lock here. Once sure it has ended: poreleak run --unlock")
         return False
     for path in (*locks, *(record for record in records if record not in doubtful)):
         path.unlink(missing_ok=True)

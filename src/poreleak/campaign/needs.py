@@ -16,17 +16,18 @@ SECONDS_A_LISTED_PORE = 5e-5
 
 
 def hops(run: Run) -> float:
-    """About how many hops or steps a particle takes."""
+    """How many hops or steps a particle takes: a fit to counts, good to a factor of about two."""
     point = run.point
     nu, rho, r, ell = nu_of(point), point.rho_actual, point.r_hat, point.ell_hat
-    crowding = math.sqrt(point.cluster_size or 1)
-    time = refined.mean_time(nu, rho, r, ell) * crowding
+    time, crowding = refined.mean_time(nu, rho, r, ell), (point.cluster_size or 1) ** 0.25
     watched = min(1, (run.max_time or math.inf) / time)
     if run.method == "hybrid":  # steps follow the time spent within a step of the wall
-        return 100 + 4 * nu * time * watched / math.sqrt(2 * run.dt)
-    searches = (50 + 6 * math.sqrt(math.pi / rho) * crowding) * (1 + 4 * ell / (math.pi * r))
-    returns = 2 * ell / min(r, 0.02)  # a shallow spheroid sends a particle straight back
-    return 20 + (searches + 40 * returns + 4 * time) * watched
+        return 100 + 2.5 * nu * nu * time * crowding * watched / math.sqrt(2 * run.dt)
+    spacing = r * math.sqrt(math.pi / rho)
+    search = 30 + 6 * crowding * spacing / r / (1 + spacing) ** 0.3
+    along_a_tube = 0.4 * time if nu == 2 and spacing > 2 else 0  # its wall keeps hops short
+    returns = 2 * ell / min(r, 0.02)  # a shallow spheroid sends most particles straight back
+    return 10 + (search * (1 + 4 * ell / (math.pi * r)) + 20 * returns + along_a_tube) * watched
 
 
 def _listed_pores(run: Run) -> int:

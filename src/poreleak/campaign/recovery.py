@@ -27,7 +27,7 @@ def _spares(results: Path) -> Path:
 
 
 def keep_spare(table: Path) -> None:
-    """When one job of a group fails, Snakemake deletes the tables of all. A second link survives."""
+    """When one job of a group fails, Snakemake deletes all their tables. A second link lasts."""
     spare = _spares(table.parents[1]) / table.name
     with suppress(OSError):  # not every file system has links
         spare.parent.mkdir(parents=True, exist_ok=True)

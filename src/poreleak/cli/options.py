@@ -43,6 +43,6 @@ def point_values(given: dict[str, Any]) -> dict[str, Any]:
     from poreleak.lab import units
     from poreleak.point import checked
 
-    checks = dict.fromkeys(("geometry", "r_hat", "ell_hat"), checked)
+    checks: dict[str, Any] = dict.fromkeys(("geometry", "r_hat", "ell_hat"), checked)
     checks |= dict.fromkeys(("pore_radius", "channel_length"), units.length)
     return {key: check(key, given[key]) for key, check in checks.items() if given[key] is not None}

@@ -41,8 +41,10 @@ def run(arguments: tuple[str, ...]) -> None:
 
 
 def _snakemake_arguments(given: list[str]) -> list[str]:
-    configs, passed, option = [], [], ""
-    for word in (part for word in given for part in _split(word)):
+    configs: list[str] = []
+    passed: list[str] = []
+    option = ""
+    for word in (part for whole in given for part in _split(whole)):
         option = word if word.startswith("-") else option
         if option in ("--configfile", "--configfiles"):
             configs += [] if word == option else [word]

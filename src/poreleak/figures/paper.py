@@ -34,7 +34,7 @@ def _pore_radius(sigma: Any) -> Any:
 
 def fig1b(results: Results, _: str) -> Figure:
     rows = thin_pores(results, "cylinder").sort_values("r_hat", kind="stable")
-    row = rows.iloc[np.abs(np.log(rows.rho / 0.01)).argmin()]
+    row = min(rows.itertuples(), key=lambda row: abs(np.log(row.rho / 0.01)))
     times, inside = map(np.array, results.simulated[row.point])
     figure, (axis,) = style.panels()
     axis.plot(times, 1 - inside, **distributions.SIMULATED)

@@ -83,7 +83,7 @@ def equals(key: str, value: float) -> str:
 
 
 def key_entry(
-    label: str, colour: Any = GREY, marker: str = "", line: str = "", **more: Any
+    label: str, colour: Any = GREY, marker: str = "", line: Any = "", **more: Any
 ) -> Line2D:
     return Line2D([], [], color=colour, marker=marker, linestyle=line, label=label, **more)
 

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from poreleak.geometry.arithmetic import Vector
 from poreleak.geometry.inline import inline
 
 LANES = 256
@@ -29,7 +28,7 @@ def allocate(fields: list[Any]) -> np.ndarray:
 
 
 @inline
-def get(rows: np.ndarray, i: Any, first: int = 0) -> Vector:
+def get(rows: np.ndarray, i: Any, first: int = 0) -> tuple[Any, Any, Any]:
     return rows[first, i], rows[first + 1, i], rows[first + 2, i]
 
 

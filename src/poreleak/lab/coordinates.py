@@ -48,10 +48,9 @@ def listed(rows: Iterable[object]) -> str:
 def read_coordinates(data: bytes, axes: str, name: str) -> Coordinates:
     sheet = _only_sheet(spreadsheet.sheets_of(data))
     layout = _with_header(sheet.rows, axes) or _without_header(sheet, axes, name)
-    if comments := {row.number for row in layout.data if row.cells[0].startswith("#")}:
-        if layout.columns[0] == 0:
-            warn(f"{name}: rows {listed(sorted(comments))} start with # and are left out")
-            layout = layout._replace(data=[r for r in layout.data if r.number not in comments])
+    if comments := {row.number for row in layout.data if _is_comment(row, layout.columns[0])}:
+        warn(f"{name}: rows {listed(sorted(comments))} start with # and are left out")
+        layout = layout._replace(data=[row for row in layout.data if row.number not in comments])
     if not layout.data:
         raise UserError("has no pores below its header")
     _check_widths(layout, sheet.separator)
@@ -60,6 +59,13 @@ def read_coordinates(data: bytes, axes: str, name: str) -> Coordinates:
     ]
     rows = np.array([row.number for row in layout.data])
     return Coordinates(_numbers(cells, rows, axes, sheet.separator, name), rows, layout.units)
+
+
+def _is_comment(row: Row, first_column: int) -> bool:
+    """As opposed to a spreadsheet's #N/A, or a pore whose id is #1."""
+    if not row.cells[0].startswith("#") or re.match(r"#(N/A|[A-Z/0]+[!?])", row.cells[0]):
+        return False
+    return not any(map(is_number, row.cells[first_column : first_column + 1]))
 
 
 def _only_sheet(sheets: dict[str, Sheet]) -> Sheet:
@@ -146,9 +152,7 @@ def _without_header(sheet: Sheet, axes: str, name: str) -> _Layout:
             f"add one with {wanted}"
         )
     if titles:
-        warn(
-            f"{name}: has no header, and rows {listed(r.number for r in titles)} are taken as a title"
-        )
+        warn(f"{name}: has no header; rows {listed(r.number for r in titles)} are taken as a title")
     columns = columns[: len(axes)]
     return _Layout(columns, [""] * len(axes), columns[-1] + 1, data)
 
@@ -162,8 +166,8 @@ def _check_widths(layout: _Layout, separator: str) -> None:
     ]
     if uneven:
         raise UserError(
-            f"rows {listed(uneven)} do not have {layout.width} cells, so a coordinate is missing or "
-            "the columns are ambiguous; mend them, or save the file with tabs between the cells"
+            f"rows {listed(uneven)} do not have {layout.width} cells, so a coordinate is missing "
+            "or the columns are ambiguous; mend them, or save the file with tabs between cells"
         )
 
 
@@ -189,7 +193,7 @@ def _numbers(
     numbers = np.array([parsed(cell) for cell in cells])
     if len(bad := np.flatnonzero(~(np.abs(numbers) < 1e100))):
         raise UserError(
-            f"rows {listed(np.unique(rows[bad // len(axes)]))} have a coordinate that is missing or not "
-            f"a number ({axes[bad[0] % len(axes)]} is {cells[bad[0]][:40]!r}); mend or remove them"
+            f"rows {listed(np.unique(rows[bad // len(axes)]))} have a coordinate that is missing "
+            f"or not a number ({axes[bad[0] % len(axes)]} is {cells[bad[0]][:40]!r}); mend them"
         )
     return numbers.reshape(-1, len(axes))

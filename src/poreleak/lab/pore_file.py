@@ -64,9 +64,7 @@ def load(file: str, geometry: str, reading: dict[str, Any]) -> MeasuredPores:
     except UserError as error:
         raise UserError(f"{file}: {error}") from None
     if scatter is not None and scatter > POOR_FIT:
-        warn(
-            f"{file}: a sphere fits poorly (scatter {scatter:.0%} of its radius); is the scale right?"
-        )
+        warn(f"{file}: a sphere fits poorly (scatter {scatter:.0%} of its radius); check the scale")
     radius_nm, digest = None if to_nm is None else radius, hashlib.sha256(data).hexdigest()
     return MeasuredPores(
         _label(file), file, digest, reading, box, radius_nm, scatter, centres, table.rows
@@ -115,7 +113,7 @@ def _nanometres_per_unit(table: Coordinates, reading: dict[str, Any], file: str)
 
 
 def _onto_sphere(positions: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, float, float]:
-    """Fit the sphere by least squares of the distances. Returns feet, radius and relative scatter."""
+    """By least squares of the distances. Returns the feet, the radius and the relative scatter."""
     from scipy import optimize
 
     if len(positions) < 4:

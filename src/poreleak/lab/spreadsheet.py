@@ -12,7 +12,8 @@ from poreleak.errors import UserError
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 _NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,'’ \xa0\u202f]*(?:[eE][-+]?\d+)?")
 _SPACED_CELL = re.compile(
-    r'"[^"]*"|(?i:#?(?:position|pos|centroid|centre|center) (?=[xyz]\b))?\S+(?: +[\[(][^\])]*[\])])?'
+    r'"[^"]*"|(?i:#?(?:position|pos|centroid|centre|center) (?=[xyz]\b))?'
+    r"\S+(?: +[\[(][^\])]*[\])])?"
 )
 
 
@@ -48,7 +49,7 @@ def _workbook(data: bytes) -> dict[str, Sheet]:
         with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
             sheets = {}
             for page in openpyxl.load_workbook(io.BytesIO(data), True, data_only=True).worksheets:
-                page.reset_dimensions()  # type: ignore[attr-defined]  # writers often get them wrong
+                page.reset_dimensions()  # writers often get them wrong
                 cells = (["" if c is None else str(c) for c in row] for row in page.values)
                 sheets[page.title] = Sheet(_kept(list(enumerate(cells, 1))), "")
             return sheets

@@ -123,27 +123,32 @@ def settle_arrivals(
     for first in range((busy - 1) & -GROUP, -1, -GROUP):
         due = np.uint64(0)  # a bit for each lane of the group, since few are due at once
         for j in range(GROUP):
-            i = np.uint64(first + j)
-            is_due = (lanes.b[i] < max(rules.tolerance, closing.STEEPEST * lanes.room[i])) | (
-                lanes.time[i] >= batch.max_time
-            )
-            due |= np.uint64(is_due & (first + j < busy)) << np.uint64(j)
+            bit = is_due(rules, batch, lanes, np.uint64(first + j)) & (first + j < busy)
+            due |= np.uint64(bit) << np.uint64(j)
         while due:
             j = intrinsics.highest_bit(due)
             due ^= np.uint64(1) << np.uint64(j)
             i = np.uint64(first + j)
-            is_watched = lanes.time[i] < batch.max_time
-            if not (
-                is_watched
-                and (
-                    slips_away(shape, rules, lanes, i)
-                    or comes_back(shape, pores, rules.channels, lanes, i)
-                )
-            ):
+            if not goes_on(shape, pores, rules, batch, lanes, i):
                 batch.record(lanes.particle[i], lanes.time[i], lanes.pore[i])
                 busy -= 1
                 take_over(lanes, i, busy)
     return busy
+
+
+@inline
+def is_due(rules: Rules, batch: Batch, lanes: Lanes, i: np.uint64) -> bool:
+    is_close = lanes.b[i] < max(rules.tolerance, closing.STEEPEST * lanes.room[i])
+    return is_close | (lanes.time[i] >= batch.max_time)
+
+
+@inline
+def goes_on(
+    shape: Shape, pores: Pores, rules: Rules, batch: Batch, lanes: Lanes, i: np.uint64
+) -> bool:
+    return lanes.time[i] < batch.max_time and (
+        slips_away(shape, rules, lanes, i) or comes_back(shape, pores, rules.channels, lanes, i)
+    )
 
 
 @inline

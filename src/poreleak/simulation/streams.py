@@ -13,7 +13,8 @@ from poreleak.geometry.arithmetic import Vector, circle_point, dot, widened
 from poreleak.geometry.inline import inline
 from poreleak.geometry.interfaces import Shape
 
-Stream, Single = np.uint64, np.float32
+Stream = np.uint64
+Single = np.float32
 # A Chebyshev fit of sin(πx)/x in x², for |x| ≤ 1/2.
 _SINE = tuple(map(Single, (3.14159264, -5.16771008, 2.55007739, -0.598290411, 0.0776559123)))
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
@@ -51,7 +52,7 @@ def uniform(stream: Stream) -> tuple[Stream, float]:
 
 @inline
 def angles_of(bits: np.uint64) -> tuple[Single, Single]:
-    """A height in (−1, 1) and an azimuth in (−1/2, 1/2) turns, each the middle of one of 2²² bins."""
+    """A height in (−1, 1) and an azimuth in (−½, ½) turns, each the middle of one of 2²² bins."""
     height = Single(np.int32(np.int64(bits) >> 41) | np.int32(1))
     turns = Single(np.int32(np.int64(bits << np.uint64(22)) >> 41) | np.int32(1))
     return height * Single(2.0**-22), turns * Single(2.0**-23)

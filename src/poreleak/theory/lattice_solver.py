@@ -5,7 +5,7 @@ Fourier transforms are f = j_n(|k|r) cos(μ·angle of k), for even μ ≤ n. Ove
 
     M_ij = (1/A_c) Σ_{k≠0} Λ(k) f_i(k) f_j(k),    Z = 1/(M⁻¹)₀₀.
 
-The sum converges slowly, so it is split as Ewald's is: long waves are summed, short ones integrated.
+The sum is slow, so it is split as Ewald's is: long waves are summed, and short ones integrated.
 """
 
 import math

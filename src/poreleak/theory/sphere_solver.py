@@ -43,7 +43,7 @@ class SphereSolver:
         self.far = self._far_matrix()
 
     def resistances(self, degree: int, channel: float) -> np.ndarray:
-        """Z with all but the two highest degrees, and with all. `channel` is in series with each."""
+        """Z with all but the two highest degrees, and with all. `channel` is in series."""
         own = caps.own_block(self.kernel, self.r, degree)
         own[0, 0] += channel
         blocks = self._near_blocks(degree)

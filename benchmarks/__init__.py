@@ -1,0 +1,1 @@
+"""Speed, memory and accuracy at depth. docs/performance.md explains how to read them."""

@@ -1,0 +1,25 @@
+"""`make bench` runs every section; `make bench ARGS="kernel jobs"` runs those named."""
+
+import platform
+import sys
+
+import llvmlite.binding as llvm
+import numba
+
+from benchmarks import alternatives, jobs, kernel, report, scale
+
+SECTIONS = {
+    "kernel": kernel.main,
+    "avx2": kernel.with_avx2_alone,
+    "jobs": jobs.main,
+    "scale": scale.main,
+    "alternatives": alternatives.main,
+}
+
+if unknown := set(sys.argv[1:]) - set(SECTIONS):
+    sys.exit(f"There is no section {unknown.pop()}. Choose from: {', '.join(SECTIONS)}")
+cpu = numba.config.CPU_NAME or llvm.get_host_cpu_name()
+print(f"CPU {cpu}, Python {platform.python_version()}, numba {numba.__version__}")
+for name in sys.argv[1:] or SECTIONS:
+    SECTIONS[name]()
+report.finish()
