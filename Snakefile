@@ -23,3 +23,7 @@ rule all:
 
 onsuccess:
     recovery.tidy(campaign.results)
+
+
+onerror:
+    recovery.restore_spares(campaign.results, campaign.runs)

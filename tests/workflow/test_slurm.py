@@ -1,3 +1,5 @@
+import time
+
 import pytest
 
 from tests.workflow.project import Project, wait_for
@@ -6,24 +8,37 @@ from tests.workflow.slurm_cluster import cluster, slurm
 pytestmark = pytest.mark.slurm
 SHORT = {"geometry": "sheet", "rho": [0.1, 0.2, 0.3, 0.4], "r_hat": 0.1}
 LONG = {"geometry": "cylinder", "rho": 0.001, "r_hat": 0.01, "particles": 10**7}
+OVERRIDES = "config.yaml", "--config", "seed=2", "particles=1e4"
+
+
+def on_slurm(project):
+    """Edit the profile as a user would. The options fit it to a node of two cores, in a hurry."""
+    project.command("poreleak", "init")
+    profile = project.folder / "profiles/slurm/config.yaml"
+    profile.write_text(profile.read_text().replace('slurm_partition: ""', "slurm_partition: test"))
+    hurry = "--slurm-init-seconds-before-status-checks", 1, "--seconds-between-status-checks", 1
+    return "--profile", "profiles/slurm", "--cores", 2, *hurry
+
+
+def test_a_failing_point_does_not_take_its_group_along(project):
+    project.configure(SHORT)
+    # Python runs this file as it starts, and it stops the job of one point.
+    saboteur = 'import os, sys\nif \'"rho": 0.2,\' in " ".join(sys.orig_argv):\n    os._exit(9)\n'
+    (project.folder / "sitecustomize.py").write_text(saboteur)
+    with cluster() as project.environment:
+        project.environment["PYTHONPATH"] = str(project.folder)
+        output = project.run(*on_slurm(project), "--retries", 0, fails=True)
+    assert "results/logs/sheet_rho0.2_r0.1_ell0.log" in output
+    assert {f"sheet_rho{rho}_r0.1_ell0" for rho in (0.1, 0.3, 0.4)} == set(project.tables())
 
 
 def test_cancelled_jobs_are_retried_and_give_the_local_tables(project, tmp_path):
     local = Project(tmp_path / "local")
     for each in (local, project):
         each.configure([SHORT, LONG])
-    local.run()
+    local.run(*OVERRIDES)
 
-    project.command("poreleak", "init")
-    profile = project.folder / "profiles/slurm/config.yaml"
-    profile.write_text(profile.read_text().replace('slurm_partition: ""', "slurm_partition: test"))
-    options = ["--profile", "profiles/slurm", "--cores", 2]  # the node has only two
-    options += [
-        "--slurm-init-seconds-before-status-checks",
-        1,
-        "--seconds-between-status-checks",
-        1,
-    ]
+    options = [*OVERRIDES, *on_slurm(project)]
     logs = project.folder / "results/logs"
 
     with cluster() as project.environment, project.background("poreleak", "run", *options) as run:
@@ -40,17 +55,25 @@ def test_cancelled_jobs_are_retried_and_give_the_local_tables(project, tmp_path)
             slurm(project.environment, "scancel", numbers[0])
 
         midway = {
-            "group_": lambda: set(project.tables()) - {"cylinder_rho0.001_r0.01_ell0"},
-            "rule_": lambda: any(path.stat().st_size > 10**6 for path in project.partials()),
+            "rule_short": lambda: set(project.tables()) - {"cylinder_rho0.001_r0.01_ell0"},
+            "rule_simulate": lambda: any(
+                path.stat().st_size > 10**6 for path in project.partials()
+            ),
         }
+
+        def due():
+            assert run.poll() is None, (project.folder / "background.log").read_text()
+            time.sleep(0.05)
+            return [kind for kind, is_midway in midway.items() if is_midway()]
+
         while midway:
-            kind = wait_for(lambda: next((k for k, now in midway.items() if now()), None), 400)
+            kind = wait_for(due, 200)[0]
             cancel(kind)
             del midway[kind]
-        assert run.wait(timeout=900) == 0, (project.folder / "background.log").read_text()
+        assert run.wait(timeout=400) == 0, (project.folder / "background.log").read_text()
         submitted = sorted(jobs("all"), key=lambda job: int(job[0]))
 
-    for kind, threads in (("group_", ["1", "2"]), ("rule_", ["2", "2"])):
+    for kind, threads in (("rule_short", ["1", "2"]), ("rule_simulate", ["2", "2"])):
         first, retry = (job for job in submitted if kind in job[5])
         assert (first[4], retry[4]) == ("CANCELLED", "COMPLETED")
         assert [first[1], retry[1]] == threads and (first[2], retry[2]) == ("1000M", "2000M")

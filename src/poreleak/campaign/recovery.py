@@ -12,6 +12,7 @@ from pathlib import Path
 
 from poreleak import files
 from poreleak.analysis import tables
+from poreleak.errors import UserError
 from poreleak.run import Run
 
 
@@ -42,6 +43,14 @@ def restore_spare(table: Path, run: Run) -> bool:
     with files.replacing(table) as partial:
         os.link(spare, partial)
     return True
+
+
+def restore_spares(results: Path, runs: dict[str, Run]) -> None:
+    for spare in _spares(results).glob("*.parquet"):
+        table = results / "escape_times" / spare.name
+        if spare.stem in runs and not table.exists():
+            with suppress(UserError):  # the spare stays for the next run
+                restore_spare(table, runs[spare.stem])
 
 
 def tidy(results: Path) -> None:
