@@ -11,6 +11,7 @@ from poreleak.point import lattice_of
 PYTHON = Path(__file__).parents[1] / ".venv-smoldyn/bin/python"
 
 # Where panels coincide, the surface defined last acts, so the pores come after the wall.
+# The box size is about the fastest among 0.05 to 5.
 MODEL = """\
 dim 3
 random_seed 1
@@ -19,7 +20,7 @@ difc A 1
 boundaries x {low} {high}
 boundaries y {low} {high}
 boundaries z -1.5 1.5
-boxsize 0.1
+boxsize 0.3
 time_start 0
 time_stop {end}
 time_step {dt}

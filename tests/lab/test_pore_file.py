@@ -76,7 +76,7 @@ def load(tmp_path):
         (text() + "\n1,,3\n1,2,NaN\n", "rows 7, 8 have a coordinate that is missing"),
         ("1,,3\n" + text(""), "rows 1 have a coordinate that is missing"),
         (text() + "#N/A,1,2\n", "rows 6 have a coordinate"),
-        (text() + "Total,1,2\n", "rows 6 have a coordinate"),
+        (text("id,x,y,z", before=["1"]) + "Total,1,2,3\n", "rows 6 look like totals"),
         (text("x y z n", " ", after=["1"]) + "1 2 3\n", "rows 6 do not have 4 cells"),
         (text(mark=","), "rows 2, 3, 4 do not have 3 cells"),
         (text("", before=["1"]), "4 columns from row 1 and no header"),

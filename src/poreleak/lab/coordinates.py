@@ -25,6 +25,9 @@ _HEADING = re.compile(
     rf"[#\s]*(?:{_WORD}[\s_.-]*)?(?P<axis>[xyz])(?:[\s_.-]*{_WORD})?"
     rf"(?:[\s_]*[\[(]\s*(?P<bracketed>[^\])]*?)\s*[\])]|(?:\s+in\s+|[\s_/,]+)(?P<bare>{_UNITS})s?)?"
 )
+_TOTAL = re.compile(
+    r"(?i)(grand |sub)?(totals?|sum|mean|average|avg|median|std?|stdev|sd|min|max):?"
+)
 
 
 class Coordinates(NamedTuple):
@@ -53,6 +56,10 @@ def read_coordinates(data: bytes, axes: str, name: str) -> Coordinates:
         layout = layout._replace(data=[row for row in layout.data if row.number not in comments])
     if not layout.data:
         raise UserError("has no pores below its header")
+    if totals := [row.number for row in layout.data if any(map(_TOTAL.fullmatch, row.cells))]:
+        raise UserError(
+            f"rows {listed(totals)} look like totals or averages, not pores; remove them"
+        )
     _check_widths(layout, sheet.separator)
     cells = [
         row.cells[i] if i < len(row.cells) else "" for row in layout.data for i in layout.columns
@@ -124,7 +131,9 @@ def _with_header(rows: list[Row], axes: str) -> _Layout | None:
         units.append(found[0][1])
     if data and len(data[0].cells) > max(columns):
         below = [_unit(data[0].cells[column].lower().strip("[]()")) for column in columns]
-        if all(unit in NANOMETRES or unit in PIXELS for unit in below) and not any(units):
+        if all(unit in NANOMETRES or unit in PIXELS for unit in below) and (
+            units == below or not any(units)
+        ):
             units, data = below, data[1:]
     if unknown := [
         unit for unit in units if unit and unit not in NANOMETRES and unit not in PIXELS
