@@ -73,15 +73,15 @@ def vectors_and_threads():
         at_least("vectors", ratio, 3),
     )
     engine = Engine(Run(USUAL, 2_000_000))
-    one, two = best_of(9, *(lambda n=n: deque(engine.chunks(n), 0) for n in (1, 2)))
+    one, two = best_of(25, *(lambda n=n: deque(engine.chunks(n), 0) for n in (1, 2)))
     row("one thread over two", one / two, at_least("two threads", one / two, 1.8))
 
 
 def many_pores():
     table("Many pores", "point", "pores", "ns a hop", "compared with", "ratio", "must")
     cases = [(Point("sphere", 0.1, 0.001), Point("sphere", 0.1, 0.03162), "400 pores", 2)]
-    for values in (("sphere", 0.025, 0.001), ("cylinder", 0.08, 1e-4)):
-        for options in ({"layout": "random"}, {"layout": "clustered", "cluster_size": 7}):
+    for values, size in ((("sphere", 0.025, 0.001), 7), (("cylinder", 0.08, 1e-4), 100)):
+        for options in ({"layout": "random"}, {"layout": "clustered", "cluster_size": size}):
             cases.append((Point(*values, **options), Point(*values), "the lattice", 3))
     for point, other, name, must in cases:
         cost, usual = costs([Run(point), Run(other)], rounds=25, seconds=0.03)
