@@ -97,6 +97,7 @@ def _row(name, seconds, target):
 
 def _interruption(folder):
     command = [sys.executable, *map(str, job(folder, rho=1e-6, ell_hat=10))]
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's & would hide it
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
         time.sleep(4)
         process.send_signal(signal.SIGINT)

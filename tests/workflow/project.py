@@ -59,6 +59,7 @@ class Project:
 
     @contextmanager
     def background(self, *arguments):
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's & would hide Ctrl-C
         with (self.folder / "background.log").open("a") as log:
             process = self._start(arguments, stdout=log)
         try:
