@@ -4,8 +4,8 @@ PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: run install paper test test-slurm test-install lint validate exact-table bench
-.PHONY: install-smoldyn drawings
+.PHONY: run install paper test test-faults test-slurm test-install lint validate exact-table
+.PHONY: bench install-smoldyn drawings
 
 run: $(INSTALLED)
 	$(BIN)/poreleak run $(ARGS)
@@ -25,6 +25,9 @@ paper: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
+
+test-faults: $(INSTALLED)
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal -m faults $(ARGS)
 
 # In a network of its own, which has only loopback. Slurm wants a second address there.
 test-slurm: $(INSTALLED)

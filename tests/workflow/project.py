@@ -14,7 +14,6 @@ import pytest
 import yaml
 
 ROOT = Path(__file__).parents[2]
-PYTHON = [sys.executable, "-m"]
 SUMMARY = "results/summary.parquet"  # a target that leaves out the figures, which take seconds
 
 
@@ -22,6 +21,9 @@ class Project:
     def __init__(self, folder):
         self.folder, self.environment, self.wrapper = folder, dict(os.environ), []
         folder.mkdir(parents=True, exist_ok=True)
+        installed = folder.with_name(f"{folder.name} env")  # as oddly named as the folder is
+        installed.symlink_to(sys.prefix)
+        self.python = installed / Path(sys.executable).relative_to(sys.prefix)
 
     def configure(self, grid, **config):
         (self.folder / "config.yaml").write_text(
@@ -30,7 +32,7 @@ class Project:
 
     def _start(self, arguments, **more):
         return subprocess.Popen(
-            [*self.wrapper, *PYTHON, *map(str, arguments)],
+            [*self.wrapper, self.python, "-m", *map(str, arguments)],
             cwd=self.folder,
             env=self.environment,
             stdin=subprocess.DEVNULL,

@@ -9,6 +9,7 @@ import poreleak
 from tests.statistics import assert_mean
 from tests.workflow.project import ROOT
 
+pytestmark = pytest.mark.faults
 RUN = json.dumps({"geometry": "sheet", "rho": 0.3, "r_hat": 0.1, "particles": 20_000})
 
 

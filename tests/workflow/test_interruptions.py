@@ -11,6 +11,7 @@ from poreleak.campaign.job import simulate_to
 from poreleak.run import Run
 from tests.workflow.project import SUMMARY, wait_for
 
+pytestmark = pytest.mark.faults
 GRID = {"geometry": "sheet", "rho": [0.1, 0.2, 0.3, 0.4], "r_hat": 0.1}
 ENDLESS = {"geometry": "sheet", "rho": 1e-6, "r_hat": 0.1, "ell_hat": 10}  # minutes a particle
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from poreleak import files
 from poreleak.analysis import tables
-from poreleak.campaign import cluster_jobs, config_file, locks, recovery
+from poreleak.campaign import commands, config_file, locks, recovery
 from poreleak.campaign.campaign import ORIGIN, Campaign
 from poreleak.console import reporting
 from poreleak.errors import PoreleakWarning, UserError, warn
@@ -19,7 +19,7 @@ from poreleak.run import Run
 
 def open_campaign(workflow: Any) -> Campaign:
     """Read and check the config, or exit with the reason. `workflow` is Snakemake's own object."""
-    cluster_jobs.mend_commands()
+    commands.mend()
     with reporting():
         if not workflow.is_main_process:  # a cluster job: the warnings have been given
             warnings.simplefilter("ignore", PoreleakWarning)
