@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.stats import norm
 
 import poreleak
 from poreleak import Point
@@ -42,3 +43,19 @@ def test_fully_open_wall_at_the_default_step(geometry, time):
     assert_mean(
         poreleak.simulate(Point(geometry, 1, 0.1), 50_000, method="hybrid").escape_time, time
     )
+
+
+def test_the_step_has_the_papers_size():
+    """On an open sheet τ = 1/3 + E[o + o²/2], where o is the last step's overshoot.
+
+    With h = √(2Δt), a particle comes to the wall, and steps until it is out or deeper than h.
+    """
+    h, cells = 0.05, 200
+    depth = np.append(0, (np.arange(cells) + 0.5) / cells)  # in steps; the wall itself comes first
+    moves = norm.pdf(depth - depth[:, None]) / cells
+    moves[:, 0] = norm.sf(1 - depth)  # from deeper, it hops back to the wall
+    first = norm.pdf(depth) - depth * norm.sf(depth)
+    second = norm.sf(depth) - depth * first
+    excess = np.linalg.solve(np.eye(cells + 1) - moves, h * first + h * h * second / 2)[0]
+    times = poreleak.simulate(Point("sheet", 1, 0.1), 100_000, method="hybrid", dt=h * h / 2)
+    assert_mean(times.escape_time, 1 / 3 + excess)
