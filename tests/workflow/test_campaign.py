@@ -121,3 +121,9 @@ def test_a_changed_pore_file_reruns_its_own_points(project):
     source = poreleak.read(project.tables()[second]).attrs["pores"]
     assert source["file"] == "cell$2$.csv"
     assert source["sha256"] == hashlib.sha256(files[1].read_bytes()).hexdigest()
+
+
+def test_a_thousand_short_points_are_forty_submissions(project):
+    axis = {"from": 0.01, "to": 0.1, "points": 10}
+    project.configure({"geometry": "sheet", "rho": axis, "r_hat": axis, "ell_hat": axis})
+    assert project.run("--profile", "slurm", "--dry-run").count("Group job") == 40
