@@ -20,6 +20,5 @@ class PoreleakWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(
-        message, PoreleakWarning, stacklevel=2
-    )  # any higher can be a Snakefile, which hides it
+    # A higher stack level can be a Snakefile, which hides the warning.
+    warnings.warn(message, PoreleakWarning, stacklevel=2)

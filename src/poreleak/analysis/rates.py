@@ -56,9 +56,8 @@ class Tally:
         self.bin_counts += np.bincount(bins, minlength=_BINS)
         self.bin_times += np.bincount(bins, escapes, minlength=_BINS)
         if len(self.by_pore):
-            self.by_pore += np.bincount(
-                chunk["pore"][chunk["escaped"]], minlength=len(self.by_pore)
-            )
+            exits = chunk["pore"][chunk["escaped"]]
+            self.by_pore += np.bincount(exits, minlength=len(self.by_pore))
 
     def fit(self) -> Fit:
         n, escaped = self.particles, int(self.bin_counts.sum())
@@ -91,10 +90,8 @@ class Tally:
         """Over the escaped particles, each at its time and the middle of its step."""
         used = self.bin_counts > 0
         counts = self.bin_counts[used]
-        times, risen = (
-            self.bin_times[used] / counts,
-            (counts.cumsum() - counts / 2) / self.particles,
-        )
+        times = self.bin_times[used] / counts
+        risen = (counts.cumsum() - counts / 2) / self.particles
 
         def misfit(log_ratio: float) -> float:
             return counts @ (risen + np.expm1(-guess * math.exp(log_ratio) * times)) ** 2

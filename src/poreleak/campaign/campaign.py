@@ -56,9 +56,8 @@ class Campaign:
             for name, run in self.runs.items()
         ]
         settings = [getattr(self.config, key) for key in keys]
-        return hashlib.sha256(json.dumps([runs, settings, limits.REVISION]).encode()).hexdigest()[
-            :16
-        ]
+        described = json.dumps([runs, settings, limits.REVISION])
+        return hashlib.sha256(described.encode()).hexdigest()[:16]
 
     def warnings(self) -> list[str]:
         messages = [f"left out {row['point']}: {row['reason']}" for row in self.skipped[:5]]

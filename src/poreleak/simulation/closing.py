@@ -43,9 +43,8 @@ def leave(
     d2 = ((1 - eta * eta) / (1 - eta + 2 * eta * u)) ** 2
     mu = min((1 + eta * eta - d2) / (2 * eta), 1.0)
     touched = d2 / (d2 + 4 * eta * mu)
-    if mu <= 0 or luck > (1 - touched * math.sqrt(touched)) * (
-        1 - (nu - 1) * (room * mu - depth) / 2
-    ):
+    curvature = 1 - (nu - 1) * (room * mu - depth) / 2
+    if mu <= 0 or luck > (1 - touched * math.sqrt(touched)) * curvature:
         return stream, False, foot
     stream, turns = streams.uniform(stream)
     cosine, sine = circle_point(turns - 0.5)
