@@ -35,6 +35,10 @@ def checked(key: str, value: object) -> Any:
     return values.number(key, value, *RANGES[key])
 
 
+def layout_defaults(r_hat: float) -> dict[str, Any]:
+    return {"layout_seed": 1, "cluster_gap": r_hat}
+
+
 @dataclass(frozen=True)
 class Point:
     """An organelle and its pores, with lengths in units of its radius (or half thickness) R.
@@ -65,7 +69,7 @@ class Point:
         for key in ("geometry", "rho", "r_hat", "ell_hat"):
             settle(key, checked(key, getattr(self, key)))
         settle("layout", "measured" if self._measured else checked("layout", self.layout))
-        defaults = {"layout_seed": 1, "cluster_gap": self.r_hat}
+        defaults = layout_defaults(self.r_hat)
         for layout, keys in OPTIONS_OF.items():
             for key in keys:
                 value = getattr(self, key)

@@ -11,7 +11,7 @@ from poreleak.campaign.config import MOST_POINTS, Block, Config
 from poreleak.errors import ImpossiblePoint, UserError
 from poreleak.geometry.measured import MeasuredPores
 from poreleak.lab import points, pore_file
-from poreleak.point import OPTIONS_OF, point_name
+from poreleak.point import OPTIONS_OF, layout_defaults, point_name
 from poreleak.run import Run
 
 SKIPPED_COLUMNS = ("point", "geometry", "rho", "r_hat", "ell_hat", "layout", "reason")
@@ -84,7 +84,7 @@ class Grid:
 
     def _skip(self, given: dict[str, Any], pores: MeasuredPores | None, reason: str) -> None:
         layout = "measured" if pores else "lattice"
-        defaults = {"layout": layout, "layout_seed": 1, "cluster_gap": given["r_hat"]}
+        defaults = {"layout": layout} | layout_defaults(given["r_hat"])
         known = defaults | given | {"label": pores and pores.label, "reason": reason}
         name = known["point"] = point_name(known)
         self.skipped[name] = {key: known[key] for key in SKIPPED_COLUMNS}

@@ -139,7 +139,7 @@ def _exact_answer(organelle: Organelle, kappa: float, rho: float) -> Answer:
     """
     if kappa == organelle.kappa_max and organelle.ell_hat == 0:
         return 1.0, kappa
-    floor = 1 / (organelle.nu * (organelle.nu + 2)) + organelle.ell_hat**2 / 2
+    floor = exact.unhindered_time(organelle.nu, organelle.ell_hat)
     tried: dict[float, float] = {}
     rhos, misses = [], []
     for _ in range(12):

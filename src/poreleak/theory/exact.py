@@ -26,9 +26,14 @@ from poreleak.theory.limits import ACCURACY, MOST_PORES
 Resistances = Callable[[Any], np.ndarray]
 
 
+def unhindered_time(nu: int, ell: float) -> float:
+    """1/(ν(ν+2)) + ℓ²/2, the part of τ that does not depend on the pores' resistance."""
+    return 1 / (nu * (nu + 2)) + ell**2 / 2
+
+
 def mean_time(point: Point, pore_limit: int = MOST_PORES) -> float:
     nu = nu_of(point)
-    unhindered = 1 / (nu * (nu + 2)) + point.ell_hat**2 / 2
+    unhindered = unhindered_time(nu, point.ell_hat)
     if point.is_open:
         return unhindered
     return float(_converged(point, pore_limit, lambda solve: unhindered + solve(0) / nu))
