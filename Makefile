@@ -8,7 +8,7 @@ INSTALLED := .venv/installed
 .PHONY: bench install-smoldyn drawings
 
 run: $(INSTALLED)
-	$(BIN)/poreleak run $(ARGS)
+	@$(BIN)/poreleak run $(ARGS)
 
 install: $(INSTALLED)
 
@@ -35,7 +35,7 @@ test-slurm: $(INSTALLED)
 		$(BIN)/python -m pytest -m slurm $(ARGS)
 
 test-install: $(INSTALLED)
-	$(BIN)/python -m pytest -m install $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 -m install $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -1,8 +1,13 @@
 """A campaign: config -> one simulation a point -> fits -> summary -> figures."""
 
-from poreleak.campaign import recovery, startup
+from poreleak.campaign import dispatch, needs, startup
 
-campaign = startup.open_campaign(workflow)
+flow = startup.Flow(workflow, config, workflow.snakefile)
+campaign = flow.campaign
+
+
+def tables(names):
+    return [campaign.table(name) for name in names]
 
 
 report: "workflow/report/campaign.rst"
@@ -17,13 +22,7 @@ rule all:
     default_target: True
     localrule: True
     input:
-        rules.aggregate.output,
-        rules.plot.output,
-
-
-onsuccess:
-    recovery.tidy(campaign.results)
-
-
-onerror:
-    recovery.restore_spares(campaign.results, campaign.runs)
+        tables(campaign.runs),
+        campaign.outputs("fit"),
+        campaign.outputs("aggregate"),
+        [campaign.figure(figure.name, kind) for figure in campaign.figures for kind in ("png", "pdf")],

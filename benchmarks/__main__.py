@@ -6,12 +6,13 @@ import sys
 import llvmlite.binding as llvm
 import numba
 
-from benchmarks import alternatives, jobs, kernel, report, scale
+from benchmarks import alternatives, campaigns, jobs, kernel, report, scale
 
 SECTIONS = {
     "kernel": kernel.main,
     "avx2": kernel.with_avx2_alone,
     "jobs": jobs.main,
+    "campaigns": campaigns.main,
     "scale": scale.main,
     "alternatives": alternatives.main,
 }

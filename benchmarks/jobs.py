@@ -37,20 +37,12 @@ def job(folder, **given):
     return "-m", "poreleak.campaign.job", json.dumps(given), *files, 1
 
 
-def afresh(folder, action):
-    def run():
-        (folder / "cache/finished/table.parquet").unlink(missing_ok=True)  # or the job reuses it
-        action()
-
-    return run
-
-
 def main():
     table("Waiting", "for", "seconds", "must")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "bare.py").write_text(BARE)
-        warm, bare = best_of(15, afresh(folder, python(*job(folder))), python(folder / "bare.py"))
+        warm, bare = best_of(15, python(*job(folder)), python(folder / "bare.py"))
         ratio = f"{warm / bare:.2f} times a bare process, {at_most('warm job', warm / bare, 1.2)}"
         row("a warm job of 10⁴ particles", warm, ratio)
         for geometry in SHAPES:
@@ -61,12 +53,6 @@ def main():
                 20,
             )
         _row("Ctrl-C to stop a long job", _interruption(folder), 2)
-        cold = os.environ | {"XDG_CACHE_HOME": str(folder / "empty")}
-        _timed(
-            "the default campaign, compiling included",
-            python("-m", "poreleak", "run", cwd=folder, env=cold),
-            120,
-        )
     _row(
         "`poreleak estimate`, the calcium example",
         *best_of(3, python("-m", "poreleak", *ESTIMATE.split())),

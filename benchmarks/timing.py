@@ -57,6 +57,11 @@ def best_of(rounds, *actions):
     return [min(column) for column in zip(*times, strict=True)]
 
 
+def yardstick():
+    """B, the time that Python takes to start with numba and pyarrow."""
+    return best_of(3, python("-c", "import numba, pyarrow.parquet; numba.njit(lambda: 1)()"))[0]
+
+
 def python(*arguments, **options):
     """An action that runs Python in a process of its own."""
     command = [sys.executable, *map(str, arguments)]

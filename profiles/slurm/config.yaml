@@ -17,6 +17,7 @@ group-components:
 resources:
   turn: 1
 
-slurm-status-command: squeue # sacct can miss a cancelled job
+# sacct can miss a cancelled job. One that squeue has forgotten is judged by its tables.
+slurm-status-command: squeue
 slurm-pass-command-as-script: true # so that no shell expands a folder's name
 slurm-init-seconds-before-status-checks: 10

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from poreleak import files
 from poreleak.analysis import tables
 from poreleak.analysis.rates import Fit, Tally
 from poreleak.errors import UserError, warn
@@ -34,6 +35,7 @@ def simulate(
     threads: all cores by default. They do not change the result.
     """
     run, threads = Run(point, particles, seed, method, dt, max_time), thread_count(threads)
+    files.require_unix()
     needed = 13 * run.particles
     if needed > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
         raise UserError(

@@ -8,20 +8,32 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from poreleak import files
 from poreleak.errors import PoreleakWarning, UserError
+
+Note = Callable[[str], None]
+
+screen: TextIO | None = None  # the user's standard error, while the process's own is in a log
+has_shown_an_error = False
+
+
+def say(line: str) -> None:
+    stream = screen or sys.stderr
+    erase_the_bar = "\r\x1b[K" if screen and screen.isatty() else ""
+    print(erase_the_bar + line, file=stream)
 
 
 @contextmanager
 def reporting() -> Iterator[None]:
     """Print warnings as they come, and exit on a UserError or Ctrl-C."""
+    global has_shown_an_error
     usual = warnings.showwarning
 
     def show(message: Any, category: type[Warning], *details: Any, **more: Any) -> None:
         if issubclass(category, PoreleakWarning):
-            print(f"Warning: {message}", file=sys.stderr)
+            say(f"Warning: {message}")
         else:
             usual(message, category, *details, **more)
 
@@ -31,10 +43,11 @@ def reporting() -> Iterator[None]:
         try:
             yield
         except UserError as error:
-            print(f"Error: {error}", file=sys.stderr)
+            say(f"Error: {error}")
+            has_shown_an_error = True
             raise SystemExit(1) from None
         except KeyboardInterrupt:
-            print("Interrupted.", file=sys.stderr)
+            say("Interrupted.")
             raise SystemExit(130) from None
 
 
@@ -45,26 +58,19 @@ def stop_cleanly_when_terminated() -> None:
 
 
 @contextmanager
-def logging_to(log: Path) -> Iterator[Callable[[str], None]]:
-    """Yield a function that adds a line to a job's log. Warnings and errors go there too."""
+def logging_to(log: Path) -> Iterator[Note]:
+    """Yield a function that adds a line to a job's log. An error goes there too."""
 
     def note(line: str) -> None:
-        with files.explaining(log), log.open("a", encoding="utf-8") as file:
+        with files.explaining(log), log.open("a", encoding="utf-8", errors="replace") as file:
             print(line, file=file)
-
-    def show(message: Any, *details: Any, **more: Any) -> None:
-        note(f"Warning: {message}")
-        usual(message, *details, **more)
 
     with files.explaining(log):
         log.parent.mkdir(parents=True, exist_ok=True)
         log.write_text("")
-    usual, warnings.showwarning = warnings.showwarning, show
     try:
         yield note
     except Exception as error:
         with suppress(UserError):  # a full disk cannot log that it is full
             note(f"Error: {error}" if isinstance(error, UserError) else traceback.format_exc())
         raise
-    finally:
-        warnings.showwarning = usual

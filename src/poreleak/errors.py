@@ -1,6 +1,10 @@
 """What goes wrong through no fault of the program."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_collectors: list[list[str]] = []
 
 
 class UserError(ValueError):
@@ -20,5 +24,17 @@ class PoreleakWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    for collected in _collectors:
+        collected += [message] * (message not in collected)
     # A higher stack level can be a Snakefile, which hides the warning.
     warnings.warn(message, PoreleakWarning, stacklevel=2)
+
+
+@contextmanager
+def collecting() -> Iterator[list[str]]:
+    """Keep a copy of the warnings that are given meanwhile."""
+    _collectors.append([])
+    try:
+        yield _collectors[-1]
+    finally:
+        _collectors.pop()

@@ -3,11 +3,14 @@
 import codecs
 import errno
 import os
+import platform
+import sys
 import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO, Any
 
 from poreleak.errors import UserError
 
@@ -55,20 +58,43 @@ def explaining(path: Path) -> Iterator[None]:
         raise UserError(f"{path}: cannot be written ({reason})") from None
 
 
+def require_unix() -> None:
+    with suppress(ImportError):
+        import fcntl  # noqa: F401
+
+        if sys.platform != "win32":
+            return
+    raise UserError("simulations need Linux or macOS. On Windows, install poreleak inside WSL")
+
+
+def lock(file: IO[Any], wait: bool) -> bool | None:
+    """Whether we now hold the file's lock, until it is closed. None if its system has no locks."""
+    import fcntl
+
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+    except BlockingIOError:
+        return False
+    except OSError:
+        return None
+    return True
+
+
 def host_tag() -> str:
-    return f"{zlib.crc32(os.uname().nodename.encode()):08x}"
+    return f"{zlib.crc32(platform.node().encode()):08x}"
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path, durable: bool = True) -> Iterator[Path]:
     """Yield a temporary path, which takes the place of `path` only if all goes well."""
     partial = path.with_name(f".{host_tag()}-{os.urandom(8).hex()}{PARTIAL}")
     try:
         with explaining(path):
             path.parent.mkdir(parents=True, exist_ok=True)
             yield partial
-            with partial.open("r+b") as file:
-                os.fsync(file.fileno())  # or a power cut could leave the name without the data
+            if durable:  # or a power cut could leave the name without the data
+                with partial.open("r+b") as file:
+                    os.fsync(file.fileno())
             partial.replace(path)
     finally:
         with suppress(OSError):

@@ -16,6 +16,7 @@ METHODS = ("stars", "hybrid")
 DEFAULT_PARTICLES, DEFAULT_SEED, DEFAULT_DT = 100_000, 1, 1e-8
 MOST_PARTICLES = 10**10
 SETTINGS = ("particles", "seed", "method", "dt", "max_time")
+FILE_KEYS = ("pores",)
 POINT_KEYS = (
     "geometry", "rho", "r_hat", "ell_hat", "layout", "layout_seed", "cluster_size", "cluster_gap",
 )  # fmt: skip
@@ -73,6 +74,9 @@ class Run:
             given["pores"] |= pores.reading
         given["engine_revision"] = ENGINE_REVISION
         return {key: value for key, value in given.items() if value is not None}
+
+    def point_parameters(self) -> dict[str, Any]:
+        return {key: value for key, value in self.parameters().items() if key not in SETTINGS}
 
     def caution(self) -> str | None:
         """A warning if the time step is too coarse for the pores."""

@@ -57,3 +57,20 @@ def significant(value: float, figures: int) -> float:
 def shortest(value: float) -> str:
     """The shortest text that reads back as exactly this number."""
     return repr(float(value)).removesuffix(".0")
+
+
+def shown(value: object) -> str:
+    """A cell for a person to read."""
+    return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def duration(seconds: float) -> str:
+    """To two figures, in a unit that suits it."""
+    for unit, size in (("years", 3.156e7), ("days", 86400), ("hours", 3600), ("min", 60)):
+        if seconds >= 1.5 * size:
+            return f"{significant(seconds / size, 2):g} {unit}"
+    return f"{significant(seconds, 2):g} s"

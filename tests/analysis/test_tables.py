@@ -7,8 +7,8 @@ import pytest
 
 import poreleak
 from poreleak.analysis import summary, tables
-from poreleak.campaign.job import simulate_to
 from poreleak.run import Run, run_from
+from tests.campaigns import simulate_to
 
 DATA = Path(__file__).parents[1] / "data"
 RUN = Run(poreleak.Point("sphere", 0.3, 0.1, layout="random"), 3000, seed=5, max_time=0.2)

@@ -1,15 +1,12 @@
 """Runs the stages in this process, and looks at what is plotted."""
 
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from poreleak.campaign import stages
-from poreleak.campaign.campaign import Campaign
-from poreleak.campaign.job import simulate_to
 from poreleak.figures import catalogue, style
+from tests.campaigns import carry_out
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::poreleak.errors.PoreleakWarning", "error::UserWarning:matplotlib"
@@ -25,11 +22,7 @@ def plot(tmp_path, monkeypatch):
         figures[stem.name] = figure
 
     def plotted(grid, **config):
-        campaign = Campaign({"results": str(tmp_path), "particles": 300, "grid": grid, **config})
-        for name, run in campaign.runs.items():
-            simulate_to(Path(campaign.table(name)), run, 1)
-        for stage in (stages.fit, stages.solve, stages.aggregate, stages.plot):
-            stage(campaign, 1, print)
+        carry_out({"results": str(tmp_path), "particles": 300, "grid": grid, **config})
         return figures, pd.read_parquet(tmp_path / "summary.parquet")
 
     monkeypatch.setattr(style, "save", keep)

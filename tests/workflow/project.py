@@ -88,6 +88,9 @@ class Project:
     def partials(self):
         return list(self.folder.rglob("*.partial"))
 
+    def partial_tables(self):
+        return [path for path in self.partials() if not {"cache", "results"} & {path.parent.name}]
+
     def without_privileges(self):
         """Root may write anywhere, so take that right away from the commands."""
         if os.geteuid() == 0:

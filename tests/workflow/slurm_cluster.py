@@ -34,13 +34,14 @@ SelectTypeParameters=CR_CPU_Memory
 SchedulerParameters=batch_sched_delay=0
 SlurmdParameters=config_overrides
 ReturnToService=2
+MinJobAge={memory}
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
-PartitionName=test Nodes=localhost Default=YES MaxTime=60 State=UP
+PartitionName=test Nodes=localhost Default=YES MaxTime={minutes} State=UP
 """
 
 
 @contextmanager
-def cluster():
+def cluster(memory=3000, minutes=60):
     """Yields the environment in which Slurm's commands reach it."""
     needed = ("mungekey", "munged", "slurmctld", "slurmd", "sbatch")
     assert all(map(shutil.which, needed)), "install slurmctld, slurmd, slurm-client and munge"
@@ -52,7 +53,7 @@ def cluster():
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="slurm")))
         folder.chmod(0o755)
         settings = folder / "slurm.conf"
-        settings.write_text(SETTINGS.format(folder=folder))
+        settings.write_text(SETTINGS.format(folder=folder, memory=memory, minutes=minutes))
         for name in ("state", "spool", "bin"):
             (folder / name).mkdir()
         # Snakemake's plugin drops SLURM_CONF inside a job, so this hands it to the real srun.

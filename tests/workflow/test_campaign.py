@@ -103,13 +103,15 @@ def test_a_bad_config_stops_before_any_job(project):
 
 def test_a_changed_pore_file_reruns_its_own_points(project):
     lines = (ROOT / "config/synthetic_nucleus.csv").read_text().splitlines()
-    files = [project.folder / name for name in ("=cell 1's.csv", "cell$2$.csv")]
+    files = [project.folder / name for name in ("=cell <script> 1's.csv", "cell$2$.csv")]
     for file in files:
         file.write_text("\n".join(lines[:30]))
     project.configure({"geometry": "sphere", "pores": "*.csv", "r_hat": 0.02})
     project.run()
     first, second = project.summary().index
     assert (project.folder / f"results/figures/pores_{second}.png").exists()
+    page = (project.folder / "results/index.html").read_text()
+    assert "=cell &lt;script&gt; 1" in page and "cell <script>" not in page and "http" not in page
     shares = pd.read_csv(project.folder / f"results/pores/{first}.csv")
     assert list(shares.row) == list(range(3, 31)) and shares.escapes.sum() == 2000
 

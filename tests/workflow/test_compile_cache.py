@@ -69,6 +69,6 @@ def test_a_read_only_install_and_home(project, locked_down, tmp_path):
     project.environment = environment | {key: str(path) for key, path in changes.items()}
     project.without_privileges()
     project.configure({"geometry": "sheet", "rho": 0.3, "r_hat": 0.1})
-    assert str(site) in project.run()
+    assert str(site) in project.run("--show-log")
     assert project.summary().kappa_exact.iloc[0] == pytest.approx(1 / 0.4099783)
     assert list(tmp_path.glob("tmp/**/*.nbc")) and not list(home.iterdir())

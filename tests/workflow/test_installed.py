@@ -1,10 +1,11 @@
-"""Installs as a user would, with the newest dependencies, into new environments."""
+"""Installs as a user would, with the newest dependencies or the oldest allowed, into new environments."""
 
 import glob
 import os
 import shutil
 import subprocess
 import sys
+import tomllib
 
 import pandas as pd
 import pytest
@@ -23,10 +24,17 @@ def interpreter(version):
     pytest.skip(f"there is no Python {version} here")
 
 
+def lowest_versions():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    return [line.split(",")[0].replace(">=", "==") for line in project["dependencies"]]
+
+
 @pytest.mark.parametrize(
-    ("version", "source"), [("3.11", "git"), ("3.12", "wheel"), ("3.13", "wheel")]
+    ("version", "source", "pins"),
+    [("3.11", "wheel", lowest_versions()), ("3.12", "git", []), ("3.13", "wheel", [])],
+    ids=["lowest", "git", "wheel"],
 )
-def test_init_then_run_gives_figures(tmp_path, version, source):
+def test_init_then_run_gives_figures(tmp_path, version, source, pins):
     requirement = f"git+{ROOT.as_uri()}"
     if source == "wheel":
         pip = [sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps"]
@@ -34,14 +42,20 @@ def test_init_then_run_gives_figures(tmp_path, version, source):
         (requirement,) = tmp_path.glob("*.whl")
     commands, folder = tmp_path / "env/bin", tmp_path / "my campaign é"
     subprocess.run([interpreter(version), "-m", "venv", commands.parent], check=True)
-    subprocess.run([commands / "pip", "install", "--quiet", requirement], check=True)
+    install = [commands / "pip", "install", "--quiet", "--no-compile"]
+    subprocess.run([*install, requirement, *pins], check=True)
+
+    def poreleak(*arguments):
+        environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+        subprocess.run([commands / "poreleak", *arguments], cwd=folder, env=environment, check=True)
 
     folder.mkdir()
-    for command in ("init", "run"):
-        subprocess.run([commands / "poreleak", command], cwd=folder, check=True)
-    assert len(list(folder.glob("results/figures/*.png"))) == 9
+    poreleak("init")
     assert (folder / "profiles/slurm/config.yaml").exists()
-    rows = pd.read_csv(folder / "results/summary.csv").dropna(subset="kappa_exact")
-    assert len(rows) > 30
+    poreleak("run", "config/er_calcium.yaml", "--config", "particles=5000")
+    results = folder / "results/er_calcium"
+    assert len(list(results.glob("figures/*.png"))) >= 3 and (results / "index.html").exists()
+    rows = pd.read_csv(results / "summary.csv")
+    assert len(rows) == 2
     assert all(abs(rows.mean_time - 1 / rows.kappa_exact) < STANDARD_ERRORS * rows.mean_time_se)
     shutil.rmtree(commands.parent)

@@ -6,9 +6,9 @@ import time
 import pytest
 
 from poreleak import Point
-from poreleak.campaign import recovery
-from poreleak.campaign.job import simulate_to
+from poreleak.campaign import spares
 from poreleak.run import Run
+from tests.campaigns import simulate_to
 from tests.workflow.project import SUMMARY, wait_for
 
 pytestmark = pytest.mark.faults
@@ -26,7 +26,7 @@ def undisturbed(folder, particles):
 def test_kill_at_several_moments_then_resume(project, tmp_path):
     project.configure(GRID, particles=200_000)
     moments = [
-        lambda: list(project.folder.glob(".snakemake/locks/*")),
+        lambda: (project.folder / "results/cache/started").exists(),
         lambda: list(project.folder.glob("results/escape_times/.*.partial")),
         project.tables,  # the job has ended, but Snakemake has not heard
         lambda: (project.folder / SUMMARY).exists(),
@@ -46,11 +46,10 @@ def test_kill_at_several_moments_then_resume(project, tmp_path):
 def test_a_live_lock_is_left_alone_here_and_elsewhere(project):
     project.configure(ENDLESS)
     with project.background("poreleak", "run") as process:
-        wait_for(project.partials)
+        wait_for(project.partial_tables)
         assert "holds the lock here" in project.run(fails=True)
         assert process.poll() is None and project.partials()
-    for record in project.folder.glob(".snakemake/poreleak/runs/*"):
-        record.rename(record.with_name(record.name.split("@")[0] + "@node17"))
+    (project.folder / "results/.lock").write_text("node17")
     assert "a run on node17" in project.run(fails=True)
 
     project.configure(GRID | {"rho": 0.3})
@@ -66,12 +65,13 @@ def test_ctrl_c_stops_in_the_middle_of_a_particle(project, command):
     options = [f"--{key.replace('_', '-')}={value}" for key, value in ENDLESS.items()]
     options = [*options, "--out=t.parquet", "--method", *method] if method else []
     with project.background("poreleak", name, *options) as process:
-        wait_for(project.partials)
+        wait_for(project.partial_tables)
         time.sleep(0.3)
         os.killpg(process.pid, signal.SIGINT)
         assert process.wait(timeout=30) != 0  # benchmarks/ has the time that it takes
     assert not project.partials() and not list(project.folder.rglob("*.parquet"))
-    assert "Traceback" not in (project.folder / "background.log").read_text()
+    output = (project.folder / "background.log").read_text()
+    assert "Traceback" not in output and (name != "run" or "to resume" in output)
 
 
 def test_a_full_disk_is_named_and_the_other_points_finish(project):
@@ -118,6 +118,17 @@ def test_a_table_that_snakemake_deleted_comes_back_without_simulating(tmp_path):
     simulate_to(table, run, 1)
     first = table.read_bytes()
     table.unlink()
-    recovery.tidy(tmp_path)
-    assert simulate_to(table, run, 1) == "was already finished" and table.read_bytes() == first
-    assert "200 particles" in simulate_to(table, Run(run.point, 200), 1)
+    assert not spares.restore(table, Run(run.point, 200))
+    assert spares.restore(table, run) and table.read_bytes() == first
+
+
+def test_an_interrupted_rerun_keeps_the_old_table(project):
+    project.configure(GRID | {"rho": 0.3})
+    table = "results/escape_times/sheet_rho0.3_r0.1_ell0.parquet"
+    project.run(table, "--config", "particles=3e6")
+    before = (project.folder / table).stat().st_ino
+    with project.background("poreleak", "run", table, "--force") as process:
+        wait_for(lambda: list(project.folder.glob("results/escape_times/.*.partial")))
+        os.killpg(process.pid, signal.SIGINT)
+        assert process.wait(timeout=30) == 130
+    assert (project.folder / table).stat().st_ino == before

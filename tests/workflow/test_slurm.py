@@ -1,14 +1,16 @@
+import os
+import signal
 import time
 
 import pytest
 
-from tests.workflow.project import Project, wait_for
+from tests.workflow.project import SUMMARY, Project, wait_for
 from tests.workflow.slurm_cluster import cluster, slurm
 
 pytestmark = pytest.mark.slurm
 SHORT = {"geometry": "sheet", "rho": [0.1, 0.2, 0.3, 0.4], "r_hat": 0.1}
-LONG = {"geometry": "cylinder", "rho": 0.001, "r_hat": 0.01, "particles": 10**7}
-OVERRIDES = "config.yaml", "--config", "seed=2", "particles=1e4"
+LONG = {"geometry": "cylinder", "rho": 0.001, "r_hat": 0.01, "particles": 5 * 10**6}
+OVERRIDES = "config.yaml", SUMMARY, "--config", "seed=2", "particles=1e4"
 
 
 def on_slurm(project):
@@ -30,6 +32,33 @@ def test_a_failing_point_does_not_take_its_group_along(project):
         output = project.run(*on_slurm(project), "--retries", 0, fails=True)
     assert "results/logs/sheet_rho0.2_r0.1_ell0.log" in output
     assert {f"sheet_rho{rho}_r0.1_ell0" for rho in (0.1, 0.3, 0.4)} == set(project.tables())
+
+
+def test_a_plain_profile_on_a_strict_and_forgetful_cluster(project):
+    """It has no `turn`. The partition is shorter than the request, and Slurm forgets the job."""
+    project.configure(SHORT | {"rho": [0.3, 0.4]})
+    (project.folder / "mine").mkdir()
+    (project.folder / "mine/config.yaml").write_text(
+        "executor: slurm\njobs: 4\ncores: 2\nslurm-status-command: squeue\n"
+        "slurm-pass-command-as-script: true\nslurm-init-seconds-before-status-checks: 21\n"
+        "group-components: {short: 2}\nset-resources: {simulate: {runtime: 90}}\n"
+    )
+    log = project.folder / "background.log"
+    with (
+        cluster(memory=60, minutes=5) as project.environment,
+        project.background("poreleak", "run", SUMMARY, "--profile", "mine") as run,
+    ):
+
+        def known():
+            time.sleep(0.5)
+            return slurm(project.environment, "squeue", "-h", "-t", "all")
+
+        wait_for(lambda: "RUNNING" in known().replace(" R ", "RUNNING") or run.poll() is not None)
+        os.kill(run.pid, signal.SIGSTOP)  # as good as a long wait between status checks
+        wait_for(lambda: not known(), 400)
+        os.kill(run.pid, signal.SIGCONT)
+        assert run.wait(timeout=200) == 0, log.read_text()
+    assert len(project.summary()) == 2 and "the partition allows 5 min" in log.read_text()
 
 
 def test_cancelled_jobs_are_retried_and_give_the_local_tables(project, tmp_path):

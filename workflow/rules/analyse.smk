@@ -1,53 +1,49 @@
+SUMMARIES = {"summary.csv": "to download", "cache/summary.html": "to read"}
+
+
+def in_the_report(path):
+    for name, use in SUMMARIES.items():
+        if path == campaign.path(name):
+            return report(path, caption="../report/summary.rst", category="Summary", labels={"summary": use})
+    return path
+
+
 rule fit:
     localrule: True
     input:
-        [campaign.table(name) for name in campaign.runs],
+        tables(campaign.runs),
+        lambda wildcards: flow.marker("fit", ancient),
     output:
-        fits=campaign.path("cache", "fits.json"),
-        shares=[campaign.path("pores", f"{name}.csv") for name in campaign.measured],
+        campaign.outputs("fit"),
     log:
         campaign.log("fit"),
     threads: 4
-    script:
-        "../scripts/fit.py"
+    run:
+        dispatch.stage(flow, "fit", threads)
 
 
 rule solve:
     localrule: True
+    input:
+        lambda wildcards: flow.marker("solve", ancient),
     output:
-        campaign.path("cache", "exact.json"),
+        campaign.outputs("solve"),
     log:
         campaign.log("solve"),
-    params:
-        points=campaign.fingerprint("exact_pore_limit", points_only=True),
-    script:
-        "../scripts/solve.py"
+    priority: needs.AFTER_COMPILING
+    run:
+        dispatch.stage(flow, "solve", threads)
 
 
 rule aggregate:
     localrule: True
     input:
-        rules.fit.output.fits,
-        rules.solve.output,
+        campaign.outputs("fit"),
+        campaign.outputs("solve"),
+        lambda wildcards: flow.marker("aggregate", ancient),
     output:
-        campaign.path("summary.parquet"),
-        campaign.path("skipped.csv"),
-        report(
-            campaign.path("summary.csv"),
-            caption="../report/summary.rst",
-            category="Summary",
-            labels={"summary": "to download"},
-        ),
-        report(
-            campaign.path("cache", "summary.html"),
-            caption="../report/summary.rst",
-            category="Summary",
-            labels={"summary": "to read"},
-        ),
+        [in_the_report(path) for path in campaign.outputs("aggregate")],
     log:
         campaign.log("aggregate"),
-    params:
-        points=campaign.fingerprint("radius", "diffusivity"),
-        skipped=campaign.skipped,
-    script:
-        "../scripts/aggregate.py"
+    run:
+        dispatch.stage(flow, "aggregate", threads)

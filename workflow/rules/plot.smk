@@ -1,21 +1,22 @@
 rule plot:
     localrule: True
     input:
-        campaign.path("summary.parquet"),
-        rules.fit.output,
-        rules.solve.output,
+        ancient(campaign.path("summary.parquet")),  # a figure depends only on its own points
+        tables({name: None for figure in flow.plan.figures for name in figure.points}),
+        lambda wildcards: flow.marker("plot", ancient),
     output:
-        [campaign.path("figures", f"{figure.name}.pdf") for figure in campaign.figures],
+        [campaign.figure(figure.name, "pdf") for figure in flow.plan.figures],
         [
             report(
-                campaign.path("figures", f"{figure.name}.png"),
+                campaign.figure(figure.name, "png"),
                 caption=f"../report/{figure.kind}.rst",
                 category=figure.category,
                 labels={"figure": figure.name},
             )
-            for figure in campaign.figures
+            for figure in flow.plan.figures
         ],
     log:
         campaign.log("plot"),
-    script:
-        "../scripts/plot.py"
+    threads: min(len(flow.plan.figures), 8)
+    run:
+        dispatch.stage(flow, "plot", threads)

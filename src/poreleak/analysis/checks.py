@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from scipy import special
 
 from poreleak.analysis.summary import Row
+from poreleak.point import Point
+from poreleak.theory import refined
 from poreleak.theory.limits import ACCURACY
 
 FALSE_ALARM = 1e-3  # the chance of a warning for a whole campaign in which nothing is wrong
@@ -40,3 +42,14 @@ def disagreements(rows: Sequence[Row]) -> list[str]:
                 f"than chance allows among {len(compared)} points"
             )
     return messages
+
+
+def rough_formulas(points: Sequence[Point]) -> list[str]:
+    rough = [
+        point for point in points if point.layout == "lattice" and refined.outside_range(point)
+    ]
+    return [
+        f"kappa_refined may be more than 1% off at {len(rough)} of {len(points)} points, such as "
+        f"{first.name}: {refined.outside_range(first)}"
+        for first in rough[:1]
+    ]

@@ -17,6 +17,7 @@ from poreleak.point import Point, pore_count
 from poreleak.run import Run
 from poreleak.theory import exact, model, refined
 from poreleak.theory.prediction import symbols
+from poreleak.values import shown
 
 Row = dict[str, Any]
 _WHOLE = ("particles", "escaped", "layout_seed", "cluster_size", "pore_count")
@@ -91,11 +92,6 @@ def write_html(path: Path, rows: Sequence[Row]) -> None:
     ]
     with files.replacing(path) as partial:
         partial.write_text("\n".join(lines), encoding="utf-8")
-
-
-def shown(value: Any) -> str:
-    """A cell for a person to read."""
-    return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
 def _inert(value: Any) -> Any:

@@ -129,6 +129,13 @@ def mismatch(path: Path, run: Run) -> str | None:
     return None
 
 
+def is_current(path: Path, run: Run) -> bool:
+    try:
+        return mismatch(path, run) is None
+    except BadTable:
+        return False
+
+
 def _identity(value: Any) -> Any:
     """A pore file is known by its contents, wherever it is now."""
     return value | {"file": None} if isinstance(value, dict) else value

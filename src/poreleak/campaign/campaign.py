@@ -1,38 +1,32 @@
 """A campaign: its runs, and where their files go."""
 
-import hashlib
 import json
 import shlex
 from pathlib import Path
 from typing import Any
 
+from poreleak import files
 from poreleak.campaign.config import validated
 from poreleak.campaign.grid import Grid
 from poreleak.figures import catalogue
-from poreleak.run import SETTINGS, Run, run_named
-from poreleak.theory import limits
-
-ORIGIN = "_origin"  # holds the arguments that chose the config, for messages
+from poreleak.run import Run, run_named
 
 
 class Campaign:
     def __init__(self, raw: dict[str, Any]) -> None:
-        self._origin = raw.get(ORIGIN, [])
-        self.config = validated({key: value for key, value in raw.items() if key != ORIGIN})
+        self.raw, self.config = raw, validated(raw)
         grid = Grid(self.config)
         self.runs, self.skipped = grid.runs, list(grid.skipped.values())
+        self.pinned: dict[str, Run] = {}  # tables to make again as they say that they were made
         self.results = Path(self.config.results)
-        self.measured = [name for name, run in self.runs.items() if run.point._measured]
+        self.main_method = self.config.method, self.config.dt
+        self.with_shares = {name: run for name, run in self.runs.items() if run.point._measured}
         self.figures = catalogue.figures_for(self.runs, self.config.paper_figures)
 
     def run(self, name: str) -> Run:
         """A point of the grid, or any other with the config's top-level settings."""
-        if name in self.runs:
-            return self.runs[name]
-        settings = {
-            key: getattr(self.config, key) for key in SETTINGS if key not in ("method", "dt")
-        }
-        return run_named(name, **settings)
+        settings = {key: getattr(self.config, key) for key in ("particles", "seed", "max_time")}
+        return self.pinned.get(name) or self.runs.get(name) or run_named(name, **settings)
 
     def path(self, *parts: str) -> str:
         return str(self.results.joinpath(*parts))
@@ -43,21 +37,30 @@ class Campaign:
     def log(self, name: str) -> str:
         return self.path("logs", f"{name}.log")
 
+    def figure(self, name: str, kind: str) -> str:
+        return self.path("figures", f"{name}.{kind}")
+
+    def outputs(self, stage: str) -> list[str]:
+        cached = ("findings.json", "rows.json", "summary.html")
+        names = {
+            "fit": ["cache/fits.json", *(f"pores/{name}.csv" for name in self.with_shares)],
+            "solve": ["cache/exact.json"],
+            "aggregate": ["summary.parquet", "summary.csv", "skipped.csv"]
+            + [f"cache/{name}" for name in cached],
+        }
+        return list(map(self.path, names[stage]))
+
+    def load(self, cached: str) -> Any:
+        return json.loads(Path(self.path("cache", cached)).read_text())
+
+    def store(self, cached: str, content: Any) -> None:
+        with files.replacing(Path(self.path("cache", cached))) as partial:
+            partial.write_text(json.dumps(content))
+
     def remake_command(self, name: str) -> str:
         table = self.table(name)
         target = f"./{table}" if table.startswith("-") else table
-        return shlex.join(["poreleak", "run", target, "--force", *self._origin])
-
-    def fingerprint(self, *keys: str, points_only: bool = False) -> str:
-        """Changes when the runs do, or these config keys, so that Snakemake redoes a stage."""
-        ignored = SETTINGS if points_only else ()
-        runs = [
-            (name, [item for item in run.parameters().items() if item[0] not in ignored])
-            for name, run in self.runs.items()
-        ]
-        settings = [getattr(self.config, key) for key in keys]
-        described = json.dumps([runs, settings, limits.REVISION])
-        return hashlib.sha256(described.encode()).hexdigest()[:16]
+        return shlex.join(["poreleak", "run", target, "--force"])
 
     def warnings(self) -> list[str]:
         messages = [f"left out {row['point']}: {row['reason']}" for row in self.skipped[:5]]

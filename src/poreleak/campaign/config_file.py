@@ -11,8 +11,6 @@ import yaml
 from poreleak import bundle_path, files
 from poreleak.errors import UserError
 
-# Snakemake reads only UTF-8, so `poreleak run` gives it a stub with this key and the real path.
-POINTER = "_config_file"
 _MERGE = "tag:yaml.org,2002:merge"
 
 
@@ -49,30 +47,36 @@ def read(path: Path) -> dict[str, Any]:
     return content
 
 
-def default_path() -> Path:
-    local = (path for path in map(Path, ("config/config.yaml", "config.yaml")) if path.is_file())
-    return next(local, bundle_path.folder() / "config" / "config.yaml")
+def lying_in(folder: Path) -> list[Path]:
+    paths = folder / "config/config.yaml", folder / "config.yaml"
+    return [path for path in paths if path.is_file()]
 
 
-def real_paths(given: Sequence[Path]) -> list[Path]:
-    return [Path(read(Path(path)).get(POINTER, path)) for path in given]
+def overrides_of(typed: Any, parsed: Mapping[str, Any]) -> dict[str, Any]:
+    """`--config` as it was typed: Snakemake's own reading takes 2031_04_17 for a number."""
+    overrides = dict(parsed)
+    for entry in typed if isinstance(typed, list) else ():
+        key, _, text = entry.partition("=")
+        if isinstance(overrides.get(key), int | float):
+            overrides[key] = text.strip("'\"")
+    return overrides
 
 
 def merged(paths: Sequence[Path], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """Later files replace earlier ones key by key. The default is read only if none is given."""
     result: dict[str, Any] = {}
-    for path in paths or [default_path()]:
-        result |= _with_pores_found(read(path), path.parent)
-    return result | _with_pores_found(dict(overrides), Path())
+    for path in paths or lying_in(Path())[:1] or lying_in(bundle_path.folder()):
+        result |= with_files_found(read(path), [Path(), path.parent])
+    return result | with_files_found(dict(overrides), [Path()])
 
 
-def _with_pores_found(content: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """A pore file, or a pattern for many, may be in the working folder or beside the config."""
+def with_files_found(content: dict[str, Any], folders: Sequence[Path]) -> dict[str, Any]:
+    """A file, or a pattern for many, is taken from the first of the folders that has it."""
 
     def found(entry: Any) -> list[Any]:
         if not isinstance(entry, str):
             return [entry]
-        for root in (Path(), folder):
+        for root in folders:
             path = Path(entry).expanduser()
             matches = [path] if (root / path).exists() else sorted(glob(str(path), root_dir=root))  # noqa: PTH207
             if matches:

@@ -3,54 +3,51 @@
 A job is short, so its start-up counts: this imports numba and pyarrow, and little else.
 """
 
-import dataclasses
 import json
+import pickle
 import sys
 import time
-import warnings
+from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
-from typing import Any
 
 from poreleak.analysis import tables
-from poreleak.campaign import recovery
-from poreleak.console import logging_to, reporting, stop_cleanly_when_terminated
-from poreleak.errors import UserError
-from poreleak.run import Run, run_from
+from poreleak.campaign import spares
+from poreleak.console import Note, logging_to, reporting, stop_cleanly_when_terminated
+from poreleak.run import FILE_KEYS, run_from
 from poreleak.simulation.engine import Engine
 
+SECONDS_BETWEEN_NOTES = 2
 
-def simulate_to(table: Path, run: Run, threads: int) -> str:
-    if recovery.restore_spare(table, run):
-        return "was already finished"
-    start, engine = time.perf_counter(), Engine(run)
-    with closing(engine.chunks(threads)) as chunks:
-        tables.write(table, run, (tables.columns_of(run, c.times, c.exits) for c in chunks))
-    recovery.keep_spare(table)
+
+def simulate_to(table: Path, engine: Engine, threads: int, note: Note) -> None:
+    run, start = engine.run, time.perf_counter()
+
+    def columns() -> Iterator[tables.Columns]:
+        done, percent, noted = 0, 0, start
+        with closing(engine.chunks(threads)) as chunks:
+            for chunk in chunks:
+                yield tables.columns_of(run, chunk.times, chunk.exits)
+                done, now = done + len(chunk.times), time.perf_counter()
+                if 100 * done // run.particles > percent and now > noted + SECONDS_BETWEEN_NOTES:
+                    percent, noted = 100 * done // run.particles, now
+                    note(f"{percent}%")  # the progress bar reads this
+
+    with closing(stream := columns()):
+        tables.write(table, run, stream)
+    spares.keep(table)
     kernel = "compiled" if engine.was_compiled else "cached"
-    seconds = time.perf_counter() - start
-    return f"{run.particles} particles in {seconds:.2f} s on {threads} threads, kernel {kernel}"
-
-
-def _run_of(given: dict[str, Any]) -> Run:
-    if "pores" not in given:
-        return run_from(given)
-    from poreleak.lab import pore_file
-
-    reading = dict(given["pores"])
-    file, digest, label = (reading.pop(key) for key in ("file", "sha256", "label"))
-    with warnings.catch_warnings(action="ignore"):  # they were given when the campaign began
-        pores = pore_file.load(file, given["geometry"], reading)
-    if pores.sha256 != digest:
-        raise UserError(f"{file}: has changed since the campaign began; run it again")
-    return run_from(given, _measured=dataclasses.replace(pores, label=label))
+    took = f"{time.perf_counter() - start:.2f} s on {threads} threads"
+    note(f"{run.name}: {run.particles} particles in {took}, kernel {kernel}")
 
 
 def main(parameters: str, table: str, log: str, threads: str) -> None:
+    """A run that names a file comes ready made, pickled on standard input."""
     stop_cleanly_when_terminated()
     with reporting(), logging_to(Path(log)) as note:
-        run = _run_of(json.loads(parameters))
-        note(f"{run.name}: {simulate_to(Path(table), run, int(threads))}")
+        given = json.loads(parameters)
+        run = pickle.load(sys.stdin.buffer) if set(FILE_KEYS) & set(given) else run_from(given)
+        simulate_to(Path(table), Engine(run), int(threads), note)
 
 
 if __name__ == "__main__":

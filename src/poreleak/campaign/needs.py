@@ -1,6 +1,8 @@
 """What a simulation job should ask a cluster for. Each request grows with the attempt."""
 
+import functools
 import math
+import timeit
 
 from poreleak.point import nu_of, pore_count
 from poreleak.run import Run
@@ -13,6 +15,9 @@ START_UP_SECONDS = 15  # compiling on a cold cache included
 # Rounded up from benchmarks/, for a CPU with AVX2 only.
 SECONDS_A_HOP = {"lattice": 10e-9, "listed": 25e-9, "hybrid": 50e-9}
 SECONDS_A_LISTED_PORE = 5e-5
+SECONDS_A_POINT = 0.1  # to schedule, fit and solve it
+SECONDS_A_FIGURE = 1.0
+AFTER_COMPILING = 1000  # a priority
 
 
 def hops(run: Run) -> float:
@@ -59,3 +64,21 @@ def minutes(run: Run, granted_threads: int, attempt: int) -> int:
 def megabytes(run: Run, attempt: int) -> int:
     """Particles are streamed, so only a list of pores needs more than the interpreters do."""
     return (1000 + _listed_pores(run) // 500) * attempt
+
+
+def priorities(runs: dict[str, Run]) -> dict[str, int]:
+    """One point of each kernel first, so that a cold cache compiles them side by side."""
+    ranks: dict[tuple[str, bool, str], int] = {}
+    order = {}
+    for name, run in runs.items():
+        kernel = run.point.geometry, run.point.layout == "lattice", run.method
+        is_first = kernel not in ranks
+        order[name] = AFTER_COMPILING * (1 + is_first) - 1 - ranks.setdefault(kernel, len(ranks))
+    return order
+
+
+@functools.cache
+def slowness() -> float:
+    """About how many times slower this machine is than the one that these costs are for."""
+    seconds = min(timeit.repeat(lambda: sum(range(100_000)), number=1, repeat=5))
+    return min(max(seconds / 1.6e-3, 0.5), 10)

@@ -1,13 +1,14 @@
 """The stages after simulation. Each is one job for the whole grid.
 
-A point's fit or solve takes less time than starting a process for it would. So these remember
-each point's result under cache/, and redo only those that have changed.
+A point's fit or solve takes less time than starting a job for it would. So these remember each
+point's result under cache/, and redo only those that have changed.
 """
 
 import dataclasses
 import functools
 import json
-import warnings
+import pickle
+import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -19,23 +20,27 @@ import numpy as np
 from poreleak import files
 from poreleak.analysis import checks, shares, summary, tables
 from poreleak.analysis.rates import Fit, Tally
+from poreleak.campaign import stamps
 from poreleak.campaign.campaign import Campaign
 from poreleak.campaign.grid import SKIPPED_COLUMNS
-from poreleak.console import logging_to, reporting
-from poreleak.errors import NoPrediction, UserError, warn
+from poreleak.campaign.plan import Plan
+from poreleak.console import Note, logging_to, reporting
+from poreleak.errors import NoPrediction, UserError
 from poreleak.figures import catalogue
 from poreleak.lab.points import lab_rates
 from poreleak.point import Point, pore_count
-from poreleak.theory import exact, limits, refined
-
-Note = Callable[[str], None]
+from poreleak.theory import exact, limits
 
 
-def execute(stage: Callable[[Campaign, int, Note], None], snakemake: Any) -> None:
-    with reporting(), logging_to(Path(snakemake.log[0])) as note:
-        with warnings.catch_warnings(action="ignore"):  # they were given when the campaign began
-            campaign = Campaign(snakemake.config)
-        stage(campaign, snakemake.threads, note)
+def execute(stage: str, plan: Plan, threads: int) -> None:
+    campaign = plan.campaign
+    with logging_to(Path(campaign.log(stage))) as note:
+        if stage == "plot":
+            from poreleak.campaign import plotting  # the other stages do without matplotlib
+
+            return plotting.plot(campaign, plan.figures, threads, note)
+        with stamps.making(campaign, stage, stamps.of_stage(campaign, stage)):
+            {"fit": fit, "solve": solve, "aggregate": aggregate}[stage](campaign, threads, note)
 
 
 def fit(campaign: Campaign, threads: int, note: Note) -> None:
@@ -49,27 +54,25 @@ def fit(campaign: Campaign, threads: int, note: Note) -> None:
         fits = dict(zip(campaign.runs, pool.map(attempt, campaign.runs), strict=True))
     if problems := [str(result) for result in fits.values() if isinstance(result, UserError)]:
         raise UserError("\n".join(problems))
-    for name in campaign.measured:
+    for name in campaign.with_shares:
         path = Path(campaign.path("pores", f"{name}.csv"))
         shares.write(path, campaign.runs[name].point, np.array(fits[name].pop("escapes")))
-    _store(campaign.path("cache", "fits.json"), fits)
+    campaign.store("fits.json", fits)
     note(f"fitted {len(fits)} points")
 
 
 def _fit_one(campaign: Campaign, name: str) -> dict[str, Any]:
     table, run = Path(campaign.table(name)), campaign.runs[name]
-    if problem := tables.mismatch(table, run):
-        raise tables.BadTable(problem)
 
     def compute() -> dict[str, Any]:
-        tally = Tally(
-            tables.read_chunks(table), pores=pore_count(run.point) if run.point._measured else 0
-        )
+        if problem := tables.mismatch(table, run):
+            raise tables.BadTable(problem)
+        pores = pore_count(run.point) if name in campaign.with_shares else 0
+        tally = Tally(tables.read_chunks(table), pores=pores)
         fitted = dataclasses.asdict(tally.fit())
         return {"fit": fitted, "curve": tally.survival_curve(), "escapes": tally.by_pore.tolist()}
 
-    stamp = [table.stat().st_size, table.stat().st_mtime_ns, run.parameters()]
-    return _remembered(campaign.path("cache", "fits", f"{name}.json"), stamp, compute)
+    return _remembered(campaign, f"fits/{name}.json", stamps.of_table(campaign, name), compute)
 
 
 def solve(campaign: Campaign, threads: int, note: Note) -> None:
@@ -80,17 +83,15 @@ def solve(campaign: Campaign, threads: int, note: Note) -> None:
         if point.geometry == "sphere" and pore_count(point) > campaign.config.exact_pore_limit:
             results[name] = {"kappa": None, "curve": None}
             continue
-        pores = point._measured
-        stamp = [limits.REVISION, pores and [pores.sha256, pores.reading]]
-        path = campaign.path("cache", "exact", point.name)
-        kappa = _remembered(f"{path}.json", stamp, functools.partial(_exact_rate, point, note))
-        curve = None
+        stamp = [limits.REVISION, run.point_parameters()]
+        remembered = functools.partial(_remembered, campaign, stamp=stamp)
+        rate = functools.partial(_exact_rate, point, note)
+        kappa, curve = remembered(f"exact/{point.name}.json", compute=rate), None
         if kappa and name in plotted:
-            curve = _remembered(
-                f"{path}.curve.json", stamp, functools.partial(_curve, point, kappa)
-            )
+            survival = functools.partial(_curve, point, kappa)
+            curve = remembered(f"exact/{point.name}.curve.json", compute=survival)
         results[name] = {"kappa": kappa, "curve": curve}
-    _store(campaign.path("cache", "exact.json"), results)
+    campaign.store("exact.json", results)
 
 
 def _exact_rate(point: Point, note: Note) -> float | None:
@@ -111,19 +112,21 @@ def _curve(point: Point, kappa: float) -> list[list[float]] | None:
 
 
 def aggregate(campaign: Campaign, threads: int, note: Note) -> None:
-    fits, solved = (_load(campaign.path("cache", f"{name}.json")) for name in ("fits", "exact"))
+    if not stamps.holds(campaign, "fit", stamps.of_stage(campaign, "fit")):
+        fit(campaign, threads, note)  # Snakemake was told to pass over it
+    if not stamps.holds(campaign, "solve", stamps.of_stage(campaign, "solve")):
+        solve(campaign, threads, note)
+    fits, solved = campaign.load("fits.json"), campaign.load("exact.json")
     config, rows = campaign.config, []
     for name, run in campaign.runs.items():
         row = summary.row_of(run, Fit(**fits[name]["fit"]), solved[name]["kappa"])
         rows.append(row | lab_rates(run.point, row["kappa"], config.radius, config.diffusivity))
-    for message in checks.disagreements(rows):
-        warn(message)
-    lattices = [run.point for run in campaign.runs.values() if run.point.layout == "lattice"]
-    if rough := [point for point in lattices if refined.outside_range(point)]:
-        warn(
-            f"kappa_refined may be more than 1% off at {len(rough)} of {len(rows)} points, such as "
-            f"{rough[0].name}: {refined.outside_range(rough[0])}"
-        )
+    points = [run.point for run in campaign.runs.values()]
+    findings = checks.disagreements(rows) + checks.rough_formulas(points)
+    for message in findings:
+        note(f"Warning: {message}")
+    campaign.store("findings.json", findings)
+    campaign.store("rows.json", rows)
     summary.write_parquet(Path(campaign.path("summary.parquet")), rows)
     summary.write_csv(Path(campaign.path("summary.csv")), rows[0], rows)
     summary.write_csv(Path(campaign.path("skipped.csv")), SKIPPED_COLUMNS, campaign.skipped)
@@ -131,37 +134,16 @@ def aggregate(campaign: Campaign, threads: int, note: Note) -> None:
     note(f"summarised {len(rows)} points")
 
 
-def plot(campaign: Campaign, threads: int, note: Note) -> None:
-    import pandas as pd  # the other stages do without pandas and matplotlib
-
-    from poreleak.figures import drawing
-    from poreleak.figures.results import Results
-
-    simulated, solved = (
-        {name: result["curve"] for name, result in _load(campaign.path("cache", file)).items()}
-        for file in ("fits.json", "exact.json")
-    )
-    rows = pd.read_parquet(campaign.path("summary.parquet"))
-    method = campaign.config.method, campaign.config.dt
-    results = Results(campaign.results, rows, campaign.runs, simulated, solved, method)
-    for entry in campaign.figures:
-        drawing.draw(entry, results)
-        note(f"drew {entry.name}")
-
-
-def _remembered(path: str, stamp: Any, compute: Callable[[], Any]) -> Any:
+def _remembered(campaign: Campaign, file: str, stamp: Any, compute: Callable[[], Any]) -> Any:
     with suppress(OSError, ValueError, KeyError):
-        if (stored := _load(path))["stamp"] == stamp:
+        if (stored := campaign.load(file))["stamp"] == json.loads(json.dumps(stamp)):
             return stored["value"]
     value = compute()
-    _store(path, {"stamp": stamp, "value": value})
+    with files.replacing(Path(campaign.path("cache", file)), durable=False) as partial:
+        partial.write_text(json.dumps({"stamp": stamp, "value": value}))
     return value
 
 
-def _load(path: str) -> Any:
-    return json.loads(Path(path).read_text())
-
-
-def _store(path: str, content: Any) -> None:
-    with files.replacing(Path(path)) as partial:
-        partial.write_text(json.dumps(content))
+if __name__ == "__main__":
+    with reporting():
+        execute(sys.argv[1], pickle.load(sys.stdin.buffer), int(sys.argv[2]))

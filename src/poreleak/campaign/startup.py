@@ -1,85 +1,130 @@
-"""What the Snakefile does before any job starts."""
+"""The Snakefile's way in: it finds the config, and opens a session."""
 
-import functools
-import json
+import hashlib
 import os
+import pickle
 import sys
 import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from poreleak import files
-from poreleak.analysis import tables
-from poreleak.campaign import commands, config_file, locks, recovery
-from poreleak.campaign.campaign import ORIGIN, Campaign
+from poreleak.campaign import config_file, memory, needs, slurm
+from poreleak.campaign.campaign import Campaign
+from poreleak.campaign.config import Config
+from poreleak.campaign.invocation import Invocation, invocation_of
+from poreleak.campaign.plan import Plan
+from poreleak.campaign.session import Session
 from poreleak.console import reporting
-from poreleak.errors import PoreleakWarning, UserError, warn
+from poreleak.errors import PoreleakWarning, UserError, collecting, warn
 from poreleak.run import Run
 
 
-def open_campaign(workflow: Any) -> Campaign:
-    """Read and check the config, or exit with the reason. `workflow` is Snakemake's own object."""
-    commands.mend()
-    with reporting():
-        if not workflow.is_main_process:  # a cluster job: the warnings have been given
-            warnings.simplefilter("ignore", PoreleakWarning)
-            return _read(workflow)
-        campaign = _read(workflow)
-        for message in campaign.warnings():
-            warn(message)
-        if not workflow.output_settings.dryrun:
-            _check_folders(campaign.results)
-        with (
-            files.explaining(locks.RECORDS.absolute()),
-            locks.claim("--unlock" in sys.argv) as alone,
-        ):
-            if alone:
-                recovery.tidy(campaign.results)
-                _reconcile(campaign)
-        return campaign
+@dataclass
+class Launcher:
+    """`poreleak run` starts Snakemake in its own process, and leaves this for the Snakefile."""
+
+    configs: Sequence[Path]  # not passed to Snakemake, which reads only UTF-8
+    opened: Callable[[Session, int], None]  # given the number of cores too
 
 
-@functools.cache
-def run_asked_for(campaign: Campaign, name: str) -> Run:
-    """The run behind a table's name. One that cannot exist ends Snakemake with the reason."""
-    if name in campaign.runs:
-        return campaign.runs[name]
-    with reporting():
-        run = campaign.run(name)
-        if caution := run.caution():
-            warn(caution)
-        return run
+launcher: Launcher | None = None
 
 
-def _read(workflow: Any) -> Campaign:
-    paths = config_file.real_paths(workflow.config_settings.configfiles)
-    overrides = dict(workflow.config_settings.config)
-    origin = ["--configfile", *map(os.path.relpath, paths)] if paths else []
-    if overrides:
-        origin += ["--config", *(f"{key}={_typed(value)}" for key, value in overrides.items())]
-    raw = config_file.merged(paths, overrides) | {ORIGIN: origin}
-    workflow.config.clear()  # scripts get this, in place of Snakemake's own reading of the files
-    workflow.config.update(raw)
-    return Campaign(raw)
+class Flow:
+    """What the rules ask about. `workflow` and `config` are Snakemake's own objects."""
+
+    def __init__(self, workflow: Any, config: dict[str, Any], snakefile: str) -> None:
+        self._workflow, self._is_ready, self.session = workflow, False, None
+        is_guest = os.path.realpath(workflow.main_snakefile) != os.path.realpath(snakefile)
+        handed = dict(config) if is_guest else None
+        self._variable = f"PORELEAK_PLAN_{hashlib.sha256(repr(handed).encode()).hexdigest()[:8]}"
+        with reporting():
+            files.require_unix()
+            self.plan = self._open(handed) if workflow.is_main_process else self._join(handed)
+        self.campaign = self.plan.campaign
+        self._order = needs.priorities(self.plan.to_simulate())
+
+    def _open(self, handed: dict[str, Any] | None) -> Plan:
+        asked = invocation_of(sys.argv[1:] + ["-n"] * self._workflow.output_settings.dryrun)
+        with collecting() as notices:
+            campaign = _read(self._workflow, handed, asked)
+            for message in [] if asked.tables else campaign.warnings():
+                warn(message)
+        self.session = Session(campaign, asked, notices)
+        if launcher:
+            launcher.opened(self.session, self._workflow.resource_settings.cores or 1)
+        return self.session.plan
+
+    def _join(self, handed: dict[str, Any] | None) -> Plan:
+        """In a job that Snakemake has started as another process, as on a cluster."""
+        if self._variable in os.environ:
+            return pickle.loads(Path(os.environ[self._variable]).read_bytes())
+        warnings.simplefilter("ignore", PoreleakWarning)  # they have been given
+        return Plan(_read(self._workflow, handed, Invocation()), Invocation())
+
+    def run(self, name: str) -> Run:
+        """The run behind a table's name. One that cannot exist ends Snakemake with the reason."""
+        if name in self.plan.runs:
+            return self.plan.runs[name]
+        with reporting():
+            return self.campaign.run(name)
+
+    def priority(self, name: str) -> int:
+        return self._order.get(name, 0)
+
+    def marker(self, product: str, ancient: Callable[[str], str]) -> list[str]:
+        """An input that has Snakemake redo a stage or a point's table, if that is stale."""
+        self._get_ready()
+        if not self.session:
+            return []
+        if self.plan.is_stale(product):
+            return [str(self.session.fresh_marker)]
+        return [ancient(str(self.session.marker))] if self.session.marker.exists() else []
+
+    def _get_ready(self) -> None:
+        """Only once Snakemake asks for inputs is it known where jobs will run."""
+        if self._is_ready:
+            return
+        self._is_ready, workflow = True, self._workflow
+        with reporting():
+            slurm.adapt(workflow)
+            settings = workflow.execution_settings
+            spawns = settings and (workflow.non_local_exec or not settings.use_threads)
+            if spawns and self.session and self.session.works:
+                self.session.hand_over(self._variable)
+
+    @property
+    def shares_a_process(self) -> bool:
+        """Whether short jobs may run as threads of Snakemake itself."""
+        return self.session is not None
 
 
-def _typed(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value)
+def _read(workflow: Any, handed: dict[str, Any] | None, asked: Invocation) -> Campaign:
+    if handed is not None:
+        return Campaign(_from_another_workflow(handed))
+    settings = workflow.config_settings
+    paths = [*map(Path, settings.configfiles), *(launcher.configs if launcher else ())]
+    overrides = config_file.overrides_of(settings.config_args, settings.config)
+    folder = {"results": asked.results} if asked.results else {}
+    if not folder or paths:
+        return Campaign(config_file.merged(paths, overrides) | folder)
+    known = memory.recall(Path(folder["results"])) or config_file.merged([], {})
+    campaign = Campaign(known | config_file.with_files_found(overrides, [Path()]) | folder)
+    campaign.pinned = memory.runs_behind(
+        asked.tables, {key: getattr(campaign.config, key) for key in overrides}
+    )
+    return campaign
 
 
-def _check_folders(results: Path) -> None:
-    files.check_writable(Path(".snakemake").absolute())
-    files.check_writable(results)
-    for name in ("escape_times", "logs", "figures", "cache"):
-        if (results / name).exists():
-            files.check_writable(results / name)
-
-
-def _reconcile(campaign: Campaign) -> None:
-    for table in sorted(campaign.results.glob("escape_times/*.parquet")):
-        try:
-            recovery.reconcile(table, campaign.run(table.stem))
-        except tables.BadTable as error:
-            warn(f"{error}. To make it again: {campaign.remake_command(table.stem)}")
-        except UserError:
-            continue  # its name is not a point's, so it is none of our business
+def _from_another_workflow(handed: dict[str, Any]) -> dict[str, Any]:
+    """With `include`, the config is shared with the other workflow, and may hold keys of its."""
+    ours = {key: value for key, value in handed.items() if key in Config.model_fields}
+    if others := [str(key) for key in handed if key not in ours]:
+        if not ours:
+            raise UserError(f"the config handed to poreleak has no grid, only {', '.join(others)}")
+        warn(f"{', '.join(others)}: not poreleak's keys, so it does not use them")
+    base = {} if "grid" in ours else config_file.merged([], {})
+    return base | config_file.with_files_found(ours, [Path()])

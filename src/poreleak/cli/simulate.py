@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from poreleak import files, values
 from poreleak.cli.options import json_option, lab_quantity, option, organelle_options, point_values
 from poreleak.console import stop_cleanly_when_terminated
 from poreleak.errors import UserError, warn
@@ -69,7 +70,7 @@ def simulate(as_json: bool, out: Path | None, threads: str | None, **given: Any)
         click.echo(json.dumps(row))
     else:
         known = {key: value for key, value in row.items() if value is not None}
-        click.echo("\n".join(f"{key:22} {summary.shown(value)}" for key, value in known.items()))
+        click.echo("\n".join(f"{key:22} {values.shown(value)}" for key, value in known.items()))
 
 
 def _point(given: dict[str, Any], radius_nm: float | None) -> "Point":
@@ -91,7 +92,6 @@ def _point(given: dict[str, Any], radius_nm: float | None) -> "Point":
 def _simulate(run: "Run", threads: str | None, out: Path | None) -> "Tally":
     from tqdm import tqdm
 
-    from poreleak import files
     from poreleak.analysis import tables
     from poreleak.analysis.rates import Tally
     from poreleak.simulation.engine import Engine, thread_count

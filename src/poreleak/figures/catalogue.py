@@ -17,32 +17,31 @@ class Entry(NamedTuple):
     kind: str  # chooses the drawing function and the caption
     subject: str  # a geometry or a point, for the kinds that come in several
     category: str  # in the report
+    points: tuple[str, ...]  # those that it is drawn from
 
 
 def figures_for(runs: dict[str, Run], paper: bool) -> list[Entry]:
-    geometries = [name for name in SHAPES if any(r.point.geometry == name for r in runs.values())]
+    by_shape = {g: tuple(n for n, run in runs.items() if run.point.geometry == g) for g in SHAPES}
+    kinds = {"kappa_hat": "Rates", "kappa": "Rates", "distributions": "Times"}
     entries = [
-        Entry(f"{kind}_{geometry}", kind, geometry, category)
-        for kind, category in (
-            ("kappa_hat", "Rates"),
-            ("kappa", "Rates"),
-            ("distributions", "Times"),
-        )
-        for geometry in geometries
+        Entry(f"{kind}_{geometry}", kind, geometry, category, names)
+        for kind, category in kinds.items()
+        for geometry, names in by_shape.items()
+        if names
     ]
     if any(run.point.layout != "lattice" for run in runs.values()):
-        entries.append(Entry("layouts", "layouts", "", "Layouts"))
+        entries.append(Entry("layouts", "layouts", "", "Layouts", tuple(runs)))
     entries += [
-        Entry(f"pores_{name}", "pores", name, "Layouts")
+        Entry(f"pores_{name}", "pores", name, "Layouts", (name,))
         for name, run in runs.items()
         if run.point.layout == "measured"
     ]
     if paper:
         _check_covers_the_paper(runs)
-        entries += [Entry(name, name, "", "The paper") for name in PAPER]
-        entries.append(Entry("model_error", "model_error", "", "Beyond the paper"))
-        if any(run.method == "hybrid" for run in runs.values()):
-            entries.append(Entry("hybrid_error", "hybrid_error", "", "Beyond the paper"))
+        entries += [Entry(name, name, "", "The paper", tuple(runs)) for name in PAPER]
+        has_hybrid = any(run.method == "hybrid" for run in runs.values())
+        beyond = ("model_error", "hybrid_error")[: 1 + has_hybrid]
+        entries += [Entry(name, name, "", "Beyond the paper", tuple(runs)) for name in beyond]
     return entries
 
 

@@ -22,8 +22,12 @@ def distributions(results: Results, geometry: str) -> Figure:
     figure, axes = style.panels(len(rows), height=3 if len(rows) < 3 else 2.2, sharey=True)
     for axis, row in zip(axes, rows.itertuples(), strict=True):
         _draw(axis, row, results)
+    axes[0].set(yscale="log", ylim=(1e-3, 1.2))
+    axes[0].yaxis.set_major_formatter(style.power_of_ten)
+    axes[0].minorticks_off()
+    style.space_evenly(figure, axes, max(axis.get_title().count("\n") for axis in axes) + 1)
     part = f": {len(rows)} of {len(every)} points" if len(rows) < len(every) else ""
-    figure.suptitle(f"Escape from the {geometry}{part}")
+    figure.suptitle(f"Escape from the {geometry}{part}", y=1 - 0.1 / figure.get_figheight())
     lines = {line.get_label(): line for axis in axes for line in axis.lines}
     if lines:
         style.legend(figure, list(lines.values()))
@@ -39,7 +43,8 @@ def title_of(row: Any, results: Results) -> str:
 
 
 def _draw(axis: Any, row: Any, results: Results) -> None:
-    axis.set(yscale="log", ylim=(1e-3, 1.2), xlabel=style.LABELS["time"])
+    axis.set_xlabel(style.LABELS["time"])
+    axis.locator_params(axis="x", nbins=4)
     axis.set_title(title_of(row, results), fontsize=8)
     axis.set_ylabel("fraction still inside" if axis.get_subplotspec().is_first_col() else "")
     times, inside = results.simulated[row.point]

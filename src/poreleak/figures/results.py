@@ -28,7 +28,7 @@ def layout_label(row: Any) -> str:
 
 
 def method_label(row: Any) -> str:
-    return "" if row.method == "stars" else rf"hybrid, $\Delta t$ = {row.dt:g}"
+    return "" if row.method == "stars" else f"hybrid, Δt = {row.dt:g}"
 
 
 def variant_label(row: Any) -> str:

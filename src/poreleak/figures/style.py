@@ -18,15 +18,17 @@ from poreleak import files
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKERS = "osD^vP<X>h"
 GREY = "#555555"
+# Plain Unicode: typeset mathematics is slow, and puts four fonts into each PDF.
 LABELS = {
-    "rho_actual": r"open fraction $\rho$",
-    "kappa": r"escape rate $\kappa$ ($D/R^2$)",
-    "kappa_hat": r"$\hat\kappa = \kappa/\kappa_\mathrm{max}$",
-    "time": r"time $t$ ($R^2/D$)",
-    "sigma": r"modified pore size $\hat\sigma$",
-    "slope": r"slope $m$",
+    "rho_actual": "open fraction ρ",
+    "kappa": "escape rate κ (D/R²)",
+    "kappa_hat": "κ̂ = κ/κₘₐₓ",
+    "time": "time t (R²/D)",
+    "sigma": "modified pore size σ̂",
+    "slope": "slope m",
 }
-SYMBOLS = {"rho": r"$\rho$", "r_hat": r"$\hat r$", "ell_hat": r"$\hat\ell$"}
+SYMBOLS = {"rho": "ρ", "r_hat": "r̂", "ell_hat": "ℓ̂"}
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def journal() -> AbstractContextManager[None]:
@@ -34,6 +36,7 @@ def journal() -> AbstractContextManager[None]:
         {
             "font.size": 9,
             "axes.titlesize": 9,
+            "axes.titley": 1.0,  # or each drawing searches for room
             "axes.spines.top": False,
             "axes.spines.right": False,
             "legend.frameon": False,
@@ -63,6 +66,31 @@ def panels(
     return figure, axes[:count]
 
 
+def space_evenly(figure: Figure, axes: Sequence[Any], title_lines: int) -> None:
+    """Fixed margins, in inches, for many like panels. Finding the best ones takes seconds."""
+    rows, columns, _, _ = axes[0].get_subplotspec().get_geometry()
+    (width, height), title = figure.get_size_inches(), 0.05 + 0.15 * title_lines
+    left, right, top, bottom, gap = 0.7, 1.75, 0.35 + title, 0.5, 0.5 + title
+    across = (width - left - right - 0.35 * (columns - 1)) / columns
+    down = (height - top - bottom - gap * (rows - 1)) / rows
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(
+        left / width,
+        bottom / height,
+        1 - right / width,
+        1 - top / height,
+        0.35 / across,
+        gap / down,
+    )
+    for axis in axes:
+        axis.xaxis.set_label_coords(0.5, -0.27 / down)
+        axis.yaxis.set_label_coords(-0.47 / across, 0.5)
+
+
+def power_of_ten(value: float, _: Any = None) -> str:
+    return "10" + str(round(math.log10(value))).translate(_RAISED)
+
+
 def log_axes(axis: Any, which: str = "xy") -> None:
     """Call it after plotting: a short range gets plain labels between the decades."""
     for name in which:
@@ -71,7 +99,8 @@ def log_axes(axis: Any, which: str = "xy") -> None:
     for name in which:
         side = getattr(axis, f"{name}axis")
         low, high = side.get_view_interval()
-        side.set_minor_formatter(ticker.NullFormatter())
+        side.set_minor_locator(ticker.NullLocator())
+        side.set_major_formatter(ticker.FuncFormatter(power_of_ten))
         if high / low < 40:
             steps = (1, 2, 5) if high / low > 4 else (1, 1.5, 2, 3, 4, 5, 7)
             side.set_major_locator(ticker.LogLocator(subs=steps))
@@ -89,7 +118,8 @@ def key_entry(
 
 
 def legend(figure: Figure, entries: Sequence[Line2D]) -> None:
-    figure.legend(handles=entries, loc="outside right center")
+    place = "outside right center" if figure.get_layout_engine() else "center right"
+    figure.legend(handles=entries, loc=place)
 
 
 def colour_code(figure: Figure, key: str, values: Any) -> tuple[dict[float, Any], list[Line2D]]:
@@ -110,7 +140,13 @@ def literal(text: str) -> str:
 
 
 def save(figure: Figure, stem: Path) -> None:
-    for kind, metadata in (("png", None), ("pdf", {"CreationDate": None})):
+    if engine := figure.get_layout_engine():  # once is enough, and it is slow
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+    formats: dict[str, Any] = {
+        "png": {"pil_kwargs": {"compress_level": 3}},
+        "pdf": {"metadata": {"CreationDate": None}},
+    }
+    for kind, options in formats.items():
         with files.replacing(stem.with_name(f"{stem.name}.{kind}")) as partial:
-            figure.savefig(partial, format=kind, metadata=metadata)
-            figure.set_layout_engine("none")  # once is enough, and it is slow
+            figure.savefig(partial, format=kind, **options)

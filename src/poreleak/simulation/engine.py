@@ -1,5 +1,6 @@
 """Runs a kernel over all the particles of a run, on threads, a chunk at a time."""
 
+import functools
 import math
 import os
 import time
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from poreleak import values
+from poreleak import files, values
 from poreleak.geometry import SHAPES, lanes, pore_map, surface
 from poreleak.geometry.interfaces import Pores, Shape
 from poreleak.point import Point, centres_of, lattice_of, point_name
@@ -54,6 +55,7 @@ class Engine:
     """The compiled kernel for one run."""
 
     def __init__(self, run: Run) -> None:
+        files.require_unix()
         self.run = run
         shape, pores, spacings = scene_of(run.point)
         rules: Any
@@ -66,9 +68,15 @@ class Engine:
         # What a pore file is called must not change its times.
         self._key = streams.key_of(run.seed, point_name(vars(run.point) | {"label": ""}))
         self._stop = np.zeros(1, np.uint8)
-        self.kernel = jit.compiled(
-            walk, *self.scene, self.batch(0, 0), lanes.allocate(stars.FIELDS)
-        )
+        self._call = walk, *self.scene, self.batch(0, 0), lanes.allocate(stars.FIELDS)
+
+    @functools.cached_property
+    def kernel(self) -> Any:
+        return jit.compiled(*self._call)
+
+    @property
+    def is_cached(self) -> bool:
+        return jit.is_cached(*self._call)
 
     @property
     def was_compiled(self) -> bool:
@@ -80,8 +88,8 @@ class Engine:
         return Batch(self._key, first, self.run.max_time or NEVER, *results, self._stop)
 
     def chunk(self, first: int, count: int) -> Chunk:
-        batch, start = self.batch(first, count), time.perf_counter()
-        hops = self.kernel(*self.scene, batch, lanes.allocate(stars.FIELDS))
+        kernel, batch, start = self.kernel, self.batch(first, count), time.perf_counter()
+        hops = kernel(*self.scene, batch, lanes.allocate(stars.FIELDS))
         return Chunk(batch.times, batch.exits, hops, time.perf_counter() - start)
 
     def chunks(self, threads: int) -> Generator[Chunk, None, None]:
@@ -91,6 +99,7 @@ class Engine:
         smallest = size = 4096 if self.run.method == "stars" else 4
         pending: deque[Future[Chunk]] = deque()
         self._stop[0] = 0
+        _ = self.kernel  # compiled here, where Ctrl-C reaches
         with ThreadPoolExecutor(threads) as pool:
             try:
                 while first < total or pending:

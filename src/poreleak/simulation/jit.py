@@ -1,10 +1,10 @@
 """Compiles the kernels, and keeps what is slow to make in a cache."""
 
-import fcntl
 import functools
 import hashlib
 import inspect
 import shutil
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -27,24 +27,40 @@ OPTIONS = {
 }
 _registered: set[Any] = set()
 _kernels: dict[Any, Any] = {}
+_one_at_a_time = threading.RLock()  # numba has one cache folder for all threads
 
 
 def compiled(function: Callable[..., Any], *examples: Any) -> Any:
     """The function compiled for arguments of the same types as these. It releases the GIL."""
-    signature = tuple(numba.typeof(example) for example in examples)
-    if (function, signature) not in _kernels:
-        register_marked()
-        _kernels[function, signature] = _from_cache(function, signature) or numba.njit(
-            signature, nogil=True, **OPTIONS
-        )(function)
-    return _kernels[function, signature]
+    signature = tuple(map(numba.typeof, examples))
+    with _one_at_a_time:
+        if (function, signature) not in _kernels:
+            register_marked()
+            _kernels[function, signature] = _from_cache(function, signature) or numba.njit(
+                signature, nogil=True, **OPTIONS
+            )(function)
+        return _kernels[function, signature]
+
+
+def is_cached(function: Callable[..., Any], *examples: Any) -> bool:
+    """Whether `compiled` would return at once."""
+    signature = tuple(map(numba.typeof, examples))
+    if (function, signature) in _kernels:
+        return True
+    folder = _folder_for(function, signature)
+    return folder is not None and any(folder.glob("*/*.nbc"))
+
+
+def _folder_for(function: Callable[..., Any], signature: tuple[Any, ...]) -> Path | None:
+    """A folder each, because numba's index of a function is not safe between processes."""
+    if not (home := _cache_folder()) or not function.__module__.startswith("poreleak."):
+        return None
+    return home / f"{function.__name__}-{_digest(repr(signature).encode())}"
 
 
 def _from_cache(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
-    if not (home := _cache_folder()) or not function.__module__.startswith("poreleak."):
+    if not (folder := _folder_for(function, signature)):
         return None
-    # A folder each, because numba's index of a function is not safe between processes.
-    folder = home / f"{function.__name__}-{_digest(repr(signature).encode())}"
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
         with _first_in_line(folder):
@@ -62,8 +78,7 @@ def _first_in_line(folder: Path) -> Iterator[None]:
     folder.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
         if not any(folder.glob("*/*.nbc")):
-            with suppress(OSError):  # some network file systems have no locks
-                fcntl.flock(stack.enter_context((folder / "lock").open("w")), fcntl.LOCK_EX)
+            files.lock(stack.enter_context((folder / "lock").open("w")), wait=True)
         yield
 
 

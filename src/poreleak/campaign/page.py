@@ -1,0 +1,44 @@
+"""results/index.html: figures, summary, warnings and config, on one offline page."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import yaml
+
+from poreleak import bundle_path, files, values
+from poreleak.campaign.outcome import Outcome
+from poreleak.version import __version__
+
+MOST_ROWS = 5000  # a browser crawls with more
+
+
+def write(outcome: Outcome, notices: list[str]) -> None:
+    campaign = outcome.campaign
+    rows: list[dict[str, Any]] = campaign.load("rows.json") if outcome.has_summary else []
+    problems = [*outcome.failures.values(), *outcome.tables.stale.values()]
+    loader = jinja2.FileSystemLoader(Path(__file__).parent / "assets")
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
+    text = environment.get_template("index.html").render(
+        title=campaign.results.resolve().name,
+        version=__version__,
+        introduction=_caption("campaign"),
+        figures=[(figure, _caption(figure.kind)) for figure in outcome.figures],
+        is_whole=outcome.has_summary and len(outcome.figures) == len(campaign.figures),
+        columns=[key for key in rows[0] if any(r[key] is not None for r in rows)] if rows else [],
+        rows=rows[:MOST_ROWS],
+        row_count=len(rows),
+        shown=values.shown,
+        warnings=[*problems, *notices, *outcome.findings],
+        config=yaml.safe_dump(
+            json.loads(json.dumps(campaign.raw, default=str)), allow_unicode=True, sort_keys=False
+        ),
+    )
+    with files.replacing(campaign.results / "index.html") as partial:
+        partial.write_text(text, encoding="utf-8", errors="replace")
+
+
+def _caption(kind: str) -> str:
+    """The same as in Snakemake's report."""
+    return (bundle_path.folder() / "workflow" / "report" / f"{kind}.rst").read_text("utf-8")

@@ -1,0 +1,75 @@
+"""What `poreleak run` says before and after a campaign."""
+
+import re
+from pathlib import Path
+
+from poreleak import console
+from poreleak.campaign import needs
+from poreleak.campaign.outcome import Outcome
+from poreleak.campaign.plan import Plan
+from poreleak.values import counted, duration
+
+LONG_SECONDS = 600  # past this, the dearest points are named
+MOST_FAILURES = 10
+
+
+def stage_seconds(plan: Plan) -> float:
+    """CPU time for all but the simulations."""
+    if plan.asked.tables:
+        return 0
+    drawing = needs.SECONDS_A_FIGURE * len(plan.figures) if plan.is_stale("plot") else 0
+    return drawing + needs.SECONDS_A_POINT * len(plan.to_simulate())
+
+
+def opening(plan: Plan, cores: int) -> list[str]:
+    here = needs.slowness()
+    costs = {name: here * needs.cpu_seconds(run) for name, run in plan.to_simulate().items()}
+    seconds = (sum(costs.values()) + here * stage_seconds(plan)) / cores
+    done = sum(name not in costs for name in plan.tables.done)
+    line = f"{counted(len(plan.runs), 'point')}: {done:,} already done, {len(costs):,} to simulate."
+    if seconds:
+        line += f" About {duration(max(seconds, 1))} on {counted(cores, 'core')}."
+    lines = [line]
+    if stale := list(plan.tables.stale.values()):
+        lines.append(f"Stale, and to be replaced: {len(stale):,}, such as {stale[0]}")
+    if seconds > LONG_SECONDS and costs:
+        lines.append("The dearest points, in CPU time:")
+        dearest = sorted(costs, key=costs.__getitem__, reverse=True)[:3]
+        lines += [f"  {name}: {duration(costs[name])}" for name in dearest]
+        lines.append("Fewer particles cost less, and `poreleak estimate` answers at once.")
+    return lines
+
+
+def failures(outcome: Outcome, log: Path | None) -> list[str]:
+    causes = list(outcome.failures.items())
+    lines = []
+    for job, cause in causes[:MOST_FAILURES]:
+        lines += [f"Error: {cause}", f"  log: {outcome.campaign.log(job)}"]
+    if len(causes) > MOST_FAILURES:
+        lines.append(f"{len(causes) - MOST_FAILURES} more failed; index.html lists them all.")
+    if lines or not log or console.has_shown_an_error:
+        return lines
+    logged = log.read_text(errors="replace").splitlines()
+    first = next((i for i, line in enumerate(logged) if re.search("Error|Exception", line)), -8)
+    return ["Error: Snakemake stopped, saying:", *(f"  {line}" for line in logged[first:][:8])]
+
+
+def closing(outcome: Outcome, log: Path | None) -> list[str]:
+    campaign, plan, tables = outcome.campaign, outcome.plan, outcome.tables
+    kept = len(tables.done) - len(outcome.simulated)
+    lines = [
+        f"Simulated {counted(len(outcome.simulated), 'point')} and kept {kept:,}; "
+        f"drew {counted(len(outcome.drawn), 'figure')}."
+    ]
+    if unfinished := len(plan.runs) - len(tables.done):
+        lines.append(f"Not done: {counted(unfinished, 'point')}.")
+    if plan.asked.tables:
+        return lines + [f"  {campaign.table(name)}" for name in tables.done[:MOST_FAILURES]]
+    if campaign.skipped:
+        lines.append(f"Left out: {counted(len(campaign.skipped), 'point')}, as warned above.")
+    if outcome.has_summary:
+        lines.append(f"  the summary:    {campaign.path('summary.csv')}")
+    else:
+        lines.append("The summary and the figures are not up to date.")
+    lines.append(f"  all on a page:  {campaign.path('index.html')}")
+    return lines + ([f"  the full log:   {log}"] if log else [])

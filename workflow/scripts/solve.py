@@ -1,3 +1,0 @@
-from poreleak.campaign import stages
-
-stages.execute(stages.solve, snakemake)
