@@ -17,6 +17,7 @@ Note = Callable[[str], None]
 
 screen: TextIO | None = None  # the user's standard error, while the process's own is in a log
 has_shown_an_error = False
+interrupted = threading.Event()
 
 
 def say(line: str) -> None:
@@ -49,6 +50,18 @@ def reporting() -> Iterator[None]:
         except KeyboardInterrupt:
             say("Interrupted.")
             raise SystemExit(130) from None
+
+
+def watch_for_ctrl_c() -> None:
+    """Snakemake swallows the exception, and waits for its threads. They can see `interrupted`."""
+
+    def interrupt(*_: Any) -> None:
+        interrupted.set()
+        raise KeyboardInterrupt
+
+    is_usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if is_usual and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, interrupt)
 
 
 def stop_cleanly_when_terminated() -> None:

@@ -10,6 +10,7 @@ from unittest import mock
 import snakemake_executor_plugin_slurm as plugin
 from snakemake.spawn_jobs import SpawnedJobArgsFactory
 from snakemake_interface_executor_plugins import utils
+from snakemake_interface_executor_plugins.settings import SharedFSUsage
 
 from poreleak.campaign import slurm
 
@@ -25,7 +26,9 @@ def test_arguments_are_still_not_quoted_for_the_shell(monkeypatch):
     with contextlib.suppress(ValueError):
         assert shlex.split(utils.format_cli_value(word, quote=True)) != [word]
     monkeypatch.setattr(sys, "executable", "/my env/python")
-    assert plugin.Executor.get_python_executable(mock.MagicMock()) == "/my env/python"
+    executor = mock.MagicMock()
+    executor.workflow.storage_settings.shared_fs_usage = SharedFSUsage.all()
+    assert plugin.Executor.get_python_executable(executor) == "/my env/python"
 
 
 def test_keep_going_is_still_not_passed_on():

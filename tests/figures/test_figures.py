@@ -1,6 +1,5 @@
 """Runs the stages in this process, and looks at what is plotted."""
 
-
 import numpy as np
 import pandas as pd
 import pytest

@@ -1,4 +1,4 @@
-"""Installs as a user would, with the newest dependencies or the oldest allowed, into new environments."""
+"""Installs as a user would, with the newest dependencies or the oldest allowed."""
 
 import glob
 import os

@@ -133,7 +133,8 @@ def test_another_workflow_hands_over_its_config(project, how):
     handed = {"particles": 60, "results": "inner", "grid": SHEET | {"rho": 0.3}}
     path = str(ROOT / "Snakefile")
     (project.folder / "Snakefile").write_text(
-        f"module leak:\n    snakefile: {path!r}\n    config: {handed}\n\nuse rule * from leak as leak_*\n"
+        f"module leak:\n    snakefile: {path!r}\n    config: {handed}\n\n"
+        "use rule * from leak as leak_*\n"
         if how == "module"
         else f"config.update({handed}, samples=3)\ninclude: {path!r}\n"
     )

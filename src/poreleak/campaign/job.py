@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
+from poreleak import console
 from poreleak.analysis import tables
 from poreleak.campaign import spares
 from poreleak.console import Note, logging_to, reporting, stop_cleanly_when_terminated
@@ -27,6 +28,8 @@ def simulate_to(table: Path, engine: Engine, threads: int, note: Note) -> None:
         done, percent, noted = 0, 0, start
         with closing(engine.chunks(threads)) as chunks:
             for chunk in chunks:
+                if console.interrupted.is_set():
+                    raise KeyboardInterrupt
                 yield tables.columns_of(run, chunk.times, chunk.exits)
                 done, now = done + len(chunk.times), time.perf_counter()
                 if 100 * done // run.particles > percent and now > noted + SECONDS_BETWEEN_NOTES:

@@ -22,12 +22,16 @@ from poreleak.errors import UserError, warn
 def adapt(workflow: Any) -> None:
     settings = workflow.executor_settings
     if isinstance(settings, plugin.ExecutorSettings | job_step.ExecutorSettings):
-        if getattr(settings, "array_jobs", None):
-            raise UserError(
-                "--slurm-array-jobs deletes good tables when one task fails, so leave it out; "
-                "short points already share allocations"
-            )
+        refuse_arrays(bool(getattr(settings, "array_jobs", None)))
         _patch()
+
+
+def refuse_arrays(are_asked_for: bool) -> None:
+    if are_asked_for:
+        raise UserError(
+            "--slurm-array-jobs deletes good tables when one task fails, so leave it out; "
+            "short points already share allocations"
+        )
 
 
 @cache

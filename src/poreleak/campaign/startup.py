@@ -17,7 +17,7 @@ from poreleak.campaign.config import Config
 from poreleak.campaign.invocation import Invocation, invocation_of
 from poreleak.campaign.plan import Plan
 from poreleak.campaign.session import Session
-from poreleak.console import reporting
+from poreleak.console import reporting, watch_for_ctrl_c
 from poreleak.errors import PoreleakWarning, UserError, collecting, warn
 from poreleak.run import Run
 
@@ -49,6 +49,8 @@ class Flow:
 
     def _open(self, handed: dict[str, Any] | None) -> Plan:
         asked = invocation_of(sys.argv[1:] + ["-n"] * self._workflow.output_settings.dryrun)
+        watch_for_ctrl_c()
+        slurm.refuse_arrays(any(word.startswith("--slurm-array-jobs") for word in sys.argv))
         with collecting() as notices:
             campaign = _read(self._workflow, handed, asked)
             for message in [] if asked.tables else campaign.warnings():

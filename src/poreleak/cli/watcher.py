@@ -1,7 +1,6 @@
 """Keeps `poreleak run` calm: Snakemake's output goes to a file, and a few lines take its place."""
 
 import os
-import signal
 import sys
 import tempfile
 from pathlib import Path
@@ -15,7 +14,7 @@ from poreleak.cli.progress import Progress
 
 class Watcher:
     def __init__(self, shows_log: bool) -> None:
-        self._shows_log, self._is_interrupted = shows_log, False
+        self._shows_log = shows_log
         self._session: Session | None = None
         self._progress: Progress | None = None
         self._log: Path | None = None
@@ -26,13 +25,8 @@ class Watcher:
         self._early: IO[bytes] = tempfile.TemporaryFile()
         console.screen = os.fdopen(os.dup(2), "w", 1, sys.stderr.encoding, "backslashreplace")
         _send_output_to(self._early.fileno(), self._early.fileno())
-        if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-            signal.signal(signal.SIGINT, self._interrupt)
+        console.watch_for_ctrl_c()
         return self
-
-    def _interrupt(self, *_: Any) -> None:
-        self._is_interrupted = True  # Snakemake swallows the exception
-        raise KeyboardInterrupt
 
     def begin(self, session: Session, cores: int) -> None:
         self._session = session
@@ -63,24 +57,25 @@ class Watcher:
             _send_output_to(*self._screen)
             return False
         status = error.code if isinstance(error, SystemExit) else 0
+        is_interrupted = console.interrupted.is_set()
         if self._progress:
             self._progress.stop()
         if self._early.closed:
             _send_output_to(*self._screen)
-        elif console.has_shown_an_error or self._is_interrupted:
+        elif console.has_shown_an_error or is_interrupted:
             self._early_output()
         else:  # Snakemake never came to the Snakefile
             self._show_early_output(sys.stderr if status else sys.stdout)
         if self._session:
             self._session.close()
         if self._session and (outcome := self._session.outcome):
-            if status and not self._is_interrupted:
+            if status and not is_interrupted:
                 for line in briefing.failures(outcome, self._log):
                     console.say(line)
             print("\n".join(briefing.closing(outcome, self._log)), flush=True)
-        if self._is_interrupted:
+        if is_interrupted:
             console.say("Interrupted. Finished points are kept: run the same command to resume.")
-        raise SystemExit(130 if self._is_interrupted else status)
+        raise SystemExit(130 if is_interrupted else status)
 
 
 def _send_output_to(out: int, errors: int) -> None:
