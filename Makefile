@@ -5,7 +5,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 
 .PHONY: run install paper test test-faults test-slurm test-install lint validate exact-table
-.PHONY: bench install-smoldyn drawings
+.PHONY: bench install-smoldyn keys drawings
 
 run: $(INSTALLED)
 	@$(BIN)/poreleak run $(ARGS)
@@ -56,6 +56,9 @@ SMOLDYN_PYTHON ?= python3.10
 install-smoldyn:
 	$(SMOLDYN_PYTHON) -m venv .venv-smoldyn
 	.venv-smoldyn/bin/python -m pip install --quiet smoldyn==2.76
+
+keys: $(INSTALLED)
+	$(BIN)/python -m poreleak.campaign.schema
 
 drawings: $(INSTALLED)
 	$(BIN)/python docs/drawings.py

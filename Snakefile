@@ -1,6 +1,7 @@
 """A campaign: config -> one simulation a point -> fits -> summary -> figures."""
 
-from poreleak.campaign import dispatch, needs, startup
+from poreleak import needs
+from poreleak.campaign import dispatch, startup
 
 flow = startup.Flow(workflow, config, workflow.snakefile)
 campaign = flow.campaign

@@ -13,7 +13,6 @@ from benchmarks.report import at_most, label, row, table
 from benchmarks.timing import best_of, python, wall_time
 from poreleak import Point
 from poreleak.geometry import SHAPES
-from poreleak.point import pore_count
 from poreleak.theory import exact
 
 BARE = """
@@ -65,7 +64,7 @@ def main():
         (Point("sphere", 0.5, 0.06325), 3),
         (Point("sphere", 0.05, 0.01), None),
     ):
-        pores = f", {pore_count(point)} pores" if point.geometry == "sphere" else ""
+        pores = f", {point.count} pores" if point.geometry == "sphere" else ""
         _row(
             f"solving the {label(point)}{pores}",
             *best_of(2, lambda p=point: exact.mean_time(p)),

@@ -9,7 +9,6 @@ from benchmarks.report import at_least, at_most, label, row, table
 from benchmarks.scalar_walk import scalar_engine
 from benchmarks.timing import best_of, costs
 from poreleak import Point
-from poreleak.point import lattice_of, pore_count
 from poreleak.run import Run
 from poreleak.simulation.engine import Engine
 
@@ -88,7 +87,7 @@ def many_pores():
         ratio = cost.ns / usual.ns
         row(
             label(point),
-            f"{pore_count(point):,}",
+            f"{point.count:,}",
             cost.ns,
             name,
             ratio,
@@ -103,7 +102,7 @@ def sparse_pores():
         Point(name, rho, 0.1) for name in ("sheet", "cylinder") for rho in (1e-3, 1e-4, 1e-5)
     ]
     for point, cost in zip(points, costs(map(Run, points), rounds=3), strict=True):
-        row(label(point), lattice_of(point).spacings()[1], *cost, cost.us)
+        row(label(point), point.pores.sites.spacings()[1], *cost, cost.us)
 
 
 if __name__ == "__main__":

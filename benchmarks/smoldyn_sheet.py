@@ -6,8 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from poreleak.point import lattice_of
-
 PYTHON = Path(__file__).parents[1] / ".venv-smoldyn/bin/python"
 
 # Where panels coincide, the surface defined last acts, so the pores come after the wall.
@@ -60,7 +58,7 @@ open("seconds.txt", "w").write(str(time.process_time() - start))
 
 def escape_times(point, particles, dt, expected):
     """The times, each to the middle of a short interval, and the CPU seconds that they took."""
-    half = lattice_of(point).du / 2
+    half = point.pores.sites.du / 2
     starts = np.random.default_rng(1).uniform(-1, 1, (particles, 3)) * [half, half, 1]
     model = MODEL.format(
         half=half,

@@ -5,7 +5,7 @@ import sys
 import time
 from typing import NamedTuple
 
-from poreleak.campaign import needs
+from poreleak import needs
 from poreleak.simulation.engine import Engine
 
 

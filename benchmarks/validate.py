@@ -17,7 +17,7 @@ from poreleak.geometry import SHAPES
 from poreleak.run import Run
 from poreleak.simulation.engine import Engine, thread_count
 from poreleak.theory import exact, refined
-from poreleak.theory.prediction import symbols
+from poreleak.theory.law import symbols
 from tests import exact_values
 from tests.statistics import STANDARD_ERRORS, allowance_for
 

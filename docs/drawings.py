@@ -11,7 +11,6 @@ from scipy.spatial import ConvexHull
 from poreleak import Point
 from poreleak.figures import style
 from poreleak.geometry.sphere import tangents
-from poreleak.point import centres_of
 
 IMAGES = Path(__file__).parent / "images"
 WALL, PORE, PATH = "#DCE8F1", style.COLOURS[1], style.COLOURS[0]
@@ -50,7 +49,7 @@ def measure(axis, start, end, text, offset=(0, 4)):
 
 def repeated(point, width, height):
     """The pores that lie wholly within a rectangle of the unrolled wall."""
-    centres, box = centres_of(point)
+    centres, box = point.pores.centres()
     counts = np.ceil(np.divide([width, height], box)).astype(int)
     shifts = np.mgrid[-1 : counts[0] + 1, -1 : counts[1] + 1].reshape(2, -1).T * box
     every = (centres[:, None, :2] + shifts + 3 * point.r_hat).reshape(-1, 2)
@@ -80,7 +79,7 @@ def draw_cylinder(axis, point, length=3.7):
 
 def draw_sphere(axis, point):
     axis.add_patch(Circle((0, 0), 1, fc=WALL, ec=style.GREY, lw=0.7))
-    for centre in centres_of(point)[0]:
+    for centre in point.pores.centres()[0]:
         if centre @ EYE > 0:
             sideways = RING @ np.array(tangents(tuple(centre)))
             pore(axis, math.cos(point.r_hat) * centre + math.sin(point.r_hat) * sideways)

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 
 from poreleak import Point
 from poreleak.errors import UserError
-from poreleak.point import pore_count
 
 
 def log_uniform(low, high):
@@ -31,6 +30,6 @@ def points(draw, geometry, layouts=("lattice",), most_pores=3000):
         point = Point(geometry, rho, r, draw(st.just(0) | log_uniform(1e-5, 10)), **options)
     except UserError:
         reject()
-    if point.layout != "lattice" and pore_count(point) > most_pores:
+    if point.layout != "lattice" and point.count > most_pores:
         reject()
     return point

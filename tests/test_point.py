@@ -4,7 +4,6 @@ import pytest
 
 from poreleak import Point
 from poreleak.errors import ImpossiblePoint, UserError
-from poreleak.point import lattice_of, pore_count
 from poreleak.run import Run, run_named
 
 
@@ -33,13 +32,13 @@ def test_another_spelling_of_a_name_is_corrected():
 
 
 def test_lattices():
-    assert lattice_of(Point("sheet", 0.01, 0.01)).du == pytest.approx(
+    assert Point("sheet", 0.01, 0.01).pores.sites.du == pytest.approx(
         0.01 * math.sqrt(100 * math.pi)
     )
-    tube = lattice_of(Point("cylinder", 0.01, 0.01))
+    tube = Point("cylinder", 0.01, 0.01).pores.sites
     assert (tube.columns, tube.du * tube.dv) == (35, pytest.approx(math.pi * 0.01))
     ball = Point("sphere", 0.02, 0.1)
-    assert (pore_count(ball), ball.rho_actual) == (8, pytest.approx(0.019983339))
+    assert (ball.count, ball.rho_actual) == (8, pytest.approx(0.019983339))
 
 
 @pytest.mark.parametrize(
@@ -79,8 +78,8 @@ def test_bad_values_name_their_key(values, message):
 
 
 def test_the_limits_themselves_are_allowed():
-    assert pore_count(Point("sphere", 0.025, 1e-4, 10)) == 10**7
-    assert lattice_of(Point("sheet", math.pi * 0.25e-6, 0.5)).du == pytest.approx(1000)
+    assert Point("sphere", 0.025, 1e-4, 10).count == 10**7
+    assert Point("sheet", math.pi * 0.25e-6, 0.5).pores.sites.du == pytest.approx(1000)
     assert Run(Point("sheet", math.pi / 4, 0.1), particles="1e10").particles == 10**10
     with pytest.raises(UserError, match="particles"):
         Run(Point("sheet", 0.1, 0.1), particles="1.1e10")

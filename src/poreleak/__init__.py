@@ -1,6 +1,6 @@
 """How fast molecules diffuse out of an organelle through pores and channels in its membrane.
 
-The five names here are the whole public interface. Every other name is internal.
+The seven names here are the whole public interface. Every other name is internal.
 """
 
 import importlib
@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 from poreleak.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from poreleak.api import fit, read, simulate
+    from poreleak.api import estimate, fit, predict, read, simulate
+    from poreleak.lab.organelle import Organelle
     from poreleak.point import Point
-    from poreleak.theory.prediction import predict
 
-__all__ = ["Point", "fit", "predict", "read", "simulate"]
-_HOMES = {"Point": "point", "predict": "theory.prediction"}
+__all__ = ["Organelle", "Point", "estimate", "fit", "predict", "read", "simulate"]
+_HOMES = {"Point": "point", "Organelle": "lab.organelle"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,4 +1,4 @@
-"""The public functions that deal in DataFrames."""
+"""The public functions."""
 
 import os
 from collections.abc import Iterable
@@ -9,17 +9,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from poreleak import files
+from poreleak import files, keys, needs
 from poreleak.analysis import tables
 from poreleak.analysis.rates import Fit, Tally
 from poreleak.errors import UserError, warn
+from poreleak.lab.organelle import Organelle, signature_with
 from poreleak.point import Point
 from poreleak.run import DEFAULT_DT, DEFAULT_PARTICLES, DEFAULT_SEED, Run
-from poreleak.simulation.engine import Engine, thread_count
+from poreleak.theory import prediction
+
+WORTH_A_WARNING_SECONDS = 300
 
 
 def simulate(
-    point: Point,
+    point: Point | Organelle,
     particles: int = DEFAULT_PARTICLES,
     seed: int = DEFAULT_SEED,
     *,
@@ -30,23 +33,65 @@ def simulate(
 ) -> pd.DataFrame:
     """Escape times in units of R²/D: a row a particle, with the parameters in `.attrs`.
 
+    For an Organelle with a radius and a diffusivity, `.attrs["time_unit_s"]` is R²/D in seconds.
+
     method: "stars" has no time step; "hybrid" is the paper's scheme, with time step dt.
     max_time: stop watching then. By default every particle runs until it escapes.
     threads: all cores by default. They do not change the result.
     """
-    run, threads = Run(point, particles, seed, method, dt, max_time), thread_count(threads)
     files.require_unix()
-    needed = 13 * run.particles
+    from poreleak.simulation.engine import Engine, thread_count  # theory does without numba
+
+    organelle = point if isinstance(point, Organelle) else None
+    run = Run(_point_of(point), particles, seed, method, dt, max_time)
+    threads, needed = thread_count(threads), 13 * run.particles
     if needed > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
         raise UserError(
             f"particles: {needed / 1e9:.0f} GB of results do not fit in memory; "
             "`poreleak simulate --out FILE` streams them to disk"
         )
-    if caution := run.caution():
+    for caution in filter(None, (run.caution(), organelle and organelle.caution())):
         warn(caution)
+    if (seconds := needs.seconds_here(run, threads)) > WORTH_A_WARNING_SECONDS:
+        warn(needs.foretold(seconds, threads))
+    scale = {"time_unit_s": organelle.seconds} if organelle and organelle.seconds else {}
     with closing(Engine(run).chunks(threads)) as chunks:
         columns = (tables.columns_of(run, chunk.times, chunk.exits) for chunk in chunks)
-        return _frame(columns, tables.metadata_of(run))
+        return _frame(columns, tables.metadata_of(run) | scale)
+
+
+def predict(point: Point | Organelle, *, theory: str = "model") -> prediction.Prediction:
+    """The escape rate in units of D/R², without simulating.
+
+    theory: "model" is that of Yang and Koslover. "refined" is within 1% in its range, and warns
+        outside it. "exact" is good to 10⁻⁴, and raises ValueError where it has no such answer.
+    """
+    if isinstance(point, Organelle) and point.open_probability < 1:
+        return prediction.predict(point.ungated_point, theory, point.open_fraction)
+    return prediction.predict(_point_of(point), theory)
+
+
+def estimate(geometry: str | None = None, **given: Any) -> pd.DataFrame:
+    """What `poreleak estimate` gives for the same keys: a row a theory, by its name.
+
+    A theory that has no answer has an empty row, and `trusted` marks the row to use.
+    """
+    from poreleak.estimation.estimate import Estimate
+
+    rows = Estimate(given | {"geometry": geometry}).described()
+    frame = pd.DataFrame([row or {"trusted": False} for row in rows.values()], list(rows))
+    columns = next(filter(None, rows.values()))
+    numbers = {name: float for name in columns if name not in ("outside", "trusted")}
+    return frame[list(columns)].astype(numbers).rename_axis("theory")
+
+
+estimate.__signature__ = signature_with(keys.ESTIMATE)  # type: ignore[attr-defined]
+
+
+def _point_of(given: Point | Organelle) -> Point:
+    if not isinstance(given, Point | Organelle):
+        raise UserError(f"point: expected a Point or an Organelle, got {given!r}")
+    return given if isinstance(given, Point) else given.point
 
 
 def read(path: str | os.PathLike[str]) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """How a process tells its user about warnings and mistakes: a line each, and no traceback."""
 
+import logging
 import signal
 import sys
 import threading
@@ -30,16 +31,29 @@ def say(line: str) -> None:
 def reporting() -> Iterator[None]:
     """Print warnings as they come, and exit on a UserError or Ctrl-C."""
     global has_shown_an_error
-    usual = warnings.showwarning
+    usual, said = warnings.showwarning, set()
+
+    def say_once(line: str) -> None:
+        if line not in said:
+            said.add(line)
+            say(line)
+
+    class Notes(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            say_once(record.getMessage())
+
+    logger = logging.getLogger("poreleak")
+    logger.setLevel(logging.INFO)
+    logger.handlers, logger.propagate = [Notes()], False
 
     def show(message: Any, category: type[Warning], *details: Any, **more: Any) -> None:
         if issubclass(category, PoreleakWarning):
-            say(f"Warning: {message}")
+            say_once(f"Warning: {message}")
         else:
             usual(message, category, *details, **more)
 
     with warnings.catch_warnings():
-        warnings.simplefilter("default", PoreleakWarning)
+        warnings.simplefilter("always", PoreleakWarning)
         warnings.showwarning = show
         try:
             yield

@@ -2,6 +2,8 @@
 
 import codecs
 import errno
+import functools
+import hashlib
 import os
 import platform
 import sys
@@ -17,15 +19,34 @@ from poreleak.errors import UserError
 PARTIAL = ".partial"
 
 
-def read_bytes(path: Path, most: int) -> bytes:
+@contextmanager
+def _reading(path: Path, most: int) -> Iterator[Any]:
     try:
         with path.open("rb") as file:
-            data = file.read(most + 1)
+            if os.fstat(file.fileno()).st_size > most or path.is_char_device():
+                raise UserError(f"{path}: is larger than the limit of {most // 2**20:,} MB")
+            yield file
     except OSError as error:
         raise UserError(f"{path}: cannot be read ({error.strerror})") from None
-    if len(data) > most:
-        raise UserError(f"{path}: is larger than the limit of {most // 2**20} MB")
-    return data
+
+
+def read_bytes(path: Path, most: int) -> bytes:
+    with _reading(path, most) as file:
+        return file.read(most)
+
+
+def digest_of(path: Path, most: int) -> str:
+    """Its SHA-256. That of a large file is remembered until the file is touched."""
+    with suppress(OSError):
+        if (status := path.stat()).st_size > 2**22:
+            return _digest(path, most, (status.st_ino, status.st_size, status.st_ctime_ns))
+    return _digest.__wrapped__(path, most, ())
+
+
+@functools.cache
+def _digest(path: Path, most: int, stamp: tuple[int, ...]) -> str:
+    with _reading(path, most) as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def decode(data: bytes) -> str:

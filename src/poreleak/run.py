@@ -1,44 +1,29 @@
 """A point together with how it is to be simulated: everything that decides one table."""
 
+import dataclasses
 import math
 import re
 from dataclasses import dataclass
 from typing import Any
 
-from poreleak import values
+from poreleak import keys, values
 from poreleak.errors import UserError
+from poreleak.keys import SETTINGS
 from poreleak.point import Point
 
 # Raise this only when a fix changes the distribution of times: it reruns every stored table.
 ENGINE_REVISION = 1
 
-METHODS = ("stars", "hybrid")
-DEFAULT_PARTICLES, DEFAULT_SEED, DEFAULT_DT = 100_000, 1, 1e-8
-MOST_PARTICLES = 10**10
-SETTINGS = ("particles", "seed", "method", "dt", "max_time")
-FILE_KEYS = ("pores",)
-POINT_KEYS = (
-    "geometry", "rho", "r_hat", "ell_hat", "layout", "layout_seed", "cluster_size", "cluster_gap",
-)  # fmt: skip
+DEFAULT_PARTICLES, DEFAULT_SEED, DEFAULT_DT = map(keys.default, ("particles", "seed", "dt"))
+FILE_KEYS = ("pores", "mesh")  # parameters that stand for more than they can hold
+MOST_RETURNS = 2e5
 
 _NAME = re.compile(
     r"(?P<geometry>[A-Za-z]+)_rho(?P<rho>[^_]+)_r(?P<r_hat>[^_]+)_ell(?P<ell_hat>[^_]+)"
+    r"(_v(?P<drive>[^_]+))?(_K(?P<partition>[^_]+))?(_d(?P<hindrance>[^_]+))?(_(?P<outside>bath))?"
     r"(_(?P<layout>random|clustered)(?P<number>\d+)(_gap(?P<cluster_gap>[^_]+))?)?"
     r"(_(?P<method>hybrid)(_dt(?P<dt>[^_]+))?)?"
 )
-
-
-def checked_setting(key: str, value: object) -> Any:
-    match key:
-        case "particles":
-            return values.whole_number(key, value, 1, MOST_PARTICLES)
-        case "seed":
-            return values.whole_number(key, value, 0, 2**64 - 1)
-        case "method":
-            return values.choice(key, value, METHODS)
-        case "dt":
-            return values.number(key, value, 1e-14, 1e-2)
-    return None if value is None else values.number(key, value, 1e-12, 1e15)
 
 
 @dataclass(frozen=True)
@@ -52,9 +37,24 @@ class Run:
 
     def __post_init__(self) -> None:
         for key in SETTINGS:
-            object.__setattr__(self, key, checked_setting(key, getattr(self, key)))
-        if self.method != "hybrid":
+            object.__setattr__(self, key, keys.read(key, getattr(self, key)))
+        if self.method == "hybrid":
+            self._check_is_the_papers()
+        else:
             object.__setattr__(self, "dt", DEFAULT_DT)
+        if (count := returns(self.point)) > MOST_RETURNS:
+            raise UserError(
+                f"{self.name}: its channel sends a particle back {count:.2g} times, past the limit "
+                f"of {MOST_RETURNS:,.0f} for a simulation. The channel alone sets the rate there, "
+                "so `poreleak estimate` is as good as exact"
+            )
+
+    def _check_is_the_papers(self) -> None:
+        beyond = [*self.point.channel.parameters(), *["mesh"] * (not self.point.wall.is_round)]
+        if beyond:
+            raise UserError(
+                f"method: hybrid is the paper's, and takes no {' or '.join(beyond)}; use stars"
+            )
 
     @property
     def name(self) -> str:
@@ -64,19 +64,11 @@ class Run:
         return f"{self.point.name}_hybrid{step}"
 
     def parameters(self) -> dict[str, Any]:
-        """The run as plain data. What does not apply is left out, so new options add no keys."""
-        given = {key: getattr(self.point, key) for key in POINT_KEYS}
-        given |= {key: getattr(self, key) for key in SETTINGS}
+        """The run as plain data."""
+        settings = {key: getattr(self, key) for key in SETTINGS if getattr(self, key) is not None}
         if self.method != "hybrid":
-            del given["dt"]
-        if pores := self.point._measured:
-            given["pores"] = {"file": pores.file, "sha256": pores.sha256, "label": pores.label}
-            given["pores"] |= pores.reading
-        given["engine_revision"] = ENGINE_REVISION
-        return {key: value for key, value in given.items() if value is not None}
-
-    def point_parameters(self) -> dict[str, Any]:
-        return {key: value for key, value in self.parameters().items() if key not in SETTINGS}
+            del settings["dt"]
+        return self.point.parameters() | settings | {"engine_revision": ENGINE_REVISION}
 
     def caution(self) -> str | None:
         """A warning if the time step is too coarse for the pores."""
@@ -89,9 +81,15 @@ class Run:
         )
 
 
+def returns(point: Point) -> float:
+    """4L/(πr): how often a channel sends a particle back to search again."""
+    return 4 * point.channel.resistance / (math.pi * point.r_hat)
+
+
 def run_from(given: dict[str, Any], **extra: Any) -> Run:
-    """The inverse of Run.parameters. Measured pores must be passed in, already read."""
-    point = Point(**{key: given[key] for key in POINT_KEYS if key in given}, **extra)
+    """The inverse of Run.parameters. What came from files must be passed in, already read."""
+    names = (field.name for field in dataclasses.fields(Point))
+    point = Point(**{key: given[key] for key in names if key in given}, **extra)
     return Run(point, **{key: given[key] for key in SETTINGS if key in given})
 
 

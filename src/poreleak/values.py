@@ -1,15 +1,28 @@
 """Numbers and words as people type them."""
 
 import difflib
+import hashlib
 import math
-from collections.abc import Collection
+import re
+import unicodedata
+from collections.abc import Collection, Iterable
 from decimal import Decimal
 
 from poreleak.errors import UserError
 
+_LOWERED = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹−–", "-+0123456789--")
+_POWER = r"10\s*(?:\^|\*\*)\s*[({]?([-+]?\d+)[)}]?"
+
+
+def plain_powers(text: str) -> str:
+    """4×10⁻⁶ cm²/s as 4e-6 cm^2/s."""
+    text = re.sub("[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]+", r"^\g<0>", text).translate(_LOWERED)
+    text = re.sub(rf"(?<=[\d.])\s*[xX×*·⋅]\s*{_POWER}", r"e\1", text)
+    return re.sub(rf"^\s*{_POWER}", r"1e\1", text)
+
 
 def _decimal(key: str, value: object) -> Decimal:
-    text = str(value).strip().replace("−", "-")
+    text = str(value) if isinstance(value, int | float) else plain_powers(str(value).strip())
     try:
         parsed = Decimal(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     except ArithmeticError:
@@ -47,6 +60,8 @@ def choice(key: str, value: object, options: Collection[str]) -> str:
 def suggest(word: str, options: Collection[str]) -> str:
     if nearest := difflib.get_close_matches(word.lower(), options, n=1):
         return f"Did you mean {nearest[0]!r}?"
+    if len(options) > 12:
+        return "`poreleak simulate --help` lists the keys."
     return f"Use one of: {', '.join(options)}."
 
 
@@ -74,3 +89,20 @@ def duration(seconds: float) -> str:
         if seconds >= 1.5 * size:
             return f"{significant(seconds / size, 2):g} {unit}"
     return f"{significant(seconds, 2):g} s"
+
+
+def listed(items: Iterable[object], count: int | None = None) -> str:
+    """The first few. `count` says how many there are, if the items are only the first."""
+    items = list(items)
+    more = (count or len(items)) - 8
+    return ", ".join(map(str, items[:8])) + (f" and {more:,} more" if more > 0 else "")
+
+
+def slug(text: str) -> str:
+    """Fit for a file's name on any system."""
+    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    return re.sub(r"[^A-Za-z0-9]+", "-", plain).strip("-")[:60]
+
+
+def digest(text: str, length: int) -> str:
+    return hashlib.sha256(text.encode(errors="surrogateescape")).hexdigest()[:length]

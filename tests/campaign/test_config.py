@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from poreleak import Point
-from poreleak.campaign import config_file, needs
+from poreleak import Point, needs
+from poreleak.campaign import config_file
 from poreleak.campaign.campaign import Campaign
 from poreleak.errors import UserError
 from poreleak.run import Run
@@ -77,7 +77,7 @@ def test_files_with_one_name_stay_apart(load, tmp_path):
         (tmp_path / folder).mkdir()
         (tmp_path / folder / "pores.csv").write_text(f"x,y\n0,0\n{x},1\n")
     runs = load("grid: {geometry: sheet, pores: '*/pores.csv', box: [2, 2], r_hat: 0.1}").runs
-    assert len({run.point._measured.sha256 for run in runs.values()}) == 2
+    assert len({run.point.pores.file.sha256 for run in runs.values()}) == 2
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 from poreleak import Point, fit, predict, read, simulate
-from poreleak.point import centres_of
 from tests.statistics import STANDARD_ERRORS
 
 POINT = "simulate --geometry Cylinder --rho 1% --r-hat 1e-2"
@@ -47,7 +46,7 @@ def test_mistakes(poreleak, options, message):
 @pytest.mark.parametrize("geometry", ["sheet", "cylinder", "sphere"])
 def test_a_file_that_holds_a_lattice_gives_the_lattices_result(poreleak, geometry):
     point = Point(geometry, 0.05, 0.05, 0.02)
-    centres, (width, length) = centres_of(point)
+    centres, (width, length) = point.pores.centres()
     options = ["--out", "t.parquet"]
     if geometry == "sphere":
         table = 200 * centres + [7, 8, 9]

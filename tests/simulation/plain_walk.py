@@ -9,8 +9,6 @@ import math
 
 import numpy as np
 
-from poreleak.point import lattice_of
-
 CONFINED = {"sheet": [0, 0, 1], "cylinder": [1, 1, 0], "sphere": [1, 1, 1]}
 
 
@@ -35,7 +33,7 @@ def escape_time(point, random):
 
 
 def uniform_start(point, confined, random):
-    width, length = lattice_of(point).box()
+    width, length = point.pores.sites.box()
     half_sides = np.where(confined, 1, [width / 2, length / 2, length / 2])
     while True:
         position = random.uniform(-half_sides, half_sides)
@@ -62,7 +60,7 @@ def bound(point, position):
 
 @functools.cache
 def pores_of(point):
-    return lattice_of(point), lattice_of(point).centres()
+    return point.pores.sites, point.pores.sites.centres()
 
 
 def to_wall(x, v):

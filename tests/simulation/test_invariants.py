@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 from poreleak import Point
 from poreleak.geometry import SHAPES, lanes, surface
-from poreleak.point import centres_of
 from poreleak.run import Run
 from poreleak.simulation import jit, stars
 from poreleak.simulation.engine import Engine, scene_of
@@ -62,7 +61,7 @@ def true_distances(point, centres, box, feet, radial):
 
 
 def check_bounds(point, seed):
-    random, (centres, box) = np.random.default_rng(seed), centres_of(point)
+    random, (centres, box) = np.random.default_rng(seed), point.pores.centres()
     feet = surface.uniform_feet(random, lanes.LANES, box)
     chosen = centres[random.integers(len(centres), size=128)]
     chosen[:32] = centres[np.arange(-16, 16) % len(centres)]  # the sphere's poles

@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import poreleak
-from poreleak import Point
-from poreleak.campaign import needs
+from poreleak import Point, needs
 from poreleak.errors import NoPrediction
 from poreleak.geometry import SHAPES
 from poreleak.run import Run

@@ -7,7 +7,6 @@ from scipy.spatial.distance import pdist
 
 from poreleak import Point, predict
 from poreleak.errors import NoPrediction
-from poreleak.point import centres_of, lattice_of
 from poreleak.theory import exact, wall_response
 from poreleak.theory.lattice_solver import LatticeSolver
 from tests import exact_values
@@ -41,7 +40,7 @@ def test_cheviakov_ward_and_straube(count, layout):
     """Their three-term expansion for N small caps (2010), whose error is O(ε² log ε)."""
     e = 3e-4
     point = Point("sphere", count * math.sin(e / 2) ** 2, e, layout=layout)
-    d = pdist(centres_of(point)[0])
+    d = pdist(point.pores.centres()[0])
     energy = np.sum(1 / d - np.log(d) / 2 - np.log(2 + d) / 2)
     third = -9 * count / 5 + 2 * (count - 2) * math.log(2) + 1.5 + 4 * energy / count
     time = math.pi / (3 * e * count) * (1 + e / math.pi * (math.log(2 / e) + third))
@@ -62,7 +61,7 @@ def test_cylinder_response_against_scipy(m, s):
 )
 def test_where_the_lattice_sum_is_split_does_not_matter(values):
     point = Point(*values)
-    grid, response = lattice_of(point), getattr(wall_response, point.geometry)
+    grid, response = point.pores.sites, getattr(wall_response, point.geometry)
     wider = 21 / min(
         grid.spacings()[0] - 2 * point.r_hat, 4 if point.geometry == "cylinder" else 99
     )

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy.special import i0, i1
 
-from poreleak import Point, predict
-from poreleak.theory import inversion, model
+from poreleak import Point, laplace, predict
+from poreleak.theory import model
 
 RHO, R, ELL = 0.03, 0.05, 0.08
 S = np.pi * R / 4
@@ -29,7 +29,6 @@ def test_cylinder_with_channels():
     assert model.kappa_max(2, R, ELL) == pytest.approx(8 / top)
     assert model.kappa_hat(2, RHO, R, ELL) == pytest.approx(RHO * top / bottom)
     assert model.slope(2, R, ELL) == pytest.approx(top / (2 * (2 - S) * (ELL + S)))
-    assert model.rho_for(2, RHO * top / bottom, R, ELL) == pytest.approx(RHO)
 
 
 @NUS
@@ -47,7 +46,7 @@ def test_transforms(nu, s):
     through, back = sinh(S * k) / sinh((ELL + S) * k), sinh(ELL * k) / sinh((ELL + S) * k)
     assert model.j_uniform(nu, s) == pytest.approx(uniform)
     assert model.j_bounce(nu, R, s) == pytest.approx(bounce)
-    assert (model.j_through(R, ELL, s), model.j_back(R, ELL, s)) == pytest.approx((through, back))
+    assert model.j_channel(R, ELL, s) == pytest.approx((through, 1 - back))
     thin = RHO * uniform / (1 - (1 - RHO) * bounce)
     thick = RHO * uniform * through / (1 - (1 - RHO) * bounce - RHO * bounce * back)
     assert model.transform(nu, RHO, R, 0, s) == pytest.approx(thin)
@@ -74,7 +73,7 @@ def test_no_overflow(nu):
 def test_inversion_gives_the_series_for_an_open_sheet():
     times, k = np.geomspace(1e-5, 5, 40), np.pi * (np.arange(5000) + 0.5)
     series = np.exp(-np.outer(times, k * k)) @ (2 / k**2)
-    assert inversion.survival(lambda s: model.j_uniform(1, s), times) == pytest.approx(
+    assert laplace.survival(lambda s: model.j_uniform(1, s), times) == pytest.approx(
         series, abs=1e-6
     )
 

@@ -32,7 +32,9 @@ def disagreements(rows: Sequence[Row]) -> list[str]:
             events = min(events, row["particles"]) / 2
         tail = FALSE_ALARM / (2 * len(compared))
         low, high = special.gammaincinv(events, [tail, 1 - tail]) / events
-        is_curved_channel = row["ell_hat"] > 0 and row["geometry"] != "sheet"
+        is_curved_channel = (row["ell_hat"] > 0 or row["outside"] == "bath") and row[
+            "geometry"
+        ] != "sheet"
         slack = ACCURACY + CURVED_CHANNEL_BIAS * is_curved_channel
         ratio = row["mean_time"] * row["kappa_exact"]
         if not low - slack <= ratio <= high + slack:
@@ -46,7 +48,7 @@ def disagreements(rows: Sequence[Row]) -> list[str]:
 
 def rough_formulas(points: Sequence[Point]) -> list[str]:
     rough = [
-        point for point in points if point.layout == "lattice" and refined.outside_range(point)
+        point for point in points if not point.pores.is_listed and refined.outside_range(point)
     ]
     return [
         f"kappa_refined may be more than 1% off at {len(rough)} of {len(points)} points, such as "

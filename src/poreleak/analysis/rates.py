@@ -1,8 +1,9 @@
 """Escape rates from a stream of times, in constant memory."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import optimize, special
@@ -98,11 +99,23 @@ class Tally:
 
         return guess * math.exp(optimize.minimize_scalar(misfit, bracket=(0, 0.1)).x)
 
-    def survival_curve(self, points: int = 120) -> tuple[list[float], list[float]]:
-        """The fraction still inside, at bin edges spread evenly in time up to the last escapes."""
+    def median(self) -> float | None:
+        """The time by which half have left, if they have. A bin is 0.3% wide, and is interpolated."""
+        left = self.bin_counts.cumsum()
+        if left[-1] < self.particles / 2:
+            return None
+        at = int(np.searchsorted(left, self.particles / 2))
+        start, end = ((np.array([at, at + 1]) + _FIRST_BIN) << _SHIFT).view(np.float64)
+        return float(end - (end - start) * (left[at] - self.particles / 2) / self.bin_counts[at])
+
+    def survival_curve(
+        self, points: int = 120, spacing: Callable[..., Any] = np.linspace
+    ) -> tuple[list[float], list[float]]:
+        """The fraction still inside, at bin edges spread in time up to the last escapes."""
         used = np.flatnonzero(self.bin_counts)
         edges = np.append(0, ((used + 1 + _FIRST_BIN) << _SHIFT).view(np.float64))
         inside = 1 - np.append(0, self.bin_counts[used].cumsum()) / self.particles
         last = edges[inside >= 1e-3][-1]
-        chosen = np.unique(np.searchsorted(edges, np.linspace(0, last, points)))
+        wanted = spacing(1e-5 * last, last, points) if last else []
+        chosen = np.unique([0, *np.searchsorted(edges, wanted).clip(max=len(edges) - 1)])
         return edges[chosen].tolist(), inside[chosen].tolist()

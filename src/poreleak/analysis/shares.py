@@ -1,4 +1,4 @@
-"""Each measured pore's share of the escapes."""
+"""Each pore's share of the escapes."""
 
 from pathlib import Path
 
@@ -9,13 +9,14 @@ from poreleak.point import Point
 
 
 def write(path: Path, point: Point, escapes: np.ndarray) -> None:
-    """A row a pore: its number in the table, its row in the file, and its place in units of R."""
-    assert point._measured
-    axes = "xyz" if point.geometry == "sphere" else "xy"
+    """A row a pore: its number in the table, its row in the file, and its place."""
+    centres, measured = point.pores.centres()[0], point.pores.file
+    if not point.wall.is_round:
+        centres = point.wall.in_own_frame(centres)  # type: ignore[attr-defined]
     columns = {
         "pore": np.arange(len(escapes)),
-        "row": point._measured.rows,
-        **dict(zip(axes, point._measured.centres.T, strict=False)),
+        "row": measured.rows if measured else np.full(len(escapes), None),
+        **dict(zip("xyz" if point.wall.area else "xy", centres.T, strict=False)),
         "escapes": escapes,
         "share": escapes / max(escapes.sum(), 1),
     }

@@ -10,18 +10,22 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from poreleak import files
+from poreleak import files, values
+from poreleak.analysis import sphere
 from poreleak.analysis.rates import Fit
-from poreleak.errors import NoPrediction
-from poreleak.point import Point, pore_count
+from poreleak.errors import NoPrediction, UserError
+from poreleak.lab import columns
+from poreleak.lab.organelle import Organelle
+from poreleak.point import Point
 from poreleak.run import Run
 from poreleak.theory import exact, model, refined
-from poreleak.theory.prediction import symbols
+from poreleak.theory.law import symbols
+from poreleak.theory.prediction import closed_form
 from poreleak.values import shown
 
 Row = dict[str, Any]
 _WHOLE = ("particles", "escaped", "layout_seed", "cluster_size", "pore_count")
-_TEXT = ("point", "geometry", "method", "layout", "pore_file")
+_TEXT = ("pore_file", "mesh_file", "where")  # which may all be empty
 
 
 def exact_rate(point: Point, pore_limit: int) -> float | None:
@@ -31,32 +35,60 @@ def exact_rate(point: Point, pore_limit: int) -> float | None:
         return None
 
 
-def row_of(run: Run, fit: Fit, kappa_exact: float | None) -> Row:
-    point, pores = run.point, run.point._measured
-    nu, rho, r, ell = symbols(point)
-    fastest, modelled = model.kappa_max(nu, r, ell), 1 / model.mean_time(nu, rho, r, ell)
-    is_even = point.layout == "lattice"
+def row_of(
+    organelle: Organelle, run: Run, fit: Fit, median: float | None, kappa_exact: float | None
+) -> Row:
+    row = _in_units_of_r(run, fit, kappa_exact)
+    lab = columns.in_lab_units(organelle, fit.kappa, fit.mean_time, fit.mean_time_se, median)
+    row |= {key: lab.pop(key) for key in ("kappa_per_s", "permeability_um_per_s") if key in lab}
+    row |= columns.described(organelle) | lab
+    round_time = None if run.point.wall.is_round else sphere.mean_time(run.point)
+    row["time_over_sphere"] = round_time and fit.mean_time and fit.mean_time / round_time
+    row |= {"mesh_file": organelle.given.get("mesh"), "where": organelle.given.get("where")}
+    conditions = (part.partition("=") for part in (row["where"] or "").split(",") if part)
+    return row | {name: _as_typed(value) for name, _, value in conditions if name not in row}
+
+
+def _as_typed(text: str) -> float | str:
+    try:
+        return values.number("", text)
+    except UserError:
+        return text
+
+
+def aligned(rows: Sequence[Row]) -> list[Row]:
+    """With the same columns in each."""
+    empty = dict.fromkeys(key for row in rows for key in row)
+    return [empty | row for row in rows]
+
+
+def _in_units_of_r(run: Run, fit: Fit, kappa_exact: float | None) -> Row:
+    point, pores = run.point, run.point.pores.file
+    nu, rho, r, channel = given = symbols(point)
+    fastest = model.kappa_max(nu, r, channel) if point.wall.is_round else None
+    modelled = 1 / closed_form("model", point.wall, given).mean_time
+    is_even = not point.pores.is_listed
     return {
         "point": run.name,
         "geometry": point.geometry,
         "rho": point.rho,
         "rho_actual": rho,
         "r_hat": r,
-        "ell_hat": ell,
+        "ell_hat": point.ell_hat,
         "method": run.method,
         **dataclasses.asdict(fit),
         "kappa_max": fastest,
-        "kappa_hat": fit.kappa / fastest,
+        "kappa_hat": fastest and fit.kappa / fastest,
         "kappa_model": modelled,
         "model_error": modelled / fit.kappa - 1 if fit.kappa else None,
-        "kappa_refined": float(1 / refined.mean_time(nu, rho, r, ell)) if is_even else None,
+        "kappa_refined": float(1 / refined.mean_time(*given)) if is_even else None,
         "kappa_exact": kappa_exact,
         "dt": run.dt if run.method == "hybrid" else None,
         "layout": point.layout,
         "layout_seed": point.layout_seed,
         "cluster_size": point.cluster_size,
         "cluster_gap": point.cluster_gap,
-        "pore_count": pore_count(point),
+        "pore_count": point.count,
         "pore_file": pores and pores.file,
         "radius_nm": pores and pores.radius_nm,
         "scatter": pores and pores.scatter,
@@ -64,18 +96,20 @@ def row_of(run: Run, fit: Fit, kappa_exact: float | None) -> Row:
 
 
 def write_parquet(path: Path, rows: Sequence[Row]) -> None:
-    def kind(key: str) -> pa.DataType:
-        return pa.int64() if key in _WHOLE else pa.string() if key in _TEXT else pa.float64()
+    def column(key: str) -> pa.Array:
+        cells = [row[key] for row in rows]
+        if key in _TEXT or any(isinstance(cell, str) for cell in cells):
+            return pa.array([cell if cell is None else shown(cell) for cell in cells], pa.string())
+        return pa.array(cells, pa.int64() if key in _WHOLE else pa.float64())
 
-    schema = pa.schema([(key, kind(key)) for key in rows[0]])
     with files.replacing(path) as partial, partial.open("wb") as file:
-        pq.write_table(pa.Table.from_pylist(rows, schema), file)
+        pq.write_table(pa.table({key: column(key) for key in rows[0]}), file)
 
 
-def write_csv(path: Path, columns: Iterable[str], rows: Iterable[Row]) -> None:
+def write_csv(path: Path, names: Iterable[str], rows: Iterable[Row]) -> None:
     with files.replacing(path) as partial, partial.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, list(columns), lineterminator="\n")
-        writer.writeheader()
+        writer = csv.DictWriter(file, list(names), lineterminator="\n")
+        writer.writerow({key: _inert(key) for key in writer.fieldnames})
         writer.writerows({key: _inert(value) for key, value in row.items()} for row in rows)
 
 
@@ -86,7 +120,7 @@ def write_html(path: Path, rows: Sequence[Row]) -> None:
         "<!doctype html><meta charset=utf-8><title>Summary</title>",
         "<style>td,th{font:13px sans-serif;padding:3px 8px;text-align:right;white-space:nowrap}"
         "th{position:sticky;top:0;background:#ddd}tr:nth-child(odd){background:#f3f3f3}</style>",
-        "<table><tr>" + "".join(f"<th>{key}" for key in keys),
+        "<table><tr>" + "".join(f"<th>{html.escape(key)}" for key in keys),
         *("<tr>" + "".join(f"<td>{html.escape(shown(row[key]))}" for key in keys) for row in rows),
         "</table>",
     ]

@@ -12,13 +12,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from poreleak import files
+from poreleak import channel, files
 from poreleak.errors import UserError
-from poreleak.point import pore_count
 from poreleak.run import Run
 from poreleak.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# A table with none of the later keys is still written as format 1, which every release opens.
+_FORMAT_1 = {"geometry", "rho", "r_hat", "ell_hat", "layout", "layout_seed", "cluster_size"}
+_FORMAT_1 |= {"cluster_gap", "particles", "seed", "method", "dt", "max_time", "engine_revision"}
+_FORMAT_1 |= {"pores", "file", "sha256", "label", "scale_nm", "box", "box_nm", "radius_nm"}
 ROW_GROUP = 2**19
 Columns = dict[str, np.ndarray]
 
@@ -29,7 +32,7 @@ class BadTable(UserError):
 
 def columns_of(run: Run, times: np.ndarray, exits: np.ndarray) -> Columns:
     columns = {"escape_time": times, "escaped": exits >= 0}
-    pores_differ = run.point.layout != "lattice" or run.point.geometry == "sphere"
+    pores_differ = run.point.pores.is_listed or run.point.wall.area
     return columns | {"pore": exits} if pores_differ else columns
 
 
@@ -38,12 +41,13 @@ def metadata_of(run: Run) -> dict[str, Any]:
     software = {"poreleak": __version__, "python": platform.python_version()}
     for name in ("numba", "llvmlite", "numpy", "pyarrow"):
         software[name] = getattr(sys.modules.get(name), "__version__", "")
+    given = run.parameters()
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": 1 if {*given, *given.get("pores", ())} <= _FORMAT_1 else FORMAT_VERSION,
         "point": run.name,
-        **run.parameters(),
+        **given,
         "rho_actual": run.point.rho_actual,
-        "pore_count": pore_count(run.point),
+        "pore_count": run.point.count,
         "software": software,
     }
 
@@ -123,8 +127,11 @@ def read_chunks(path: Path) -> Iterator[Columns]:
 def mismatch(path: Path, run: Run) -> str | None:
     """How the stored table differs from what the run asks for, if it does."""
     stored, wanted = read_metadata(path), run.parameters()
-    for key in (*wanted, "max_time"):
-        if _identity(stored.get(key)) != _identity(wanted.get(key)):
+    stored, wanted = _flat(stored), _flat(wanted)
+    nested = (key for key in stored if " " in key and not key.startswith("software"))
+    for key in (*wanted, "max_time", *channel.DEFAULTS, *nested):
+        # A file is known by its contents, wherever it is now.
+        if stored.get(key) != wanted.get(key) and not key.endswith(" file"):
             return f"{path}: was made with {key} {stored.get(key)}, not {wanted.get(key)}"
     return None
 
@@ -136,6 +143,10 @@ def is_current(path: Path, run: Run) -> bool:
         return False
 
 
-def _identity(value: Any) -> Any:
-    """A pore file is known by its contents, wherever it is now."""
-    return value | {"file": None} if isinstance(value, dict) else value
+def _flat(given: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in given.items():
+        flat |= (
+            _flat(value, f"{prefix}{key} ") if isinstance(value, dict) else {prefix + key: value}
+        )
+    return flat

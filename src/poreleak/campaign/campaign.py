@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from poreleak import files
-from poreleak.campaign.config import validated
+from poreleak.campaign.config import Config
 from poreleak.campaign.grid import Grid
 from poreleak.figures import catalogue
 from poreleak.run import Run, run_named
@@ -14,18 +14,18 @@ from poreleak.run import Run, run_named
 
 class Campaign:
     def __init__(self, raw: dict[str, Any]) -> None:
-        self.raw, self.config = raw, validated(raw)
+        self.raw, self.config = raw, Config(raw)
         grid = Grid(self.config)
-        self.runs, self.skipped = grid.runs, list(grid.skipped.values())
+        self.cases, self.runs, self.skipped = grid.cases, grid.runs, list(grid.skipped.values())
         self.pinned: dict[str, Run] = {}  # tables to make again as they say that they were made
-        self.results = Path(self.config.results)
-        self.main_method = self.config.method, self.config.dt
-        self.with_shares = {name: run for name, run in self.runs.items() if run.point._measured}
-        self.figures = catalogue.figures_for(self.runs, self.config.paper_figures)
+        self.results = self.config.results
+        self.main_method = self.config["method"], self.config["dt"]
+        self.with_shares = {n: run for n, run in self.runs.items() if run.point.pores.has_shares}
+        self.figures = catalogue.figures_for(self.cases, self.runs, self.config["paper_figures"])
 
     def run(self, name: str) -> Run:
         """A point of the grid, or any other with the config's top-level settings."""
-        settings = {key: getattr(self.config, key) for key in ("particles", "seed", "max_time")}
+        settings = {key: self.config[key] for key in ("particles", "seed", "max_time")}
         return self.pinned.get(name) or self.runs.get(name) or run_named(name, **settings)
 
     def path(self, *parts: str) -> str:
@@ -67,8 +67,11 @@ class Campaign:
         if len(self.skipped) > 5:
             more = len(self.skipped) - 5
             messages.append(f"left out {more} more points; see {self.path('skipped.csv')}")
-        coarse = [run for run in self.runs.values() if run.caution()]
-        if coarse:
-            others = f" ({len(coarse) - 1} more points are like it)" if len(coarse) > 1 else ""
-            messages.append(f"{coarse[0].name}: {coarse[0].caution()}{others}")
+        for cautions in (
+            [(name, run.caution()) for name, run in self.runs.items()],
+            [(name, organelle.caution()) for organelle, name in self.cases],
+        ):
+            if found := [f"{name}: {caution}" for name, caution in cautions if caution]:
+                others = f" ({len(found) - 1} more points are like it)" if len(found) > 1 else ""
+                messages.append(found[0] + others)
         return messages

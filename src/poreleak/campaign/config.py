@@ -1,160 +1,100 @@
-"""Every key of a config, with its default and its check."""
+"""Checks a config against the keys, and expands its lists and ranges."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ValidationError, ValidationInfo, model_validator
 
-from poreleak import values
+from poreleak import keys, kinds, units, values
 from poreleak.errors import UserError
-from poreleak.lab import units
-from poreleak.point import checked
-from poreleak.run import DEFAULT_DT, DEFAULT_PARTICLES, DEFAULT_SEED, checked_setting
-from poreleak.theory.limits import MOST_PORES, USUAL_PORE_LIMIT
 
 MOST_POINTS = 100_000
-Check = Callable[[str, Any], Any]
+OWN = (*keys.SETTINGS, "exact_pore_limit", "results", "paper_figures")
+TOP_LEVEL = ("grid", *OWN, *keys.ORGANELLE)  # there, an organelle's key serves every block
+IN_A_BLOCK = (*keys.ORGANELLE, "particles", "method", "dt", "max_time", "split_by")
+RANGE = ("from", "to", "points", "scale")
+Axes = dict[str, list[Any]]
 
 
-def one(check: Check) -> BeforeValidator:
-    def validate(value: Any, info: ValidationInfo) -> Any:
-        return check(str(info.field_name), value)
-
-    return BeforeValidator(validate)
-
-
-def axis(check: Check) -> BeforeValidator:
-    """One value, a list or a range."""
-
-    def expand(key: str, value: Any) -> list[Any]:
-        found = []
-        for item in value if isinstance(value, list) else [value]:
-            found += _range(key, item, check) if isinstance(item, dict) else [check(key, item)]
-        if not found:
-            raise UserError(f"{key}: is empty, so the grid has no points")
-        return list(dict.fromkeys(found))
-
-    return one(expand)
+def is_axis(key: str) -> bool:
+    """Whether a list of values means several points."""
+    has_parts = isinstance(keys.KEYS[key].kind, kinds.Parts | kinds.Names)
+    return (key in keys.ORGANELLE and not has_parts) or key in ("method", "dt")
 
 
-def _range(key: str, given: dict[str, Any], check: Check) -> list[Any]:
-    _check_keys(given, ("from", "to", "points", "scale"), f"{key}: ")
-    if missing := [name for name in ("from", "to", "points") if name not in given]:
+class Config:
+    def __init__(self, raw: dict[str, Any]) -> None:
+        keys.check_known(raw, TOP_LEVEL)
+        self._own = {key: keys.default(key) for key in OWN}
+        self._own |= {key: keys.read(key, raw[key]) for key in OWN if key in raw}
+        if set(self["results"]) & set("{}\n"):
+            raise UserError(
+                "results: Snakemake cannot use a folder with braces or line breaks in its name"
+            )
+        self.results = Path(self["results"]).expanduser()
+        self.shared = _axes_of({key: raw[key] for key in keys.ORGANELLE if key in raw})
+        if "grid" not in raw:
+            raise UserError("grid: is missing")
+        blocks = raw["grid"] if isinstance(raw["grid"], list) else [raw["grid"]]
+        if not any(blocks):
+            raise UserError("grid: is empty; give geometry, rho and r_hat")
+        self.blocks: list[Axes] = []  # every combination of a block's axes is a point
+        for number, block in enumerate(blocks, 1):
+            with in_block(number):
+                if not isinstance(block, dict):
+                    raise UserError(f"expected keys such as geometry and rho, got {block!r}")
+                keys.check_known(block, IN_A_BLOCK)
+                self.blocks.append(_axes_of(block))
+
+    def __getitem__(self, key: str) -> Any:
+        return self._own[key]
+
+
+@contextmanager
+def in_block(number: int) -> Iterator[None]:
+    try:
+        yield
+    except UserError as error:
+        raise UserError(f"grid block {number}: {error}") from None
+
+
+def _axes_of(given: dict[str, Any]) -> Axes:
+    present = {key: value for key, value in given.items() if value is not None or key == "max_time"}
+    return {key: _axis(key, value) for key, value in present.items()}
+
+
+def _axis(key: str, value: Any) -> list[Any]:
+    """From one value, a list or a range."""
+    if not is_axis(key):
+        return [keys.read(key, value)]
+    found = []
+    for item in value if isinstance(value, list) else [value]:
+        is_range = isinstance(item, dict) and key != "where"
+        found += _range(key, item) if is_range else [keys.read(key, item)]
+    if not found:
+        raise UserError(f"{key}: is empty, so the grid has no points")
+    return list(dict.fromkeys(found))
+
+
+def _range(key: str, given: dict[str, Any]) -> list[Any]:
+    kind = keys.KEYS[key].kind
+    keys.check_known(given, RANGE, f"{key}: ")
+    if missing := [name for name in RANGE[:3] if name not in given]:
         raise UserError(f"{key}: a range needs from, to and points, and {missing[0]} is missing")
-    first, last = check(key, given["from"]), check(key, given["to"])
-    count = values.whole_number(f"{key}: points", given["points"], 1, MOST_POINTS)
-    is_log = (
-        values.choice(f"{key}: scale", given.get("scale", "linear"), ("linear", "log")) == "log"
-    )
-    if isinstance(first, str):
+    if not kind.is_ordered:
         raise UserError(f"{key}: takes one value or a list, not a range")
-    if is_log and min(first, last) <= 0:
+    first, last = keys.read(key, given["from"]), keys.read(key, given["to"])
+    count = values.whole_number(f"{key}: points", given["points"], 1, MOST_POINTS)
+    scale = values.choice(f"{key}: scale", given.get("scale", "linear"), ("linear", "log"))
+    if scale == "log" and min(first, last) <= 0:
         raise UserError(f"{key}: a log range cannot reach 0")
     if type(first) is not type(last) and first and last:
         raise UserError(f"{key}: give a unit to both ends of the range, or to neither")
-    spread = (np.geomspace if is_log else np.linspace)(first, last, count)
-    if isinstance(first, int):
-        return [round(value) for value in spread]
-    return [type(first or last)(values.significant(value, 4)) for value in spread]
-
-
-def _check_keys(given: dict[str, Any], known: Any, prefix: str = "") -> None:
-    for key in given:
-        if key not in known:
-            raise UserError(f"{prefix}{key}: unknown key. {values.suggest(str(key), known)}")
-
-
-def _path(key: str, value: Any) -> str:
-    if not isinstance(value, str | int | float) or not str(value).strip():
-        raise UserError(f"{key}: expected a path, got {value!r}")
-    return str(value)
-
-
-def _results(key: str, value: Any) -> str:
-    if set(path := _path(key, value)) & set("{}\n\0"):
-        raise UserError(
-            f"{key}: Snakemake cannot use a folder with braces or line breaks in its name"
-        )
-    return str(Path(path).expanduser())
-
-
-def _max_time(key: str, value: Any) -> float | None:
-    return checked_setting(key, None if str(value).lower() in ("none", "null") else value)
-
-
-def _flag(key: str, value: Any) -> bool:
-    return values.choice(key, value, ("true", "false", "yes", "no")) in ("true", "yes")
-
-
-def _pore_limit(key: str, value: Any) -> int:
-    return values.whole_number(key, value, 0, MOST_PORES)
-
-
-class Strict(BaseModel):
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys_only(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            raise UserError(f"expected keys such as geometry and rho, got {given!r}")
-        _check_keys(given, cls.model_fields)
-        return given
-
-
-Values = list[Any] | None  # Any, or pydantic would turn Nanometres into plain floats
-
-
-class Block(Strict):
-    """Every combination of its axes is a point."""
-
-    geometry: Annotated[list[str], axis(checked)]
-    rho: Annotated[Values, axis(checked)] = None
-    r_hat: Annotated[Values, axis(checked)] = None
-    ell_hat: Annotated[Values, axis(checked)] = None
-    pore_radius: Annotated[Values, axis(units.length)] = None
-    channel_length: Annotated[Values, axis(units.length)] = None
-    layout: Annotated[Values, axis(checked)] = None
-    layout_seed: Annotated[Values, axis(checked)] = None
-    cluster_size: Annotated[Values, axis(checked)] = None
-    cluster_gap: Annotated[Values, axis(units.length_or_number)] = None
-    pores: Annotated[Values, axis(_path)] = None
-    scale: Any = None
-    box: Any = None
-    particles: Annotated[int | None, one(checked_setting)] = None
-    method: Annotated[Values, axis(checked_setting)] = None
-    dt: Annotated[Values, axis(checked_setting)] = None
-    max_time: Annotated[float | None, one(_max_time)] = None
-
-
-def _blocks(key: str, value: Any) -> list[Any]:
-    blocks = value if isinstance(value, list) else [value]
-    if not any(blocks):
-        raise UserError(f"{key}: is empty; give geometry, rho and r_hat")
-    return blocks
-
-
-class Config(Strict):
-    particles: Annotated[int, one(checked_setting)] = DEFAULT_PARTICLES
-    seed: Annotated[int, one(checked_setting)] = DEFAULT_SEED
-    results: Annotated[str, one(_results)] = "results"
-    method: Annotated[str, one(checked_setting)] = "stars"
-    dt: Annotated[float, one(checked_setting)] = DEFAULT_DT
-    max_time: Annotated[float | None, one(_max_time)] = None
-    radius: Annotated[float | None, one(units.quantity)] = None
-    diffusivity: Annotated[float | None, one(units.quantity)] = None
-    exact_pore_limit: Annotated[int, one(_pore_limit)] = USUAL_PORE_LIMIT
-    paper_figures: Annotated[bool, one(_flag)] = False
-    grid: Annotated[list[Block], one(_blocks)]
-
-
-def validated(raw: dict[str, Any]) -> Config:
-    try:
-        return Config.model_validate(raw)
-    except ValidationError as errors:
-        error = errors.errors()[0]
-    place = error["loc"]
-    where = f"grid block {int(place[1]) + 1}: " if len(place) > 1 else ""
-    if error["type"] == "missing":
-        raise UserError(f"{where}{place[-1]}: is missing")
-    raise UserError(where + error["msg"].removeprefix("Value error, "))
+    spread = (np.geomspace if scale == "log" else np.linspace)(first, last, count)
+    if isinstance(kind, kinds.Count) and min(first, last) >= 1 - isinstance(first, int):
+        return [type(first)(round(value)) for value in spread]
+    spread[np.abs(spread) < 1e-14 * np.abs(spread).max()] = 0
+    figures = 6 if kind.symbol == units.TEMPERATURE.symbol else 4
+    return [type(first or last)(values.significant(value, figures)) for value in spread]

@@ -11,6 +11,7 @@ import yaml
 from poreleak import bundle_path, files
 from poreleak.errors import UserError
 
+_FILES = ("pores", "mesh", "cavity")
 _MERGE = "tag:yaml.org,2002:merge"
 
 
@@ -84,11 +85,16 @@ def with_files_found(content: dict[str, Any], folders: Sequence[Path]) -> dict[s
         return [entry]
 
     def resolved(block: Any) -> Any:
-        if not isinstance(block, dict) or block.get("pores") is None:
+        if not isinstance(block, dict):
             return block
-        entries = block["pores"] if isinstance(block["pores"], list) else [block["pores"]]
-        return block | {"pores": [file for entry in entries for file in found(entry)]}
+        named = {key: block[key] for key in _FILES if block.get(key) is not None}
+        listed = {
+            key: value if isinstance(value, list) else [value] for key, value in named.items()
+        }
+        return block | {key: [f for entry in listed[key] for f in found(entry)] for key in listed}
 
-    if (grid := content.get("grid")) is None:
-        return content
-    return content | {"grid": [resolved(b) for b in (grid if isinstance(grid, list) else [grid])]}
+    if (grid := content.get("grid")) is not None:
+        content = content | {
+            "grid": list(map(resolved, grid if isinstance(grid, list) else [grid]))
+        }
+    return resolved(content)

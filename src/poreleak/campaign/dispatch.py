@@ -13,7 +13,8 @@ from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
-from poreleak.campaign import needs, spares
+from poreleak import needs
+from poreleak.campaign import spares
 from poreleak.campaign.startup import Flow
 from poreleak.console import logging_to
 from poreleak.errors import UserError

@@ -1,22 +1,31 @@
-"""Expands a config's blocks into runs."""
+"""Expands a config's blocks into the rows of a summary, and the runs that they share."""
 
 import dataclasses
-import hashlib
 import itertools
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
-from poreleak.campaign.config import MOST_POINTS, Block, Config
-from poreleak.errors import ImpossiblePoint, UserError
-from poreleak.geometry.measured import MeasuredPores
-from poreleak.lab import points, pore_file
-from poreleak.point import OPTIONS_OF, layout_defaults, point_name
+from poreleak import keys, values
+from poreleak.campaign.config import MOST_POINTS, Axes, Config, in_block
+from poreleak.errors import ImpossiblePoint, UserError, warn
+from poreleak.lab import columns
+from poreleak.lab.organelle import Organelle
+from poreleak.point import OPTIONS_OF, layout_options, name_of
 from poreleak.run import Run
 
 SKIPPED_COLUMNS = ("point", "geometry", "rho", "r_hat", "ell_hat", "layout", "reason")
-_AXES = ("geometry", "r_hat", "pore_radius", "ell_hat", "channel_length", "rho", "pores")
-Axes = dict[str, list[Any]]
+# Rows come in this order, with the last axis changing fastest.
+_SLOWEST = ("geometry", "mesh", "radius", "r_hat", "pore_radius", "ell_hat", "channel_length")
+_FASTEST = (*keys.AMOUNTS, "where", *itertools.chain(*OPTIONS_OF.values()))
+_ORDER = (*_SLOWEST, *(k for k in keys.ORGANELLE if k not in _SLOWEST + _FASTEST), *_FASTEST)
+
+
+class Case(NamedTuple):
+    """One row of the summary."""
+
+    organelle: Organelle
+    point: str  # the name of its run
 
 
 class Grid:
@@ -24,55 +33,51 @@ class Grid:
         self.config = config
         self.runs: dict[str, Run] = {}
         self.skipped: dict[str, dict[str, Any]] = {}
-        self._files: dict[str, MeasuredPores] = {}
-        self._labels: dict[str, str] = {}
-        count = sum(
-            _size(_axes(block, _AXES))
-            * sum(map(_size, _layouts(block)))
-            * len(self._methods(block))
-            for block in config.grid
-        )
+        self._cases: dict[str, Case] = {}
+        self._labels = Labels()
+        blocks = [config.shared | block for block in config.blocks]
+        count = sum(_size(axes) * len(self._methods(b)) for b in blocks for axes in _layouts(b))
         if count > MOST_POINTS:
             raise UserError(f"grid: has {count:,} points, past the limit of {MOST_POINTS:,}")
-        for number, block in enumerate(config.grid, 1):
-            try:
-                self._add_block(block)
-            except UserError as error:
-                raise UserError(f"grid block {number}: {error}") from None
+        for number, block in enumerate(blocks, 1):
+            with in_block(number):
+                self._add_block(block, config.blocks[number - 1])
         if not self.runs:
             reason = next(iter(self.skipped.values()))["reason"]
             raise UserError(f"grid: none of its points can exist; {reason}")
+        self.cases = list(self._cases.values())
+        self._name_unused_settings()
 
-    def _methods(self, block: Block) -> list[dict[str, Any]]:
+    def _methods(self, block: Axes) -> list[dict[str, Any]]:
         return [
             {"method": method, "dt": dt}
-            for method in block.method or [self.config.method]
-            for dt in (method == "hybrid" and block.dt) or [self.config.dt]
+            for method in block.get("method", [self.config["method"]])
+            for dt in (method == "hybrid" and block.get("dt")) or [self.config["dt"]]
         ]
 
-    def _add_block(self, block: Block) -> None:
-        _check_options_are_used(block)
-        own_limit = "max_time" in block.model_fields_set
-        settings: dict[str, Any] = {
-            "particles": block.particles or self.config.particles,
-            "seed": self.config.seed,
-            "max_time": block.max_time if own_limit else self.config.max_time,
+    def _add_block(self, block: Axes, own: Axes) -> None:
+        for layout, names in OPTIONS_OF.items():
+            is_used = layout in block.get("layout", ()) or {"pores", "open_probability"} <= set(
+                block
+            )
+            if not is_used and (unused := [key for key in names if key in block]):
+                raise UserError(f"{unused[0]}: applies only with layout: {layout}")
+        settings = {
+            key: block.get(key, [self.config[key]])[0] for key in ("particles", "seed", "max_time")
         }
-        for layout in _layouts(block):
-            for given in _combinations(_axes(block, _AXES) | layout):
-                pores = self._pores(block, given.pop("pores", None), given["geometry"])
-                if pores:
-                    given = points.measured_values(given, pores, self.config.radius)
-                else:
-                    given = points.dimensionless(given, self.config.radius)
-                try:
-                    point = points.point_of(given, pores)
-                except ImpossiblePoint as error:
-                    self._skip(given, pores, str(error))
-                    continue
-                points.lab_rates(point, 1, self.config.radius, self.config.diffusivity)  # a check
-                for method in self._methods(block):
-                    self._add(Run(point, **settings, **method))
+        for given in _descriptions(block, own):
+            organelle = self._labels.kept_apart(Organelle.of(given))
+            organelle.name_unused()
+            try:
+                point = organelle.point
+            except ImpossiblePoint as error:
+                self._skip(organelle, str(error))
+                continue
+            for method in self._methods(block):
+                run = Run(point, **settings, **method)
+                self._add(run)
+                identity = f"{run.name} {columns.described(organelle)}"
+                self._cases.setdefault(identity, Case(organelle, run.name))
 
     def _add(self, run: Run) -> None:
         """Where blocks overlap, the larger and longer run holds all that the other would."""
@@ -82,48 +87,92 @@ class Grid:
             run = dataclasses.replace(run, particles=most, max_time=longest)
         self.runs[run.name] = run
 
-    def _skip(self, given: dict[str, Any], pores: MeasuredPores | None, reason: str) -> None:
-        layout = "measured" if pores else "lattice"
-        defaults = {"layout": layout} | layout_defaults(given["r_hat"])
-        known = defaults | given | {"label": pores and pores.label, "reason": reason}
-        name = known["point"] = point_name(known)
-        self.skipped[name] = {key: known[key] for key in SKIPPED_COLUMNS}
+    def _skip(self, organelle: Organelle, reason: str) -> None:
+        try:
+            given = {"layout": "lattice"} | organelle.point_keys()
+        except ImpossiblePoint:  # not even ρ exists
+            given = {"layout": "lattice", "rho": math.nan} | organelle.pore.keys
+        measured = organelle.measured
+        layout = "measured" if measured else given["layout"]
+        options = [measured] if measured else layout_options(organelle.given | given).values()
+        pores = organelle.wall.layout(layout)(
+            organelle.wall, given["rho"], given["r_hat"], *options
+        )
+        name = name_of(organelle.wall.label, given, pores.suffix)
+        name = name.replace(
+            "rhonan", f"{organelle.amount}{organelle.given[organelle.amount or '']}"
+        )
+        known = given | {"point": name, "geometry": organelle.wall.name, "layout": layout}
+        self.skipped[name] = {key: (known | {"reason": reason})[key] for key in SKIPPED_COLUMNS}
 
-    def _pores(self, block: Block, file: str | None, geometry: str) -> MeasuredPores | None:
-        if file is None:
-            return None
-        reading = pore_file.reading_of(geometry, block.scale, block.box, self.config.radius)
-        identity = f"{file} {geometry} {reading}"
-        if identity not in self._files:
-            pores = pore_file.load(file, geometry, reading)
-            if self._labels.setdefault(f"{geometry} {pores.label}", identity) != identity:
-                suffix = hashlib.sha256(identity.encode()).hexdigest()[:6]
-                pores = dataclasses.replace(pores, label=f"{pores.label}-{suffix}")
-            self._files[identity] = pores
-        return self._files[identity]
+    def _name_unused_settings(self) -> None:
+        blocks = self.config.blocks
+        has_step = self.config["dt"] != keys.default("dt") or any("dt" in b for b in blocks)
+        if has_step and all(run.method == "stars" for run in self.runs.values()):
+            warn("dt: only method hybrid has a time step, so it is not used")
+        for key in ("particles", "method", "max_time", *self.config.shared):
+            is_given = key in self.config.shared or self.config[key] != keys.default(key)
+            if is_given and all(key in block for block in blocks):
+                warn(f"{key}: every block has its own, so the top-level one is not used")
 
 
-def _axes(block: Block, keys: tuple[str, ...]) -> Axes:
-    return {key: getattr(block, key) for key in keys if getattr(block, key)}
+class Labels:
+    """Files with one name, or one file read in two ways, must not share a point's name."""
+
+    def __init__(self) -> None:
+        self._owners: dict[str, str] = {}
+
+    def kept_apart(self, organelle: Organelle) -> Organelle:
+        if not organelle.wall.is_round:
+            organelle.wall = self._unique("", organelle.wall, str(organelle.wall.parameters()))
+        if pores := organelle.measured:
+            identity = f"{pores.file} {organelle.wall.name} {pores.reading}"
+            organelle.measured = self._unique(organelle.wall.label, pores, identity)
+        return organelle
+
+    def _unique(self, scope: str, source: Any, identity: str) -> Any:
+        if self._owners.setdefault(f"{scope} {source.label}", identity) == identity:
+            return source
+        return dataclasses.replace(source, label=f"{source.label}-{values.digest(identity, 6)}")
 
 
-def _layouts(block: Block) -> list[Axes]:
-    """Each layout, with only the axes that it takes."""
-    chosen = block.layout or []
-    return [{"layout": [name]} | _axes(block, OPTIONS_OF.get(name, ())) for name in chosen] or [{}]
+def _layouts(block: Axes) -> list[Axes]:
+    """The block's axes for each layout, with only the options that it takes."""
+    axes = {key: block[key] for key in _ORDER if key in block}
+    if "layout" not in block:
+        return [axes]
+    return [
+        {key: axis for key, axis in axes.items() if key not in _options_beside(layout)}
+        | {"layout": [layout]}
+        for layout in block["layout"]
+    ]
+
+
+def _options_beside(layout: str) -> list[str]:
+    return [key for other, names in OPTIONS_OF.items() if other != layout for key in names]
 
 
 def _size(axes: Axes) -> int:
     return math.prod(map(len, axes.values()))
 
 
-def _combinations(axes: Axes) -> Iterator[dict[str, Any]]:
-    return (dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values()))
+def _descriptions(block: Axes, own: Axes) -> Iterator[dict[str, Any]]:
+    """A key that suits only some of the block's geometries is left out for the others."""
+    geometries = set(block.get("geometry", ["mesh"]))
+    optional = {k for k in _ORDER if k not in own or geometries & set(keys.KEYS[k].shapes)}
+    for axes in _layouts(block):
+        for chosen in itertools.product(*axes.values()):
+            given = dict(zip(axes, chosen, strict=True))
+            geometry = given.get("geometry", "mesh")
+            unsuited = {key for key in given if geometry not in keys.KEYS[key].shapes} & optional
+            yield from _split({k: v for k, v in given.items() if k not in unsuited}, block)
 
 
-def _check_options_are_used(block: Block) -> None:
-    for layout, keys in OPTIONS_OF.items():
-        if layout not in (block.layout or ()) and (unused := _axes(block, keys)):
-            raise UserError(f"{next(iter(unused))}: applies only with layout: {layout}")
-    if not block.pores and (unused := _axes(block, ("scale", "box"))):
-        raise UserError(f"{next(iter(unused))}: applies only to a file of pores")
+def _split(given: dict[str, Any], block: Axes) -> list[dict[str, Any]]:
+    if "split_by" not in block:
+        return [given]
+    if "pores" not in given:
+        raise UserError("split_by: applies only to a file of pores")
+    from poreleak.pore_files import placing
+
+    return [given | {"where": where} for where in placing.groups(given, block["split_by"][0])]

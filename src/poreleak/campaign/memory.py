@@ -12,8 +12,7 @@ from poreleak import files
 from poreleak.analysis import tables
 from poreleak.campaign import config_file
 from poreleak.errors import UserError
-from poreleak.lab import stored
-from poreleak.run import Run
+from poreleak.run import Run, run_from
 
 NAME = "config.json"
 VERSION = 1
@@ -42,13 +41,29 @@ def recall(results: Path) -> dict[str, Any] | None:
         raise UserError(f"{path}: is damaged; name a config, as in: poreleak run my.yaml") from None
 
 
-def runs_behind(paths: Iterable[Path], overrides: dict[str, Any]) -> dict[str, Run]:
+def runs_behind(
+    paths: Iterable[Path], known: dict[str, Run], overrides: dict[str, Any]
+) -> dict[str, Run]:
     """How each of these tables says that it was made, but for the settings overridden."""
     changes = {key: overrides[key] for key in _PER_TABLE if key in overrides}
     runs = {}
     for path in paths:
         with suppress(UserError):  # the config answers for a table that cannot
-            run = stored.run_from(tables.read_metadata(path))
+            stored = tables.read_metadata(path)
+            run = known.get(path.stem) or _run_of(stored)
             if run.name == path.stem:
-                runs[run.name] = dataclasses.replace(run, **changes)
+                settings = {key: stored.get(key) for key in _PER_TABLE}
+                runs[run.name] = dataclasses.replace(run, **settings | changes)
     return runs
+
+
+def _run_of(stored: dict[str, Any]) -> Run:
+    """Folders of format 1 remember no config, so a table's file of pores is read again."""
+    if "pores" not in stored:
+        return run_from(stored)
+    from poreleak.pore_files import placing
+
+    reading = dict(stored["pores"])
+    file, _, label = (reading.pop(key) for key in ("file", "sha256", "label"))
+    pores = placing.on_round_wall(file, stored["geometry"], reading)
+    return run_from(stored, _measured=dataclasses.replace(pores, label=label))

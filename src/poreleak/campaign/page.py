@@ -9,12 +9,13 @@ import yaml
 
 from poreleak import bundle_path, files, values
 from poreleak.campaign.outcome import Outcome
+from poreleak.errors import Messages
 from poreleak.version import __version__
 
 MOST_ROWS = 5000  # a browser crawls with more
 
 
-def write(outcome: Outcome, notices: list[str]) -> None:
+def write(outcome: Outcome, notices: Messages) -> None:
     campaign = outcome.campaign
     rows: list[dict[str, Any]] = campaign.load("rows.json") if outcome.has_summary else []
     problems = [*outcome.failures.values(), *outcome.tables.stale.values()]
@@ -30,7 +31,12 @@ def write(outcome: Outcome, notices: list[str]) -> None:
         rows=rows[:MOST_ROWS],
         row_count=len(rows),
         shown=values.shown,
-        warnings=[*problems, *notices, *outcome.findings],
+        warnings=[
+            *problems,
+            *(text for kind, text in notices if kind == "warning"),
+            *outcome.findings,
+        ],
+        notes=[text for kind, text in notices if kind == "note"],
         config=yaml.safe_dump(
             json.loads(json.dumps(campaign.raw, default=str)), allow_unicode=True, sort_keys=False
         ),

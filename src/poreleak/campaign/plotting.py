@@ -11,7 +11,7 @@ from poreleak.campaign.plan import is_current
 from poreleak.console import Note
 from poreleak.errors import UserError
 from poreleak.figures import drawing
-from poreleak.figures.catalogue import Entry
+from poreleak.figures.catalogue import Entry, given_of
 from poreleak.figures.results import Results
 
 _shared: tuple[Campaign, Results]  # forked workers inherit it, with matplotlib already imported
@@ -34,12 +34,16 @@ def plot(campaign: Campaign, figures: list[Entry], processes: int, note: Note) -
 
 
 def _results_of(campaign: Campaign) -> Results:
-    simulated, solved = (
-        {name: result["curve"] for name, result in campaign.load(file).items()}
-        for file in ("fits.json", "exact.json")
+    simulated, early, solved = (
+        {name: result[curve] for name, result in campaign.load(f"{file}.json").items()}
+        for file, curve in (("fits", "curve"), ("fits", "early"), ("exact", "curve"))
     )
-    rows = pd.read_parquet(campaign.path("summary.parquet"), use_threads=False)
-    return Results(campaign.results, rows, campaign.runs, simulated, solved, campaign.main_method)
+    rows = pd.read_parquet(campaign.path("summary.parquet"), use_threads=False).assign(
+        given=[given_of(organelle, campaign.runs[name]) for organelle, name in campaign.cases],
+        seconds=pd.Series([case.organelle.seconds for case in campaign.cases], dtype=float),
+    )
+    curves = simulated, early, solved
+    return Results(campaign.results, rows, campaign.runs, *curves, campaign.main_method)
 
 
 def _draw(figure: Entry) -> str:

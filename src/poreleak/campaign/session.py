@@ -19,12 +19,12 @@ from poreleak.campaign.invocation import Invocation
 from poreleak.campaign.outcome import Outcome
 from poreleak.campaign.plan import STAGES, Plan
 from poreleak.console import reporting
-from poreleak.errors import warn
+from poreleak.errors import Messages, warn
 
 
 class Session:
-    def __init__(self, campaign: Campaign, asked: Invocation, notices: list[str]) -> None:
-        """`notices` are the warnings that reading the config gave, for the page."""
+    def __init__(self, campaign: Campaign, asked: Invocation, notices: Messages) -> None:
+        """`notices` are what reading the config gave, for the page."""
         self.campaign, self.notices = campaign, notices
         self.works = not (asked.only_looks or asked.unlocks)
         self.marker = campaign.results / "cache" / "started"

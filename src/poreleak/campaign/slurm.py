@@ -54,6 +54,11 @@ def _quote_for_the_shell() -> None:
     utils.format_cli_value = quoted
     for executor in (plugin.Executor, job_step.Executor):
         executor.get_python_executable = lambda _: shlex.quote(sys.executable)
+    # Or each member of a group would start yet another Snakemake, by an unquoted command.
+    arguments = job_step.Executor.additional_general_args
+    job_step.Executor.additional_general_args = lambda self: (
+        f"{arguments(self) or ''} --force-use-threads"
+    )
 
 
 def _keep_groups_going() -> None:

@@ -27,8 +27,7 @@ from poreleak.campaign.plan import Plan
 from poreleak.console import Note, logging_to, reporting
 from poreleak.errors import NoPrediction, UserError
 from poreleak.figures import catalogue
-from poreleak.lab.points import lab_rates
-from poreleak.point import Point, pore_count
+from poreleak.point import Point
 from poreleak.theory import exact, limits
 
 
@@ -67,10 +66,15 @@ def _fit_one(campaign: Campaign, name: str) -> dict[str, Any]:
     def compute() -> dict[str, Any]:
         if problem := tables.mismatch(table, run):
             raise tables.BadTable(problem)
-        pores = pore_count(run.point) if name in campaign.with_shares else 0
+        pores = run.point.count if name in campaign.with_shares else 0
         tally = Tally(tables.read_chunks(table), pores=pores)
-        fitted = dataclasses.asdict(tally.fit())
-        return {"fit": fitted, "curve": tally.survival_curve(), "escapes": tally.by_pore.tolist()}
+        return {
+            "fit": dataclasses.asdict(tally.fit()),
+            "median": tally.median(),
+            "curve": tally.survival_curve(),
+            "early": tally.survival_curve(spacing=np.geomspace),
+            "escapes": tally.by_pore.tolist(),
+        }
 
     return _remembered(campaign, f"fits/{name}.json", stamps.of_table(campaign, name), compute)
 
@@ -80,10 +84,10 @@ def solve(campaign: Campaign, threads: int, note: Note) -> None:
     results = {}
     for name, run in campaign.runs.items():
         point = run.point
-        if point.geometry == "sphere" and pore_count(point) > campaign.config.exact_pore_limit:
+        if point.geometry == "sphere" and point.count > campaign.config["exact_pore_limit"]:
             results[name] = {"kappa": None, "curve": None}
             continue
-        stamp = [limits.REVISION, run.point_parameters()]
+        stamp = [limits.REVISION, point.parameters()]
         remembered = functools.partial(_remembered, campaign, stamp=stamp)
         rate = functools.partial(_exact_rate, point, note)
         kappa, curve = remembered(f"exact/{point.name}.json", compute=rate), None
@@ -106,6 +110,8 @@ def _exact_rate(point: Point, note: Note) -> float | None:
 
 def _curve(point: Point, kappa: float) -> list[list[float]] | None:
     times = np.linspace(0, 10 / kappa, 101)
+    if not exact.has_exact_curve(point):
+        return None
     with suppress(NoPrediction):
         return [times.tolist(), exact.survival(point, times).tolist()]
     return None
@@ -117,12 +123,17 @@ def aggregate(campaign: Campaign, threads: int, note: Note) -> None:
     if not stamps.holds(campaign, "solve", stamps.of_stage(campaign, "solve")):
         solve(campaign, threads, note)
     fits, solved = campaign.load("fits.json"), campaign.load("exact.json")
-    config, rows = campaign.config, []
-    for name, run in campaign.runs.items():
-        row = summary.row_of(run, Fit(**fits[name]["fit"]), solved[name]["kappa"])
-        rows.append(row | lab_rates(run.point, row["kappa"], config.radius, config.diffusivity))
+    rows = []
+    for organelle, name in campaign.cases:
+        measured = Fit(**fits[name]["fit"]), fits[name]["median"]
+        rows.append(
+            summary.row_of(organelle, campaign.runs[name], *measured, solved[name]["kappa"])
+        )
+    rows = summary.aligned(rows)
     points = [run.point for run in campaign.runs.values()]
-    findings = checks.disagreements(rows) + checks.rough_formulas(points)
+    findings = checks.disagreements(
+        list({row["point"]: row for row in rows}.values())
+    ) + checks.rough_formulas(points)
     for message in findings:
         note(f"Warning: {message}")
     campaign.store("findings.json", findings)

@@ -29,7 +29,7 @@ def of_table(campaign: Campaign, name: str) -> list[Any]:
 
 def of_stage(campaign: Campaign, stage: str) -> str:
     if stage == "solve":
-        points = [run.point_parameters() for run in campaign.runs.values()]
+        points = [run.point.parameters() for run in campaign.runs.values()]
         return _digest([list(campaign.runs), points, _solver(campaign)])
     if stage == "fit":
         return _digest([of_table(campaign, name) for name in campaign.runs])
@@ -41,12 +41,13 @@ def of_figure(campaign: Campaign, figure: Entry) -> str:
 
 
 def _rows(campaign: Campaign, names: Iterable[str]) -> list[Any]:
-    scales = campaign.config.radius, campaign.config.diffusivity
-    return [[of_table(campaign, name) for name in names], scales, _solver(campaign)]
+    tables = {name: of_table(campaign, name) for name in names}
+    described = [case.organelle.given for case in campaign.cases if case.point in tables]
+    return [tables, described, _solver(campaign)]
 
 
 def _solver(campaign: Campaign) -> list[int]:
-    return [REVISION, limits.REVISION, campaign.config.exact_pore_limit]
+    return [REVISION, limits.REVISION, campaign.config["exact_pore_limit"]]
 
 
 def _digest(content: Any) -> str:

@@ -10,15 +10,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from poreleak import files
-from poreleak.campaign import config_file, memory, needs, slurm
+from poreleak import files, needs
+from poreleak.campaign import config_file, memory, slurm
 from poreleak.campaign.campaign import Campaign
-from poreleak.campaign.config import Config
+from poreleak.campaign.config import TOP_LEVEL
 from poreleak.campaign.invocation import Invocation, invocation_of
 from poreleak.campaign.plan import Plan
 from poreleak.campaign.session import Session
 from poreleak.console import reporting, watch_for_ctrl_c
-from poreleak.errors import PoreleakWarning, UserError, collecting, warn
+from poreleak.errors import Messages, PoreleakWarning, UserError, collecting, repeat, warn
 from poreleak.run import Run
 
 
@@ -51,11 +51,14 @@ class Flow:
         asked = invocation_of(sys.argv[1:] + ["-n"] * self._workflow.output_settings.dryrun)
         watch_for_ctrl_c()
         slurm.refuse_arrays(any(word.startswith("--slurm-array-jobs") for word in sys.argv))
-        with collecting() as notices:
-            campaign = _read(self._workflow, handed, asked)
-            for message in [] if asked.tables else campaign.warnings():
-                warn(message)
-        self.session = Session(campaign, asked, notices)
+        try:
+            with collecting() as said:
+                campaign = _read(self._workflow, handed, asked)
+                for message in [] if asked.tables else campaign.warnings():
+                    warn(message)
+        finally:
+            _say_some(said)
+        self.session = Session(campaign, asked, said)
         if launcher:
             launcher.opened(self.session, self._workflow.resource_settings.cores or 1)
         return self.session.plan
@@ -104,6 +107,15 @@ class Flow:
         return self.session is not None
 
 
+def _say_some(said: Messages) -> None:
+    """A campaign of a hundred files has a line for each, and the page has them all."""
+    for kind, most in (("note", 4), ("warning", 12)):
+        messages = [message for message in said if message[0] == kind]
+        repeat(messages[:most])
+        if len(messages) > most:
+            repeat([(kind, f"{len(messages) - most} more such lines are in index.html")])
+
+
 def _read(workflow: Any, handed: dict[str, Any] | None, asked: Invocation) -> Campaign:
     if handed is not None:
         return Campaign(_from_another_workflow(handed))
@@ -115,15 +127,13 @@ def _read(workflow: Any, handed: dict[str, Any] | None, asked: Invocation) -> Ca
         return Campaign(config_file.merged(paths, overrides) | folder)
     known = memory.recall(Path(folder["results"])) or config_file.merged([], {})
     campaign = Campaign(known | config_file.with_files_found(overrides, [Path()]) | folder)
-    campaign.pinned = memory.runs_behind(
-        asked.tables, {key: getattr(campaign.config, key) for key in overrides}
-    )
+    campaign.pinned = memory.runs_behind(asked.tables, campaign.runs, overrides)
     return campaign
 
 
 def _from_another_workflow(handed: dict[str, Any]) -> dict[str, Any]:
     """With `include`, the config is shared with the other workflow, and may hold keys of its."""
-    ours = {key: value for key, value in handed.items() if key in Config.model_fields}
+    ours = {key: value for key, value in handed.items() if key in TOP_LEVEL}
     if others := [str(key) for key in handed if key not in ours]:
         if not ours:
             raise UserError(f"the config handed to poreleak has no grid, only {', '.join(others)}")

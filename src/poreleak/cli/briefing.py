@@ -3,8 +3,7 @@
 import re
 from pathlib import Path
 
-from poreleak import console
-from poreleak.campaign import needs
+from poreleak import console, needs
 from poreleak.campaign.outcome import Outcome
 from poreleak.campaign.plan import Plan
 from poreleak.values import counted, duration

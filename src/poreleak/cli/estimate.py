@@ -1,12 +1,16 @@
 """`poreleak estimate`."""
 
 import json
-from typing import Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from poreleak.cli.options import json_option, lab_quantity, option, organelle_options, point_values
-from poreleak.errors import UserError, warn
+from poreleak import keys
+from poreleak.cli.options import Grouped, given_in, json_option, options_for
+
+if TYPE_CHECKING:
+    from poreleak.estimation.estimate import Estimate
 
 # key -> label and factor
 _LINES = {
@@ -20,75 +24,90 @@ _LINES = {
     "slope": ("slope m", 1),
     "mean_time": ("mean time (R²/D)", 1),
     "kappa_per_s": ("rate κ (per s)", 1),
+    "mean_time_s": ("mean time (s)", 1),
     "half_life_s": ("half-life (s)", 1),
-    "flux_per_s": ("flux (per s)", 1),
+    "flux_per_s": ("steady flux (per s)", 1),
+    "current_pa": ("current (pA)", 1),
     "permeability_um_per_s": ("permeability (µm/s)", 1),
+}
+_SHARES = {
+    "share_wall": "reaching the wall",
+    "share_search": "finding a pore",
+    "share_channel": "in the channel",
+    "share_outside": "getting away outside",
 }
 _ADVICE = {
     "exact": "Trust exact: it is good to 1 part in 10⁴.",
     "refined": "Trust refined: it is within 1% here.",
     "model": "No theory is reliable here: take the model as a rough guide, and simulate.",
+    None: "This is rough: theory knows nothing of the shape. Simulate it.",
 }
 
 
-@click.command()
-@organelle_options
-@option("--length", "LENGTH", "Of a cylinder, as in 250nm.")
-@option("--area", "AREA", "Of one face of a sheet, as in 1um^2.")
-@option("--concentration", "C", "Inside the organelle, as in 0.5mM.")
-@option("--pore-count", "N", "Pores on the whole membrane.")
-@option("--density", "N/AREA", "Pores per area of membrane, as in 100/um^2.")
-@option("--flux", "N/TIME", "Molecules that leave at first, as in 1e6/s.")
-@option("--rate", "1/TIME", "The escape rate κ, as in 1000/s.")
-@option("--kappa-hat", "X", "κ over that of a fully open wall.")
+@click.command(cls=Grouped)
+@options_for(keys.ESTIMATE)
 @json_option
-def estimate(as_json: bool, **given: Any) -> None:
-    """Find a rate from the pores, or the pores from a rate, by theory.
+def estimate(as_json: bool, **options: Any) -> None:
+    """Find a rate from the pores, or the pores from a measurement, by theory.
 
-    Give one of --rho, --pore-count, --density, --flux, --rate and --kappa-hat, and it finds the
-    others: by the paper's model, the refined formula and the exact solver.
+    Give the number of pores, or a measurement, and it finds the rest: by the paper's model, the
+    refined formula and the exact solver. Give both, and --solve-for names what is to be found.
 
     \b
-    poreleak estimate --geometry sphere --rho 1% --r-hat 0.02
-    poreleak estimate --geometry cylinder --radius 50nm --pore-radius 0.5nm \\
-        --diffusivity 100um^2/s --length 250nm --concentration 0.5mM --flux 1e6/s
+    poreleak estimate --geometry vesicle --radius 5um --pore-radius 1nm \\
+        --diffusivity 400um^2/s --pore-count 40
+    poreleak estimate --geometry vesicle --radius 5um --pore-radius 1nm \\
+        --diffusivity 400um^2/s --half-life 6s
     """
-    from poreleak.lab import estimate as theories
-    from poreleak.lab.organelle import Organelle
-    from poreleak.lab.points import dimensionless
+    from poreleak.estimation.estimate import Estimate
 
-    asked = [key for key in theories.QUESTIONS if given[key] is not None]
-    if len(asked) != 1:
-        flags = ", ".join("--" + key.replace("_", "-") for key in asked or theories.QUESTIONS)
-        raise UserError(f"give {'only' if asked else 'exactly'} one of {flags}")
-    lab = [
-        lab_quantity(given, k) for k in ("radius", "diffusivity", "length", "area", "concentration")
-    ]
-    sizes = dimensionless(point_values(given), lab[0])
-    organelle = Organelle(sizes["geometry"], sizes["r_hat"], sizes["ell_hat"], *lab)
-    result = theories.estimate(organelle, asked[0], given[asked[0]])
-    for name, reason in result.doubts.items():
-        problem = "may be more than 1% off" if result.answers[name] else "has no answer"
-        warn(f"{name} {problem}: {reason}")
-    answers = result.described(organelle)
-    click.echo(
-        json.dumps(answers) if as_json else f"{_table(answers)}\n\n{_ADVICE[result.trusted]}"
-    )
+    result = Estimate(given_in(options))
+    answers = result.described()
+    if as_json:
+        return click.echo(json.dumps(answers))
+    click.echo("\n".join([*_table(result, answers), "", *_remarks(result, answers)]))
 
 
-def _table(answers: dict[str, Any]) -> str:
-    lines = [" " * 22 + "".join(f"{name:>13}" for name in answers)]
-    for key, (label, factor) in _LINES.items():
-        if answers["model"][key] is not None:
-            # Only as many figures as each theory can stand behind.
-            cells = (
-                _rounded(answer[key] * factor, 5 if name == "exact" else 3)
-                if answer and answer[key] is not None
-                else "-"
-                for name, answer in answers.items()
-            )
-            lines.append(f"{label:22}" + "".join(f"{cell:>13}" for cell in cells))
-    return "\n".join(lines)
+def _table(result: "Estimate", answers: dict[str, Any]) -> Iterator[str]:
+    lines, unknown = _LINES, result.unknown_column
+    if result.unknown and not result.unknown.is_count:
+        key = keys.KEYS[result.unknown.key]
+        unit = f" ({key.kind.symbol})" if key.kind.symbol else ""
+        lines = {unknown: (key.name.replace("_", " ") + unit, 1)} | lines
+    elif result.decay:
+        unknown = "pore_count" if answers["model"]["pore_count"] else "rho"
+    yield " " * 22 + "".join(f"{name:>13}" for name in answers)
+    for name, (label, factor) in lines.items():
+        ends = (
+            {"_low": "  95% from", "_high": "  95% to"} if result.decay and name == unknown else {}
+        )
+        for suffix, text in ({"": label} | ends).items():
+            found = {theory: row and row[name + suffix] for theory, row in answers.items()}
+            if any(value is not None for value in found.values()):
+                # Only as many figures as each theory can stand behind.
+                cells = (
+                    "-"
+                    if value is None
+                    else _rounded(value * factor, 5 if theory == "exact" else 3)
+                    for theory, value in found.items()
+                )
+                yield f"{text:22}" + "".join(f"{cell:>13}" for cell in cells)
+
+
+def _remarks(result: "Estimate", answers: dict[str, Any]) -> Iterator[str]:
+    best, trusted = result.best, result.trusted
+    row = answers[best.theory]
+    yield _ADVICE[trusted]
+    if trusted == "exact" and result.is_gated:
+        yield "That is for whole pores; a fraction is reached by scaling each one's conductance."
+    if row["half_life_s"] and (accuracy := best.half_life_accuracy):
+        yield f"Its half-life, the time by which half have left, is good to {accuracy}."
+    spent = (f"{100 * row[key]:.2g}% {text}" for key, text in _SHARES.items() if row[key] > 5e-5)
+    yield f"Of the mean time: {', '.join(spent).replace('1e+02', '100')}."
+    if factor := result.slowing_by_a_bath():
+        yield f"With water beyond the pores (--outside bath), escape would take {factor:.3g} times as long."
+    if best.organelle.wall.name == "cylinder" and row["spacing"] > 2:
+        yield "The spacing is √(area per pore). On so thin a tubule, neighbours are not that far apart."
 
 
 def _rounded(value: float, figures: int) -> str:

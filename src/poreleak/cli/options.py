@@ -1,48 +1,43 @@
-"""What `simulate` and `estimate` have in common. Values stay text until the package checks them."""
+"""Options made from the keys. Values stay text until the package checks them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import click
 
-Decorator = Callable[[Any], Any]
-
-
-def option(name: str, metavar: str, text: str, **more: Any) -> Decorator:
-    return click.option(name, metavar=metavar, help=text, **more)
-
-
-def organelle_options(command: Any) -> Any:
-    for add in reversed(
-        [
-            option("--geometry", "SHAPE", "sheet, cylinder or sphere.", required=True),
-            option("--rho", "X", "Open fraction of the wall, as in 0.01 or 1%."),
-            option("--r-hat", "X", "Pore radius over R."),
-            option("--ell-hat", "X", "Channel length over R.  [default: 0]"),
-            option("--radius", "LENGTH", "R, as in 50nm; for a sheet, half its thickness."),
-            option("--pore-radius", "LENGTH", "In place of --r-hat, as in 0.5nm."),
-            option("--channel-length", "LENGTH", "In place of --ell-hat, as in 4nm."),
-            option("--diffusivity", "D", "As in 100um^2/s; gives rates per second."),
-        ]
-    ):
-        command = add(command)
-    return command
-
+from poreleak import keys
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
 
-def lab_quantity(given: dict[str, Any], key: str) -> float | None:
-    from poreleak.lab import units
+def options_for(names: Iterable[str]) -> Callable[[Any], Any]:
+    def add(command: Any) -> Any:
+        for key in reversed([keys.KEYS[name] for name in names]):
+            more = f"Default: {key.default}." if key.default else f"As in {key.example}."
+            text = f"{key.help}. {more}"
+            command = click.option(key.option, metavar=key.kind.metavar, help=text)(command)
+        for name in keys.MISTAKEN:  # only so that the message can name the right one
+            command = click.option("--" + name.replace("_", "-"), hidden=True)(command)
+        return command
 
-    return None if given[key] is None else units.quantity(key, given[key])
+    return add
 
 
-def point_values(given: dict[str, Any]) -> dict[str, Any]:
-    """The geometry and the sizes of pore and channel, each checked."""
-    from poreleak.lab import units
-    from poreleak.point import checked
+def given_in(options: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if value is not None}
 
-    checks: dict[str, Any] = dict.fromkeys(("geometry", "r_hat", "ell_hat"), checked)
-    checks |= dict.fromkeys(("pore_radius", "channel_length"), units.length)
-    return {key: check(key, given[key]) for key, check in checks.items() if given[key] is not None}
+
+class Grouped(click.Command):
+    """Its help lists the options by subject, the everyday ones first."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        records = {
+            p.name: record for p in self.get_params(ctx) if (record := p.get_help_record(ctx))
+        }
+        first = ("The organelle", "How many pores", "A pore", "The molecule and the conditions")
+        for title in dict.fromkeys((*first, *keys.GROUPS)):
+            if rows := [records.pop(key.name) for key in keys.GROUPS[title] if key.name in records]:
+                with formatter.section(title):
+                    formatter.write_dl(rows)
+        with formatter.section("Other"):
+            formatter.write_dl(list(records.values()))

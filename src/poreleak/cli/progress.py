@@ -7,8 +7,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from poreleak import console
-from poreleak.campaign import needs
+from poreleak import console, needs
 from poreleak.campaign.session import Session
 from poreleak.cli import briefing
 

@@ -1,115 +1,106 @@
 """`poreleak simulate`."""
 
 import json
+from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from poreleak import files, values
-from poreleak.cli.options import json_option, lab_quantity, option, organelle_options, point_values
-from poreleak.console import stop_cleanly_when_terminated
+from poreleak import console, files, keys, values
+from poreleak.cli.options import Grouped, given_in, json_option, options_for
 from poreleak.errors import UserError, warn
 
 if TYPE_CHECKING:
     from poreleak.analysis.rates import Tally
-    from poreleak.point import Point
+    from poreleak.lab.organelle import Organelle
     from poreleak.run import Run
 
+WORTH_SAYING_SECONDS = 20
+_KEYS = (*keys.ORGANELLE, *keys.SETTINGS, "exact_pore_limit")
 
-@click.command()
-@organelle_options
-@option("--layout", "NAME", "lattice (the default), random or clustered.")
-@option("--layout-seed", "N", "Which random arrangement.  [default: 1]")
-@option("--cluster-size", "N", "Pores in a cluster.")
-@option("--cluster-gap", "X", "Between rims in a cluster, in R or as in 2nm.  [default: r-hat]")
-@option("--pores", "FILE", "Measured positions, in place of --rho: text or .xlsx.")
-@option("--scale", "LENGTHS", "The file's voxel, as in 40nm,40nm,125nm.")
-@option("--box", "X,Y", "The file's periodic box on a sheet or cylinder, as in 2um,3um.")
-@option("--particles", "N", "[default: 100000]")
-@option("--seed", "N", "[default: 1]")
-@option("--method", "NAME", "stars (exact, the default) or hybrid (the paper's).")
-@option("--dt", "X", "The time step of hybrid.  [default: 1e-8]")
-@option("--max-time", "X", "Stop watching a particle then.  [default: never]")
-@option("--threads", "N", "They do not change the result.  [default: all cores]")
-@option("--out", "FILE", "Write the escape times here, as Parquet.", type=Path)
+
+@click.command(cls=Grouped)
+@options_for(_KEYS)
+@click.option("--threads", metavar="N", help="they do not change the result. Default: all cores.")
+@click.option("--out", metavar="FILE", type=Path, help="write the escape times here, as Parquet.")
 @json_option
-def simulate(as_json: bool, out: Path | None, threads: str | None, **given: Any) -> None:
-    """Simulate one point, and print its row of the summary.
+def simulate(as_json: bool, out: Path | None, threads: str | None, **options: Any) -> None:
+    """Simulate one organelle, and print its row of the summary.
 
     \b
+    poreleak simulate --geometry vesicle --radius 100nm --pore-radius 1nm \\
+        --pore-count 40 --diffusivity 400um^2/s
     poreleak simulate --geometry cylinder --rho 0.01 --r-hat 0.01
     poreleak simulate --geometry sphere --pores nucleus.csv --pore-radius 2.6nm
     """
+    files.require_unix()
+    from poreleak import channel, needs
     from poreleak.analysis import summary
-    from poreleak.lab.points import lab_rates
-    from poreleak.run import SETTINGS, Run
-    from poreleak.theory import limits, refined
+    from poreleak.lab.organelle import Organelle
+    from poreleak.run import Run
+    from poreleak.simulation.engine import thread_count
+    from poreleak.theory import refined
 
-    stop_cleanly_when_terminated()
-    lab = lab_quantity(given, "radius"), lab_quantity(given, "diffusivity")
-    point = _point(given, lab[0])
-    run = Run(point, **{key: given[key] for key in SETTINGS if given[key] is not None})
-    lab_rates(point, 1, *lab)  # so that a mistake shows before the wait
-    if caution := run.caution():
+    console.stop_cleanly_when_terminated()
+    given, count = keys.read_all(given_in(options), _KEYS), thread_count(threads)
+    organelle = Organelle.of({key: given[key] for key in keys.ORGANELLE if key in given})
+    organelle.name_unused()
+    point = organelle.point
+    run = Run(point, **{key: given[key] for key in keys.SETTINGS if key in given})
+    if "exact_pore_limit" in given and point.geometry != "sphere":
+        raise UserError("exact_pore_limit: is not used: only a sphere has such a limit")
+    if out:
+        _check_out(out, organelle)
+    for caution in filter(None, (run.caution(), organelle.caution())):
         warn(caution)
-    if given["dt"] is not None and run.method != "hybrid":
+    if "dt" in given and run.method != "hybrid":
         warn("dt: only method hybrid has a time step, so it is not used")
-    if point.layout == "lattice" and (reason := refined.outside_range(point)):
+    if not point.pores.is_listed and (reason := refined.outside_range(point)):
         warn(f"kappa_refined may be more than 1% off here: {reason}")
+    if (seconds := needs.seconds_here(run, count)) > WORTH_SAYING_SECONDS:
+        console.say(needs.foretold(seconds, count))
 
-    tally = _simulate(run, threads, out)
-    row = summary.row_of(run, tally.fit(), summary.exact_rate(point, limits.USUAL_PORE_LIMIT))
-    row |= lab_rates(point, row["kappa"], *lab)
+    tally = _simulate(run, count, out)
+    limit = given.get("exact_pore_limit", keys.default("exact_pore_limit"))
+    row = summary.row_of(
+        organelle, run, tally.fit(), tally.median(), summary.exact_rate(point, limit)
+    )
     if not row["escaped"]:
         warn("nothing escaped, so kappa_high is all that is known; raise max_time or particles")
-    if point._measured and out:
-        _write_shares(point, tally, out)
+    if point.pores.has_shares and out:
+        _write_shares(run, tally, out)
     if as_json:
-        click.echo(json.dumps(row))
-    else:
-        known = {key: value for key, value in row.items() if value is not None}
-        click.echo("\n".join(f"{key:22} {values.shown(value)}" for key, value in known.items()))
+        return click.echo(json.dumps(row))
+    known = {key: value for key, value in row.items() if value != channel.DEFAULTS.get(key)}
+    click.echo("\n".join(f"{key:22} {values.shown(value)}" for key, value in known.items()))
 
 
-def _point(given: dict[str, Any], radius_nm: float | None) -> "Point":
-    from poreleak.lab import points, pore_file, units
-
-    wanted = point_values(given)
-    wanted |= {key: given[key] for key in ("rho", "layout", "layout_seed", "cluster_size")}
-    if given["cluster_gap"] is not None:
-        wanted["cluster_gap"] = units.length_or_number("cluster_gap", given["cluster_gap"])
-    if given["pores"] is None:
-        if given["scale"] or given["box"]:
-            raise UserError("scale and box apply only to a file of --pores")
-        return points.point_of(points.dimensionless(wanted, radius_nm), None)
-    reading = pore_file.reading_of(wanted["geometry"], given["scale"], given["box"], radius_nm)
-    pores = pore_file.load(given["pores"], wanted["geometry"], reading)
-    return points.point_of(points.measured_values(wanted, pores, radius_nm), pores)
+def _check_out(out: Path, organelle: "Organelle") -> None:
+    inputs = [organelle.given[key] for key in ("pores", "mesh", "cavity") if key in organelle.given]
+    written = filter(Path.exists, (out, out.with_name(f"{out.stem}_pores.csv")) if out.name else ())
+    if out.is_dir() or any(path.samefile(file) for path in written for file in inputs):
+        raise UserError(f"out: {out} is a folder, or would replace an input file; name a new file")
+    files.check_writable(out.parent)
 
 
-def _simulate(run: "Run", threads: str | None, out: Path | None) -> "Tally":
+def _simulate(run: "Run", threads: int, out: Path | None) -> "Tally":
     from tqdm import tqdm
 
     from poreleak.analysis import tables
     from poreleak.analysis.rates import Tally
-    from poreleak.simulation.engine import Engine, thread_count
+    from poreleak.simulation.engine import Engine
 
-    count, pores = thread_count(threads), run.point._measured
-    tally = Tally(pores=len(pores.rows) if pores else 0)
-    if out:
-        if out.is_dir() or (pores and out.exists() and out.samefile(pores.file)):
-            raise UserError(f"out: {out} is a folder or the pore file; name a new file")
-        files.check_writable(out.parent)
+    tally = Tally(pores=run.point.count if run.point.pores.has_shares else 0)
     with (
         tqdm(
             total=run.particles, unit=" particles", unit_scale=True, disable=None, leave=False
         ) as bar,
-        closing(Engine(run).chunks(count)) as chunks,
+        closing(Engine(run).chunks(threads)) as chunks,
     ):
 
-        def tallied() -> Any:
+        def tallied() -> Iterator[tables.Columns]:
             for chunk in chunks:
                 columns = tables.columns_of(run, chunk.times, chunk.exits)
                 tally.add(columns)
@@ -124,10 +115,11 @@ def _simulate(run: "Run", threads: str | None, out: Path | None) -> "Tally":
     return tally
 
 
-def _write_shares(point: "Point", tally: "Tally", out: Path) -> None:
+def _write_shares(run: "Run", tally: "Tally", out: Path) -> None:
     from poreleak.analysis import shares
     from poreleak.figures import pore_maps, style
 
-    shares.write(out.with_name(f"{out.stem}_pores.csv"), point, tally.by_pore)
+    shares.write(out.with_name(f"{out.stem}_pores.csv"), run.point, tally.by_pore)
     with style.journal():
-        style.save(pore_maps.share_map(point, tally.by_pore), out.with_name(f"{out.stem}_pores"))
+        figure = pore_maps.share_map(run.point, tally.by_pore)
+        style.save(figure, out.with_name(f"{out.stem}_pores"))

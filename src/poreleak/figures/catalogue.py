@@ -1,15 +1,23 @@
 """Which figures a campaign has. The Snakefile reads this, so it must not import matplotlib."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
+from poreleak import keys
 from poreleak.errors import UserError
-from poreleak.geometry import SHAPES
+from poreleak.lab.organelle import Organelle
 from poreleak.run import Run
 
 MOST_PANELS = 12
 PAPER = ("fig1b", "fig1c", "fig2b", "fig2c", "fig3a", "fig3b", "fig3c", "fig5b", "fig5c")
+# Other figures show these, or they make no rate of their own.
+_NOT_SWEPT = ("geometry", "layout", "layout_seed", "cluster_size", "cluster_gap", "concentration")
+_NOT_SWEPT += ("method", "dt")  # type: ignore[assignment]
+_PAPERS_AXES = ("rho", "r_hat", "ell_hat", "pore_radius", "channel_length")
+_DEFAULTS = {"channel_length": 0.0, "ell_hat": 0.0, "drive": 0.0, "open_probability": 1.0}
+_DEFAULTS |= {"partition": 1.0, "hindrance": 1.0}
 Item = TypeVar("Item")
+Cases = Sequence[tuple[Organelle, str]]  # each with the name of its run
 
 
 class Entry(NamedTuple):
@@ -18,24 +26,47 @@ class Entry(NamedTuple):
     subject: str  # a geometry or a point, for the kinds that come in several
     category: str  # in the report
     points: tuple[str, ...]  # those that it is drawn from
+    key: str = ""  # on the x axis of a sweep
+    in_seconds: bool = False
 
 
-def figures_for(runs: dict[str, Run], paper: bool) -> list[Entry]:
-    by_shape = {g: tuple(n for n, run in runs.items() if run.point.geometry == g) for g in SHAPES}
-    kinds = {"kappa_hat": "Rates", "kappa": "Rates", "distributions": "Times"}
-    entries = [
-        Entry(f"{kind}_{geometry}", kind, geometry, category, names)
-        for kind, category in kinds.items()
-        for geometry, names in by_shape.items()
-        if names
-    ]
-    if any(run.point.layout != "lattice" for run in runs.values()):
-        entries.append(Entry("layouts", "layouts", "", "Layouts", tuple(runs)))
-    entries += [
-        Entry(f"pores_{name}", "pores", name, "Layouts", (name,))
-        for name, run in runs.items()
-        if run.point.layout == "measured"
-    ]
+def given_of(organelle: Organelle, run: Run) -> dict[str, Any]:
+    """What the user said of one row, with the defaults that it may be compared at."""
+    given = _DEFAULTS | {"layout": "lattice", "outside": "sink"} | organelle.given
+    for twins in (
+        ("channel_length", "ell_hat"),
+        ("ell_hat", "channel_length"),
+        ("voltage", "drive"),
+    ):
+        if twins[0] in organelle.given:
+            del given[twins[1]]
+    return given | {"method": run.method} | ({"dt": run.dt} if run.method == "hybrid" else {})
+
+
+def varied(rows: Sequence[dict[str, Any]]) -> list[str]:
+    """The keys that differ between these rows, those with the most values first."""
+    names = dict.fromkeys(key for row in rows for key in row)
+    counts = {key: len({row[key] for row in rows if key in row}) for key in names}
+    return sorted((key for key in names if counts[key] > 1), key=lambda key: -counts[key])
+
+
+def is_number(key: str, found: Sequence[Any]) -> bool:
+    return key != "label" and all(isinstance(value, int | float) for value in found)
+
+
+def figures_for(cases: Cases, runs: dict[str, Run], paper: bool) -> list[Entry]:
+    entries = []
+    for geometry in (*keys.ROUND, *keys.MESHED):
+        if chosen := [case for case in cases if case[0].wall.name == geometry]:
+            entries += _for_geometry(geometry, chosen, runs)
+    entries.sort(key=lambda entry: (not entry.in_seconds, entry.kind == "distributions"))
+    uneven = tuple(n for n, run in runs.items() if run.point.wall.is_round)
+    if any(runs[name].point.layout != "lattice" for name in uneven):
+        entries.append(Entry("layouts", "layouts", "", "Layouts", uneven))
+    measured = [name for name, run in runs.items() if run.point.pores.file]
+    placed = [name for name, run in runs.items() if run.point.pores.has_shares]
+    for name in (*measured, *spread([name for name in placed if name not in measured])):
+        entries.append(Entry(f"pores_{name}", "pores", name, "Layouts", (name,)))
     if paper:
         _check_covers_the_paper(runs)
         entries += [Entry(name, name, "", "The paper", tuple(runs)) for name in PAPER]
@@ -45,10 +76,37 @@ def figures_for(runs: dict[str, Run], paper: bool) -> list[Entry]:
     return entries
 
 
+def _for_geometry(geometry: str, cases: Cases, runs: dict[str, Run]) -> list[Entry]:
+    points = tuple(dict.fromkeys(name for _, name in cases))
+    in_seconds = any(organelle.seconds for organelle, _ in cases)
+    shown = [case for case in cases if case[0].seconds or not in_seconds]
+    swept = [k for k in varied([given_of(o, runs[n]) for o, n in shown]) if k not in _NOT_SWEPT]
+    is_round = geometry in keys.ROUND
+
+    def entry(name: str, kind: str, key: str = "", category: str = "Rates") -> Entry:
+        is_timed = in_seconds and kind != "kappa_hat"
+        return Entry(f"{name}_{geometry}", kind, geometry, category, points, key, is_timed)
+
+    entries = [entry("remaining", "remaining", category="Times")] if in_seconds else []
+    if in_seconds or not is_round:
+        amount = shown[0][0].amount or ""
+        main = amount if amount in swept or not swept else swept[0]
+        entries.append(entry("kappa", "rate", main))
+        swept = [key for key in swept if key != main or key == "molecule_radius"]
+    else:
+        entries.append(entry("kappa", "kappa"))
+        swept = [key for key in swept if key not in _PAPERS_AXES]
+    entries += [entry(f"rate_{key}", "rate", key) for key in swept]
+    if in_seconds and len({o.given.get("voltage") for o, _ in shown} - {None}) > 1:
+        entries.append(entry("current_voltage", "current", "voltage"))
+    entries += [entry("kappa_hat", "kappa_hat")] if is_round else []
+    return [*entries, entry("distributions", "distributions", category="Times")]
+
+
 def _check_covers_the_paper(runs: dict[str, Run]) -> None:
     points = [run.point for run in runs.values() if run.point.layout == "lattice"]
-    for geometry in SHAPES:
-        if not any(point.geometry == geometry and point.ell_hat == 0 for point in points):
+    for geometry in keys.ROUND:
+        if not any(p.geometry == geometry and p.channel.resistance == 0 for p in points):
             raise UserError(f"paper_figures: the grid needs a {geometry} lattice with ell_hat 0")
 
 
@@ -61,5 +119,7 @@ def spread(items: Sequence[Item], most: int = MOST_PANELS) -> list[Item]:
 
 def with_distributions(runs: dict[str, Run]) -> list[str]:
     """The points whose escape times are plotted."""
-    by_shape = ([n for n, run in runs.items() if run.point.geometry == name] for name in SHAPES)
-    return [name for names in by_shape for name in spread(names)]
+    by_shape: dict[str, list[str]] = {}
+    for name, run in runs.items():
+        by_shape.setdefault(run.point.geometry, []).append(name)
+    return [name for names in by_shape.values() for name in spread(names)]

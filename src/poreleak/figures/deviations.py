@@ -4,11 +4,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from poreleak.figures import paper, style
+from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results
 from poreleak.geometry import SHAPES
 
 
-def model_error(results: Results, _: str) -> Figure:
+def model_error(results: Results, _: Entry) -> Figure:
     figure, axes = style.panels(len(SHAPES), sharey=True)
     by_shape = {name: paper.thin_pores(results, name) for name in SHAPES}
     radii = [r for rows in by_shape.values() for r in rows.r_hat]
@@ -30,7 +31,7 @@ def model_error(results: Results, _: str) -> Figure:
     return figure
 
 
-def hybrid_error(results: Results, _: str) -> Figure:
+def hybrid_error(results: Results, _: Entry) -> Figure:
     """For the points that were run at the most values of Δt."""
     rows = results.summary[results.summary.method == "hybrid"].dropna(
         subset=["kappa_exact", "mean_time"]

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from poreleak.figures import catalogue, style
-from poreleak.figures.results import Results, layout_label, method_label
+from poreleak.figures import catalogue, style, sweeps
+from poreleak.figures.catalogue import Entry
+from poreleak.figures.results import Results, channel_label, layout_label, method_label
 
 SIMULATED: dict[str, Any] = {"color": "#AAAAAA", "linewidth": 3.5, "label": "simulation"}
 FITTED: dict[str, Any] = {
@@ -16,12 +17,17 @@ FITTED: dict[str, Any] = {
 }
 
 
-def distributions(results: Results, geometry: str) -> Figure:
-    every = results.summary[results.summary.geometry == geometry]
+def distributions(results: Results, entry: Entry) -> Figure:
+    geometry, every = entry.subject, results.rows_of(entry).drop_duplicates("point")
     rows = every[every.point.isin(catalogue.with_distributions(results.runs))]
+    varied = catalogue.varied(list(results.rows_of(entry).given))
     figure, axes = style.panels(len(rows), height=3 if len(rows) < 3 else 2.2, sharey=True)
     for axis, row in zip(axes, rows.itertuples(), strict=True):
-        _draw(axis, row, results)
+        is_timed = row.seconds > 0
+        title = (is_timed and sweeps.describe(row.given, varied)) or title_of(row, results)
+        axis.set_title(title, fontsize=8)
+        axis.set_xlabel("time (s)" if is_timed else style.LABELS["time"])
+        _draw(axis, row, results, row.seconds if is_timed else 1.0)
     axes[0].set(yscale="log", ylim=(1e-3, 1.2))
     axes[0].yaxis.set_major_formatter(style.power_of_ten)
     axes[0].minorticks_off()
@@ -36,27 +42,25 @@ def distributions(results: Results, geometry: str) -> Figure:
 
 def title_of(row: Any, results: Results) -> str:
     first = ", ".join(style.equals(key, getattr(row, key)) for key in ("rho", "r_hat", "ell_hat"))
-    pores = results.runs[row.point].point._measured
+    pores = results.runs[row.point].point.pores.file
     layout = {"lattice": "", "random": f"random, seed {row.layout_seed:.0f}"}.get(row.layout)
     layout = pores.label[:30] if pores else layout_label(row) if layout is None else layout
-    return "\n".join(filter(None, (first, layout, method_label(row))))
+    return "\n".join(filter(None, (first, layout, channel_label(row), method_label(row))))
 
 
-def _draw(axis: Any, row: Any, results: Results) -> None:
-    axis.set_xlabel(style.LABELS["time"])
+def _draw(axis: Any, row: Any, results: Results, unit: float) -> None:
     axis.locator_params(axis="x", nbins=4)
-    axis.set_title(title_of(row, results), fontsize=8)
     axis.set_ylabel("fraction still inside" if axis.get_subplotspec().is_first_col() else "")
     times, inside = results.simulated[row.point]
     if not row.escaped:
         axis.text(0.5, 0.5, "nothing escaped", ha="center", transform=axis.transAxes)
         return
     end = max(times[-1], 1e-12) if row.escaped < row.particles else max(times[-1], row.mean_time)
-    axis.plot(
-        times, inside, drawstyle="steps-post" if row.escaped < 1000 else "default", **SIMULATED
-    )
+    steps = "steps-post" if row.escaped < 1000 else "default"
+    axis.plot(unit * np.array(times), inside, drawstyle=steps, **SIMULATED)
     if exact := results.exact[row.point]:
-        axis.plot(*exact, color=style.COLOURS[0], label="exact")
+        axis.plot(unit * np.array(exact[0]), exact[1], color=style.COLOURS[0], label="exact")
     smooth = np.linspace(0, end, 50)
-    axis.plot(smooth, np.exp(-row.kappa_fit * smooth), **FITTED)
-    axis.set_xlim(0, end)
+    axis.plot(unit * smooth, np.exp(-row.kappa_fit * smooth), **FITTED)
+    axis.set_xlim(0, unit * end)
+    axis.xaxis.set_major_formatter("{x:.3g}")

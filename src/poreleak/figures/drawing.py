@@ -14,16 +14,21 @@ from poreleak.figures import (
     pore_maps,
     rates,
     style,
+    sweeps,
 )
+from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results
 
 
-def _pores(results: Results, name: str) -> Figure:
-    shares = pd.read_csv(results.folder / "pores" / f"{name}.csv")
-    return pore_maps.share_map(results.runs[name].point, shares.escapes.to_numpy())
+def _pores(results: Results, entry: Entry) -> Figure:
+    shares = pd.read_csv(results.folder / "pores" / f"{entry.subject}.csv")
+    return pore_maps.share_map(results.runs[entry.subject].point, shares.escapes.to_numpy())
 
 
-_BY_KIND: dict[str, Callable[[Results, str], Figure]] = {
+_BY_KIND: dict[str, Callable[[Results, Entry], Figure]] = {
+    "rate": sweeps.rate,
+    "current": sweeps.current,
+    "remaining": sweeps.remaining,
     "kappa_hat": rates.kappa_hat,
     "kappa": rates.kappa,
     "distributions": distributions.distributions,
@@ -35,7 +40,6 @@ _BY_KIND: dict[str, Callable[[Results, str], Figure]] = {
 }
 
 
-def draw(entry: catalogue.Entry, results: Results) -> None:
+def draw(entry: Entry, results: Results) -> None:
     with style.journal():
-        figure = _BY_KIND[entry.kind](results, entry.subject)
-        style.save(figure, results.folder / "figures" / entry.name)
+        style.save(_BY_KIND[entry.kind](results, entry), results.folder / "figures" / entry.name)

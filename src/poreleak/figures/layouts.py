@@ -5,16 +5,18 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from poreleak.figures import catalogue, style
-from poreleak.figures.results import Results, error_bars, layout_label, method_label
+from poreleak.figures.catalogue import Entry
+from poreleak.figures.results import Results, channel_label, error_bars, layout_label, method_label
 from poreleak.geometry import SHAPES
 from poreleak.theory import refined
+from poreleak.theory.law import symbols
 
 _SAME_BUT_FOR_LAYOUT = ["geometry", "rho", "r_hat", "ell_hat", "method_label"]
 _ORDER = {"lattice": 0, "random": 1, "clustered": 2, "measured": 3}
 
 
-def layouts(results: Results, _: str) -> Figure:
-    rows = _with_references(results)
+def layouts(results: Results, entry: Entry) -> Figure:
+    rows = _with_references(results, results.rows_of(entry).drop_duplicates("point"))
     geometries = [name for name in SHAPES if name in set(rows.geometry)]
     names = catalogue.spread(list(dict.fromkeys(rows.label)), 40)
     figure, axes = style.panels(len(geometries), height=max(3.0, 0.22 * len(names)), sharey=True)
@@ -44,22 +46,19 @@ def layouts(results: Results, _: str) -> Figure:
     return figure
 
 
-def _with_references(results: Results) -> pd.DataFrame:
+def _with_references(results: Results, rows: pd.DataFrame) -> pd.DataFrame:
     """Adds the rate of the simulated lattice, or of the refined formula where there is none."""
-    rows = results.summary.assign(
-        method_label=[method_label(r) for r in results.summary.itertuples()]
-    )
+    notes = ((channel_label(row), method_label(row)) for row in rows.itertuples())
+    rows = rows.assign(method_label=[", ".join(filter(None, parts)) for parts in notes])
     lattices = rows[(rows.layout == "lattice") & (rows.escaped > 0)]
     rows = rows[rows.groupby(_SAME_BUT_FOR_LAYOUT).layout.transform(lambda x: any(x != "lattice"))]
     reference = lattices[[*_SAME_BUT_FOR_LAYOUT, "kappa"]].rename(columns={"kappa": "even"})
     rows = rows.merge(reference, how="left", on=_SAME_BUT_FOR_LAYOUT)
-    nu = rows.geometry.map(lambda name: SHAPES[name].nu())
-    rows["even"] = rows.even.fillna(
-        1 / refined.mean_time(nu, rows.rho_actual, rows.r_hat, rows.ell_hat)
-    )
+    formula = [1 / refined.mean_time(*symbols(results.runs[name].point)) for name in rows.point]
+    rows["even"] = rows.even.fillna(pd.Series(formula))
     labels, cases = [], []
     for row in rows.itertuples():
-        pores = results.runs[row.point].point._measured
+        pores = results.runs[row.point].point.pores.file
         labels.append(pores.label[:30] if pores else layout_label(row))
         keys = ("r_hat", "ell_hat") if pores else ("rho", "r_hat", "ell_hat")
         parts = [style.equals(key, getattr(row, key)) for key in keys] + [row.method_label]

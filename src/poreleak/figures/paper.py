@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from poreleak.figures import distributions, rates, style
-from poreleak.figures.results import Results
+from poreleak.figures.catalogue import Entry
+from poreleak.figures.results import Results, channel_label
 from poreleak.geometry import SHAPES
 from poreleak.theory import model
 
@@ -18,6 +19,7 @@ def main_rows(results: Results, geometry: str) -> pd.DataFrame:
     """The lattices that were run by the config's own method, leaving out the study of Δt."""
     rows = results.summary
     rows = rows[(rows.geometry == geometry) & (rows.layout == "lattice")]
+    rows = rows[[not channel_label(row) for row in rows.itertuples()]]
     method, dt = results.main_method
     main = rows[(rows.method == method) & ((rows.dt == dt) | (method == "stars"))]
     return main if (main.ell_hat == 0).any() else rows
@@ -32,7 +34,7 @@ def _pore_radius(sigma: Any) -> Any:
     return 4 * sigma / np.pi
 
 
-def fig1b(results: Results, _: str) -> Figure:
+def fig1b(results: Results, _: Entry) -> Figure:
     rows = thin_pores(results, "cylinder").sort_values("r_hat", kind="stable")
     row = min(rows.itertuples(), key=lambda row: abs(np.log(row.rho / 0.01)))
     times, inside = map(np.array, results.simulated[row.point])
@@ -46,11 +48,11 @@ def fig1b(results: Results, _: str) -> Figure:
     return figure
 
 
-def fig1c(results: Results, _: str) -> Figure:
+def fig1c(results: Results, _: Entry) -> Figure:
     return rates.against_rho(thin_pores(results, "cylinder"), "kappa_hat")
 
 
-def fig2b(results: Results, _: str) -> Figure:
+def fig2b(results: Results, _: Entry) -> Figure:
     figure, (axis,) = style.panels()
     rho = np.linspace(1e-9, 0.05, 200)
     for sigma, colour in zip((0.002, 0.008, 0.02, 0.04, 0.08), style.COLOURS, strict=False):
@@ -62,7 +64,7 @@ def fig2b(results: Results, _: str) -> Figure:
     return figure
 
 
-def fig2c(results: Results, _: str) -> Figure:
+def fig2c(results: Results, _: Entry) -> Figure:
     figure, (axis,) = style.panels()
     rho, sigma = np.meshgrid(np.geomspace(1e-4, 1, 200), np.geomspace(1e-3, 0.1, 200))
     rate = model.kappa_hat(CYLINDER, rho, _pore_radius(sigma), 0)
@@ -75,15 +77,15 @@ def fig2c(results: Results, _: str) -> Figure:
     return figure
 
 
-def fig3a(results: Results, _: str) -> Figure:
+def fig3a(results: Results, _: Entry) -> Figure:
     return rates.against_rho(thin_pores(results, "sheet"), "kappa_hat")
 
 
-def fig3b(results: Results, _: str) -> Figure:
+def fig3b(results: Results, _: Entry) -> Figure:
     return rates.against_rho(thin_pores(results, "sphere"), "kappa_hat")
 
 
-def fig3c(results: Results, _: str) -> Figure:
+def fig3c(results: Results, _: Entry) -> Figure:
     figure, (axis,) = style.panels()
     sigma = np.geomspace(1e-3, 0.1, 100)
     for (name, shape), colour in zip(SHAPES.items(), style.COLOURS, strict=False):
@@ -95,13 +97,13 @@ def fig3c(results: Results, _: str) -> Figure:
     return figure
 
 
-def fig5b(results: Results, _: str) -> Figure:
+def fig5b(results: Results, _: Entry) -> Figure:
     rows = main_rows(results, "cylinder")
     with_most_lengths = rows.groupby("r_hat").ell_hat.nunique().idxmax()
     return rates.against_rho(rows[rows.r_hat == with_most_lengths], "kappa")
 
 
-def fig5c(results: Results, _: str) -> Figure:
+def fig5c(results: Results, _: Entry) -> Figure:
     figure, (axis,) = style.panels()
     ell, sigma = np.geomspace(1e-5, 0.2, 200), 0.01
     slope = model.slope(CYLINDER, _pore_radius(sigma), ell)

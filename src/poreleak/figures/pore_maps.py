@@ -11,7 +11,11 @@ from poreleak.point import Point
 
 
 def share_map(point: Point, escapes: np.ndarray) -> Figure:
-    pores = point._measured
+    if not point.wall.is_round:
+        from poreleak.figures import surfaces
+
+        return surfaces.share_view(point, escapes)
+    pores = point.pores.file
     assert pores
     figure = Figure(figsize=(6.5, 3.8), layout="constrained")
     x, y, z = pores.centres.T

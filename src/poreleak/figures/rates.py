@@ -1,25 +1,28 @@
 """Escape rates against ρ: the simulations, the paper's model and the refined formula."""
 
+import functools
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from poreleak import channel
 from poreleak.errors import UserError
 from poreleak.figures import catalogue, style
+from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results, error_bars, variant_label
 from poreleak.geometry import SHAPES
 from poreleak.point import Point
 from poreleak.theory import model, refined
 
 
-def kappa_hat(results: Results, geometry: str) -> Figure:
-    return against_rho(results.summary[results.summary.geometry == geometry], "kappa_hat")
+def kappa_hat(results: Results, entry: Entry) -> Figure:
+    return against_rho(results.rows_of(entry).drop_duplicates("point"), "kappa_hat")
 
 
-def kappa(results: Results, geometry: str) -> Figure:
-    return against_rho(results.summary[results.summary.geometry == geometry], "kappa")
+def kappa(results: Results, entry: Entry) -> Figure:
+    return against_rho(results.rows_of(entry).drop_duplicates("point"), "kappa")
 
 
 def against_rho(rows: pd.DataFrame, quantity: str) -> Figure:
@@ -39,7 +42,8 @@ def against_rho(rows: pd.DataFrame, quantity: str) -> Figure:
 
     for axis, value in zip(axes, shown, strict=True):
         for key, series in rows[rows[panelled] == value].groupby(coloured):
-            drawn |= _draw_theory(axis, series, rhos, colours[key])
+            for _, alike in series.groupby(list(channel.DEFAULTS)):
+                drawn |= _draw_theory(axis, alike, rhos, colours[key])
             for variant, part in series.groupby("variant"):
                 drawn |= _draw_simulated(axis, part, colours[key], markers[variant])
         axis.set(
@@ -76,7 +80,9 @@ def _rho_range(rhos: pd.Series) -> np.ndarray:
 def _draw_theory(axis: Any, series: pd.DataFrame, rhos: np.ndarray, colour: Any) -> set[str]:
     """The refined formula within its range, and exact values where it is out of it."""
     first = series.iloc[0]
-    nu, sizes = SHAPES[first.geometry].nu(), (first.r_hat, first.ell_hat)
+    shape, own = SHAPES[first.geometry], {key: first[key] for key in channel.DEFAULTS}
+    behind = channel.Channel.behind(first.r_hat, shape.pore_area(first.r_hat), first.ell_hat, **own)
+    nu, sizes = shape.nu(), (first.r_hat, behind)
     axis.plot(rhos, 1 / model.mean_time(nu, rhos, *sizes) / first.unit, "--", color=colour, lw=1)
     good = rhos[[_in_range(first, rho) for rho in rhos]]
     axis.plot(good, 1 / refined.mean_time(nu, good, *sizes) / first.unit, color=colour)
@@ -87,8 +93,13 @@ def _draw_theory(axis: Any, series: pd.DataFrame, rhos: np.ndarray, colour: Any)
 
 
 def _in_range(row: Any, rho: float) -> bool:
+    return _has_formula(row.geometry, rho, row.r_hat)
+
+
+@functools.cache
+def _has_formula(geometry: str, rho: float, r_hat: float) -> bool:
     try:
-        return not refined.outside_range(Point(row.geometry, rho, row.r_hat))
+        return not refined.outside_range(Point(geometry, rho, r_hat))
     except UserError:
         return False
 

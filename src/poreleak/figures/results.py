@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from poreleak import channel
+from poreleak.figures.catalogue import Entry
 from poreleak.run import Run
 
 Curve = list[list[float]]  # times, and the fraction still inside
@@ -14,11 +16,20 @@ Curve = list[list[float]]  # times, and the fraction still inside
 @dataclass(frozen=True)
 class Results:
     folder: Path
-    summary: pd.DataFrame
+    rows: pd.DataFrame  # the summary, with each row's `given` keys and its R²/D in `seconds`
     runs: dict[str, Run]
     simulated: dict[str, Curve]
+    early: dict[str, Curve]  # the same, spread evenly in the logarithm of time
     exact: dict[str, Curve | None]
     main_method: tuple[str, float]  # the config's own method and dt
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """A row for each run."""
+        return self.rows.drop_duplicates("point")
+
+    def rows_of(self, entry: Entry) -> pd.DataFrame:
+        return self.rows[self.rows.point.isin(entry.points)]
 
 
 def layout_label(row: Any) -> str:
@@ -33,8 +44,13 @@ def method_label(row: Any) -> str:
 
 def variant_label(row: Any) -> str:
     """What sets a row apart from `stars` on the lattice."""
-    parts = "" if row.layout == "lattice" else layout_label(row), method_label(row)
-    return ", ".join(filter(None, parts))
+    layout = "" if row.layout == "lattice" else layout_label(row)
+    return ", ".join(filter(None, (layout, channel_label(row), method_label(row))))
+
+
+def channel_label(row: Any) -> str:
+    changed = [key for key, usual in channel.DEFAULTS.items() if getattr(row, key) != usual]
+    return ", ".join("bath" if k == "outside" else f"{k} {getattr(row, k):.3g}" for k in changed)
 
 
 def error_bars(rows: pd.DataFrame, scale: Any = 1) -> list[Any]:

@@ -28,6 +28,8 @@ LABELS = {
     "slope": "slope m",
 }
 SYMBOLS = {"rho": "ρ", "r_hat": "r̂", "ell_hat": "ℓ̂"}
+NAMES = {"rho": "open fraction ρ", "pore_count": "number of pores", "r_hat": "pore radius r̂"}
+NAMES |= {"ell_hat": "channel length ℓ̂", "drive": "drive (kT)"}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 

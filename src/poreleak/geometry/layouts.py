@@ -1,100 +1,193 @@
-"""Arrangements of pores other than the lattice. Each function returns centres and their box."""
+"""How pores are arranged on a round wall. Each layout counts, places, checks and names itself."""
 
 import math
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from poreleak.errors import ImpossiblePoint
-from poreleak.geometry import surface
-from poreleak.geometry.interfaces import Box, Lattice, Shape
-from poreleak.geometry.sphere import tangents
+from poreleak import values
+from poreleak.errors import ImpossiblePoint, UserError
+from poreleak.geometry import packing, surface
+from poreleak.geometry.interfaces import Box, Lattice
+from poreleak.geometry.measured import MeasuredPores
 
-DENSEST_RANDOM = 0.5  # adding disks at random jams at 0.547, and takes for ever to get near it
-FEWEST_IN_A_BOX = 1000
-
-
-def random_count(shape: type[Shape], rho: float, r: float) -> int:
-    """A periodic box is at least ten spacings long, lest a pore be its own neighbour."""
-    area = shape.pore_area(r) / rho
-    if surface.is_closed(shape.box_of(area)):
-        return shape.lattice(area).size()
-    shortest_side = min(shape.box_of(FEWEST_IN_A_BOX * area))
-    if shape.box_of(FEWEST_IN_A_BOX * area)[1] > shortest_side:
-        return FEWEST_IN_A_BOX
-    return math.ceil(FEWEST_IN_A_BOX * max(1, 10 * math.sqrt(area) / shortest_side))
+LONGEST_PERIOD = 1000.0
+MOST_ON_A_SPHERE = 10**7
+MOST_LISTED = 2 * 10**6
 
 
-def random(shape: type[Shape], rho: float, r: float, seed: int) -> tuple[np.ndarray, Box]:
-    """Random sequential addition: each pore falls uniformly where it overlaps no earlier one."""
-    count = random_count(shape, rho, r)
-    box = shape.box_of(count * shape.pore_area(r) / rho)
-    generator = np.random.Generator(np.random.PCG64(seed))
-    for _ in range(100):  # a few large pores can jam by bad luck
-        centres = np.empty((0, 3))
-        for _ in range(500):
-            trials = surface.uniform_feet(generator, max(count, 100), box)
-            centres = _add_those_that_fit(centres, trials, surface.separation_of(2 * r, box), box)
-            if len(centres) >= count:
-                return _in_strips(centres[:count], 4 * math.sqrt(shape.pore_area(r) / rho)), box
-    raise ImpossiblePoint(f"rho: {count} random pores of r_hat {r:g} do not fit; lower rho")
+@dataclass(frozen=True)
+class Layout:
+    wall: Any  # a walls.Wall
+    rho: float
+    r: float
+
+    is_listed = True  # as opposed to found by arithmetic
+    has_shares = False  # whether each pore's share of the escapes is reported
+
+    @property
+    def count(self) -> int:
+        """On a closed wall, or on one wall of the periodic box."""
+        raise NotImplementedError
+
+    def centres(self) -> tuple[np.ndarray, Box]:
+        """Every pore's centre, and the periodic box that they lie in."""
+        raise NotImplementedError
+
+    def check(self) -> None:
+        """Raises ImpossiblePoint if there is no such arrangement."""
+
+    @property
+    def sites(self) -> Lattice:
+        """On a round wall, the even arrangement of as many pores."""
+        return packing.cluster_sites(self.wall.shape, self.rho, self.r, 1)
+
+    @property
+    def suffix(self) -> str:
+        return ""
+
+    @property
+    def file(self) -> MeasuredPores | None:
+        """Where the positions came from, if they were measured."""
+        return None
+
+    def parameters(self) -> dict[str, Any]:
+        """What a table must record, beyond the point's own keys."""
+        return {"pores": self.file.parameters()} if self.file else {}
+
+    @property
+    def rho_actual(self) -> float:
+        area = self.wall.area
+        return self.count * self.wall.pore_area(self.r) / area if area else self.rho
+
+    @property
+    def _here(self) -> str:
+        return f"at rho {self.rho:g} and r_hat {self.r:g}"
+
+    def _check_count(self, most: int, unit: str = "pore") -> None:
+        if self.count == 0:
+            raise ImpossiblePoint(
+                f"rho: the {self.wall.name} has no {unit} {self._here}; raise rho or lower r_hat"
+            )
+        if self.count > most:
+            raise UserError(
+                f"rho: {self.count:,} pores {self._here} is past the limit of {most:,}; "
+                "lower rho or raise r_hat"
+            )
+
+    def _check_period(self, sites: Lattice) -> None:
+        if (period := sites.spacings()[1]) * surface.TOUCHING > LONGEST_PERIOD:
+            raise UserError(
+                f"rho: pores are {period:,.0f} R apart {self._here}, past the limit of "
+                f"{LONGEST_PERIOD:g} R; raise rho or lower r_hat"
+            )
+
+    def _check_clear(self, closest: float, remedy: str = "lower rho") -> None:
+        if closest < 2 * self.r * surface.TOUCHING:
+            raise ImpossiblePoint(
+                f"rho: pores overlap on the {self.wall.name} {self._here}; {remedy}"
+            )
 
 
-def _in_strips(centres: np.ndarray, width: float) -> np.ndarray:
-    """Number the pores so that neighbours on the wall are neighbours in memory."""
-    return centres[np.lexsort((centres[:, 1], centres[:, 0] // width, centres[:, 2] > 0))]
+class Even(Layout):
+    is_listed = False
+
+    @property
+    def count(self) -> int:
+        return self.sites.size()
+
+    def centres(self) -> tuple[np.ndarray, Box]:
+        return self.sites.centres(), self.sites.box()
+
+    def check(self) -> None:
+        self._check_count(MOST_ON_A_SPHERE)
+        self._check_period(self.sites)
+        self._check_clear(self.sites.spacings()[0])
 
 
-def _add_those_that_fit(
-    centres: np.ndarray, trials: np.ndarray, contact: float, box: Box
-) -> np.ndarray:
-    nearest, _ = surface.tree_of(centres, box).query(trials, distance_upper_bound=contact)
-    trials = trials[np.isinf(nearest)]
-    clashes = surface.tree_of(trials, box).query_pairs(contact, output_type="ndarray")
-    kept = np.ones(len(trials), dtype=bool)
-    for earlier, later in clashes[np.argsort(clashes[:, 1])].tolist():
-        if kept[earlier]:
-            kept[later] = False
-    return np.concatenate([centres, trials[kept]])
+@dataclass(frozen=True)
+class Random(Layout):
+    seed: int
+
+    @property
+    def count(self) -> int:
+        return packing.random_count(self.wall.shape, self.rho, self.r)
+
+    def centres(self) -> tuple[np.ndarray, Box]:
+        return packing.random(self.wall.shape, self.rho, self.r, self.seed)
+
+    def check(self) -> None:
+        self._check_count(MOST_LISTED)
+        self._check_period(self.sites)
+        if self.rho > packing.DENSEST_RANDOM:
+            raise ImpossiblePoint(
+                f"rho: random pores cannot reach {self.rho:g}; use up to {packing.DENSEST_RANDOM}"
+            )
+
+    @property
+    def suffix(self) -> str:
+        return f"_random{self.seed}"
 
 
-def cluster_sites(shape: type[Shape], rho: float, r: float, size: int) -> Lattice:
-    return shape.lattice(size * shape.pore_area(r) / rho)
+@dataclass(frozen=True)
+class Clustered(Layout):
+    size: int
+    gap: float
+
+    @property
+    def sites(self) -> Lattice:
+        """Of the clusters."""
+        return packing.cluster_sites(self.wall.shape, self.rho, self.r, self.size)
+
+    @property
+    def count(self) -> int:
+        return self.sites.size() * self.size
+
+    def centres(self) -> tuple[np.ndarray, Box]:
+        return packing.clustered(self.wall.shape, self.rho, self.r, self.size, self.gap)
+
+    def check(self) -> None:
+        self._check_count(MOST_LISTED, "cluster")
+        self._check_period(self.sites)
+        closest, pitch = self.sites.spacings()[0], 2 * self.r + self.gap
+        if closest < pitch * (2 * math.sqrt(self.size) + 1) or closest > 1:
+            closest = surface.neighbours(*self.centres())[0].min()
+        self._check_clear(closest, "lower rho or cluster_gap")
+
+    @property
+    def suffix(self) -> str:
+        return f"_clustered{self.size}_gap{values.shortest(self.gap)}"
 
 
-def clustered(
-    shape: type[Shape], rho: float, r: float, size: int, gap: float
-) -> tuple[np.ndarray, Box]:
-    """A hexagonal patch of pores, their rims `gap` apart, on each site of a coarser lattice."""
-    sites, pitch = cluster_sites(shape, rho, r, size), 2 * r + gap
-    box, patch = sites.box(), _hexagonal_patch(size)
-    if not surface.is_closed(box):
-        return (sites.centres()[:, None] + pitch * patch).reshape(-1, 3), box
-    frames = np.array([(*tangents(site), site) for site in sites.centres().tolist()])
-    return (_on_the_pole(patch, pitch) @ frames).reshape(-1, 3), box
+@dataclass(frozen=True)
+class Measured(Layout):
+    positions: MeasuredPores
+
+    has_shares = True
+
+    @property
+    def count(self) -> int:
+        return len(self.positions.centres)
+
+    def centres(self) -> tuple[np.ndarray, Box]:
+        return self.positions.centres, self.positions.box
+
+    def check(self) -> None:
+        self.positions.check_clear(self.r)
+
+    @property
+    def suffix(self) -> str:
+        return f"_measured-{self.positions.label}"
+
+    @property
+    def file(self) -> MeasuredPores:
+        return self.positions
+
+    @property
+    def rho_actual(self) -> float:
+        area = self.wall.area or math.prod(self.positions.box)
+        return self.count * self.wall.pore_area(self.r) / area
 
 
-def _hexagonal_patch(size: int) -> np.ndarray:
-    """The most compact sites of a unit triangular lattice, centred on the origin."""
-    reach = math.isqrt(size) + 1
-    i, j = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1)
-    sites = np.column_stack([i + j / 2, j * math.sqrt(3) / 2, np.zeros(len(i))])
-    # Measuring from just off a site breaks the ties, so that a partial shell stays together.
-    patch = sites[np.argsort(np.linalg.norm(sites - [0.011, 0.003, 0], axis=1))[:size]]
-    return patch - patch.mean(axis=0)
-
-
-def _on_the_pole(patch: np.ndarray, pitch: float) -> np.ndarray:
-    """Wrap a patch onto the sphere, spread so that its closest centres stay a pitch apart."""
-    reach, scale = np.linalg.norm(patch, axis=1), pitch
-    for _ in range(50):
-        arc = scale * reach
-        feet = scale * patch * np.sinc(arc / math.pi)[:, None] + np.outer(np.cos(arc), [0, 0, 1])
-        closest = surface.neighbours(feet, (0.0, 0.0))[0].min()
-        if closest >= pitch * (1 - 1e-10) or len(patch) == 1:
-            return feet
-        scale *= pitch / max(closest, pitch / 2)
-        if scale * reach.max() > math.pi / 2:
-            break
-    raise ImpossiblePoint(
-        "cluster_size: one cluster would spread over half the sphere; lower it or cluster_gap"
-    )
+BY_NAME = {"lattice": Even, "random": Random, "clustered": Clustered, "measured": Measured}

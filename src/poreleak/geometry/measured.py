@@ -1,10 +1,15 @@
 """Pores at measured positions, already on the wall and in units of R."""
 
+import dataclasses
+import functools
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from poreleak import values
+from poreleak.errors import ImpossiblePoint
+from poreleak.geometry import surface
 from poreleak.geometry.interfaces import Box
 
 
@@ -16,6 +21,43 @@ class MeasuredPores:
     reading: dict[str, Any] = field(hash=False)  # the options with which the file was read
     box: Box
     radius_nm: float | None  # R, if the file's units are known
-    scatter: float | None  # about the fitted sphere, in units of R
+    scatter: float | None  # about the wall, in units of R
     centres: np.ndarray = field(compare=False, repr=False)
     rows: np.ndarray = field(compare=False, repr=False)  # of each pore in the file, from 1
+
+    def parameters(self) -> dict[str, Any]:
+        return {"file": self.file, "sha256": self.sha256, "label": self.label} | self.reading
+
+    @functools.cached_property
+    def neighbours(self) -> tuple[np.ndarray, np.ndarray]:
+        """On a round wall."""
+        return surface.neighbours(self.centres, self.box)
+
+    def opened(self, count: int, seed: int) -> "MeasuredPores":
+        """With only this many of them, chosen at random."""
+        draws = np.random.Generator(np.random.PCG64(seed)).random(len(self.rows))
+        chosen = np.sort(np.argsort(draws)[:count])
+        return dataclasses.replace(
+            self,
+            label=f"{self.label}-open{count}-seed{seed}",
+            reading=self.reading | {"open": [count, seed]},
+            centres=self.centres[chosen],
+            rows=self.rows[chosen],
+        )
+
+    def check_clear(self, r: float) -> None:
+        distances, others = self.neighbours
+        if len(close := np.flatnonzero(distances < 2 * r * surface.TOUCHING)):
+            raise self.overlap(r, close, others[close], distances.min())
+
+    def overlap(self, r: float, first: Any, second: Any, closest: float) -> ImpossiblePoint:
+        return ImpossiblePoint(
+            f"{self.file}: pores overlap at r_hat {r:g}, in rows "
+            f"{pairs_of(self.rows[first], self.rows[second])}; keep r_hat below {closest / 2:.3g}. "
+            "If rows repeat one pore, join them with merge, or keep one frame with where"
+        )
+
+
+def pairs_of(first: np.ndarray, second: np.ndarray) -> str:
+    pairs = np.unique(np.sort([first, second], axis=0).T, axis=0)
+    return values.listed([f"{a} & {b}" for a, b in pairs[:9]], len(pairs))

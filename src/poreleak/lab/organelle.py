@@ -1,82 +1,253 @@
-"""A real organelle, and the quantities of the lab that follow from ρ and κ."""
+"""An organelle in the lab's units. This is the only code that turns them into a Point."""
 
+import functools
+import inspect
 import math
-from dataclasses import dataclass
+from collections.abc import Collection
+from typing import Any
 
-from poreleak.errors import UserError
-from poreleak.geometry import SHAPES
-from poreleak.lab.units import Scales
-from poreleak.theory import model
+from poreleak import channel, keys, values
+from poreleak.channel import Channel
+from poreleak.errors import ImpossiblePoint, UserError, warn
+from poreleak.lab.body import body_of
+from poreleak.lab.pore import Pore
+from poreleak.point import OPTIONS_OF, Point
+
+GATING_TOLERANCE = 0.02
+_ARRANGEMENT = ("layout", *OPTIONS_OF["random"], *OPTIONS_OF["clustered"])
 
 
-@dataclass(frozen=True)
 class Organelle:
-    """What is not known is None. A sheet's area is that of one of its two faces."""
+    """An organelle, its pores and the molecule, described by the keys of a config.
 
-    geometry: str
-    r_hat: float
-    ell_hat: float
-    radius_nm: float | None = None
-    diffusivity_um2_per_s: float | None = None
-    length_nm: float | None = None
-    area_nm2: float | None = None
-    concentration_per_nm3: float | None = None
+    A quantity is a text with a unit, or a pint quantity:
 
-    def __post_init__(self) -> None:
-        if self.length_nm and self.geometry != "cylinder":
-            raise UserError("length: is for a cylinder; a sheet takes area, and a sphere neither")
-        if self.area_nm2 and self.geometry != "sheet":
-            raise UserError("area: is for a sheet; a cylinder takes length, and a sphere neither")
+        Organelle("sphere", radius="5um", pore_radius="1nm", pore_count=40, diffusivity="400um^2/s")
+
+    `point` is the Point behind it. Raises ValueError if the keys do not describe one.
+    """
+
+    def __init__(self, geometry: str | None = None, **given: Any) -> None:
+        self._describe(keys.read_all(given | {"geometry": geometry}, keys.ORGANELLE))
+        self.name_unused()
+        _ = self.point
+
+    @classmethod
+    def of(cls, given: dict[str, Any]) -> "Organelle":
+        """From values that `keys` has read. The number of pores may be left to be found."""
+        organelle = cls.__new__(cls)
+        organelle._describe(given)
+        return organelle
+
+    def _describe(self, given: dict[str, Any]) -> None:
+        if "geometry" not in given and "mesh" not in given:
+            raise UserError("geometry: is missing; give it, such as sphere, or a mesh")
+        self.given = given = {"geometry": "mesh"} | given
+        amounts = [key for key in keys.AMOUNTS if key in given]
+        if len(amounts) > 1:
+            how = "follows from the pore file" if "pores" in given else f"{amounts[1]} says it too"
+            raise UserError(f"{amounts[0]}: {how}; give only one of {', '.join(amounts)}")
+        self.amount = amounts[0] if amounts else None
+        self.wall, self.radius_nm, self.area, self.measured = body_of(given)
+        if self.radius_nm is None and (self.measured or not self.wall.is_round):
+            self._check_needs_no_unit()
+        self.pore = Pore(given, self.radius_nm)
+        self.open_probability = given.get("open_probability", 1.0)
+
+    def _check_needs_no_unit(self) -> None:
+        if any(self.given.get(key) for key in ("pore_radius", "channel_length", "molecule_radius")):
+            file, key = ("pores", "scale") if self.wall.is_round else ("mesh", "mesh_scale")
+            raise UserError(
+                f"{self.given[file]}: does not say its unit; give {key}, such as 1nm, or use r_hat"
+            )
+
+    def name_unused(self, lenient: Collection[str] = ()) -> None:
+        """An error, or a warning for what an earlier release took without a word."""
+        given, needs_radius = self.given, "radius is needed with it, such as 50nm"
+        unused = {key: needs_radius for key in ("diffusivity", "length", "area") if key in given}
+        unused = {} if self.radius_nm else unused
+        if self.wall.is_round and abs(given.get("radius", 1) / (self.radius_nm or 1) - 1) > 1e-3:
+            unused |= (
+                {"radius": f"the file gives {self.radius_nm:.5g} nm"} if "radius" in given else {}
+            )
+        if "concentration" in given and not (self.area and self.seconds):
+            unused["concentration"] = f"a flux needs diffusivity and {self.size_keys} too"
+        if "temperature" in given and not {"voltage", "viscosity"} & set(given):
+            unused["temperature"] = "it matters only with voltage or viscosity"
+        if "charge" in given and not {"voltage", "concentration"} & set(given):
+            unused["charge"] = "it matters only with voltage, or with concentration for a current"
+        for key, reason in unused.items():
+            if key not in (*lenient, "radius", "concentration"):
+                raise UserError(f"{key}: is not used: {reason}")
+            warn(f"{key}: is not used: {reason}")
+
+    def __repr__(self) -> str:
+        shown = (
+            f"{key}={f'{value:g}{unit}' if (unit := keys.KEYS[key].kind.symbol) else value!r}"
+            for key, value in self.given.items()
+        )
+        return f"Organelle({', '.join(shown)})"
 
     @property
-    def nu(self) -> int:
-        return SHAPES[self.geometry].nu()
+    def size_keys(self) -> str:
+        sizes = {"sheet": "radius and area", "cylinder": "radius and length", "mesh": "mesh_scale"}
+        return sizes.get(self.wall.name, "radius")
+
+    @property
+    def seconds(self) -> float | None:
+        """R²/D."""
+        if self.radius_nm and self.pore.diffusivity:
+            return (self.radius_nm / 1000) ** 2 / self.pore.diffusivity
+        return None
+
+    @property
+    def channel(self) -> Channel:
+        r, given = self.pore.keys["r_hat"], {key: self.pore.keys[key] for key in channel.DEFAULTS}
+        return Channel.behind(r, self.wall.pore_area(r), self.pore.keys["ell_hat"], **given)
 
     @property
     def pore_area(self) -> float:
-        return SHAPES[self.geometry].pore_area(self.r_hat)
+        return self.wall.pore_area(self.pore.whole_r_hat)
 
     @property
-    def kappa_max(self) -> float:
-        return model.kappa_max(self.nu, self.r_hat, self.ell_hat)
+    def usable(self) -> float:
+        """How much of the pores' area is open, and open to the molecule's centre."""
+        return self.open_probability * self.wall.pore_area(self.pore.keys["r_hat"]) / self.pore_area
+
+    @functools.cached_property
+    def rho(self) -> float:
+        """The fraction of the wall that pores cover, open or not."""
+        if self.measured:
+            wall = self.wall.area or math.prod(self.measured.box)
+            return len(self.measured.rows) * self.pore_area / wall
+        rho = self._rho_asked()
+        if not self.wall.area or rho == 1:
+            return rho
+        asked = rho * self.wall.area / self.pore_area
+        if (count := self._whole(asked)) == 0 and self.amount != "rho":
+            raise ImpossiblePoint(
+                f"{self.amount}: comes to {asked:.2g} pores, which rounds to none"
+            )
+        return count * self.pore_area / self.wall.area
+
+    def _rho_asked(self) -> float:
+        if self.amount is None:
+            raise UserError("rho: is missing; give it, or pore_count, density or a file of pores")
+        if self.amount == "rho":
+            return self.given["rho"]
+        if self.amount == "pore_count" and self.area:
+            rho = self.given["pore_count"] * self.pore_area / self.area
+        elif self.amount == "density" and self.radius_nm:
+            per_area = self.given["density"] * (self.radius_nm / 1000) ** 2
+            rho = per_area * self.pore_area * self.wall.porous_share
+        else:
+            wanted = self.size_keys if self.amount == "pore_count" else "radius"
+            raise UserError(f"{self.amount}: needs {wanted} too")
+        if rho > 1:
+            raise ImpossiblePoint(f"{self.amount}: would cover {rho:.3g} times the whole membrane")
+        return rho
+
+    def _whole(self, pores: float) -> int:
+        """The nearest number that a closed wall can have."""
+        step = self.given.get("cluster_size", 1)
+        return step * math.floor(pores / step + 0.5)
+
+    def _check_count_is_kept(self) -> None:
+        if self.amount != "pore_count" or not self.wall.area:
+            return
+        asked = self.given["pore_count"]
+        if (whole := self._whole(asked)) != asked:
+            if "cluster_size" in self.given:
+                raise ImpossiblePoint(f"pore_count: {asked:g} is no whole number of clusters")
+            warn(
+                f"pore_count: a {self.wall.name} has whole pores, so {asked:g} is taken as {whole}"
+            )
+
+    def _open_pores(self) -> tuple[float, int]:
+        """On a closed wall or in a file: how many should be open, and how many can be."""
+        every = self.rho * (self.wall.area or 0) / self.pore_area
+        wanted = (
+            len(self.measured.rows) if self.measured else round(every)
+        ) * self.open_probability
+        return wanted, self._whole(wanted) or (self.given.get("cluster_size", 1) if wanted else 0)
+
+    def point_keys(self, gated: bool = True) -> dict[str, Any]:
+        given = self.pore.keys | {key: self.given[key] for key in _ARRANGEMENT if key in self.given}
+        given |= {"geometry": self.wall.name, "_wall": None if self.wall.is_round else self.wall}
+        if "cluster_gap" in given:
+            given["cluster_gap"] = self.pore.in_radii("cluster_gap", given["cluster_gap"])
+        if self.measured:
+            return self._with_file(given, gated)
+        if self.amount == "rho" and (self.usable == 1 or self.rho == 0):
+            return given | {"rho": self.given["rho"]}
+        if not self.wall.area:
+            return given | {"rho": values.significant(self.rho * self.usable, 6)}
+        count = self._open_pores()[1]
+        rho = count * self.wall.pore_area(given["r_hat"]) / self.wall.area
+        return given | {"rho": values.significant(rho, max(6, len(str(count)) + 2))}
+
+    def _with_file(self, given: dict[str, Any], gated: bool) -> dict[str, Any]:
+        assert self.measured
+        seed = given.pop("layout_seed", 1) if "open_probability" in self.given else 1
+        if arranged := [key for key in _ARRANGEMENT if key in given]:
+            raise UserError(f"{arranged[0]}: follows from the pore file; leave it out")
+        measured, count = self.measured, self._open_pores()[1]
+        if gated and count < len(measured.rows):
+            measured = measured.opened(count, seed)
+        wall = self.wall.area or math.prod(measured.box)
+        rho = len(measured.rows) * self.wall.pore_area(given["r_hat"]) / wall
+        return given | {"rho": min(values.significant(rho, 4), 1), "_measured": measured}
+
+    @functools.cached_property
+    def point(self) -> Point:
+        """The same in units of R and D, with only the open pores, as the molecule finds them."""
+        self._check_count_is_kept()
+        given = self.point_keys()
+        if self.usable < 1 and self.wall.is_round:  # the whole pores must have room too
+            whole = {"r_hat": self.pore.whole_r_hat, "rho": min(self.rho or given["rho"], 1)}
+            if self.measured:
+                self.measured.check_clear(self.pore.whole_r_hat)
+            elif self.rho > 0.4:
+                Point(**given | whole)
+        try:
+            return Point(**given)
+        except UserError as error:
+            if self.amount in ("pore_count", "density") and str(error).startswith("rho: "):
+                raise type(error)(f"{self.amount}: gives {error}") from None
+            raise
+
+    @functools.cached_property
+    def ungated_point(self) -> Point:
+        """For theory, which needs no choice of which measured pores are open."""
+        is_gated = self.point and self.measured and self.open_probability < 1
+        return Point(**self.point_keys(gated=False)) if is_gated else self.point
 
     @property
-    def wall(self) -> float | None:
-        """The membrane's whole area, in R²."""
-        if self.geometry == "sphere":
-            return 4 * math.pi
-        if self.radius_nm and self.length_nm:
-            return math.tau * self.length_nm / self.radius_nm
-        return 2 * self.area_nm2 / self.radius_nm**2 if self.radius_nm and self.area_nm2 else None
+    def open_fraction(self) -> float:
+        """Of the time, for each pore of `ungated_point`: it makes up what whole pores cannot."""
+        return self.rho * self.usable / self.ungated_point.rho_actual
 
-    @property
-    def molecules(self) -> float | None:
-        if self.wall and self.radius_nm and self.concentration_per_nm3:
-            return self.concentration_per_nm3 * self.wall / self.nu * self.radius_nm**3
-        return None
+    def caution(self) -> str | None:
+        """A warning if a simulation cannot open the fraction that was asked for."""
+        if self.open_probability == 1 or not (self.measured or self.wall.area):
+            return None
+        wanted, opened = self._open_pores()
+        if abs(opened / wanted - 1) <= GATING_TOLERANCE:
+            return None
+        return (
+            f"open_probability: asks for {wanted:.4g} open pores, and the simulation opens {opened}, "
+            f"{opened / wanted - 1:+.0%} off; `poreleak estimate` answers for the fraction"
+        )
 
-    @property
-    def scales(self) -> Scales | None:
-        if self.radius_nm and self.diffusivity_um2_per_s:
-            return Scales(self.radius_nm, self.diffusivity_um2_per_s)
-        return None
 
-    def describe(self, rho: float, kappa: float) -> dict[str, float | None]:
-        """The spacing is that of a square lattice, r√(π/ρ); the half-life is ln 2/κ."""
-        radius, scales, per_area = self.radius_nm, self.scales, rho / self.pore_area
-        rates = scales.rates(self.nu, kappa) if scales else {}
-        per_second = rates.get("kappa_per_s")
-        return {
-            "rho": rho,
-            "pore_count": self.wall and round(self.wall * per_area, 6),
-            "density_per_um2": radius and per_area / (radius / 1000) ** 2,
-            "spacing": per_area**-0.5,
-            "spacing_nm": radius and radius * per_area**-0.5,
-            "kappa": kappa,
-            "kappa_hat": kappa / self.kappa_max,
-            "mean_time": 1 / kappa,
-            "kappa_per_s": per_second,
-            "half_life_s": per_second and math.log(2) / per_second,
-            "flux_per_s": per_second and self.molecules and per_second * self.molecules,
-            "permeability_um_per_s": rates.get("permeability_um_per_s"),
-        }
+def signature_with(names: Collection[str]) -> inspect.Signature:
+    """So that help() and editors show the keys."""
+    first = inspect.Parameter("geometry", inspect.Parameter.POSITIONAL_OR_KEYWORD, default=None)
+    others = (name for name in names if name != "geometry")
+    by_name = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Signature(
+        [first, *(inspect.Parameter(n, by_name, default=None) for n in others)]
+    )
+
+
+Organelle.__signature__ = signature_with(keys.ORGANELLE)  # type: ignore[attr-defined]

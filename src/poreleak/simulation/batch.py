@@ -7,6 +7,7 @@ import numpy as np
 from poreleak.geometry.inline import inline
 
 STILL_INSIDE = -1
+LOST = -2  # found outside the domain, which must never happen
 
 
 class Batch(NamedTuple):

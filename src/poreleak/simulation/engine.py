@@ -12,12 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from poreleak import files, values
+from poreleak.errors import UserError
 from poreleak.geometry import SHAPES, lanes, pore_map, surface
 from poreleak.geometry.interfaces import Pores, Shape
-from poreleak.point import Point, centres_of, lattice_of, point_name
+from poreleak.point import Point, name_of
 from poreleak.run import Run
 from poreleak.simulation import hybrid, jit, stars, streams
-from poreleak.simulation.batch import Batch
+from poreleak.simulation.batch import LOST, Batch
 
 LARGEST_CHUNK = 2**17
 CHUNK_SECONDS = 0.25
@@ -32,17 +33,31 @@ class Chunk(NamedTuple):
 
 
 def scene_of(point: Point) -> tuple[Shape, Pores, np.ndarray]:
-    """The shape, its pores, and their distances to their neighbours."""
+    """A round wall's shape, its pores, and their distances to their neighbours."""
     make = SHAPES[point.geometry]
     if point.is_open:  # one pore so wide that it covers the wall
         lattice = make.lattice(4 * math.pi)
         return make(math.pi, lattice.box()), lattice, np.array([math.tau])
-    if point.layout == "lattice":
-        lattice = lattice_of(point)
+    if not point.pores.is_listed:
+        lattice = point.pores.sites
         return make(point.r_hat, lattice.box()), lattice, np.array(lattice.spacings()[:1])
-    centres, box = centres_of(point)
+    centres, box = point.pores.centres()
     pores = pore_map.build_map(centres, box, point.r_hat)
     return make(point.r_hat, box), pores, surface.neighbours(centres, box)[0]
+
+
+def _walk_for(run: Run) -> tuple[Any, tuple[Any, ...], int]:
+    """The kernel, what it is given, and the fewest particles that are worth a chunk."""
+    point = run.point
+    if not point.wall.is_round:
+        from poreleak.mesh import walk
+
+        return walk.walk, walk.scene_of(point), 16
+    shape, pores, spacings = scene_of(point)
+    if run.method == "hybrid":
+        return hybrid.walk, (shape, pores, hybrid.rules_for(shape, point.ell_hat, run.dt)), 4
+    # Lanes fall idle at the end of a chunk, so stars needs many particles in each.
+    return stars.walk, (shape, pores, stars.rules_for(shape, point.channel, spacings)), 4096
 
 
 def thread_count(threads: object = None) -> int:
@@ -57,16 +72,10 @@ class Engine:
     def __init__(self, run: Run) -> None:
         files.require_unix()
         self.run = run
-        shape, pores, spacings = scene_of(run.point)
-        rules: Any
-        walk: Any
-        if run.method == "stars":
-            walk, rules = stars.walk, stars.rules_for(shape, run.point.ell_hat, spacings)
-        else:
-            walk, rules = hybrid.walk, hybrid.rules_for(shape, run.point.ell_hat, run.dt)
-        self.scene = shape, pores, rules
-        # What a pore file is called must not change its times.
-        self._key = streams.key_of(run.seed, point_name(vars(run.point) | {"label": ""}))
+        walk, self.scene, self._smallest = _walk_for(run)
+        # What a file is called must not change the times.
+        suffix = "_measured-" if run.point.pores.file else run.point.pores.suffix
+        self._key = streams.key_of(run.seed, name_of(run.point.geometry, vars(run.point), suffix))
         self._stop = np.zeros(1, np.uint8)
         self._call = walk, *self.scene, self.batch(0, 0), lanes.allocate(stars.FIELDS)
 
@@ -84,19 +93,23 @@ class Engine:
         return not self.kernel.stats.cache_hits
 
     def batch(self, first: int, count: int) -> Batch:
-        results = np.empty(count), np.empty(count, np.int32)
+        results = np.empty(count), np.zeros(count, np.int32)
         return Batch(self._key, first, self.run.max_time or NEVER, *results, self._stop)
 
     def chunk(self, first: int, count: int) -> Chunk:
         kernel, batch, start = self.kernel, self.batch(first, count), time.perf_counter()
         hops = kernel(*self.scene, batch, lanes.allocate(stars.FIELDS))
+        if lost := int(np.sum(batch.exits == LOST)):
+            raise UserError(
+                f"{self.run.name}: {lost} of {count} particles were found outside the wall, so no "
+                "result is given. The mesh may have a flaw too fine for its checks"
+            )
         return Chunk(batch.times, batch.exits, hops, time.perf_counter() - start)
 
     def chunks(self, threads: int) -> Generator[Chunk, None, None]:
         """All the particles, in order. Closing the iterator, as Ctrl-C does, stops the kernels."""
         total, first = self.run.particles, 0
-        # Lanes fall idle at the end of a chunk, so stars needs many particles in each.
-        smallest = size = 4096 if self.run.method == "stars" else 4
+        smallest = size = self._smallest
         pending: deque[Future[Chunk]] = deque()
         self._stop[0] = 0
         _ = self.kernel  # compiled here, where Ctrl-C reaches

@@ -55,7 +55,15 @@ def _folder_for(function: Callable[..., Any], signature: tuple[Any, ...]) -> Pat
     """A folder each, because numba's index of a function is not safe between processes."""
     if not (home := _cache_folder()) or not function.__module__.startswith("poreleak."):
         return None
-    return home / f"{function.__name__}-{_digest(repr(signature).encode())}"
+    identity = repr(signature).encode() + _sources_in(Path(inspect.getfile(function)).parent)
+    return home / f"{function.__name__}-{_digest(identity)}"
+
+
+@functools.cache
+def _sources_in(folder: Path) -> bytes:
+    """Those that kernels compile in. Numba itself checks only the outermost function's file."""
+    texts = map(Path.read_bytes, sorted(folder.glob("*.py")))
+    return b"".join(text for text in texts if b"@inline" in text or b"import numba" in text)
 
 
 def _from_cache(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
@@ -84,12 +92,11 @@ def _first_in_line(folder: Path) -> Iterator[None]:
 
 @functools.cache
 def _cache_folder() -> Path | None:
-    """Named for the CPU and all kernel sources: numba checks only the outermost function's file."""
+    """Named for the CPU, and for the sources that all kernels share."""
     home, package = files.cache_home(), Path(__file__).parents[1]
-    sources = sorted([*package.glob("geometry/*.py"), *package.glob("simulation/*.py")])
     cpu = numba.config.CPU_NAME or llvm.get_host_cpu_name()
     identity = f"{numba.__version__} {cpu} {numba.config.CPU_FEATURES} {_host_features()}"
-    code = b"".join(source.read_bytes() for source in sources)
+    code = _sources_in(package / "geometry") + _sources_in(package / "simulation")
     return home and home / f"{cpu}-{_digest(identity.encode() + code)}"
 
 

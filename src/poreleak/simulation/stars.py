@@ -16,14 +16,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from poreleak.channel import Channel
 from poreleak.geometry import domain
 from poreleak.geometry.arithmetic import Vector, moved, scaled, widened
 from poreleak.geometry.inline import inline
 from poreleak.geometry.interfaces import Pores, Shape
 from poreleak.geometry.lanes import LANES, Lanes, get, put
-from poreleak.simulation import channel, clocks, closing, intrinsics, streams
+from poreleak.simulation import clocks, closing, intrinsics, mouths, streams
 from poreleak.simulation.batch import Batch
-from poreleak.simulation.channel import Channels
+from poreleak.simulation.mouths import Mouths
 
 GROUP = 64  # loops run over whole groups, so no lane is ever left to a scalar remainder
 TOLERANCE = 1e-5  # of the pore's radius; a channel multiplies the error, so do not loosen it
@@ -42,14 +43,14 @@ class Rules(NamedTuple):
     nu: int
     tolerance: float
     clock: np.ndarray
-    channels: Channels
+    mouths: Mouths
 
 
-def rules_for(shape: Shape, length: float, spacings: np.ndarray) -> Rules:
-    channels = channel.channels_for(shape, length, spacings)
+def rules_for(shape: Shape, channel: Channel, spacings: np.ndarray) -> Rules:
+    entries = mouths.mouths_for(shape, channel, spacings)
     # With a channel, what counts is the depth from which particles start again.
-    scale = min(shape.pore_radius, channels.mouths["depth"].min() if length else 0.1)
-    return Rules(shape.nu(), TOLERANCE * scale, clocks.star_clock(), channels)
+    scale = min(shape.pore_radius, entries.sizes["depth"].min() if entries.have_channels else 0.1)
+    return Rules(shape.nu(), TOLERANCE * scale, clocks.star_clock(), entries)
 
 
 def walk(shape: Shape, pores: Pores, rules: Rules, batch: Batch, memory: np.ndarray) -> int:
@@ -147,7 +148,7 @@ def goes_on(
     shape: Shape, pores: Pores, rules: Rules, batch: Batch, lanes: Lanes, i: np.uint64
 ) -> bool:
     return lanes.time[i] < batch.max_time and (
-        slips_away(shape, rules, lanes, i) or comes_back(shape, pores, rules.channels, lanes, i)
+        slips_away(shape, rules, lanes, i) or comes_back(shape, pores, rules.mouths, lanes, i)
     )
 
 
@@ -167,15 +168,15 @@ def slips_away(shape: Shape, rules: Rules, lanes: Lanes, i: np.uint64) -> bool:
 
 
 @inline
-def comes_back(shape: Shape, pores: Pores, channels: Channels, lanes: Lanes, i: np.uint64) -> bool:
+def comes_back(shape: Shape, pores: Pores, entries: Mouths, lanes: Lanes, i: np.uint64) -> bool:
     """Take the particle into the pore's channel, if there is one."""
-    if channels.length == 0:
+    if not entries.have_channels:
         return False
-    stream, time, through = channel.traverse(channels, lanes.pore[i], lanes.stream[i])
+    stream, time, through = mouths.traverse(entries, lanes.pore[i], lanes.stream[i])
     lanes.time[i] += time
     if through:
         return False
-    lanes.stream[i], position = channel.return_point(shape, pores, channels, lanes.pore[i], stream)
+    lanes.stream[i], position = mouths.return_point(shape, pores, entries, lanes.pore[i], stream)
     restart(shape, lanes, i, position)
     return True
 

@@ -1,10 +1,10 @@
 """The answer without noise, from the pores' resistance Z. With W the wall that Z belongs to:
 
-    τ = 1/(ν(ν+2)) + WZ/ν + ℓ²/2
-    E[exp(−sT)] = ν/(s cosh(ℓ√s) (Λ₀ + WZ))
+    τ = 1/(ν(ν+2)) + WZ/ν + t_c
+    E[exp(−sT)] = νΦ/(s(Λ₀ + WZ))
 
-A channel of mouth area A adds tanh(ℓ√s)/(A√s) to its pore's resistance. Each result is found with
-two bases, and is given only if they agree; otherwise NoPrediction says why.
+A channel of mouth area A adds L(s)/A to its pore's resistance. Each result is found with two bases,
+and is given only if they agree; otherwise NoPrediction says why.
 """
 
 import functools
@@ -14,26 +14,21 @@ from typing import Any
 
 import numpy as np
 
+from poreleak import laplace
 from poreleak.errors import NoPrediction
-from poreleak.geometry import SHAPES
-from poreleak.geometry.grid import Grid
-from poreleak.point import Point, centres_of, lattice_of, nu_of, pore_count
-from poreleak.theory import inversion, model, wall_response
+from poreleak.point import Point
+from poreleak.theory import model, wall_response
 from poreleak.theory.lattice_solver import LatticeSolver
+from poreleak.theory.law import Law
 from poreleak.theory.limits import ACCURACY, MOST_PORES
 
 # s -> W·Z for a coarser and a finer basis
 Resistances = Callable[[Any], np.ndarray]
 
 
-def unhindered_time(nu: int, ell: float) -> float:
-    """1/(ν(ν+2)) + ℓ²/2, the part of τ that does not depend on the pores' resistance."""
-    return 1 / (nu * (nu + 2)) + ell**2 / 2
-
-
 def mean_time(point: Point, pore_limit: int = MOST_PORES) -> float:
-    nu = nu_of(point)
-    unhindered = unhindered_time(nu, point.ell_hat)
+    nu = point.wall.nu
+    unhindered = 1 / (nu * (nu + 2)) + point.channel.delay
     if point.is_open:
         return unhindered
     return float(_converged(point, pore_limit, lambda solve: unhindered + solve(0) / nu))
@@ -42,14 +37,14 @@ def mean_time(point: Point, pore_limit: int = MOST_PORES) -> float:
 def transform(point: Point, s: float) -> float:
     """E[exp(−sT)], for s > 0."""
     if point.is_open:
-        return float(model.j_uniform(nu_of(point), s))
+        return float(model.j_uniform(point.wall.nu, s))
     return float(_converged(point, MOST_PORES, lambda solve: _transforms(point, solve, s)))
 
 
 def survival(point: Point, times: np.ndarray) -> np.ndarray:
     """The chance to be still inside at each time, to an absolute accuracy."""
     if point.is_open:
-        return inversion.survival(lambda s: model.j_uniform(nu_of(point), s), times)
+        return law(point).survival(times)
     if point.geometry == "sphere":
         raise NoPrediction("the exact survival curve is known only for sheet and cylinder lattices")
 
@@ -57,41 +52,95 @@ def survival(point: Point, times: np.ndarray) -> np.ndarray:
         both = functools.cache(lambda s: _transforms(point, solve, s))
 
         def curve(which: int) -> np.ndarray:
-            return inversion.survival(
-                lambda nodes: np.array([both(s)[which] for s in nodes]), times
-            )
+            one = np.vectorize(lambda s: both(s)[which])
+            return laplace.survival(one, times, point.channel.is_steep)
 
         return np.array([curve(0), curve(1)])
 
     return _converged(point, MOST_PORES, curves, relative=False)
 
 
+def law(point: Point, pore_limit: int = MOST_PORES, fraction: float = 1.0) -> Law:
+    """With each pore open for this fraction of the time, which divides its own resistance."""
+    nu, channel, rho = point.wall.nu, point.channel, point.rho_actual
+    if point.is_open:
+        return Law(mean_time(point), lambda s: model.j_uniform(nu, s), False)
+    unhindered = 1 / (nu * (nu + 2)) + channel.delay
+    solve, time = _basis_for(point, pore_limit, lambda solve: unhindered + solve(0) / nu)
+
+    def closed(s: Any) -> Any:
+        """What WZ gains."""
+        return (1 / fraction - 1) * (_alone(point) + channel.response(s)[0]) / rho
+
+    @functools.cache
+    def wall() -> Callable[[Any], Any]:
+        if has_exact_curve(point):
+            return np.vectorize(lambda s: solve(s)[1])
+        return _interpolated(point, solve, nu * (time - unhindered), 1 / time)
+
+    return Law(
+        float(time + closed(0) / nu),
+        lambda s: model.behind_resistance(nu, channel, wall()(s) + closed(s), s),
+        channel.is_steep,
+    )
+
+
+def has_exact_curve(point: Point) -> bool:
+    """Whether `law` solves at every s, or else interpolates between three."""
+    return point.is_open or not (point.geometry == "sphere" or point.channel.is_steep)
+
+
+def _interpolated(point: Point, solve: Resistances, steady: float, rate: float) -> Any:
+    """WZ(s), as L(s)/ρ plus G₀ − as/(1 + bs): the wall's own part changes little and smoothly."""
+
+    def channels(s: Any) -> Any:
+        return point.channel.response(s)[0] / point.rho_actual
+
+    start, nodes = steady - channels(0), rate * np.array([1.5, 6])
+    near, far = ((start - solve(s)[1] + channels(s)) / s for s in nodes)  # a/(1 + bs)
+    b = (near - far) / (far * nodes[1] - near * nodes[0]) if near > far > near / 3.99 else rate**-1
+    a = max(near, 0) * (1 + b * nodes[0])
+    return lambda s: start - a * s / (1 + b * s) + channels(s)
+
+
+def _alone(point: Point) -> float:
+    """AZ for one thin pore: Rayleigh's 1/(4r), with the sphere's first correction."""
+    r = point.r_hat
+    curvature = r / math.pi * (-math.log(2 * r) - 0.5) if point.geometry == "sphere" else 0
+    return point.wall.pore_area(r) / (4 * r) * (1 + curvature)
+
+
 def _transforms(point: Point, solve: Resistances, s: Any) -> np.ndarray:
-    nu, decay = nu_of(point), np.exp(-point.ell_hat * np.sqrt(s))
-    uniform_response = nu / (s * model.j_uniform(nu, s))
-    return 2 * nu * decay / (s * (1 + decay**2) * (uniform_response + solve(s)))
+    return model.behind_resistance(point.wall.nu, point.channel, solve(s), s)
 
 
 def _converged(
     point: Point, pore_limit: int, result: Callable[[Resistances], Any], relative: bool = True
 ) -> Any:
+    return _basis_for(point, pore_limit, result, relative)[1]
+
+
+def _basis_for(
+    point: Point, pore_limit: int, result: Callable[[Resistances], Any], relative: bool = True
+) -> tuple[Resistances, Any]:
+    if not point.wall.is_round:
+        raise NoPrediction("the solver takes only a sheet, cylinder or sphere")
     solvers = _on_sphere(point, pore_limit) if point.geometry == "sphere" else _on_lattice(point)
     for solve in solvers:
         coarse, fine = result(solve)
         if np.all(np.abs(fine - coarse) <= ACCURACY / 2 * (fine if relative else 1)):
-            return fine
+            return solve, fine
     raise NoPrediction(f"the solver cannot reach an accuracy of {ACCURACY:g} here")
 
 
 def _channel(point: Point, s: Any) -> Any:
-    length = np.tanh(point.ell_hat * np.sqrt(s)) / np.sqrt(s) if s else point.ell_hat
-    return length / SHAPES[point.geometry].pore_area(point.r_hat)
+    return point.channel.response(s)[0] / point.wall.pore_area(point.r_hat)
 
 
 def _on_lattice(point: Point) -> Iterator[Resistances]:
-    grid = lattice_of(point)
-    if point.layout != "lattice" or not isinstance(grid, Grid):
+    if point.layout != "lattice":
         raise NoPrediction(f"on a {point.geometry} the solver takes only the lattice layout")
+    grid: Any = point.pores.sites
     split = 7 / max(grid.spacings()[0] - 2 * point.r_hat, 1e-12)
     if point.geometry == "cylinder":  # whole numbers of waves around it pass for a continuum
         split = max(split, 1.5)
@@ -109,13 +158,17 @@ def _on_lattice(point: Point) -> Iterator[Resistances]:
 def _on_sphere(point: Point, pore_limit: int) -> Iterator[Resistances]:
     from poreleak.theory import sphere_solver as sphere  # slow to import, and lattices do without
 
-    if (count := pore_count(point)) > pore_limit:
-        raise NoPrediction(f"{count:,} pores are more than the solver's limit of {pore_limit:,}")
+    if point.count > pore_limit:
+        remedy = f"; exact_pore_limit goes to {MOST_PORES:,}" * (point.count <= MOST_PORES)
+        raise NoPrediction(
+            f"{point.count:,} pores are more than the solver's limit of {pore_limit:,}{remedy}"
+        )
+    centres = point.pores.centres()[0]
 
-    @functools.cache
+    @functools.lru_cache(1)
     def solver(s: float) -> sphere.SphereSolver:
         kernel = sphere.screened_kernel(s) if s else sphere.steady_kernel
-        return sphere.SphereSolver(centres_of(point)[0], point.r_hat, kernel)
+        return sphere.SphereSolver(centres, point.r_hat, kernel)
 
     def resistances(degree: int, s: float) -> np.ndarray:
         return 4 * math.pi * solver(s).resistances(degree, _channel(point, s))

@@ -3,6 +3,7 @@
 A particle finds the wall (J_u), and there enters a pore with chance ρ. Otherwise it starts again
 from depth σ = πr/4 (J_b). In a channel it reaches the far end (J₊) or comes back to depth σ (J₋).
 The closed forms take numbers or arrays; the transforms take complex s off the negative axis.
+`ell` is the length of a plain channel, or any Channel.
 """
 
 from typing import Any
@@ -10,17 +11,29 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from poreleak.channel import Channel
+from poreleak.theory.law import Law
+
 
 def sigma(r: Any) -> Any:
     return np.pi * r / 4
 
 
+def channel_terms(ell: Any) -> tuple[Any, Any]:
+    """L and t_c, which for a plain channel are ℓ and ℓ²/2."""
+    return (ell.resistance, ell.delay) if isinstance(ell, Channel) else (ell, ell * ell / 2)
+
+
 def mean_time(nu: int, rho: Any, r: Any, ell: Any) -> Any:
-    """τ = 1/(ν(ν+2)) + ℓ(ℓ+σ)/2 + (2−σ)(ℓ + (1−ρ)σ)/(2νρ)."""
-    s = sigma(r)
-    return (
-        1 / (nu * (nu + 2)) + ell * (ell + s) / 2 + (2 - s) * (ell + (1 - rho) * s) / (2 * nu * rho)
-    )
+    """τ = 1/(ν(ν+2)) + t_c + Lσ/2 + (2−σ)(L + (1−ρ)σ)/(2νρ)."""
+    s, (length, delay) = sigma(r), channel_terms(ell)
+    search = (2 - s) * (length + (1 - rho) * s) / (2 * nu * rho)
+    return 1 / (nu * (nu + 2)) + delay + length * s / 2 + search
+
+
+def law(nu: int, rho: float, r: float, channel: Channel) -> Law:
+    time = float(mean_time(nu, rho, r, channel))
+    return Law(time, lambda s: transform(nu, rho, r, channel, s), channel.is_steep)
 
 
 def kappa_max(nu: int, r: Any, ell: Any) -> Any:
@@ -34,12 +47,7 @@ def kappa_hat(nu: int, rho: Any, r: Any, ell: Any) -> Any:
 
 def slope(nu: int, r: Any, ell: Any) -> Any:
     """m, the limit of κ̂/ρ as ρ → 0."""
-    return 2 * nu * mean_time(nu, 1, r, ell) / ((2 - sigma(r)) * (ell + sigma(r)))
-
-
-def rho_for(nu: int, normalised_rate: Any, r: Any, ell: Any) -> Any:
-    """The ρ that gives κ̂, from 1/κ̂ − 1 = (1/ρ − 1)/m."""
-    return 1 / (1 + slope(nu, r, ell) * (1 / normalised_rate - 1))
+    return 2 * nu * mean_time(nu, 1, r, ell) / ((2 - sigma(r)) * (channel_terms(ell)[0] + sigma(r)))
 
 
 def j_uniform(nu: int, s: Any) -> Any:
@@ -55,20 +63,27 @@ def j_bounce(nu: int, r: float, s: Any) -> Any:
     return p ** ((1 - nu) / 2) * np.exp(-sigma(r) * k) * ratio
 
 
-def j_through(r: float, ell: float, s: Any) -> Any:
-    """Ĵ₊ = sinh(σk)/sinh((ℓ+σ)k)."""
-    return _sinh_ratio(sigma(r), ell, _root(s))
+def j_channel(r: float, ell: Any, s: Any) -> tuple[Any, Any]:
+    """Ĵ₊ = Φ/(1 + Lk coth σk), and 1 − Ĵ₋ = (1 + Lk tanh(σk/2))/(1 + Lk coth σk).
+
+    For a plain channel, Ĵ₊ = sinh(σk)/sinh((ℓ+σ)k) and Ĵ₋ = sinh(ℓk)/sinh((ℓ+σ)k).
+    """
+    resistance, passed = (ell if isinstance(ell, Channel) else Channel(ell)).response(s)
+    k = _root(s)
+    tries = 1 + resistance * k / np.tanh(sigma(r) * k)
+    return passed / tries, (1 + resistance * k * np.tanh(sigma(r) * k / 2)) / tries
 
 
-def j_back(r: float, ell: float, s: Any) -> Any:
-    """Ĵ₋ = sinh(ℓk)/sinh((ℓ+σ)k)."""
-    return _sinh_ratio(ell, sigma(r), _root(s))
-
-
-def transform(nu: int, rho: float, r: float, ell: float, s: Any) -> Any:
+def transform(nu: int, rho: float, r: float, ell: Any, s: Any) -> Any:
     """Ĵ = E[exp(−sT)] = ρĴ_uĴ₊/(1 − (1−ρ)Ĵ_b − ρĴ_bĴ₋)."""
-    leak = rho * j_bounce(nu, r, s) * (1 - j_back(r, ell, s))
-    return rho * j_uniform(nu, s) * j_through(r, ell, s) / (_one_minus_bounce(nu, r, s) + leak)
+    through, not_back = j_channel(r, ell, s)
+    leak = rho * j_bounce(nu, r, s) * not_back
+    return rho * j_uniform(nu, s) * through / (_one_minus_bounce(nu, r, s) + leak)
+
+
+def behind_resistance(nu: int, channel: Channel, resistance: Any, s: Any) -> Any:
+    """E[exp(−sT)] = νΦ/(s(Λ₀ + WZ)), for a wall that resists by WZ, its channels included."""
+    return nu * channel.response(s)[1] / (nu / j_uniform(nu, s) + s * resistance)
 
 
 def _one_minus_bounce(nu: int, r: float, s: Any) -> Any:
@@ -83,11 +98,6 @@ def _one_minus_bounce(nu: int, r: float, s: Any) -> Any:
 
 def _root(s: Any) -> Any:
     return np.sqrt(np.asarray(s) + 1e-100)  # so that s = 0 gives the limit
-
-
-def _sinh_ratio(a: float, b: float, k: Any) -> Any:
-    """sinh(ak)/sinh((a+b)k), with no growing exponential."""
-    return np.exp(-b * k) * np.expm1(-2 * a * k) / np.expm1(-2 * (a + b) * k)
 
 
 def _bessel(order: float, k: Any) -> Any:

@@ -7,8 +7,10 @@ import numpy as np
 
 from poreleak import values
 from poreleak.errors import NoPrediction, UserError, warn
-from poreleak.point import Point, nu_of
-from poreleak.theory import exact, inversion, model, refined
+from poreleak.geometry.walls import Wall
+from poreleak.point import Point
+from poreleak.theory import exact, model, refined, rough
+from poreleak.theory.law import Law, Symbols, symbols
 
 THEORIES = ("model", "refined", "exact")
 
@@ -22,6 +24,7 @@ class Prediction:
     kappa_hat: float
     _point: Point = field(repr=False)
     _theory: str = field(repr=False)
+    _fraction: float = field(default=1.0, repr=False)
 
     def survival(self, times: Any) -> np.ndarray:
         """The chance to be still inside at each time."""
@@ -32,26 +35,30 @@ class Prediction:
             raise NoPrediction("the refined formula gives only the mean; use 'model' or 'exact'")
         if self._theory == "exact":
             return exact.survival(self._point, times)
-        return inversion.survival(lambda s: model.transform(*symbols(self._point), s), times)
+        return _law(self._point, "model", self._fraction).survival(times)
 
 
-def symbols(point: Point) -> tuple[int, float, float, float]:
-    """ν, ρ, r and ℓ, as the closed forms take them."""
-    return nu_of(point), point.rho_actual, point.r_hat, point.ell_hat
+def closed_form(theory: str, wall: Wall, given: Symbols) -> Law:
+    if wall.is_round:
+        return (model if theory == "model" else refined).law(*given)
+    if theory == "refined":
+        raise NoPrediction("the refined formula is for a sheet, cylinder or sphere")
+    return rough.law(*given)
 
 
-def predict(point: Point, *, theory: str = "model") -> Prediction:
-    """The escape rate without simulating.
-
-    theory: "model" is that of Yang and Koslover. "refined" is within 1% in its range, and warns
-        outside it. "exact" is good to 10⁻⁴, and raises ValueError where it has no such answer.
-    """
-    theory = values.choice("theory", theory, THEORIES)
-    if theory == "refined" and (reason := refined.outside_range(point)):
-        warn(f"the refined formula may be more than 1% off here: {reason}")
+def _law(point: Point, theory: str, fraction: float) -> Law:
     if theory == "exact":
-        time = exact.mean_time(point)
-    else:
-        time = float((model if theory == "model" else refined).mean_time(*symbols(point)))
-    fastest = model.kappa_max(nu_of(point), point.r_hat, point.ell_hat)
-    return Prediction(1 / time, time, 1 / (time * fastest), point, theory)
+        return exact.law(point, fraction=fraction)
+    return closed_form(theory, point.wall, symbols(point)._replace(rho=fraction * point.rho_actual))
+
+
+def predict(point: Point, theory: str, fraction: float = 1.0) -> Prediction:
+    """With each of the point's pores open for this fraction of the time."""
+    theory = values.choice("theory", theory, THEORIES)
+    time = _law(point, theory, fraction).mean_time
+    if not point.wall.is_round:
+        warn(f"this is only rough: {rough.CAUTION}")
+    elif theory == "refined" and (reason := refined.outside_range(point)):
+        warn(f"the refined formula may be more than 1% off here: {reason}")
+    fastest = model.kappa_max(point.wall.nu, point.r_hat, point.channel)
+    return Prediction(1 / time, time, 1 / (time * fastest), point, theory, fraction)

@@ -4,12 +4,31 @@ from typing import Any
 
 import numpy as np
 
+from poreleak.channel import Channel
 from poreleak.geometry.grid import Grid
-from poreleak.point import Point, lattice_of
+from poreleak.point import Point
+from poreleak.theory import model
+from poreleak.theory.law import Law
 
 
 def mean_time(nu: int, rho: Any, r: Any, ell: Any) -> Any:
-    """τ = 1/(ν(ν+2)) + πr(ψ + χ)/(4νρ) + ℓ/(νρ) + ℓ²/2.
+    """τ = 1/(ν(ν+2)) + (G + L/ρ)/ν + t_c. `ell` is a plain channel's length, or a Channel."""
+    length, delay = model.channel_terms(ell)
+    return 1 / (nu * (nu + 2)) + (_wall(nu, rho, r) + length / rho) / nu + delay
+
+
+def law(nu: int, rho: float, r: float, channel: Channel) -> Law:
+    """The distribution takes G to be the same at every s."""
+
+    def transform(s: Any) -> Any:
+        resistance = max(_wall(nu, rho, r), 0) + channel.response(s)[0] / rho
+        return model.behind_resistance(nu, channel, resistance, s)
+
+    return Law(float(mean_time(nu, rho, r, channel)), transform, channel.is_steep)
+
+
+def _wall(nu: int, rho: Any, r: Any) -> Any:
+    """G = πr(ψ + χ)/(4ρ), the resistance of the wall.
 
     ψ = 1 − 1.40087 ρ^½ + 0.34 ρ^(3/2) + 0.06 ρ^(5/2)
     χ = (ν−1) r (a²/9 − ψ ln ρ)/(4π),  a² = πr²/ρ
@@ -18,17 +37,18 @@ def mean_time(nu: int, rho: Any, r: Any, ell: Any) -> Any:
     """
     psi = 1 - 1.40087 * rho**0.5 + 0.34 * rho**1.5 + 0.06 * rho**2.5
     chi = (nu - 1) * r / (4 * np.pi) * (np.pi * r * r / rho / 9 - psi * np.log(rho))
-    search = np.pi * r * (psi + chi) / (4 * nu * rho)
-    return 1 / (nu * (nu + 2)) + search + ell / (nu * rho) + ell**2 / 2
+    return np.pi * r * (psi + chi) / (4 * rho)
 
 
 def outside_range(point: Point) -> str | None:
     """Why the formula may be more than 1% off at this point, if it may."""
+    if not point.wall.is_round:
+        return "it is for a sheet, cylinder or sphere"
     if point.layout != "lattice":
         return "it assumes evenly spread pores"
     if point.rho > 0.5 or point.r_hat > 0.1:
         return "it needs rho ≤ 0.5 and r_hat ≤ 0.1"
-    lattice = lattice_of(point)
+    lattice = point.pores.sites
     if isinstance(lattice, Grid) and (
         lattice.du > 3 if point.geometry == "sheet" else lattice.columns < 3
     ):

@@ -79,8 +79,13 @@ class SphereSolver:
             nodes, weights = self._nodes(degree, order)
             chosen = np.flatnonzero(orders == order)
             for part in np.array_split(chosen, math.ceil(len(chosen) * len(weights) ** 2 / 1e5)):
-                cosines = nodes[first[part]] @ nodes[second[part]].transpose(0, 2, 1)
-                blocks[part] = weights.T @ self._between(cosines) @ weights
+                # Measured from one of the centres: cosines would lose the digits of tiny caps.
+                a, b = (
+                    nodes[end[part]] - self.centres[first[part], None] for end in (first, second)
+                )
+                squares = np.square(a).sum(axis=2)[:, :, None] + np.square(b).sum(axis=2)[:, None]
+                halves = np.sqrt(np.maximum(squares - 2 * a @ b.transpose(0, 2, 1), 1e-40)) / 2
+                blocks[part] = weights.T @ self.kernel(halves) @ weights
         return blocks
 
     def _solve(self, own: np.ndarray, blocks: np.ndarray) -> float:

@@ -1,0 +1,46 @@
+"""A measured number, and what a theory's answer would have given for it."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from poreleak.errors import UserError
+from poreleak.estimation.answer import Answer
+from poreleak.estimation.decay import Decay
+from poreleak.keys import KEYS
+
+
+class Measurement(NamedTuple):
+    key: str
+    value: float
+    unit: str
+    predicted: Callable[[Answer], float]
+
+    def shown(self, value: float) -> str:
+        return f"{value:.4g}{'' if self.unit[:1] in '/' else ' '}{self.unit}"
+
+
+def measurement_of(key: str, value: Any, given: dict[str, Any]) -> Measurement:
+    """For a decay, the value is a Decay."""
+    if key == "current" and not given.get("charge"):
+        raise UserError("current: needs the molecule's charge too, and one that is not 0")
+    if key == "current" and value * given["charge"] <= 0:
+        raise UserError("current: is positive outward for a cation, so it needs the charge's sign")
+
+    def predicted(answer: Answer) -> float:
+        if key != "kappa_hat" and not answer.organelle.seconds:
+            size = "radius" if answer.organelle.wall.is_round else "mesh_scale"
+            raise Underspecified(f"{key}: needs {size} and diffusivity too")
+        if isinstance(value, Decay):
+            return value.rate_for(answer)
+        result = answer.half_life_s if key == "half_life" else answer.rates[KEYS[key].column or key]
+        if result is None:
+            raise Underspecified(f"{key}: needs concentration and {answer.organelle.size_keys} too")
+        return result
+
+    if isinstance(value, Decay):
+        return Measurement(key, value.rate, "/s", predicted)
+    return Measurement(key, value, KEYS[key].kind.symbol, predicted)
+
+
+class Underspecified(UserError):
+    """No value of the unknown would help."""

@@ -1,0 +1,83 @@
+"""The membrane that a point's pores are in."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from poreleak.errors import UserError
+from poreleak.geometry import SHAPES, layouts
+
+
+class Wall:
+    """Lengths are in units of R = ν·volume/area."""
+
+    name: str
+    is_round: ClassVar[bool]
+
+    @property
+    def label(self) -> str:
+        """Stands for the wall in a point's name."""
+        return self.name
+
+    @property
+    def nu(self) -> int:
+        """The number of confined dimensions."""
+        return 3
+
+    @property
+    def area(self) -> float | None:
+        """None if the wall goes on for ever."""
+        raise NotImplementedError
+
+    @property
+    def porous_share(self) -> float:
+        """How much of the area may have pores."""
+        return 1.0
+
+    @property
+    def hops_in_unit_time(self) -> float:
+        """Those that the wall's own folds force on a walk."""
+        return 0.0
+
+    @property
+    def megabytes(self) -> int:
+        return 0
+
+    def pore_area(self, r: float) -> float:
+        return math.pi * r * r
+
+    def layout(self, name: str) -> Any:
+        """The type of `Layout` that puts pores on this wall in the named way."""
+        raise NotImplementedError
+
+    def parameters(self) -> dict[str, Any]:
+        """What a table must record, beyond the name of the geometry."""
+        return {}
+
+
+@dataclass(frozen=True)
+class RoundWall(Wall):
+    name: str
+    is_round = True
+
+    def __post_init__(self) -> None:
+        if self.name not in SHAPES:
+            raise UserError(f"geometry: {self.name} needs its size; use poreleak.Organelle")
+
+    @property
+    def shape(self) -> Any:
+        return SHAPES[self.name]
+
+    @property
+    def nu(self) -> int:
+        return self.shape.nu()
+
+    @property
+    def area(self) -> float | None:
+        return 4 * math.pi if self.name == "sphere" else None
+
+    def pore_area(self, r: float) -> float:
+        return self.shape.pore_area(r)
+
+    def layout(self, name: str) -> Any:
+        return layouts.BY_NAME[name]

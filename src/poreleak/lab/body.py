@@ -1,0 +1,45 @@
+"""An organelle's membrane: its wall, its size, and any pores that were measured on it."""
+
+import math
+from typing import Any, NamedTuple
+
+from poreleak.errors import UserError
+from poreleak.geometry.measured import MeasuredPores
+from poreleak.geometry.walls import RoundWall, Wall
+from poreleak.keys import KEYS, ROUND
+
+FILE_OPTIONS = ("scale", "box", "columns", "where", "merge")
+
+
+class Body(NamedTuple):
+    wall: Wall
+    radius_nm: float | None  # R
+    area: float | None  # of the whole membrane, in R²
+    measured: MeasuredPores | None
+
+
+def body_of(given: dict[str, Any]) -> Body:
+    geometry = given["geometry"]
+    for key in given:
+        if geometry not in (shapes := KEYS[key].shapes):
+            raise UserError(f"{key}: is for a {' or '.join(shapes)}, not a {geometry}")
+        if key in FILE_OPTIONS and "pores" not in given:
+            raise UserError(f"{key}: applies only to a file of pores")
+    if geometry not in ROUND:
+        from poreleak.lab import meshed  # only a mesh pays for these imports
+
+        wall, radius, measured = meshed.parts_of(given)
+        return Body(wall, radius, wall.area, measured)
+
+    wall, radius, measured = RoundWall(geometry), given.get("radius"), None
+    if "pores" in given:
+        from poreleak.pore_files import placing
+
+        measured = placing.on_round_wall(given["pores"], geometry, placing.reading_of(given))
+        radius = measured.radius_nm or radius
+    area = wall.area
+    if radius and "length" in given:
+        area = math.tau * given["length"] / radius
+    if radius and "area" in given:  # which is that of one of the two faces
+        area = 2e6 * given["area"] / radius**2
+    return Body(wall, radius, area, measured)

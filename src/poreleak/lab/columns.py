@@ -1,0 +1,66 @@
+"""From a result in units of R and D back to the lab's. A column's name ends in its unit."""
+
+from typing import Any
+
+from poreleak.keys import KEYS, ORGANELLE
+from poreleak.lab.organelle import Organelle
+from poreleak.lab.pore import ELEMENTARY_CHARGE
+
+PER_UM3_AT_1_MM = 602_214.076  # molecules
+# These are reported as they were given, so a new key that names a column needs nothing here.
+_AS_GIVEN = {key: KEYS[key].column for key in ORGANELLE if KEYS[key].column}
+_AS_GIVEN |= {"charge": "charge", "open_probability": "open_probability"}
+
+
+def described(organelle: Organelle, rho: float | None = None) -> dict[str, Any]:
+    """What was run. A theory may have found a `rho` of its own."""
+    given, pore, wall = organelle.given, organelle.pore, organelle.wall
+    radius, area = organelle.radius_nm, organelle.area
+    microns = radius and radius / 1000
+    per_area = (organelle.rho if rho is None else rho) / organelle.pore_area
+    total = area and round(area * per_area, 6)
+    columns = {column: given.get(key) for key, column in _AS_GIVEN.items()}
+    columns |= {
+        "radius_nm": radius,
+        "pore_radius_nm": given.get("pore_radius", radius and radius * pore.whole_r_hat),
+        "channel_length_nm": given.get("channel_length", radius and radius * pore.keys["ell_hat"]),
+        "diffusivity_um2_per_s": pore.diffusivity,
+        "total_pores": total and (float(round(total)) if _is_whole(total) else total),
+        "density_per_um2": microns and per_area / microns**2 / wall.porous_share,
+        "volume_um3": microns and area and area / wall.nu * microns**3,
+        "area_um2": microns and area and area * microns**2,
+        "temperature_k": pore.temperature if {"voltage", "viscosity"} & set(given) else None,
+    }
+    floats = {key: value if value is None else float(value) for key, value in columns.items()}
+    return floats | organelle.channel.described()
+
+
+def _is_whole(count: float) -> bool:
+    return abs(count - round(count)) < 1e-12 * count
+
+
+def in_lab_units(
+    organelle: Organelle,
+    kappa: float,
+    mean_time: float | None = None,
+    mean_time_se: float | None = None,
+    half_life: float | None = None,
+) -> dict[str, Any]:
+    """The rate, the permeability Rκ/ν, the times, and the flux κcV with its current."""
+    times = {"mean_time_s": mean_time, "mean_time_se_s": mean_time_se, "half_life_s": half_life}
+    seconds, given = organelle.seconds, organelle.given
+    if not (seconds and organelle.radius_nm):
+        return dict.fromkeys([*times, "flux_per_s", "current_pa"])
+    rate, depth = kappa / seconds, organelle.radius_nm / 1000 / organelle.wall.nu
+    flux = current = None
+    if organelle.area and "concentration" in given:
+        volume = organelle.area * depth * (organelle.radius_nm / 1000) ** 2
+        flux = rate * given["concentration"] * PER_UM3_AT_1_MM * volume
+        current = flux * given["charge"] * ELEMENTARY_CHARGE * 1e12 if "charge" in given else None
+    return {
+        "kappa_per_s": rate,
+        "permeability_um_per_s": depth * rate,
+        **{key: time and time * seconds for key, time in times.items()},
+        "flux_per_s": flux,
+        "current_pa": current,
+    }

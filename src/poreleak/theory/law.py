@@ -1,0 +1,49 @@
+"""What a theory says of the escape time: its mean, and its distribution by way of a transform."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from poreleak import laplace
+from poreleak.channel import Channel
+from poreleak.point import Point
+
+
+class Symbols(NamedTuple):
+    """All that the closed forms need. They take any ρ, whether or not such pores would fit."""
+
+    nu: int
+    rho: float
+    r: float
+    channel: Channel
+
+
+def symbols(point: Point) -> Symbols:
+    return Symbols(point.wall.nu, point.rho_actual, point.r_hat, point.channel)
+
+
+@dataclass(frozen=True)
+class Law:
+    mean_time: float
+    transform: Callable[[Any], Any]  # E[exp(−sT)], for an array of complex s
+    is_steep: bool
+
+    def survival(self, times: np.ndarray) -> np.ndarray:
+        """The chance to be still inside at each time."""
+        return laplace.survival(self.transform, times, self.is_steep)
+
+    @functools.cached_property
+    def half_life(self) -> float:
+        """The median, which is at most twice the mean."""
+        from scipy.interpolate import CubicSpline
+
+        latest = 2.01 * self.mean_time
+        while True:
+            times = np.geomspace(latest / laplace.SPAN, latest, 60)
+            if (inside := self.survival(times))[0] > 0.5:
+                roots = CubicSpline(np.log(times), inside).solve(0.5, extrapolate=False)
+                return float(np.exp(roots[0]))
+            latest = times[1]

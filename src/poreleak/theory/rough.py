@@ -1,0 +1,25 @@
+"""The leading order of narrow escape, which is all that theory has for a shape that is not round."""
+
+from typing import Any
+
+import numpy as np
+
+from poreleak.channel import Channel
+from poreleak.theory.law import Law
+
+CAUTION = "it is the leading order for small pores, and knows nothing of the shape"
+
+
+def mean_time(nu: int, rho: Any, r: float, channel: Channel) -> Any:
+    """τ = (πr/4 + L)/(νρ) + t_c, in which the first term is V/(4Nr)."""
+    return (np.pi * r / 4 + channel.resistance) / (nu * rho) + channel.delay
+
+
+def law(nu: int, rho: float, r: float, channel: Channel) -> Law:
+    """With the inside well mixed, E[exp(−sT)] = Φ/(1 + s(πr/4 + L(s))/(νρ))."""
+
+    def transform(s: Any) -> Any:
+        resistance, passed = channel.response(s)
+        return passed / (1 + s * (np.pi * r / 4 + resistance) / (nu * rho))
+
+    return Law(float(mean_time(nu, rho, r, channel)), transform, channel.is_steep)
