@@ -10,9 +10,7 @@ from poreleak.point import Point
 
 def write(path: Path, point: Point, escapes: np.ndarray) -> None:
     """A row a pore: its number in the table, its row in the file, and its place."""
-    centres, measured = point.pores.centres()[0], point.pores.file
-    if not point.wall.is_round:
-        centres = point.wall.in_own_frame(centres)  # type: ignore[attr-defined]
+    centres, measured = point.wall.in_own_frame(point.pores.centres()[0]), point.pores.file
     columns = {
         "pore": np.arange(len(escapes)),
         "row": measured.rows if measured else np.full(len(escapes), None),

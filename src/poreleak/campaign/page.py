@@ -10,6 +10,7 @@ import yaml
 from poreleak import bundle_path, files, values
 from poreleak.campaign.outcome import Outcome
 from poreleak.errors import Messages
+from poreleak.figures import catalogue
 from poreleak.version import __version__
 
 MOST_ROWS = 5000  # a browser crawls with more
@@ -26,6 +27,7 @@ def write(outcome: Outcome, notices: Messages) -> None:
         version=__version__,
         introduction=_caption("campaign"),
         figures=[(figure, _caption(figure.kind)) for figure in outcome.figures],
+        views=_views(outcome),
         is_whole=outcome.has_summary and len(outcome.figures) == len(campaign.figures),
         columns=[key for key in rows[0] if any(r[key] is not None for r in rows)] if rows else [],
         rows=rows[:MOST_ROWS],
@@ -43,6 +45,14 @@ def write(outcome: Outcome, notices: Messages) -> None:
     )
     with files.replacing(campaign.results / "index.html") as partial:
         partial.write_text(text, encoding="utf-8", errors="replace")
+
+
+def _views(outcome: Outcome) -> dict[str, Any]:
+    """The meshes that can be turned, by the name of their figure."""
+    campaign = outcome.campaign
+    paths = (Path(campaign.path("cache", "views", f"{f.name}.json")) for f in outcome.figures)
+    shown = catalogue.spread([path for path in paths if path.exists()])
+    return {path.stem: json.loads(path.read_text()) for path in shown}
 
 
 def _caption(kind: str) -> str:

@@ -1,10 +1,12 @@
 """Draws the entries of the catalogue."""
 
+import json
 from collections.abc import Callable
 
 import pandas as pd
 from matplotlib.figure import Figure
 
+from poreleak import files
 from poreleak.figures import (
     catalogue,
     deviations,
@@ -22,7 +24,15 @@ from poreleak.figures.results import Results
 
 def _pores(results: Results, entry: Entry) -> Figure:
     shares = pd.read_csv(results.folder / "pores" / f"{entry.subject}.csv")
-    return pore_maps.share_map(results.runs[entry.subject].point, shares.escapes.to_numpy())
+    point, escapes = results.runs[entry.subject].point, shares.escapes.to_numpy()
+    if not point.wall.is_round:
+        from poreleak.figures import surfaces
+
+        with files.replacing(results.folder / "cache" / "views" / f"{entry.name}.json") as partial:
+            partial.write_text(
+                json.dumps(surfaces.for_the_page(point, escapes), separators=(",", ":"))
+            )
+    return pore_maps.share_map(point, escapes)
 
 
 _BY_KIND: dict[str, Callable[[Results, Entry], Figure]] = {

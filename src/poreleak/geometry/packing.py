@@ -1,6 +1,7 @@
 """Random and clustered pores. Each function returns centres and their box."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -49,12 +50,18 @@ def _add_those_that_fit(
 ) -> np.ndarray:
     nearest, _ = surface.tree_of(centres, box).query(trials, distance_upper_bound=contact)
     trials = trials[np.isinf(nearest)]
-    clashes = surface.tree_of(trials, box).query_pairs(contact, output_type="ndarray")
-    kept = np.ones(len(trials), dtype=bool)
+    return np.concatenate(
+        [centres, trials[first_of_clashes(surface.tree_of(trials, box), contact)]]
+    )
+
+
+def first_of_clashes(tree: Any, contact: float) -> np.ndarray:
+    """Which of a k-d tree's points stay, if each in turn must be clear of those that have stayed."""
+    clashes, kept = tree.query_pairs(contact, output_type="ndarray"), np.ones(tree.n, dtype=bool)
     for earlier, later in clashes[np.argsort(clashes[:, 1])].tolist():
         if kept[earlier]:
             kept[later] = False
-    return np.concatenate([centres, trials[kept]])
+    return kept
 
 
 def cluster_sites(shape: type[Shape], rho: float, r: float, size: int) -> Lattice:

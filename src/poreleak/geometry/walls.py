@@ -12,12 +12,8 @@ class Wall:
     """Lengths are in units of R = ν·volume/area."""
 
     name: str
+    label: str  # stands for the wall in a point's name
     is_round: ClassVar[bool]
-
-    @property
-    def label(self) -> str:
-        """Stands for the wall in a point's name."""
-        return self.name
 
     @property
     def nu(self) -> int:
@@ -43,6 +39,10 @@ class Wall:
     def megabytes(self) -> int:
         return 0
 
+    def in_own_frame(self, points: Any) -> Any:
+        """As the user knows them, if the wall came from a file."""
+        return points
+
     def pore_area(self, r: float) -> float:
         return math.pi * r * r
 
@@ -63,6 +63,7 @@ class RoundWall(Wall):
     def __post_init__(self) -> None:
         if self.name not in SHAPES:
             raise UserError(f"geometry: {self.name} needs its size; use poreleak.Organelle")
+        object.__setattr__(self, "label", self.name)
 
     @property
     def shape(self) -> Any:

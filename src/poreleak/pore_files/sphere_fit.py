@@ -71,7 +71,7 @@ def _principal(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def _doubt(points: np.ndarray, sphere: Fit, groups: list[str]) -> str | None:
     spreads, directions = _principal(points)
-    bare = _bare_fraction(
+    bare = bare_fraction(
         (points - sphere.centre) / np.linalg.norm(points - sphere.centre, axis=1)[:, None]
     )
     # The fit has run away if the points are on a small cap whose curve does not explain them.
@@ -140,7 +140,7 @@ def _are_apart(points: np.ndarray, direction: np.ndarray) -> bool:
     return False
 
 
-def _bare_fraction(feet: np.ndarray) -> float:
+def bare_fraction(feet: np.ndarray) -> float:
     """Of the largest cap with no pore, if chance would not leave one so large; otherwise 0."""
     crowded = spatial.KDTree(feet).query_pairs(0.05, output_type="ndarray")[:, 1]
     feet = np.delete(feet, crowded, axis=0)  # repeats and clusters are no new chances

@@ -1,0 +1,251 @@
+"""Sorts a mesh's faces into cells, and gives each cell the distances that bound a hop from it."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+from scipy import ndimage, spatial
+
+from poreleak.mesh import rays, triangles
+from poreleak.mesh.rays import CELL, NO_FACE, OUTSIDE, STEPS, Grid
+from poreleak.mesh.triangles import Edges, Mesh, dots, lengths, unit
+from poreleak.simulation import jit
+
+CELL_OVER_EDGE = 0.8
+MOST_BRICKS = 4e7
+MOST_WALL_CELLS = 4e6
+PIECE = 2.0  # faces are cut to this length, only to sort them
+BATCH = 2**16
+FLAT = 1e-3  # radians; an edge that bends less is not reflex
+FAR = 1e9
+_WITHIN = np.array(list(itertools.product(range(4), repeat=3))) + 0.5
+
+
+class Cells:
+    """A position x is at (x − corner)/side in the grid."""
+
+    def __init__(self, mesh: Mesh, tolerance: float) -> None:
+        """The mesh is in units of R. `crossing` is a place where it cuts itself, if it does."""
+        self.side = _side_for(mesh)
+        self.corner = mesh.corners.min(axis=(0, 1)) - 9.37 * self.side  # no flat wall on a border
+        self.mesh = Mesh((mesh.vertices - self.corner) / self.side, mesh.faces)
+        self.edges = Edges(mesh.faces)
+        corners = self.mesh.corners
+        planes = _planes(corners)
+        pieces, self.parents = triangles.split(corners, PIECE)
+        middles = pieces.mean(axis=1)
+        self.piece_radius = lengths(pieces - middles[:, None]).max()
+        self.tree = _tree(middles)
+        self.grid, self._near = _sorted_into_cells(pieces, self.parents, planes)
+        self.crossing = self._find_crossing()
+        if self.crossing is None:
+            self._add_the_inside()
+            self._measure(tolerance)
+
+    def cast(self, starts: np.ndarray, headings: Any, reach: Any) -> tuple[np.ndarray, np.ndarray]:
+        """The distance to the first face, met from either side, and that face."""
+        table, faces = np.empty((len(starts), 7)), np.empty(len(starts), np.int64)
+        table[:, :3], table[:, 3:6], table[:, 6] = starts, headings, reach
+        jit.compiled(rays.cast_all, self.grid, table, faces)(self.grid, table, faces)
+        return table[:, 6], faces
+
+    def _find_crossing(self) -> np.ndarray | None:
+        """Where two faces cross, an edge of one goes through the other."""
+        ends = (
+            self.mesh.vertices[end[self.edges.first]]
+            for end in (self.edges.starts, self.edges.ends)
+        )
+        start, end = ends
+        heading, reach = unit(end - start), lengths(end - start) - 2e-4
+        start = start + 1e-4 * heading  # clear of the faces that meet at its ends
+        distances, faces = self.cast(start, heading, reach.clip(0))
+        hits = np.flatnonzero((faces != NO_FACE) & (reach > 0))
+        places = start[hits] + distances[hits, None] * heading[hits]
+        return places[0] * self.side + self.corner if len(hits) else None
+
+    def _add_the_inside(self) -> None:
+        """Give a cell of its own to each brick that is inside, but far from the wall."""
+        bricks = self.grid.bricks
+        region, count = ndimage.label((bricks == 2 * OUTSIDE).reshape(self.grid.size))
+        region = region.ravel()
+        empty = np.flatnonzero(region > 1)  # the first region is the one around everything
+        probes = np.zeros(count + 1, np.int64)
+        probes[region[empty]] = empty
+        heading = unit(np.array([0.53, 0.31, 0.79]))
+        faces = self.cast(self._origins(probes) + 2.1, heading, FAR)[1]
+        is_inside = (faces != NO_FACE) & (self.grid.planes[faces, :3] @ heading > 0)
+        self._far = empty[is_inside[region[empty]]]
+        bricks[self._far] = 2 * (len(self.grid.cells) + np.arange(len(self._far)))
+        added = np.tile(self.grid.cells[:1], len(self._far))
+        self.grid = self.grid._replace(cells=np.concatenate([self.grid.cells, added]))
+
+    def _origins(self, bricks: np.ndarray) -> np.ndarray:
+        return 4.0 * np.column_stack(np.unravel_index(bricks, self.grid.size))
+
+    def centres(self) -> tuple[np.ndarray, np.ndarray]:
+        """Of every cell but OUTSIDE, and half of each one's diagonal."""
+        near = (self._origins(self._near)[:, None] + _WITHIN).reshape(-1, 3)
+        reaches = np.repeat([0.5, 2.0], [len(near), len(self._far)]) * math.sqrt(3)
+        return np.concatenate([near, self._origins(self._far) + 2]), reaches
+
+    def boxes(self) -> np.ndarray:
+        """The corners of the bricks that together cover the domain."""
+        return self._origins(np.concatenate([self._near, self._far]))
+
+    def _measure(self, tolerance: float) -> None:
+        cells, (centres, reaches) = self.grid.cells[1:], self.centres()
+        empty = np.flatnonzero(cells["count"] == 0)
+        to_wall = _at_least(self.tree, centres[empty]) - self.piece_radius - reaches[empty]
+        cells["clear"][empty] = np.maximum(cells["clear"][empty], _stored(to_wall))
+
+        # The floor of a cell is the least, over reflex edges, of max(ε × thickness, distance).
+        marks, floors = self._reflex_marks(tolerance)
+        floor, convex = np.full((2, len(centres)), FAR)
+        if len(marks):
+            convex, nearest = _tree(marks).query(centres, eps=0.2, workers=-1)
+            floor = np.maximum(floors[nearest], convex)
+        classes = np.floor(np.log2(floors))
+        for size in np.unique(classes):  # a nearer edge may hide one with a lower floor
+            chosen = classes == size
+            open_cells = np.flatnonzero(floor > 1.2 * np.maximum(convex, 2**size))
+            if len(open_cells):
+                bound = {"distance_upper_bound": floor[open_cells].max(), "eps": 0.2, "workers": -1}
+                distances, found = _tree(marks[chosen]).query(centres[open_cells], **bound)
+                lower = np.maximum(np.append(floors[chosen], FAR)[found], distances)
+                floor[open_cells] = np.minimum(floor[open_cells], lower)
+        cells["floor"], cells["convex"] = floor, _stored(convex / 1.2 - reaches - 0.5)
+        sample = slice(None, None, len(centres) // 20_000 + 1)
+        hops = np.maximum(floor, cells["convex"] / STEPS)[sample]
+        self.hops_in_unit_time = (
+            float(np.average(6 / hops**2, weights=reaches[sample] ** 3)) / self.side**2
+        )
+
+    def _reflex_marks(self, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+        """Points along the reflex edges, at most a cell apart, and the floor at each."""
+        edges, normals = self.edges, self.grid.planes[:, :3]
+        a, b = edges.first // 3, edges.second // 3
+        start = self.mesh.vertices[edges.starts[edges.first]]
+        along = self.mesh.vertices[edges.ends[edges.first]] - start
+        bend, turn = (
+            dots(np.cross(normals[a], normals[b]), unit(along)),
+            dots(normals[a], normals[b]),
+        )
+        has_no_side = ~normals[a].any(axis=1) | ~normals[b].any(axis=1)
+        is_reflex = (np.arctan2(bend, turn) < -FLAT) | ~edges.is_simple | has_no_side
+        if not is_reflex.any():
+            return np.empty((0, 3)), np.empty(0)
+        inward = self.mesh.corners.mean(axis=1) - 1e-6 * normals
+        real = np.flatnonzero(normals.any(axis=1))
+        thickness = np.full(len(normals), FAR)
+        thickness[real] = self.cast(inward[real], -normals[real], FAR)[0]
+        usual = np.median(thickness[real])
+        thickness = np.where(thickness < FAR, thickness, usual).clip(usual / 10)
+        floors = tolerance * np.minimum(thickness[a], thickness[b])[is_reflex]
+        counts = np.ceil(lengths(along[is_reflex])).astype(int).clip(1)
+        edge = np.repeat(np.arange(len(counts)), counts)
+        shares = (np.arange(len(edge)) - (counts.cumsum() - counts)[edge] + 0.5) / counts[edge]
+        return start[is_reflex][edge] + shares[:, None] * along[is_reflex][edge], floors[edge]
+
+
+def _tree(points: np.ndarray) -> Any:
+    return spatial.KDTree(points, balanced_tree=False, compact_nodes=False)
+
+
+def _at_least(tree: Any, points: np.ndarray) -> np.ndarray:
+    """A lower bound on each distance. The exact one is slow from the middle of a round shape."""
+    return tree.query(points, eps=0.2, workers=-1)[0] / 1.2
+
+
+def _stored(distances: np.ndarray) -> np.ndarray:
+    return (STEPS * distances).clip(0, 2**16 - 1).astype(np.uint16)
+
+
+def _side_for(mesh: Mesh) -> float:
+    corners = mesh.corners
+    area = lengths(triangles.area_vectors(corners)).sum()
+    edge = math.sqrt(2.3 * area / len(corners))  # of equal triangles, as many and as large
+    box = np.ptp(corners, axis=(0, 1))
+    side = max(min(CELL_OVER_EDGE * edge, 0.25), math.sqrt(area / MOST_WALL_CELLS))
+    while np.prod(box / (4 * side) + 6) > MOST_BRICKS:
+        side *= 1.1
+    return side
+
+
+def _planes(corners: np.ndarray) -> np.ndarray:
+    """A face with no area gets no normal, and no ray ever meets it."""
+    along, vectors = triangles.sides(corners), triangles.area_vectors(corners)
+    normals = unit(vectors) * (lengths(vectors) > 1e-11 * lengths(along).max(axis=1))[:, None]
+    planes = np.empty((len(corners), 4, 4))
+    planes[:, 0, :3], planes[:, 1:, :3] = normals, unit(np.cross(along, normals[:, None]))
+    planes[:, :, 3] = dots(planes[:, :, :3], corners[:, [0, 0, 1, 2]])
+    return planes.reshape(-1, 16)
+
+
+def _sorted_into_cells(
+    pieces: np.ndarray, parents: np.ndarray, planes: np.ndarray
+) -> tuple[Grid, np.ndarray]:
+    """And the bricks that hold cells: all that are within one cell of the wall."""
+    lows = np.floor(pieces.min(axis=1) - 1e-6).astype(np.int32)
+    highs = np.floor(pieces.max(axis=1) + 1e-6).astype(np.int32)
+    size = tuple(int(count) for count in highs.max(axis=0) // 4 + 4)
+    bricks = np.zeros(size, np.int32)
+    for x, y, z in itertools.product(*zip((lows.T - 1) // 4, (highs.T + 1) // 4, strict=True)):
+        bricks[x, y, z] = 1
+    near = np.flatnonzero(bricks)
+    bricks.ravel()[near] = 2 * (1 + 64 * np.arange(len(near))) + 1
+
+    met = [
+        _cells_met(
+            bricks, planes, *(part[at : at + BATCH] for part in (pieces, parents, lows, highs)), at
+        )
+        for at in range(0, len(pieces), BATCH)
+    ]
+    cell, piece = (np.concatenate(part) for part in zip(*met, strict=True))
+    pairs = np.sort(cell.astype(np.int64) * len(planes) + parents[piece])
+    owner, listed = np.divmod(pairs[np.append(True, np.diff(pairs) > 0)], len(planes))
+    cells = np.zeros(1 + 64 * len(near), CELL)
+    counts = np.bincount(owner, minlength=len(cells))
+    cells["count"], cells["first"] = counts, counts.cumsum() - counts
+    facing = unit(
+        np.column_stack([np.bincount(owner, planes[listed, i], len(cells)) for i in range(3)])
+    )
+    cells["nx"], cells["ny"], cells["nz"] = (facing := facing.astype(np.float32)).T
+    offsets = np.full(len(cells), 1e30)
+    for at in range(0, len(cell), 8 * BATCH):
+        part = slice(at, at + 8 * BATCH)
+        np.minimum.at(
+            offsets, cell[part], dots(pieces[piece[part]], facing[cell[part], None]).min(axis=1)
+        )
+    cells["offset"] = offsets - 1e-6 * (1 + np.abs(offsets))  # single precision must not round up
+    cells["clear"][OUTSIDE] = STEPS
+    grid = Grid(
+        bricks.ravel(), (size[0], size[1], size[2]), cells, listed.astype(np.uint32), planes
+    )
+    return grid, near
+
+
+def _cells_met(
+    bricks: np.ndarray,
+    planes: np.ndarray,
+    pieces: Any,
+    parents: Any,
+    lows: Any,
+    highs: Any,
+    first: int,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each cell in a piece's box that its face may reach, and that piece."""
+    spans = highs - lows + 1
+    counts = spans.prod(axis=1) * planes[parents, :3].any(axis=1)
+    piece = np.repeat(np.arange(len(pieces)), counts)
+    step = np.arange(len(piece)) - (counts.cumsum() - counts)[piece]
+    step, z = np.divmod(step, spans[piece, 2])
+    places = lows[piece] + np.column_stack([*np.divmod(step, spans[piece, 1]), z])
+    for plane in range(4):  # a cell is parted from a face by its plane, or by one through a side
+        own = planes[parents, 4 * plane : 4 * plane + 4]
+        margin = np.abs(own[:, :3]).sum(axis=1) / 2 + 1e-6
+        past = dots(own[piece, :3], places + 0.5) - own[piece, 3]
+        kept = (np.abs(past) if plane == 0 else past) <= margin[piece]
+        piece, places = piece[kept], places[kept]
+    cell = (bricks[tuple((places >> 2).T)] >> 1) + (places & 3) @ [16, 4, 1]
+    return cell.astype(np.int32), (piece + first).astype(np.int32)

@@ -1,0 +1,125 @@
+"""Arithmetic on whole arrays of triangles. `corners` has the shape (triangles, 3, 3)."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Mesh(NamedTuple):
+    vertices: np.ndarray
+    faces: np.ndarray  # three vertices each, anticlockwise as seen from outside the domain
+
+    @property
+    def corners(self) -> np.ndarray:
+        return self.vertices[self.faces]
+
+
+def dots(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.einsum("...i,...i", a, b)
+
+
+def lengths(vectors: np.ndarray) -> np.ndarray:
+    return np.sqrt(dots(vectors, vectors))
+
+
+def unit(vectors: np.ndarray) -> np.ndarray:
+    return vectors / lengths(vectors).clip(1e-300)[..., None]
+
+
+def sides(corners: np.ndarray) -> np.ndarray:
+    """Side i runs from corner i to the next."""
+    return corners[:, [1, 2, 0]] - corners
+
+
+def area_vectors(corners: np.ndarray) -> np.ndarray:
+    return np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2
+
+
+def volumes(corners: np.ndarray) -> np.ndarray:
+    """Of the cone from the origin to each, with a sign."""
+    return dots(corners[:, 0], area_vectors(corners)) / 3
+
+
+def winding_number(corners: np.ndarray, point: np.ndarray) -> float:
+    """1 inside a closed surface and 0 outside, by the solid angle of Van Oosterom and Strackee."""
+    a, b, c = unit(corners - point).transpose(1, 0, 2)
+    angles = np.arctan2(dots(a, np.cross(b, c)), 1 + dots(a, b) + dots(b, c) + dots(c, a))
+    return float(angles.sum() / (2 * np.pi))
+
+
+def nearest_on_segments(starts: np.ndarray, along: np.ndarray, points: np.ndarray) -> np.ndarray:
+    share = dots(points - starts, along) / dots(along, along).clip(1e-300)
+    return starts + share.clip(0, 1)[..., None] * along
+
+
+def nearest_points(corners: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """On each triangle, to its own point."""
+    along, normals = sides(corners), unit(area_vectors(corners))
+    on_sides = nearest_on_segments(corners, along, points[:, None])
+    best = lengths(on_sides - points[:, None]).argmin(axis=1)
+    is_over = (dots(np.cross(along, points[:, None] - corners), normals[:, None]) > 0).all(axis=1)
+    feet = points - dots(points - corners[:, 0], normals)[:, None] * normals
+    return np.where(is_over[:, None], feet, on_sides[np.arange(len(best)), best])
+
+
+def areas_in_balls(corners: np.ndarray, centres: np.ndarray, r: float) -> np.ndarray:
+    """Each side spans a triangle with the disk's centre where it is inside, and else a sector."""
+    normals = unit(area_vectors(corners))[:, None]
+    heights = dots(centres[:, None] - corners, normals)
+    radius2 = (r * r - heights**2).clip(0)
+    start, along = corners - centres[:, None] + heights[..., None] * normals, sides(corners)
+    a, b = dots(along, along).clip(1e-300), dots(start, along)
+    root = np.sqrt((b * b - a * (dots(start, start) - radius2)).clip(0))
+    enter, leave = (start + ((-b + s * root) / a).clip(0, 1)[..., None] * along for s in (-1, 1))
+
+    def swept(p: np.ndarray, q: np.ndarray) -> np.ndarray:
+        return dots(np.cross(p, q), normals)
+
+    ends = (start, enter), (leave, start + along)
+    sectors = sum(np.arctan2(swept(p, q), dots(p, q)) * _apart(p, q) for p, q in ends)
+    return ((radius2 * sectors + swept(enter, leave)).sum(axis=1) / 2).clip(0)
+
+
+def _apart(p: np.ndarray, q: np.ndarray) -> np.ndarray:
+    """Rounding gives any angle between two points that both lie at the centre."""
+    return lengths(p - q) > 1e-12 * lengths(p).max(initial=0)
+
+
+def split(corners: np.ndarray, longest: float) -> tuple[np.ndarray, np.ndarray]:
+    """Pieces with no side longer than this, and the triangle that each is of."""
+    done, parents = [], np.arange(len(corners))
+    while len(corners):
+        sizes = lengths(sides(corners))
+        is_small = sizes.max(axis=1) <= longest
+        done.append((corners[is_small], parents[is_small]))
+        turned = (sizes[~is_small].argmax(axis=1)[:, None] + np.arange(3)) % 3
+        a, b, c = np.take_along_axis(corners[~is_small], turned[..., None], 1).transpose(1, 0, 2)
+        middle = (a + b) / 2
+        corners = np.concatenate([np.stack([a, middle, c], 1), np.stack([middle, b, c], 1)])
+        parents = np.tile(parents[~is_small], 2)
+    return np.concatenate([part[0] for part in done]), np.concatenate([part[1] for part in done])
+
+
+class Edges:
+    """Side 3f + i is side i of face f. An edge is all the sides between two vertices."""
+
+    def __init__(self, faces: np.ndarray) -> None:
+        self.starts, self.ends = faces.ravel(), faces[:, [1, 2, 0]].ravel()
+        low, high = np.minimum(self.starts, self.ends), np.maximum(self.starts, self.ends)
+        codes = low.astype(np.int64) * (faces.max() + 1) + high
+        order = np.argsort(codes)
+        is_new = np.append(True, np.diff(codes[order]) != 0)
+        self.of_side = np.empty(len(codes), np.int64)
+        self.of_side[order] = is_new.cumsum() - 1
+        self.counts = np.bincount(self.of_side)  # of the sides at each edge
+        # Each side with the next at its edge: one pair where just two faces meet.
+        self.first, self.second = order[:-1][~is_new[1:]], order[1:][~is_new[1:]]
+        self.is_simple = self.counts[self.of_side[self.first]] == 2
+
+
+def components(count: int, first: Any, second: Any) -> np.ndarray:
+    """A number for each node, the same for those that are linked."""
+    from scipy import sparse
+
+    links = sparse.coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
+    return sparse.csgraph.connected_components(links, directed=False)[1]
