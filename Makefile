@@ -4,7 +4,7 @@ PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: run install paper test test-faults test-slurm test-install lint validate exact-table
+.PHONY: run install paper test test-deep test-faults test-slurm test-install lint validate exact-table
 .PHONY: bench install-smoldyn keys drawings
 
 run: $(INSTALLED)
@@ -25,6 +25,9 @@ paper: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
+
+test-deep: $(INSTALLED)
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal -m deep $(ARGS)
 
 test-faults: $(INSTALLED)
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal -m faults $(ARGS)
@@ -62,3 +65,4 @@ keys: $(INSTALLED)
 
 drawings: $(INSTALLED)
 	$(BIN)/python docs/drawings.py
+	$(BIN)/python -m benchmarks.mitochondrion

@@ -36,6 +36,7 @@ def at_most(name, value, target):
 def label(point):
     values = (point.rho, point.r_hat, point.ell_hat)[: 3 if point.ell_hat else 2]
     layout = "" if point.layout == "lattice" else f", {point.layout}"
+    layout += "".join(f", {key} {value}" for key, value in point.channel.parameters().items())
     return f"{point.geometry} ({', '.join(f'{value:g}' for value in values)}){layout}"
 
 

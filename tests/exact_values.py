@@ -16,6 +16,17 @@ THIN = [
 CHANNELS = [
     (0.01, 0.01, 0.01), (0.01, 0.01, 0.08), (0.05, 0.05, 0.05), (0.3, 0.1, 0.3), (0.02, 0.1, 1),
 ]  # fmt: skip
+# geometry, rho, r_hat and ell_hat; then drive, partition, hindrance and outside
+REAL = [
+    ("sheet", 0.05, 0.05, 0, 0, 1, 1, "bath"), ("cylinder", 0.01, 0.01, 0, 0, 1, 1, "bath"),
+    ("sphere", 0.02, 0.1, 0, 0, 1, 1, "bath"), ("sheet", 0.05, 0.05, 0.05, 0, 1, 1, "bath"),
+    ("sheet", 0.05, 0.05, 0.3, 3, 1, 1, "sink"), ("sheet", 0.3, 0.1, 0.3, -2, 1, 1, "sink"),
+    ("sheet", 0.3, 0.1, 1, 20, 1, 1, "sink"), ("sheet", 0.3, 0.1, 0.3, 0, 30, 1, "sink"),
+    ("sheet", 0.3, 0.1, 0.3, 0, 1, 0.1, "sink"), ("sheet", 0.3, 0.1, 0.5, -1.5, 50, 0.05, "bath"),
+    ("cylinder", 0.01, 0.01, 0.08, 4, 1, 0.3, "bath"), ("cylinder", 0.1, 0.05, 0.2, 1, 0.4, 0.5, "sink"),
+    ("sphere", 0.05, 0.05, 0.1, 0, 10, 0.2, "bath"), ("sphere", 0.3, 0.1, 0.05, -3, 1, 1, "bath"),
+]  # fmt: skip
+KEYS = ("geometry", "rho", "r_hat", "ell_hat", "drive", "partition", "hindrance", "outside")
 
 
 class Exact(NamedTuple):
@@ -28,7 +39,7 @@ def load():
     with TABLE.open() as file:
         return [
             Exact(
-                Point(row["geometry"], row["rho"], row["r_hat"], row["ell_hat"]),
+                Point(**{key: row[key] for key in KEYS}),
                 float(row["mean_time"]),
                 {float(row[f"s{i}"]): float(row[f"laplace{i}"]) for i in (1, 2, 3)},
             )
@@ -37,16 +48,16 @@ def load():
 
 
 def remake():
-    lines = ["geometry,rho,r_hat,ell_hat,mean_time,s1,laplace1,s2,laplace2,s3,laplace3"]
-    for geometry in ("sheet", "cylinder", "sphere"):
-        for values in THIN + CHANNELS:
-            point = Point(geometry, *values)
-            time = exact.mean_time(point)
-            cells = [point.rho, point.r_hat, point.ell_hat, time]
-            for factor in (1, 10, 100):
-                s = significant(factor / time, 2)
-                cells += [s, exact.transform(point, s)]
-            lines.append(",".join([geometry, *(f"{cell:.7g}" for cell in cells)]))
+    lines = [",".join(KEYS) + ",mean_time,s1,laplace1,s2,laplace2,s3,laplace3"]
+    plain = [(g, *values) for g in ("sheet", "cylinder", "sphere") for values in THIN + CHANNELS]
+    for values in plain + REAL:
+        point = Point(**dict(zip(KEYS, values, strict=False)))
+        time = exact.mean_time(point)
+        cells = [*(getattr(point, key) for key in KEYS), time]
+        for factor in (1, 10, 100):
+            s = significant(factor / time, 2)
+            cells += [s, exact.transform(point, s)]
+        lines.append(",".join(cell if isinstance(cell, str) else f"{cell:.7g}" for cell in cells))
     TABLE.write_text("\n".join(lines) + "\n")
 
 

@@ -20,4 +20,4 @@ def assert_mean(samples, expected, allowance=0.0):
 
 def allowance_for(point):
     """The channel step is exact only on a flat wall."""
-    return 1.5e-3 if point.ell_hat > 0 and point.geometry != "sheet" else 0.0
+    return 1.5e-3 if point.channel.resistance > 0 and point.geometry != "sheet" else 0.0

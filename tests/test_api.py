@@ -6,8 +6,16 @@ from poreleak.errors import PoreleakWarning
 from tests.statistics import assert_mean
 
 
-def test_there_are_five_public_names():
-    assert sorted(poreleak.__all__) == ["Point", "fit", "predict", "read", "simulate"]
+def test_there_are_seven_public_names():
+    assert sorted(poreleak.__all__) == [
+        "Organelle",
+        "Point",
+        "estimate",
+        "fit",
+        "predict",
+        "read",
+        "simulate",
+    ]
     assert all(callable(getattr(poreleak, name)) for name in poreleak.__all__)
 
 

@@ -12,14 +12,14 @@ import poreleak
     ("package", "allowed"),
     [
         ("geometry", {"geometry", "errors"}),
-        ("theory", {"theory", "geometry", "point", "errors"}),
-        ("simulation", {"simulation", "geometry", "point", "run", "errors"}),
+        ("theory", {"theory", "geometry", "point", "channel", "errors"}),
+        ("simulation", {"simulation", "geometry", "mesh", "point", "channel", "run", "errors"}),
     ],
 )
 def test_imports_run_one_way(package, allowed):
     code = "".join(f.read_text() for f in (Path(poreleak.__file__).parent / package).glob("*.py"))
     assert set(re.findall(r"from poreleak\.(\w+)", code)) <= allowed
-    assert set(re.findall(r"from poreleak import (\w+)", code)) <= {"files", "values"}
+    assert set(re.findall(r"from poreleak import (\w+)", code)) <= {"files", "values", "laplace"}
 
 
 def test_a_job_imports_nothing_heavy(tmp_path):
@@ -32,4 +32,4 @@ print(*sys.modules)
 """
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).split()
     assert "numba" in loaded
-    assert not {"pandas", "matplotlib", "pint", "snakemake", "pydantic"} & set(loaded)
+    assert not {"pandas", "matplotlib", "pint", "snakemake", "trimesh"} & set(loaded)

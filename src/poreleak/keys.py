@@ -95,7 +95,8 @@ GROUPS: dict[str, list[Key]] = {
     "A pore": [
         Key("pore_radius", _LENGTH, "0.5nm", "the radius of a pore", column="pore_radius_nm",
             search=_ANY_NM),
-        Key("r_hat", Number(1e-6, 0.5), "0.01", "r̂, the same over R", search=(1e-6, 0.5)),
+        Key("r_hat", Number(1e-6, 10), "0.01", "r̂, the same over R; 0.5 at most on a round wall",
+            search=(1e-6, 10)),
         Key("channel_length", _LENGTH_OR_0, "4nm", "of the channel behind each pore", "0",
             column="channel_length_nm", search=(1e-4, 1e7)),
         Key("ell_hat", Number(0, 10), "0.08", "ℓ̂, the same over R", "0", search=(1e-9, 10)),
@@ -212,6 +213,8 @@ def check_known(given: Iterable[Any], known: Iterable[str], prefix: str = "") ->
     known = list(known)
     for key in given:
         if key in MISTAKEN:
-            raise UserError(f"{prefix}{key}: give half of it as {MISTAKEN[key]}")
+            raise UserError(
+                f"{prefix}{key}: give half of it as {MISTAKEN[key]} ({KEYS[MISTAKEN[key]].option})"
+            )
         if key not in known:
             raise UserError(f"{prefix}{key}: unknown key. {values.suggest(str(key), known)}")

@@ -59,6 +59,7 @@ class Point:
             settle(key, value)
         if self.wall.name != self.geometry:
             raise UserError(f"geometry: this point's wall is a {self.wall.name}")
+        self.wall.checked_radius(self.r_hat)
         _ = self.channel
         if not self.is_open:
             self.pores.check()

@@ -48,6 +48,20 @@ def test_a_stored_table_of_format_1_without_the_pore_column_opens():
     assert tables.mismatch(DATA / "format1_sphere.parquet", run_from(times.attrs)) is None
 
 
+def test_a_stored_table_of_format_2_opens():
+    times = poreleak.read(DATA / "format2_sheet.parquet")
+    assert (len(times), times.attrs["format_version"], times.attrs["outside"]) == (40, 2, "bath")
+    run = run_from(times.attrs)
+    assert run.point.drive == 2 and tables.is_current(DATA / "format2_sheet.parquet", run)
+    assert not tables.is_current(
+        DATA / "format2_sheet.parquet", Run(poreleak.Point("sheet", 0.3, 0.1, 0.1), 40)
+    )
+
+
+def test_a_table_with_none_of_the_later_keys_is_still_format_1(path):
+    assert tables.read_metadata(path)["format_version"] == 1
+
+
 def truncate(path):
     path.write_bytes(path.read_bytes()[:5000])
 

@@ -3,11 +3,14 @@ from pathlib import Path
 import pytest
 
 from poreleak import Point, needs
+from poreleak.analysis import tables
 from poreleak.campaign import config_file
 from poreleak.campaign.campaign import Campaign
 from poreleak.errors import UserError
 from poreleak.run import Run
 from poreleak.simulation.engine import Engine
+from tests.campaigns import simulate_to
+from tests.mesh import solids
 
 CONFIGS = sorted((Path(__file__).parents[2] / "config").glob("*.yaml"))
 BLOCK = "geometry: sheet, rho: 0.1, r_hat: 0.1"
@@ -72,6 +75,42 @@ def test_lab_units(load):
     ]
 
 
+def test_rows_that_differ_only_in_scale_share_a_simulation(load):
+    count = "pore_count: {from: 1, to: 1000, points: 7, scale: log}"
+    axes = f"radius: [1um, 5um], pore_radius: 1nm, {count}, diffusivity: [400um^2/s, 90um^2/s]"
+    campaign = load(f"grid: {{geometry: sphere, {axes}}}")
+    assert (len(campaign.cases), len(campaign.runs)) == (28, 14)
+    assert sorted({run.point.count for run in campaign.runs.values()}) == [
+        1,
+        3,
+        10,
+        32,
+        100,
+        316,
+        1000,
+    ]
+    scaled = load(
+        "grid: {geometry: [sheet, tube], radius: [1um, 2um], length: 9um, r_hat: 0.1, rho: 0.1}"
+    )
+    assert (len(scaled.cases), len(scaled.runs)) == (4, 2)
+
+
+def test_a_count_that_cannot_fit_is_left_out(load):
+    campaign = load("grid: {geometry: sphere, r_hat: 0.1, pore_count: [9, 300, 900]}")
+    assert len(campaign.runs) == 1 and len(campaign.skipped) == 2
+
+
+def test_a_pattern_of_meshes_is_an_axis_and_a_changed_one_is_stale(load, tmp_path):
+    for name, height in (("a", 1), ("b", 2)):
+        solids.saved(tmp_path / f"{name}.obj", *solids.prism([(0, 0)], height=height))
+    text = "particles: 5\ngrid: {mesh: '*.obj', r_hat: 0.2, pore_count: 6}"
+    first, second = load(text).runs.values()
+    assert first.name.startswith("mesh-a_") and second.name.startswith("mesh-b_")
+    simulate_to(table := tmp_path / "escape_times/t.parquet", first)
+    solids.saved(tmp_path / "a.obj", *solids.prism([(1, 0)], height=1))
+    assert "mesh sha256" in tables.mismatch(table, load(text).runs[first.name])
+
+
 def test_files_with_one_name_stay_apart(load, tmp_path):
     for folder, x in (("a", 1), ("b", 0.5)):
         (tmp_path / folder).mkdir()
@@ -121,6 +160,7 @@ def test_bad_configs_name_the_key(load, text, message):
         Run(Point("cylinder", 0.001, 0.01)),
         Run(Point("sheet", 1e-4, 0.3)),
         Run(Point("sphere", 0.3, 0.1, 0.3)),
+        Run(Point("sheet", 0.05, 0.05, 0.05, drive=-6)),
         Run(Point("sheet", 0.01, 0.01, layout="clustered", cluster_size=19)),
         Run(Point("sphere", 0.01, 0.05), method="hybrid", dt=1e-6),
         Run(Point("sheet", 0.01, 0.05, 0.05), method="hybrid", dt=1e-6, max_time=1),

@@ -18,7 +18,9 @@ def test_the_calcium_example(poreleak):
     assert round(100 * answer["rho"], 3) == 0.186
     assert (round(answer["pore_count"]), round(answer["permeability_um_per_s"])) == (186, 42)
     assert round(answer["flux_per_s"] / answer["kappa_per_s"]) == 591
-    assert answer["half_life_s"] == approx(math.log(2) / answer["kappa_per_s"])
+    assert answer["half_life_s"] == approx(
+        math.log(2) / answer["kappa_per_s"], rel=1e-3
+    )  # ρ is low
     text = poreleak.run(f"{CALCIUM} --flux 1e6/s").stdout
     assert all(part in text for part in ("0.186 ", " 186 ", "42.3", "Trust exact"))
 
@@ -76,6 +78,42 @@ def test_it_says_which_to_trust(poreleak):
     answers = poreleak.json("estimate --geometry sphere --rho 0.1 --r-hat 0.001")
     assert answers["exact"] is None and answers["refined"]["trusted"]
     assert set(answers) == {"model", "refined", "exact"}
+    line = "estimate --geometry sphere --pore-count 30 --r-hat 0.01 --exact-pore-limit"
+    assert poreleak.json(line, 30)["exact"]["trusted"] and not poreleak.json(line, 29)["exact"]
+
+
+LONE = (
+    "estimate --geometry vesicle --radius 20um --pore-count 1 --pore-radius 0.3nm --charge 2 "
+    "--diffusivity 800um^2/s --concentration 10mM"
+)
+PICOAMPERES = 2 * 96485.33 * 10 * 800e-12 * 1e12  # zFcD in SI units, to be divided by a resistance
+
+
+def test_hilles_resistance(poreleak):
+    resistance = 5e-9 / (math.pi * 0.3e-9**2) + 1 / (2 * 0.3e-9)
+    line = f"{LONE} --channel-length 5nm"
+    current = poreleak.json(f"{line} --outside bath")["exact"]["current_pa"]
+    assert current == approx(PICOAMPERES / resistance, rel=1e-4)
+    slowing = poreleak.json(line)["exact"]["current_pa"] / current
+    assert f"{slowing:.3g} times as long" in poreleak.run(line).stdout
+    found = poreleak.json(
+        line.replace("--pore-count 1", f"--outside bath --current {7 * current}pA")
+    )
+    assert found["exact"]["total_pores"] == 7
+
+
+@pytest.mark.parametrize("millivolts", [-60, 25])
+def test_the_goldman_hodgkin_katz_current(poreleak, millivolts):
+    v = 2 * millivolts / 25.6926
+    expected = PICOAMPERES * math.pi * 0.3e-9**2 / 3e-6 * v / -math.expm1(-v)
+    answer = poreleak.json(f"{LONE} --channel-length 3um --voltage {millivolts}mV")["exact"]
+    assert answer["current_pa"] == approx(expected, rel=1e-3)
+
+
+def test_what_is_not_used_is_named(poreleak):
+    result = poreleak.run("estimate --geometry sheet --rho 1% --r-hat 0.01 --diffusivity 1um^2/s")
+    assert result.exit_code == 0 and "Warning: diffusivity: is not used" in result.stderr
+    assert "as radius (--radius)" in poreleak.error("estimate --geometry sphere --diameter 1um")
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -5,6 +6,7 @@ import pandas as pd
 import pytest
 
 from poreleak import Point, fit, predict, read, simulate
+from tests.mesh import solids
 from tests.statistics import STANDARD_ERRORS
 
 POINT = "simulate --geometry Cylinder --rho 1% --r-hat 1e-2"
@@ -20,6 +22,34 @@ def test_it_prints_and_stores_what_python_gives(poreleak):
     assert row["model_error"] == pytest.approx(row["kappa_model"] / row["kappa"] - 1)
     assert row["kappa_exact"] == pytest.approx(1 / 0.4638804)
     assert "cylinder_rho0.01_r0.01_ell0\n" in poreleak.run(f"{POINT} --particles 10").stdout
+
+
+def test_lab_units(poreleak):
+    line = "simulate --geometry vesicle --radius 2um --pore-radius 0.1um --pore-count 90"
+    row = poreleak.json(f"{line} --diffusivity 8um^2/s --particles 2e4 --out t.parquet")
+    times = read("t.parquet").escape_time * 0.5
+    assert (row["total_pores"], row["area_um2"]) == pytest.approx((90, 16 * np.pi))
+    assert (row["mean_time_s"], row["mean_time_se_s"]) == pytest.approx((times.mean(), times.sem()))
+    assert row["half_life_s"] == pytest.approx(times.median(), rel=1e-3)
+
+
+def test_a_long_simulation_says_so_first(poreleak, monkeypatch):
+    monkeypatch.setattr("poreleak.cli.simulate._simulate", lambda *_: sys.exit(0))
+    line = "simulate --geometry vesicle --radius 20um --pore-radius 0.7nm --pore-count 10"
+    assert "This will take about" in poreleak.run(f"{line} --particles 1e7").stderr
+
+
+def test_a_mesh(poreleak):
+    solids.saved(Path("ball.obj"), *solids.ball(subdivisions=3))
+    line = "--mesh ball.obj --mesh-scale 1um --pore-count 30 --pore-radius 0.1um"
+    row = poreleak.json(f"simulate {line} --particles 5000 --out t.parquet")
+    assert abs(row["time_over_sphere"] - 1) < 0.01 + STANDARD_ERRORS / np.sqrt(5000)
+    assert pd.read_csv("t_pores.csv").escapes.sum() == 5000 and Path("t_pores.png").exists()
+    assert read("t.parquet").attrs["format_version"] == 2
+    answers = poreleak.json(f"estimate {line}")
+    assert not (answers["model"]["trusted"] or answers["refined"] or answers["exact"])
+    assert answers["model"]["mean_time"] == pytest.approx(4 * np.pi / 3 / (4 * 30 * 0.1), rel=0.01)
+    assert "takes no mesh" in poreleak.error(f"simulate {line} --method hybrid")
 
 
 def test_nothing_escapes(poreleak):

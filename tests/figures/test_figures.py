@@ -43,6 +43,26 @@ def test_one_point_is_drawn_with_its_theory(plot):
     assert legend(figures["distributions_sheet"]) == ["simulation", "exact", "fitted exponential"]
 
 
+def test_lab_units_are_drawn_against_what_was_varied(plot):
+    grid = {"geometry": "sphere", "radius": "20nm", "pore_radius": "2nm", "channel_length": "2nm"}
+    grid |= {"pore_count": 9, "charge": 1, "voltage": ["0mV", "50mV"], "concentration": "1mM"}
+    figures, rows = plot(grid | {"molecule_radius": ["0.2nm", "0.5nm"]}, diffusivity="100um^2/s")
+    for name, x, y, label in (
+        ("current_voltage_sphere", rows.voltage_mv, rows.current_pa, "voltage (mV)"),
+        (
+            "rate_molecule_radius_sphere",
+            rows.molecule_radius_nm,
+            rows.kappa_per_s,
+            "molecule radius (nm)",
+        ),
+    ):
+        (axis,) = figures[name].axes
+        drawn = sorted(xy for bars in axis.containers for xy in bars[0].get_xydata().tolist())
+        assert np.allclose(drawn, sorted(zip(x, y, strict=True))) and axis.get_xlabel() == label
+    curve = figures["remaining_sphere"].axes[0].lines[0]
+    assert np.interp(rows.half_life_s[0], *curve.get_data()) == pytest.approx(0.5, abs=0.03)
+
+
 def test_nothing_escaped_is_drawn_as_a_bound(plot):
     figures, _ = plot({"geometry": "sphere", "rho": 0.01, "r_hat": 0.05}, max_time=1e-10)
     assert "upper bound" in legend(figures["kappa_sphere"])

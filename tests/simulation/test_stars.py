@@ -24,7 +24,7 @@ def times_of(point, particles, **options):
 
 @pytest.mark.parametrize("row", exact_values.load(), ids=lambda row: row.point.name)
 def test_mean_and_laplace_values(row):
-    times = times_of(row.point, 30_000 if row.point.ell_hat else 200_000)
+    times = times_of(row.point, 30_000 if row.point.channel.resistance else 200_000)
     assert_mean(times, row.mean_time, allowance_for(row.point))
     for s, value in row.laplace.items():
         assert_mean(np.exp(-s * times), value, allowance_for(row.point))
@@ -82,6 +82,15 @@ def test_clusters_of_one_are_the_lattice(geometry, ell):
     point = Point(geometry, 0.05, 0.05, ell, layout="clustered", cluster_size=1)
     expected = exact.mean_time(Point(geometry, 0.05, 0.05, ell))
     assert_mean(times_of(point, 100_000), expected, allowance_for(point))
+
+
+@pytest.mark.parametrize(
+    "point",
+    [Point("sphere", 1e-6, 1e-6), Point("cylinder", 1e-5, 1e-6, 1e-6)],
+    ids=lambda p: p.name,
+)
+def test_the_smallest_pores_agree_with_the_refined_formula(point):
+    assert_mean(times_of(point, 10_000), poreleak.predict(point, theory="refined").mean_time)
 
 
 def test_the_tail_follows_the_exact_survival_curve():

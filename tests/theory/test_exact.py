@@ -35,6 +35,28 @@ def test_values_from_an_independent_implementation(values, time):
     assert exact.mean_time(Point(*values)) == pytest.approx(time, rel=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("point", "time", "s", "laplace"),
+    [
+        (Point("sheet", 0.05, 0.05, 0.3, drive=3), 2.79669, 36, 0.0065136),
+        (
+            Point("sheet", 0.3, 0.1, 0.5, drive=-1.5, partition=50, hindrance=0.05, outside="bath"),
+            12.092,
+            8.3,
+            9.43636e-5,
+        ),
+        (Point("sphere", 0.02, 0.1, outside="bath"), 2.49477, 40, 0.0109392),
+    ],
+    ids=lambda value: getattr(value, "name", ""),
+)
+def test_real_pores_against_an_independent_implementation(point, time, s, laplace):
+    assert (exact.mean_time(point), exact.transform(point, s)) == pytest.approx(
+        (time, laplace), 2e-4
+    )
+    for theory, tolerance in (("model", 0.1), ("refined", 0.01)):
+        assert predict(point, theory=theory).mean_time == pytest.approx(time, rel=tolerance)
+
+
 @pytest.mark.parametrize(("count", "layout"), [(1, "lattice"), (12, "lattice"), (20, "random")])
 def test_cheviakov_ward_and_straube(count, layout):
     """Their three-term expansion for N small caps (2010), whose error is O(ε² log ε)."""

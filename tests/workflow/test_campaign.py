@@ -42,7 +42,7 @@ def test_from_grid_to_figures_and_report(project):
     )
     stored = poreleak.read(project.tables()["sphere_rho0.05_r0.05_ell0"])
     assert stored.equals(poreleak.simulate(poreleak.Point("sphere", 0.05, 0.05), 20_000))
-    assert len(list(results.glob("figures/*.png"))) == len(list(results.glob("figures/*.pdf"))) == 6
+    assert len(list(results.glob("figures/*.png"))) == len(list(results.glob("figures/*.pdf"))) == 8
 
     assert "Nothing to be done" in project.snakemake(*options)
     project.snakemake("--report", "report.html", *options)

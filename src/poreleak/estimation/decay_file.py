@@ -64,6 +64,12 @@ def _read(
     is_data = list(map(_is_data, rows))
     if (first := next((i for i in range(len(rows)) if is_data[i : i + 3] == [True] * 3), -1)) < 0:
         raise UserError("has no rows of numbers; it needs a column of time and one of signal")
+    while (
+        first
+        and any(map(_is_value, rows[first - 1].cells[:1]))
+        and not _names_time(rows[first - 1])
+    ):
+        first -= 1  # its signal is missing, which must be said
     above = rows[max(first - 2, 0) : first]
     header = next(filter(_names_time, reversed(above)), above[-1] if above else Row(0, []))
     data = rows[first : len(rows) - is_data[::-1].index(True)]  # a footer may follow
@@ -72,7 +78,7 @@ def _read(
     names = [*header.cells, *[""] * len(data[0].cells)][: len(data[0].cells)]
     if header.cells and any(data[0].cells[len(header.cells) :]):
         raise UserError(f"has fewer names in row {header.number} than its rows have cells")
-    time, signal = _chosen(names, data[0], columns)
+    time, signal = _chosen(names, next(filter(_is_data, data)), columns)
     cells = [[(*row.cells, *[""] * len(names))[i] for row in data] for i in (time, signal)]
     numbers = np.array([row.number for row in data])
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from poreleak import values
 from poreleak.errors import UserError
 from poreleak.geometry import SHAPES, layouts
 
@@ -38,6 +39,10 @@ class Wall:
     @property
     def megabytes(self) -> int:
         return 0
+
+    def checked_radius(self, r_hat: Any) -> float:
+        """A mesh's R can be small beside its parts, so its pores may be wider."""
+        return values.number("r_hat", r_hat, 1e-6, 0.5 if self.is_round else 10)
 
     def in_own_frame(self, points: Any) -> Any:
         """As the user knows them, if the wall came from a file."""

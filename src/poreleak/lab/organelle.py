@@ -51,7 +51,7 @@ class Organelle:
         self.wall, self.radius_nm, self.area, self.measured = body_of(given)
         if self.radius_nm is None and (self.measured or not self.wall.is_round):
             self._check_needs_no_unit()
-        self.pore = Pore(given, self.radius_nm)
+        self.pore = Pore(given, self.wall, self.radius_nm)
         self.open_probability = given.get("open_probability", 1.0)
 
     def _check_needs_no_unit(self) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from poreleak import channel, keys, values
 from poreleak.errors import UserError
+from poreleak.geometry.walls import Wall
 from poreleak.units import Nanometres
 
 BOLTZMANN = 1.380649e-23  # J/K
@@ -15,8 +16,8 @@ _HINDRANCE = (1, -1.56034, 0.528155, 1.91521, -2.81903, 0.270788, 1.10115, -0.43
 
 
 class Pore:
-    def __init__(self, given: dict[str, Any], radius_nm: float | None) -> None:
-        self._given, self._radius_nm = given, radius_nm
+    def __init__(self, given: dict[str, Any], wall: Wall, radius_nm: float | None) -> None:
+        self._given, self._wall, self._radius_nm = given, wall, radius_nm
         self.temperature = given.get("temperature", ROOM_TEMPERATURE)
         if not 200 <= self.temperature <= 400:
             raise UserError(
@@ -24,7 +25,7 @@ class Pore:
             )
         if (whole := self._over_radius("r_hat", "pore_radius")) is None:
             raise UserError("r_hat: is missing; give it, or pore_radius with a unit")
-        self.whole_r_hat = whole  # before the molecule's size narrows it
+        self.whole_r_hat = wall.checked_radius(whole)  # before the molecule's size narrows it
         self.keys = channel.DEFAULTS | {key: given[key] for key in channel.DEFAULTS if key in given}
         self.keys |= {
             "r_hat": whole,
@@ -44,12 +45,19 @@ class Pore:
             raise UserError(f"{key}: has a unit, so radius is needed too, such as 50nm")
         return values.significant(value / self._radius_nm, 6)
 
+    def _derived(self, key: str, value: float, cause: str) -> float:
+        read = self._wall.checked_radius if key == "r_hat" else keys.KEYS[key].read
+        try:
+            return read(values.significant(value, 6))
+        except UserError as error:
+            raise UserError(f"{cause} is {error}") from None
+
     def _over_radius(self, key: str, lab_key: str) -> float | None:
         if lab_key not in self._given:
             return self._given.get(key)
         if key in self._given:
             raise UserError(f"{lab_key}: give either it or {key}, not both")
-        return _derived(key, self.in_radii(lab_key, self._given[lab_key]), f"{lab_key} over radius")
+        return self._derived(key, self.in_radii(lab_key, self._given[lab_key]), f"{lab_key} over radius")
 
     def _narrow(self, molecule_nm: float) -> None:
         """The molecule's centre has a pore of radius r − a, and is slowed along it."""
@@ -63,9 +71,9 @@ class Pore:
                 f"{pore_nm:g} nm, so the molecule cannot get out"
             )
         cause = f"molecule_radius: at {fit:.1%} of the pore's radius, what follows"
-        self.keys["r_hat"] = _derived("r_hat", self.whole_r_hat * (1 - fit), cause)
+        self.keys["r_hat"] = self._derived("r_hat", self.whole_r_hat * (1 - fit), cause)
         if self.keys["ell_hat"]:
-            self.keys["hindrance"] = _derived("hindrance", hindrance(fit), cause)
+            self.keys["hindrance"] = self._derived("hindrance", hindrance(fit), cause)
 
     def _drive(self, millivolts: float) -> None:
         """v = zeV/kT."""
@@ -77,7 +85,7 @@ class Pore:
             raise UserError("voltage: needs a channel to fall across; give channel_length too")
         energy = self._given["charge"] * ELEMENTARY_CHARGE * millivolts / 1000
         drive = energy / (BOLTZMANN * self.temperature)
-        self.keys["drive"] = _derived(
+        self.keys["drive"] = self._derived(
             "drive", drive, f"voltage: at {millivolts:g} mV, what follows"
         )
 
@@ -97,10 +105,3 @@ def hindrance(fit: float) -> float:
         return 0.984 * ((1 - fit) / fit) ** 2.5
     series = sum(term * fit**power for power, term in enumerate(_HINDRANCE))
     return (series + 9 / 8 * fit * math.log(fit)) / (1 - fit) ** 2
-
-
-def _derived(key: str, value: float, cause: str) -> float:
-    try:
-        return keys.read(key, values.significant(value, 6))
-    except UserError as error:
-        raise UserError(f"{cause} is {error}") from None

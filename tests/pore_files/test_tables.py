@@ -4,9 +4,9 @@ import numpy as np
 import openpyxl
 import pytest
 
+from poreleak import keys
 from poreleak.errors import PoreleakWarning, UserError
-from poreleak.lab import pore_file
-from poreleak.lab.coordinates import read_coordinates
+from poreleak.pore_files import placing, positions
 
 ROWS = [["1200.5", "3.25", "-40"], ["7", "1800.125", "5e2"], ["0.5", "64", "2100"], ["9", "8", "7"]]
 CLEAN = np.array(ROWS, dtype=float)
@@ -53,17 +53,19 @@ SAME = {
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("form", SAME)
-def test_every_form_gives_the_same_numbers(form):
+def test_every_form_gives_the_same_numbers(tmp_path, form):
     data = SAME[form] if isinstance(SAME[form], bytes) else SAME[form].encode()
-    assert np.array_equal(read_coordinates(data, "xyz", "f").values, CLEAN)
+    (tmp_path / "p").write_bytes(data)
+    found = positions.read(str(tmp_path / "p"), "xyz", {})
+    assert np.array_equal(found.values, CLEAN * (1 if found.to_nm is None else found.to_nm))
 
 
 @pytest.fixture
 def load(tmp_path):
-    def loaded(content, geometry="sphere", scale=None, box=None, radius=None):
+    def loaded(content, geometry="sphere", **options):
         (tmp_path / "p.csv").write_text(content)
-        reading = pore_file.reading_of(geometry, scale, box, radius)
-        return pore_file.load(str(tmp_path / "p.csv"), geometry, reading)
+        given = keys.read_all({"geometry": geometry, **options}, keys.ORGANELLE)
+        return placing.on_round_wall(str(tmp_path / "p.csv"), geometry, placing.reading_of(given))
 
     return loaded
 
@@ -120,9 +122,9 @@ def test_a_unit_in_the_header_comes_before_the_scale(load):
 
 def test_overlaps_are_found_across_the_edge_of_the_box(load):
     pores = load("x,y\n0.01,1\n1,1\n1.99,1\n", "sheet", box="2,2")
-    pore_file.check_clear(pores, 0.01)
+    pores.check_clear(0.01)
     with pytest.raises(UserError, match=r"rows 2 & 4; .* below 0\.01"):
-        pore_file.check_clear(pores, 0.011)
+        pores.check_clear(0.011)
 
 
 @pytest.mark.parametrize(
