@@ -6,7 +6,17 @@ import sys
 import llvmlite.binding as llvm
 import numba
 
-from benchmarks import alternatives, campaigns, jobs, kernel, report, scale
+from benchmarks import (
+    alternatives,
+    campaigns,
+    jobs,
+    kernel,
+    meshes,
+    pore_files,
+    report,
+    scale,
+    smoldyn_mesh,
+)
 
 SECTIONS = {
     "kernel": kernel.main,
@@ -14,6 +24,9 @@ SECTIONS = {
     "jobs": jobs.main,
     "campaigns": campaigns.main,
     "scale": scale.main,
+    "files": pore_files.main,
+    "meshes": meshes.main,
+    "smoldyn-mesh": smoldyn_mesh.main,
     "alternatives": alternatives.main,
 }
 

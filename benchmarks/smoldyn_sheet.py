@@ -71,6 +71,10 @@ def escape_times(point, particles, dt, expected):
         every=max(1, round(expected / dt / 200)),
         molecules="\n".join(f"mol 1 A {x:.9f} {y:.9f} {z:.9f}" for x, y, z in starts),
     )
+    return simulated(model, particles)
+
+
+def simulated(model, particles):
     with tempfile.TemporaryDirectory() as name:
         Path(name, "model.txt").write_text(model)
         subprocess.run([PYTHON, "-c", RUN], cwd=name, check=True, capture_output=True, input=b"")

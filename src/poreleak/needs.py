@@ -60,7 +60,8 @@ def threads(run: Run, attempt: int) -> int:
 
 
 def minutes(run: Run, granted_threads: int, attempt: int) -> int:
-    seconds = START_UP_SECONDS + SAFETY * cpu_seconds(run) / granted_threads
+    safety = SAFETY if run.point.wall.is_round else 4 * SAFETY  # a narrow neck cannot be foreseen
+    seconds = START_UP_SECONDS + safety * cpu_seconds(run) / granted_threads
     return math.ceil(seconds / 60) * attempt
 
 

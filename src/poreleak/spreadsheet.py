@@ -171,7 +171,7 @@ def _separator(lines: list[str]) -> str:
             return mark
     with_commas = [line for line in lines if "," in line]
     spaced = sum(
-        len(words := line.split()) > 1
+        len(words := line.replace('"', "").split()) > 1
         and all(re.fullmatch(r"[^,]+(,\d+([eE][-+]?\d+)?)?", word) for word in words)
         for line in with_commas
     )

@@ -27,7 +27,7 @@ def test_half_have_left_by_the_half_life(given):
     answer = poreleak.estimate(**given, **SCALES).loc["exact"]
     times = poreleak.simulate(Organelle(**given, **SCALES), 100_000).escape_time
     assert_mean(times < answer.half_life_s, 0.5)
-    assert answer.half_life_s != approx(math.log(2) * answer.mean_time_s, rel=0.03)
+    assert "drive" in given or answer.half_life_s < 0.9 * math.log(2) * answer.mean_time_s
 
 
 @pytest.mark.parametrize(

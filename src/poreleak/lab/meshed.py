@@ -84,7 +84,8 @@ def _onto(
     moved = f"{np.median(moves) * unit[0]:.3g} {unit[1]}"
     furthest = f"{moves.max() * unit[0]:.3g} {unit[1]} (row {found.rows[moves.argmax()]})"
     spread, landed = (np.linalg.norm(np.ptp(x, axis=0)) for x in (points, feet))
-    if np.median(moves) > 0.25 or moves.max() > 2 or not 0.5 * spread <= landed <= 2 * spread:
+    keeps_its_shape = len(moves) < 4 or (landed > spread / 2 and moves.max() < spread / 5)
+    if np.median(moves) > 0.25 or moves.max() > 2 or not keeps_its_shape:
         raise UserError(
             f"{file}: its points are not on the wall: half are over {moved} from it, and one "
             f"{furthest}. They seem to be in another frame or unit; check scale, mesh_scale, "

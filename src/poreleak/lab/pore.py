@@ -57,7 +57,9 @@ class Pore:
             return self._given.get(key)
         if key in self._given:
             raise UserError(f"{lab_key}: give either it or {key}, not both")
-        return self._derived(key, self.in_radii(lab_key, self._given[lab_key]), f"{lab_key} over radius")
+        return self._derived(
+            key, self.in_radii(lab_key, self._given[lab_key]), f"{lab_key} over radius"
+        )
 
     def _narrow(self, molecule_nm: float) -> None:
         """The molecule's centre has a pore of radius r − a, and is slowed along it."""

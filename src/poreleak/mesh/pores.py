@@ -112,13 +112,13 @@ def _nearby(cells: Any, centres: np.ndarray, margin: float) -> tuple[np.ndarray,
 
 
 @inline
-def distance_to(grid: Grid, pores: Pores, pore: int, x: Vector) -> float:
+def distance_to(grid: Grid, pores: Pores, pore: int, x: Vector, enough: float) -> float:
     """A lower bound, which is zero only on the pore: it is in its ball, and on its faces."""
     offset = moved(x, pores.centre(pore), -1.0)
     to_ball = math.sqrt(dot(offset, offset)) - pores.radius
-    if to_ball > 0.5 * pores.radius:
+    if to_ball > min(0.5 * pores.radius, enough):
         return to_ball
-    to_faces = to_ball + pores.radius
+    to_faces = min(to_ball + pores.radius, enough)
     for part in range(pores.each[pore].first, pores.each[pore].last):
         offset, within = moved(x, pores.vector(part, 9), -1.0), to_faces + pores.corners[part, 12]
         if dot(offset, offset) < within * within:

@@ -12,6 +12,7 @@ from poreleak.errors import UserError, warn
 from poreleak.mesh.reading import check_size
 from poreleak.mesh.triangles import Mesh, volumes
 
+BLUR = 0.8  # of the voxel's longest side
 HOLD = 0.02  # how far a voxel stays from the level of the surface
 
 
@@ -53,12 +54,14 @@ def surface_of(voxels: np.ndarray, voxel: tuple[float, ...], label: int | None, 
 
 def _smoothed(mask: np.ndarray, widths: np.ndarray) -> np.ndarray:
     field = mask.astype(np.float32)
-    blurred = ndimage.gaussian_filter(field, 1.3 * widths, truncate=3)
-    smooth = 2 * blurred - ndimage.gaussian_filter(blurred, 1.3 * widths, truncate=3)
+    blurred = ndimage.gaussian_filter(field, BLUR * widths, truncate=3)
+    smooth = 2 * blurred - ndimage.gaussian_filter(blurred, BLUR * widths, truncate=3)
     # Where the blur has lost the object or a gap, the mask itself stands in.
     doubt = np.where(mask, 0.4 - smooth, smooth - 0.6) > 0
     weight = ndimage.uniform_filter(ndimage.maximum_filter(doubt, 3).astype(np.float32), 3)
     smooth += weight * (field - smooth)
+    ranks = [-int(mask.sum()) - 1, -int(mask.sum())]  # the level that holds as many voxels
+    smooth += 0.5 - np.clip(np.partition(smooth.ravel(), ranks)[ranks].mean(), 0.4, 0.6)
     return np.where(mask, np.maximum(smooth, 0.5 + HOLD), np.minimum(smooth, 0.5 - HOLD))
 
 

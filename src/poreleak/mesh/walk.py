@@ -53,11 +53,11 @@ def walk(grid: Grid, pores: Pores, rules: Rules, batch: Batch, memory: np.ndarra
             if number == OUTSIDE or (taken % AUDIT == 0 and face == NO_FACE and is_lost(grid, x)):
                 pore = LOST
                 break
-            g, pore, at_mouth = room_by_pores(grid, pores, number, x)  # 1
-            if pore != NO_PORE:
-                break
             cell = grid.cells[number]
             convex = cell.convex * (1 / STEPS)
+            g, pore, at_mouth = room_by_pores(grid, pores, number, x, max(convex, cell.floor))  # 1
+            if pore != NO_PORE:
+                break
             stream, bits = streams.draw(stream)
             if convex >= min(g, cell.floor) and not at_mouth:  # 2
                 x, face, elapsed = star_hop(grid, rules, x, face, min(g, convex), bits)
@@ -73,13 +73,16 @@ def walk(grid: Grid, pores: Pores, rules: Rules, batch: Batch, memory: np.ndarra
 
 
 @inline
-def room_by_pores(grid: Grid, pores: Pores, cell: np.uint32, x: Vector) -> tuple[float, int, bool]:
+def room_by_pores(
+    grid: Grid, pores: Pores, cell: np.uint32, x: Vector, wanted: float
+) -> tuple[float, int, bool]:
     """The longest hop that the pores allow; the thin pore reached; and whether a mouth is near."""
     nearby = pores.nearby[cell]
     room, step = np.float64(nearby.others), 1e300
     for slot in range(nearby.first, nearby.last):
         pore = pores.listed[slot]
-        g, h = mesh_pores.distance_to(grid, pores, pore, x), pores.each[pore].step
+        h = pores.each[pore].step
+        g = mesh_pores.distance_to(grid, pores, pore, x, wanted + 2 * h)
         if h == 0 and g < ARRIVED * pores.radius:
             return 0.0, pore, False
         room, step = min(room, g - h), min(step, h) if g < 2 * h else step

@@ -127,15 +127,17 @@ def _are_apart(points: np.ndarray, direction: np.ndarray) -> bool:
     if len(gaps := np.diff(ordered @ direction)[3:-3]) == 0:
         return False
     cuts = {int(gaps.argmax()) + 4, *(len(points) * k // 8 for k in (3, 4, 5) if len(points) >= 24)}
-    for halves in (np.split(ordered, [cut]) for cut in cuts):
+    for cut in cuts:
+        halves = np.split(ordered, [cut])
         spreads = [_principal(half)[0] for half in halves]
         if all(spread[2] > 0.05 * spread[0] for spread in spreads):
             first, second = map(fit, halves)
             distance = np.linalg.norm(halves[0].mean(axis=0) - halves[1].mean(axis=0))
-            is_far = distance > 2 * sum(map(np.linalg.norm, spreads))
+            size = sum(map(np.linalg.norm, spreads))
+            is_far = distance > 2 * size and gaps[cut - 4] > size
             are_balls = min(map(len, halves)) >= 8 and max(first.scatter, second.scatter) < POOR_FIT
             reach = np.linalg.norm(first.centre - second.centre) / (first.radius + second.radius)
-            if is_far or (are_balls and reach > 0.9):
+            if is_far or (are_balls and reach > 0.9 and first.radius + second.radius < 1.5 * size):
                 return True
     return False
 
