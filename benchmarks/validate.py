@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
+import poreleak
 from benchmarks import report
 from benchmarks.report import at_most, label, row, table
-import poreleak
 from poreleak import Point
 from poreleak.errors import UserError
 from poreleak.geometry import SHAPES
@@ -132,7 +132,7 @@ def half_lives():
         miss = abs(refined.law(*symbols(point)).half_life / law.half_life - 1)
         worst["the refined half-life"] = max(worst["the refined half-life"], miss)
     table("Half-lives", "of", "worst error", "must")
-    for (name, miss), target in zip(sorted(worst.items()), (0.02, 1e-3), strict=True):
+    for (name, miss), target in zip(sorted(worst.items()), (0.01, 1e-3), strict=True):
         row(name, f"{miss:.3%}", at_most(name, miss, target))
 
 

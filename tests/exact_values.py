@@ -23,7 +23,8 @@ REAL = [
     ("sheet", 0.05, 0.05, 0.3, 3, 1, 1, "sink"), ("sheet", 0.3, 0.1, 0.3, -2, 1, 1, "sink"),
     ("sheet", 0.3, 0.1, 1, 20, 1, 1, "sink"), ("sheet", 0.3, 0.1, 0.3, 0, 30, 1, "sink"),
     ("sheet", 0.3, 0.1, 0.3, 0, 1, 0.1, "sink"), ("sheet", 0.3, 0.1, 0.5, -1.5, 50, 0.05, "bath"),
-    ("cylinder", 0.01, 0.01, 0.08, 4, 1, 0.3, "bath"), ("cylinder", 0.1, 0.05, 0.2, 1, 0.4, 0.5, "sink"),
+    ("cylinder", 0.01, 0.01, 0.08, 4, 1, 0.3, "bath"),
+    ("cylinder", 0.1, 0.05, 0.2, 1, 0.4, 0.5, "sink"),
     ("sphere", 0.05, 0.05, 0.1, 0, 10, 0.2, "bath"), ("sphere", 0.3, 0.1, 0.05, -3, 1, 1, "bath"),
 ]  # fmt: skip
 KEYS = ("geometry", "rho", "r_hat", "ell_hat", "drive", "partition", "hindrance", "outside")

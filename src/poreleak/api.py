@@ -50,7 +50,7 @@ def simulate(
             f"particles: {needed / 1e9:.0f} GB of results do not fit in memory; "
             "`poreleak simulate --out FILE` streams them to disk"
         )
-    for caution in filter(None, (run.caution(), organelle and organelle.caution())):
+    for caution in filter(None, (run.caution(), organelle.caution() if organelle else None)):
         warn(caution)
     if (seconds := needs.seconds_here(run, threads)) > WORTH_A_WARNING_SECONDS:
         warn(needs.foretold(seconds, threads))

@@ -1,6 +1,6 @@
 """What lies behind a pore's mouth: a channel in which a particle moves in one dimension.
 
-Its resistance is given as a length: that of a plain channel, of the same mouth, that conducts as well.
+Its resistance is given as a length: that of a plain channel with the same mouth and conductance.
 """
 
 import math
@@ -12,7 +12,7 @@ import numpy as np
 from poreleak import values
 from poreleak.errors import UserError
 
-DEFAULTS = {"drive": 0.0, "partition": 1.0, "hindrance": 1.0, "outside": "sink"}
+DEFAULTS: dict[str, Any] = {"drive": 0.0, "partition": 1.0, "hindrance": 1.0, "outside": "sink"}
 
 
 @dataclass(frozen=True)
@@ -71,6 +71,16 @@ class Channel:
         v = self.drive
         shape = 1 / 2 - v / 6 + v * v / 24 if abs(v) < 1e-3 else (v + math.expm1(-v)) / (v * v)
         return self.length**2 * shape / self.hindrance + self.bath_delay
+
+    def less(self, resistance: float) -> "Channel":
+        """Without the stretch at its mouth that has this resistance, if that is a short one."""
+        share = resistance * self.partition * self.hindrance / self.length if self.length else 1
+        if share * max(1, abs(self.drive)) > 0.25:
+            return self
+        fall = -math.log1p(-share * self.drive)  # of energy, along that stretch
+        length = self.length * (1 - (fall / self.drive if self.drive else share))
+        partition, bath = self.partition * math.exp(fall), self.bath * math.exp(-fall)
+        return Channel(length, self.drive - fall, partition, self.hindrance, bath)
 
     def response(self, s: Any) -> tuple[Any, Any]:
         """The resistance L(s), and Φ(s), the flux out over the flux in, for complex s.

@@ -33,7 +33,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """The rows that are not empty. All their cells are in one array, since there may be millions."""
+    """The rows that are not empty. Their cells share one array, since there may be millions."""
 
     numbers: np.ndarray
     starts: np.ndarray  # of each row, in `cells`

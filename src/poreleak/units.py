@@ -148,6 +148,6 @@ def _parsed(unit: str) -> Any:
 
 def split(given: object) -> list[object]:
     """The parts of "40nm,40nm,125nm", of a list, or of an array from pint."""
-    if isinstance(given, list | tuple) or getattr(given, "ndim", 0):
+    if isinstance(given, list | tuple) or getattr(given, "ndim", False):
         return list(given)  # type: ignore[call-overload]
     return list(re.split(r"[,;×x]", _text_of(given)))

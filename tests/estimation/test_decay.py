@@ -90,7 +90,8 @@ def table(header, pattern):
         (table("", "{m} {y}"), {"time_unit": "min"}),
         (table("Time (sec),A1,A2", "{s},5,{y}"), {"columns": ("Time", "A2")}),
         (
-            f"Cycle Nr.,1,2,3,4,5,6,7,8\nTime [s],{','.join(map(str, SECONDS))}\nTemp. [°C]{',25' * 8}\nB2,{','.join(map(str, LEVELS))}",
+            f"Cycle Nr.,1,2,3,4,5,6,7,8\nTime [s],{','.join(map(str, SECONDS))}\n"
+            f"Temp. [°C]{',25' * 8}\nB2,{','.join(map(str, LEVELS))}",
             {},
         ),
         (None, {}),

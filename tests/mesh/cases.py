@@ -69,7 +69,7 @@ ONE_PORE = {
 
 
 def with_a_channel(folder, place, particles, r=0.2, ell=0.1):
-    """Times with the channel, and what they should average: τ(0) + Vℓ/(πr²) + ℓ²/2, with its error."""
+    """τ with the channel; what it should be, τ(0) + Vℓ/(πr²) + ℓ²/2; and the standard error."""
     mesh = solids.prism(solids.L_SHAPE, height=1)
     thin, thick = (
         solids.seconds(solids.organelle(folder, mesh, [place], r, length), particles)

@@ -45,7 +45,7 @@ def saved(path, vertices, faces):
 
 
 def organelle(folder, mesh, pores=None, r=0.1, ell=0, **more):
-    """Lengths are in µm and D is 1 µm²/s, so that seconds are the times of a unit sheet or sphere."""
+    """Lengths are in µm and D is 1 µm²/s, so that a second is R²/D of a unit sheet or sphere."""
     if pores is not None:
         np.savetxt(folder / "pores.txt", pores)
         more["pores"] = folder / "pores.txt"

@@ -38,7 +38,8 @@ def test_each_format(tmp_path, kind):
             " ".join(map(str, x.ravel())) for x in (VERTICES, np.insert(QUADS, 0, 4, 1))
         )
         path.write_text(
-            f"# vtk DataFile Version 3.0\nL\nASCII\nDATASET POLYDATA\nPOINTS {len(VERTICES)} float\n"
+            "# vtk DataFile Version 3.0\nL\nASCII\nDATASET POLYDATA\n"
+            f"POINTS {len(VERTICES)} float\n"
             f"{points}\nPOLYGONS {len(QUADS)} {5 * len(QUADS)}\n{cells}\n"
         )
     elif kind.startswith("vt"):

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import poreleak
+from poreleak.channel import Channel
 from poreleak.run import Run
 from poreleak.simulation.engine import Engine
 from tests.mesh import cases, solids
@@ -33,6 +34,12 @@ def test_a_channel_adds_its_resistance(tmp_path, where):
     place, allowed = cases.ONE_PORE[where]
     found, expected, error = cases.with_a_channel(tmp_path, place, 10_000)
     assert abs(found - expected) < allowed * expected + STANDARD_ERRORS * error
+
+
+@pytest.mark.parametrize("drive", [0, 3, -2])
+def test_a_channel_less_its_first_stretch_resists_so_much_less(drive):
+    channel = Channel(0.3, drive, 2, 0.5, bath=0.08)
+    assert channel.less(0.01).resistance == pytest.approx(channel.resistance - 0.01)
 
 
 def test_a_pore_does_not_reach_across_a_fold(tmp_path):

@@ -32,13 +32,17 @@ def star(block, *names):
 
 def rapidstorm(axes):
     fields = [f'<field identifier="Position-{i}-0" unit="nanometer" />' for i in range(axes)]
-    return f'# <localizations insequence="true">{"".join(fields)}<field identifier="ImageNumber-0-0" unit="frame" /></localizations>'
+    fields.append('<field identifier="ImageNumber-0-0" unit="frame" />')
+    return f'# <localizations insequence="true">{"".join(fields)}</localizations>'
 
 
 XYZ = [f"Coordinate{axis}" for axis in "XYZ"]
 ANGSTROMS = [f"Origin{axis}Angst" for axis in "XYZ"]
 ELYRA_FOOTER = "\0\r\r\nVoxelSizeX : 0.1 µm\r\r\nSizeX : 640\r\r\n\r\nROI List : \r\r\n"
-TRACKMATE = "LABEL,ID,QUALITY,POSITION_X,POSITION_Y,POSITION_Z,RADIUS,COLOR\nLabel,Spot ID,Quality,X,Y,Z,Radius,Color\nLabel,Spot ID,Quality,X,Y,Z,R,Color\n,,(quality),{0},{0},{0},{0},"
+TRACKMATE = """LABEL,ID,QUALITY,POSITION_X,POSITION_Y,POSITION_Z,RADIUS,COLOR
+Label,Spot ID,Quality,X,Y,Z,Radius,Color
+Label,Spot ID,Quality,X,Y,Z,R,Color
+,,(quality),{0},{0},{0},{0},"""
 
 # file -> its contents, and the options that it needs
 EXPORTS = {

@@ -100,7 +100,7 @@ class Tally:
         return guess * math.exp(optimize.minimize_scalar(misfit, bracket=(0, 0.1)).x)
 
     def median(self) -> float | None:
-        """The time by which half have left, if they have. A bin is 0.3% wide, and is interpolated."""
+        """The time by which half have left, if they have. It is interpolated in its bin."""
         left = self.bin_counts.cumsum()
         if left[-1] < self.particles / 2:
             return None

@@ -7,7 +7,7 @@ import json
 import pickle
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import closing
 from pathlib import Path
 
@@ -24,7 +24,7 @@ SECONDS_BETWEEN_NOTES = 2
 def simulate_to(table: Path, engine: Engine, threads: int, note: Note) -> None:
     run, start = engine.run, time.perf_counter()
 
-    def columns() -> Iterator[tables.Columns]:
+    def columns() -> Generator[tables.Columns, None, None]:
         done, percent, noted = 0, 0, start
         with closing(engine.chunks(threads)) as chunks:
             for chunk in chunks:

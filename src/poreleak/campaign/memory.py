@@ -52,7 +52,7 @@ def runs_behind(
             stored = tables.read_metadata(path)
             run = known.get(path.stem) or _run_of(stored)
             if run.name == path.stem:
-                settings = {key: stored.get(key) for key in _PER_TABLE}
+                settings: dict[str, Any] = {key: stored.get(key) for key in _PER_TABLE}
                 runs[run.name] = dataclasses.replace(run, **settings | changes)
     return runs
 

@@ -37,7 +37,8 @@ class Flow:
     """What the rules ask about. `workflow` and `config` are Snakemake's own objects."""
 
     def __init__(self, workflow: Any, config: dict[str, Any], snakefile: str) -> None:
-        self._workflow, self._is_ready, self.session = workflow, False, None
+        self._workflow, self._is_ready = workflow, False
+        self.session: Session | None = None  # only the main process has one
         is_guest = os.path.realpath(workflow.main_snakefile) != os.path.realpath(snakefile)
         handed = dict(config) if is_guest else None
         self._variable = f"PORELEAK_PLAN_{hashlib.sha256(repr(handed).encode()).hexdigest()[:8]}"

@@ -105,9 +105,9 @@ def _remarks(result: "Estimate", answers: dict[str, Any]) -> Iterator[str]:
     spent = (f"{100 * row[key]:.2g}% {text}" for key, text in _SHARES.items() if row[key] > 5e-5)
     yield f"Of the mean time: {', '.join(spent).replace('1e+02', '100')}."
     if factor := result.slowing_by_a_bath():
-        yield f"With water beyond the pores (--outside bath), escape would take {factor:.3g} times as long."
+        yield f"With water beyond (--outside bath), escape would take {factor:.3g} times as long."
     if best.organelle.wall.name == "cylinder" and row["spacing"] > 2:
-        yield "The spacing is √(area per pore). On so thin a tubule, neighbours are not that far apart."
+        yield "The spacing is √(area per pore), which here is no distance between neighbours."
 
 
 def _rounded(value: float, figures: int) -> str:

@@ -135,8 +135,8 @@ def _cores(passed: list[str]) -> list[str]:
     import yaml
 
     named = [word for flag, word in itertools.pairwise(passed) if flag == "--profile"]
-    profiles = [*(named or [os.environ.get("SNAKEMAKE_PROFILE")]), "profiles/default"]
-    for file in filter(None, (name and _profile_file(name) for name in profiles)):
+    profiles = [*(named or [os.environ.get("SNAKEMAKE_PROFILE", "")]), "profiles/default"]
+    for file in filter(None, (_profile_file(name) for name in profiles if name)):
         with suppress(OSError, ValueError, TypeError, yaml.YAMLError):  # Snakemake will say why
             if {"cores", "jobs"} & set(yaml.safe_load(file.read_text())):
                 return []

@@ -52,10 +52,10 @@ class Watcher:
         text = self._early_output().decode(errors="replace")
         print(text, end="", file=stream or sys.stderr, flush=True)
 
-    def __exit__(self, kind: Any, error: BaseException | None, _: Any) -> bool:
+    def __exit__(self, kind: Any, error: BaseException | None, _: Any) -> None:
         if error and not isinstance(error, SystemExit | KeyboardInterrupt):
             _send_output_to(*self._screen)
-            return False
+            return
         status = error.code if isinstance(error, SystemExit) else 0
         is_interrupted = console.interrupted.is_set()
         if self._progress:

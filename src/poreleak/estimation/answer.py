@@ -58,7 +58,7 @@ class Answer:
         """Where that is not the accuracy of the mean. docs/validation.md has the evidence."""
         if self.theory == "exact":
             return None if exact.has_exact_curve(self.organelle.ungated_point) else "0.1%"
-        return "2%" if self.theory == "refined" else None
+        return "1%" if self.theory == "refined" else None
 
     def time_behind(self, resistance: float) -> float:
         """What τ gains from a resistance in each pore."""

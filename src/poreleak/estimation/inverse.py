@@ -60,7 +60,7 @@ class Unknown:
 
 
 def by_formula(theory: str, unknown: Unknown, measured: Measurement) -> float:
-    """The coordinate at which a closed form agrees. Raises NoPrediction unless there is just one."""
+    """The coordinate at which a closed form agrees. NoPrediction unless there is just one."""
 
     def miss(u: float) -> float:
         return math.log(measured.predicted(unknown.by_formula(theory, u)) / measured.value)

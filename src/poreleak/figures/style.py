@@ -120,7 +120,7 @@ def key_entry(
 
 
 def legend(figure: Figure, entries: Sequence[Line2D]) -> None:
-    place = "outside right center" if figure.get_layout_engine() else "center right"
+    place: Any = "outside right center" if figure.get_layout_engine() else "center right"
     figure.legend(handles=entries, loc=place)
 
 

@@ -56,8 +56,10 @@ def share_view(point: Point, escapes: np.ndarray) -> Figure:
     grey = 0.5 + 0.45 * np.abs(facing)
     colours = np.column_stack([grey, grey, grey, np.where(facing > 0, 0.3, 0.5)])
     figure = Figure(figsize=(6.5, 4.2), layout="constrained")
-    axis = figure.add_subplot(aspect="equal")
-    axis.add_collection(PolyCollection(corners[:, :, :2], color=colours, lw=0, rasterized=True))
+    axis: Any = figure.add_subplot(aspect="equal")
+    axis.add_collection(
+        PolyCollection(list(corners[:, :, :2]), color=colours, lw=0, rasterized=True)
+    )
     order, shares = np.argsort(centres[:, 2]), 100 * escapes / max(escapes.sum(), 1)
     size = np.clip(4000 / len(centres), 0.5, 40)
     dots = axis.scatter(*centres[order, :2].T, size, shares[order], lw=0, rasterized=size < 1)

@@ -56,7 +56,7 @@ def _add_those_that_fit(
 
 
 def first_of_clashes(tree: Any, contact: float) -> np.ndarray:
-    """Which of a k-d tree's points stay, if each in turn must be clear of those that have stayed."""
+    """Which of a k-d tree's points stay, if each in turn must be clear of the earlier ones."""
     clashes, kept = tree.query_pairs(contact, output_type="ndarray"), np.ones(tree.n, dtype=bool)
     for earlier, later in clashes[np.argsort(clashes[:, 1])].tolist():
         if kept[earlier]:

@@ -28,8 +28,8 @@ def body_of(given: dict[str, Any]) -> Body:
     if geometry not in ROUND:
         from poreleak.lab import meshed  # only a mesh pays for these imports
 
-        wall, radius, measured = meshed.parts_of(given)
-        return Body(wall, radius, wall.area, measured)
+        mesh, radius, measured = meshed.parts_of(given)
+        return Body(mesh, radius, mesh.area, measured)
 
     wall, radius, measured = RoundWall(geometry), given.get("radius"), None
     if "pores" in given:

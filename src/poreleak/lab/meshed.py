@@ -31,7 +31,8 @@ def parts_of(given: dict[str, Any]) -> tuple[MeshWall, float | None, MeasuredPor
     else:
         wall, unit_nm, points = _built(given, tolerance, found)
     radius_nm = unit_nm and unit_nm * wall.surface.radius
-    return wall, radius_nm, found and _onto(wall, given["pores"], found, points, radius_nm)
+    measured = _onto(wall, given["pores"], found, points, radius_nm) if found else None
+    return wall, radius_nm, measured
 
 
 def _imaged(given: dict[str, Any], tolerance: float, found: Positions | None) -> tuple[Any, ...]:

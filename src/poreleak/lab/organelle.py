@@ -42,7 +42,8 @@ class Organelle:
     def _describe(self, given: dict[str, Any]) -> None:
         if "geometry" not in given and "mesh" not in given:
             raise UserError("geometry: is missing; give it, such as sphere, or a mesh")
-        self.given = given = {"geometry": "mesh"} | given
+        self.given: dict[str, Any] = {"geometry": "mesh"} | given
+        given = self.given
         amounts = [key for key in keys.AMOUNTS if key in given]
         if len(amounts) > 1:
             how = "follows from the pore file" if "pores" in given else f"{amounts[1]} says it too"
@@ -63,13 +64,16 @@ class Organelle:
 
     def name_unused(self, lenient: Collection[str] = ()) -> None:
         """An error, or a warning for what an earlier release took without a word."""
-        given, needs_radius = self.given, "radius is needed with it, such as 50nm"
-        unused = {key: needs_radius for key in ("diffusivity", "length", "area") if key in given}
-        unused = {} if self.radius_nm else unused
-        if self.wall.is_round and abs(given.get("radius", 1) / (self.radius_nm or 1) - 1) > 1e-3:
-            unused |= (
-                {"radius": f"the file gives {self.radius_nm:.5g} nm"} if "radius" in given else {}
-            )
+        given, unused = self.given, dict[str, str]()
+        if self.radius_nm is None:
+            size = "radius" if self.wall.is_round else "mesh_scale"
+            scaled = (key for key in ("diffusivity", "viscosity", "length", "area") if key in given)
+            unused = dict.fromkeys(scaled, f"{size} is needed with it, such as 50nm")
+        elif (
+            self.wall.is_round
+            and abs(given.get("radius", self.radius_nm) / self.radius_nm - 1) > 1e-3
+        ):
+            unused["radius"] = f"the file of pores gives {self.radius_nm:.5g} nm"
         if "concentration" in given and not (self.area and self.seconds):
             unused["concentration"] = f"a flux needs diffusivity and {self.size_keys} too"
         if "temperature" in given and not {"voltage", "viscosity"} & set(given):
@@ -204,11 +208,14 @@ class Organelle:
         self._check_count_is_kept()
         given = self.point_keys()
         if self.usable < 1 and self.wall.is_round:  # the whole pores must have room too
-            whole = {"r_hat": self.pore.whole_r_hat, "rho": min(self.rho or given["rho"], 1)}
+            whole: dict[str, Any] = {
+                "r_hat": self.pore.whole_r_hat,
+                "rho": min(self.rho or given["rho"], 1),
+            }
             if self.measured:
                 self.measured.check_clear(self.pore.whole_r_hat)
             elif self.rho > 0.4:
-                Point(**given | whole)
+                Point(**(given | whole))
         try:
             return Point(**given)
         except UserError as error:
@@ -235,8 +242,8 @@ class Organelle:
         if abs(opened / wanted - 1) <= GATING_TOLERANCE:
             return None
         return (
-            f"open_probability: asks for {wanted:.4g} open pores, and the simulation opens {opened}, "
-            f"{opened / wanted - 1:+.0%} off; `poreleak estimate` answers for the fraction"
+            f"open_probability: asks for {wanted:.4g} open pores, and the simulation opens "
+            f"{opened}, {opened / wanted - 1:+.0%} off; estimate answers for the fraction"
         )
 
 

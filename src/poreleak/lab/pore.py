@@ -26,7 +26,7 @@ class Pore:
         if (whole := self._over_radius("r_hat", "pore_radius")) is None:
             raise UserError("r_hat: is missing; give it, or pore_radius with a unit")
         self.whole_r_hat = wall.checked_radius(whole)  # before the molecule's size narrows it
-        self.keys = channel.DEFAULTS | {key: given[key] for key in channel.DEFAULTS if key in given}
+        self.keys = {key: given.get(key, usual) for key, usual in channel.DEFAULTS.items()}
         self.keys |= {
             "r_hat": whole,
             "ell_hat": self._over_radius("ell_hat", "channel_length") or 0,

@@ -195,12 +195,8 @@ def _sorted_into_cells(
     near = np.flatnonzero(bricks)
     bricks.ravel()[near] = 2 * (1 + 64 * np.arange(len(near))) + 1
 
-    met = [
-        _cells_met(
-            bricks, planes, *(part[at : at + BATCH] for part in (pieces, parents, lows, highs)), at
-        )
-        for at in range(0, len(pieces), BATCH)
-    ]
+    batches = np.array_split(np.arange(len(pieces)), len(pieces) // BATCH + 1)
+    met = [_cells_met(bricks, planes[parents[b]], lows[b], highs[b], b) for b in batches]
     cell, piece = (np.concatenate(part) for part in zip(*met, strict=True))
     pairs = np.sort(cell.astype(np.int64) * len(planes) + parents[piece])
     owner, listed = np.divmod(pairs[np.append(True, np.diff(pairs) > 0)], len(planes))
@@ -226,26 +222,20 @@ def _sorted_into_cells(
 
 
 def _cells_met(
-    bricks: np.ndarray,
-    planes: np.ndarray,
-    pieces: Any,
-    parents: Any,
-    lows: Any,
-    highs: Any,
-    first: int,
+    bricks: np.ndarray, planes: np.ndarray, lows: np.ndarray, highs: np.ndarray, numbers: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each cell in a piece's box that its face may reach, and that piece."""
     spans = highs - lows + 1
-    counts = spans.prod(axis=1) * planes[parents, :3].any(axis=1)
-    piece = np.repeat(np.arange(len(pieces)), counts)
+    counts = spans.prod(axis=1) * planes[:, :3].any(axis=1)
+    piece = np.repeat(np.arange(len(numbers)), counts)
     step = np.arange(len(piece)) - (counts.cumsum() - counts)[piece]
     step, z = np.divmod(step, spans[piece, 2])
     places = lows[piece] + np.column_stack([*np.divmod(step, spans[piece, 1]), z])
     for plane in range(4):  # a cell is parted from a face by its plane, or by one through a side
-        own = planes[parents, 4 * plane : 4 * plane + 4]
+        own = planes[:, 4 * plane : 4 * plane + 4]
         margin = np.abs(own[:, :3]).sum(axis=1) / 2 + 1e-6
         past = dots(own[piece, :3], places + 0.5) - own[piece, 3]
         kept = (np.abs(past) if plane == 0 else past) <= margin[piece]
         piece, places = piece[kept], places[kept]
     cell = (bricks[tuple((places >> 2).T)] >> 1) + (places & 3) @ [16, 4, 1]
-    return cell.astype(np.int32), (piece + first).astype(np.int32)
+    return cell.astype(np.int32), numbers[piece].astype(np.int32)

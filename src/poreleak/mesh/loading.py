@@ -135,7 +135,8 @@ def _part(file: str, scale: Scale, label: int | None, middle: np.ndarray | None)
 def _voxel(file: str, stack: stack_files.Stack, scale: Scale) -> tuple[float, ...]:
     if not (voxel := scale or stack.voxel_nm):
         raise UserError(
-            f"does not say its voxel size ({stack.why_unknown}); give mesh_scale, as in 10nm,10nm,25nm"
+            f"does not say its voxel size ({stack.why_unknown}); "
+            "give mesh_scale, as in 10nm,10nm,25nm"
         )
 
     def shown(sides: Any) -> str:
@@ -175,7 +176,7 @@ def _describe(file: str, solid: Solid, surface: Surface, scale: Scale) -> None:
     if len(volumes := solid.volumes()) > 1:
         warn(
             f"{file}: is {len(volumes)} separate pieces, the largest with "
-            f"{volumes[0] / volumes.sum():.1%} of the volume. Particles start in all, so each needs "
-            "a pore, and placed pores give each at least one"
+            f"{volumes[0] / volumes.sum():.1%} of the volume. Particles start in all, so each "
+            "needs a pore, and placed pores give each at least one"
             + ("" if Path(file).suffix.lower() in _STACKS else "; label 1 keeps only the largest")
         )

@@ -126,6 +126,6 @@ def _check_closed(mesh: Mesh, edges: Edges, place: Place) -> None:
         )
     if len(odd := np.flatnonzero(sides_here % 2)):
         raise UserError(
-            f"has {counted(int(np.sum(edges.counts % 2)), 'edge')} where an odd number of triangles "
-            f"meet, as at an inner wall, one at {place(mesh.vertices[edges.starts[odd[0]]])}"
+            f"has {counted(int(np.sum(edges.counts % 2)), 'edge')} where an odd number of "
+            f"triangles meet, as at an inner wall, one at {place(mesh.vertices[edges.starts[odd[0]]])}"
         )

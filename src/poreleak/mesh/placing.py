@@ -66,8 +66,8 @@ class OnMesh(layouts.Layout):
         return UserError(
             f"{self.wall.label}: piece {piece + 1} of {len(volumes)}, with "
             f"{volumes[piece] / volumes.sum():.1%} of the volume around "
-            f"({', '.join(f'{x:.4g}' for x in middle)}), has no pore, and would trap its particles for "
-            "ever; give more pores, or keep one piece with label (1 is the largest)"
+            f"({', '.join(f'{x:.4g}' for x in middle)}), has no pore, and would trap its "
+            "particles for ever; give more pores, or keep one piece with label (1 is the largest)"
         )
 
 
@@ -131,7 +131,7 @@ class Random(OnMesh):
         return f"_random{self.seed}"
 
 
-class Measured(layouts.Measured, OnMesh):  # type: ignore[misc]
+class Measured(layouts.Measured, OnMesh):
     @functools.cached_property
     def sites(self) -> Sites:  # type: ignore[override]
         return self.wall.surface.nearest(self.positions.centres)
@@ -143,7 +143,7 @@ class Measured(layouts.Measured, OnMesh):  # type: ignore[misc]
             raise self._trapped(int(bare[0]))
         if (pairs := self.patches.overlapping).size:
             closest = triangles.lengths(np.subtract(*self.sites[0][pairs.T])).min()
-            raise self.positions.overlap(self.r, *pairs.T, closest)
+            raise self.positions.overlap(self.r, pairs[:, 0], pairs[:, 1], closest)
 
 
 BY_NAME = {"lattice": Even, "random": Random, "measured": Measured}

@@ -1,11 +1,10 @@
 """A mesh's pores as the walk sees them. Lengths are in cells, and times in the square of that.
 
 A channel's mouth works by collisions, which need no flat wall. Near the pore, hops have a fixed
-length h, and a path that meets the pore enters it. With A_p the pore's true area, the mouth conducts
-
-    C = 3A_p/(2h) · (1 − h/(2L))
-
-where the second factor takes away the resistance that hops of finite length add.
+length h, and a path that meets the pore enters it. With A_p its true area, the mouth conducts
+C = 3A_p/(2h). Hops of finite length add a resistance h/2, so the channel loses a first stretch that
+resists as much, and what that stretch would hold becomes a delay. Where no short stretch will do,
+C is lowered by the factor 1 − h/(2L) instead, which is exact only for the mean.
 """
 
 import math
@@ -27,7 +26,7 @@ NO_PORE = -1
 BENT = 0.5  # radians; across a sharper edge the mouth's error grows, so h is shortened
 PORE = np.dtype(
     [
-        *((name, "f8") for name in ("x", "y", "z", "step", "chance", "pace")),
+        *((name, "f8") for name in ("x", "y", "z", "step", "chance", "pace", "delay")),
         *((name, "i8") for name in ("first", "last", "tables")),  # its parts, and pair of tables
     ]
 )
@@ -80,17 +79,21 @@ def _add_mouths(each: np.ndarray, point: Point, side: float) -> np.ndarray:
     patches, channel = point.pores.patches, point.channel  # type: ignore[attr-defined]
     tolerance = point.wall.parameters()["mesh"]["tolerance"]
     step = point.r_hat * min(tolerance, 0.5) / np.where(patches.bend > BENT, 8, 2)
-    step = np.minimum(step, channel.resistance)
-    areas = np.bincount(patches.pore, patches.area)
-    w = point.wall.pore_area(point.r_hat) / (
-        1.5 * areas / step * (1 - step / (2 * channel.resistance))
-    )
-    classes, each["tables"] = np.unique(np.rint(4 * np.log2(w / np.median(w))), return_inverse=True)
-    shared = np.median(w) * 2 ** (classes / 4)
-    own, usual = (passage.mean_time(channel, x, True) for x in (w, shared[each["tables"]]))
-    each["step"], each["chance"] = step / side, passage.chance_through(channel, w)
-    each["pace"] = own / usual.clip(1e-300) / side**2
-    return np.concatenate([passage.tables_for(channel, float(x), True) for x in shared])
+    steps, areas = np.minimum(step, channel.resistance), np.bincount(patches.pore, patches.area)
+    tables: list[np.ndarray] = []
+    for h in np.unique(steps):
+        alike, rest = np.flatnonzero(steps == h), channel.less(float(h) / 2)
+        conductance = 1.5 * areas[alike] / h * (channel.resistance - h / 2) / rest.resistance
+        w = point.wall.pore_area(point.r_hat) / conductance
+        classes, own = np.unique(np.rint(4 * np.log2(w / np.median(w))), return_inverse=True)
+        shared, chance = np.median(w) * 2 ** (classes / 4), passage.chance_through(rest, w)
+        exact, tabled = (passage.mean_time(rest, x, True) for x in (w, shared[own]))
+        each["step"][alike], each["chance"][alike] = h / side, chance
+        each["pace"][alike] = exact / tabled.clip(1e-300) / side**2
+        each["delay"][alike] = (channel.delay - rest.delay) * chance / side**2
+        each["tables"][alike] = len(tables) + own
+        tables += [passage.tables_for(rest, float(x), True) for x in shared]
+    return np.concatenate(tables)
 
 
 def _nearby(cells: Any, centres: np.ndarray, margin: float) -> tuple[np.ndarray, np.ndarray]:
@@ -160,7 +163,7 @@ def pore_at(grid: Grid, pores: Pores, face: int, x: Vector) -> int:
 
 @inline
 def point_of(grid: Grid, pores: Pores, pore: int, stream: Stream) -> tuple[Stream, Vector, int]:
-    """A uniform point of the pore, and its face: drawn from a face or the disk, whichever is less."""
+    """A uniform point of the pore, and its face: drawn from the smaller of face and disk."""
     first, last, r = pores.each[pore].first, pores.each[pore].last, pores.radius
     before, centre = pores.corners[first - 1, 13] if first else 0.0, pores.centre(pore)
     while True:

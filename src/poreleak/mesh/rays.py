@@ -1,6 +1,6 @@
 """Where a ray meets the wall. Lengths are in cells, from the corner of the grid.
 
-The grid is in bricks of 4³ cells. Only bricks near the wall hold their cells; any other is one cell.
+The grid is in bricks of 4³ cells. Only those near the wall hold cells; any other is one cell.
 """
 
 from typing import Any, NamedTuple
@@ -43,7 +43,7 @@ class Grid(NamedTuple):
 
     @inline
     def cell_at(self, x: Vector) -> np.uint32:
-        """Without a check: the outermost bricks are outside, and no step from inside passes them."""
+        """Unchecked: the outermost bricks are outside, and no step from inside passes them."""
         i, j, k = np.int64(x[0]), np.int64(x[1]), np.int64(x[2])
         brick = self.bricks[
             np.uint64(((i >> 2) * self.size[1] + (j >> 2)) * self.size[2] + (k >> 2))
@@ -116,7 +116,7 @@ def _to_side(x: Vector, heading: Vector, inverse: Vector) -> float:
 def _first_listed(
     grid: Grid, cell: Any, start: Vector, heading: Vector, reach: float, both_ways: bool
 ) -> tuple[float, int]:
-    found = NO_FACE
+    found: Any = NO_FACE
     for slot in range(cell.first, cell.first + cell.count):
         face = grid.listed[np.uint32(slot)]
         speed, depth = dot(grid.normal(face), heading), -grid.beyond(face, 0, start)

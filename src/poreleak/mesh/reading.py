@@ -72,7 +72,7 @@ def _by_trimesh(path: Path, kind: str) -> Mesh:
 
 def _plain(text: str, kind: str) -> str:
     """With single spaces and no empty lines; and for OBJ, only positions and faces."""
-    lines = filter(None, (" ".join(line.split()) for line in text.split("\n")))
+    lines = (" ".join(line.split()) for line in text.split("\n") if line.strip())
     if kind == ".obj":
         lines = (re.sub(r"/\S*| ?#.*", "", line) for line in lines if line.startswith(("v ", "f ")))
     return "\n".join(lines) + "\n"

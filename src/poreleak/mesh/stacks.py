@@ -1,7 +1,7 @@
 """The surface of a labelled object, smoothed without shrinking it.
 
-A mask is blurred, the blur's own loss is added back, and every voxel is then held on its own side of
-the surface. So steps are smoothed away, but no thin part is erased and no two are joined.
+A mask is blurred, the blur's own loss is added back, and every voxel is then held on its own side
+of the surface. So steps are smoothed away, but no thin part is erased and no two are joined.
 """
 
 import numpy as np
@@ -32,7 +32,7 @@ def surface_of(voxels: np.ndarray, voxel: tuple[float, ...], label: int | None, 
             "there with a flat wall, so the result is for the part that was imaged"
         )
     mask = mask[tuple(slice(low, high + 1) for low, high in spans)]
-    check_size(2 * sum(np.count_nonzero(np.diff(mask, axis=axis)) for axis in range(3)))
+    check_size(2 * sum(int(np.count_nonzero(np.diff(mask, axis=axis))) for axis in range(3)))
     widths = np.minimum(max(voxel) / np.array(voxel), 6)  # the longest side, in voxels each way
     margins = np.ceil(4 * widths).astype(int)
     mask = np.pad(mask, np.column_stack([margins, margins]))
@@ -46,8 +46,8 @@ def surface_of(voxels: np.ndarray, voxel: tuple[float, ...], label: int | None, 
     kept = abs(volumes(mesh.corners - mesh.vertices[0]).sum()) / (mask.sum() * np.prod(voxel))
     if abs(kept - 1) > 0.03:
         warn(
-            f"{file}: the smooth surface holds {kept:.0%} of the voxels' volume, since parts of the "
-            "object are only a voxel or two thick; their shape is uncertain"
+            f"{file}: the smooth surface holds {kept:.0%} of the voxels' volume, since parts of "
+            "the object are only a voxel or two thick; their shape is uncertain"
         )
     return mesh
 

@@ -59,7 +59,7 @@ def nearest_points(corners: np.ndarray, points: np.ndarray) -> np.ndarray:
     best = lengths(on_sides - points[:, None]).argmin(axis=1)
     is_over = (dots(np.cross(along, points[:, None] - corners), normals[:, None]) > 0).all(axis=1)
     feet = points - dots(points - corners[:, 0], normals)[:, None] * normals
-    return np.where(is_over[:, None], feet, on_sides[np.arange(len(best)), best])
+    return np.where(np.reshape(is_over, (-1, 1)), feet, on_sides[np.arange(len(best)), best])
 
 
 def areas_in_balls(corners: np.ndarray, centres: np.ndarray, r: float) -> np.ndarray:

@@ -125,7 +125,7 @@ def billiard(
             continue
         mouth = pores.each[pore]
         stream, stay, through = passage.visit(pores.tables, mouth.tables, mouth.chance, stream)
-        time += stay * mouth.pace
+        time += stay * mouth.pace + mouth.delay
         if through:
             return stream, x, pore, time
         stream, x, face = mesh_pores.point_of(grid, pores, pore, stream)

@@ -15,7 +15,7 @@ from poreleak.mesh.triangles import Mesh, lengths
 
 
 class Surface:
-    """A solid about its middle and in units of R = 3V/A, so that its volume is a third of its area."""
+    """A solid about its middle, in units of R = 3V/A: its volume is a third of its area."""
 
     def __init__(self, solid: Solid, middle: np.ndarray, pores_on: str, tolerance: float) -> None:
         """The solid's coordinates are those of its own frame, less the middle."""

@@ -142,7 +142,7 @@ def with_names(data: Sheet, names: list[str], header_row: int | None = None) -> 
         )
     if uneven.any():
         raise UserError(
-            f"rows {listed(data.numbers[uneven])} do not have {len(names)} cells, so a coordinate is "
-            "missing or the columns are ambiguous; mend them, or save the file with tabs between cells"
+            f"rows {listed(data.numbers[uneven])} do not have {len(names)} cells, so a coordinate "
+            "is missing or the columns are ambiguous; mend them, or put tabs between cells"
         )
     return Table(names, data.numbers, data.column, data.separator)

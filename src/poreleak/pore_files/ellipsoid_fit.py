@@ -15,7 +15,7 @@ _UPPER = np.triu_indices(3)
 def fitted(
     points: np.ndarray, semi_axes: tuple[float, ...] | None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The semi-axes, and the points in the ellipsoid's frame. Given semi-axes lie along x, y and z."""
+    """The semi-axes, and the points in its own frame. Given semi-axes lie along x, y and z."""
     if semi_axes:
         sizes = np.array(semi_axes, float)
         is_placed = (

@@ -90,7 +90,7 @@ def _rapidstorm(header: str, data: Sheet, file: str) -> Table:
 
 
 def _relion(text: str) -> Table:
-    """A particle is at its coordinate less its origin. The pixel is the one that it was picked in."""
+    """A particle is at its coordinate less its origin."""
     import starfile
 
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):

@@ -165,9 +165,10 @@ def _extra_columns(table: Table, used: list[int], kept: np.ndarray, file: str) -
             )
         elif _GROUP.fullmatch(word) and 2 <= count <= len(kept) / 3:
             warn(
-                f"{file}: column {name!r} splits the rows into {count:,} groups, which are taken as "
-                f"one organelle; keep one with where, as in "
-                f"{name}={_canonical(table.column(index)[kept[0]].as_py())}, or use split_by in a config"
+                f"{file}: column {name!r} splits the rows into {count:,} groups, which are taken "
+                f"as one organelle; keep one with where, as in "
+                f"{name}={_canonical(table.column(index)[kept[0]].as_py())}, "
+                "or use split_by in a config"
             )
             yield name
 

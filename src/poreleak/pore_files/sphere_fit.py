@@ -100,8 +100,8 @@ def _doubt(points: np.ndarray, sphere: Fit, groups: list[str]) -> str | None:
         cause += f"; or else {_Z_UNIT}" if along_z else ""
     elif bare or is_small:
         return (
-            f"its pores leave {max(bare, 0.5 * is_small):.0%} or more of the sphere bare, as when a "
-            "stack covers only half the nucleus. The rate is for these pores alone; for a whole "
+            f"its pores leave {max(bare, 0.5 * is_small):.0%} or more of the sphere bare, as when "
+            "a stack covers only half the nucleus. The rate is for these pores alone; for a whole "
             "nucleus like the part seen, give radius and density in place of the file"
         )
     else:

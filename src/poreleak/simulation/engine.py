@@ -77,7 +77,7 @@ class Engine:
         suffix = "_measured-" if run.point.pores.file else run.point.pores.suffix
         self._key = streams.key_of(run.seed, name_of(run.point.geometry, vars(run.point), suffix))
         self._stop = np.zeros(1, np.uint8)
-        self._call = walk, *self.scene, self.batch(0, 0), lanes.allocate(stars.FIELDS)
+        self._call: Any = walk, *self.scene, self.batch(0, 0), lanes.allocate(stars.FIELDS)
 
     @functools.cached_property
     def kernel(self) -> Any:

@@ -31,8 +31,8 @@ Transform = Callable[[Any], Any]
 
 @inline
 def visit(
-    tables: np.ndarray, pair: int, chance: float, stream: Stream
-) -> tuple[Stream, float, bool]:
+    tables: np.ndarray, pair: Any, chance: float, stream: Stream
+) -> tuple[Stream, float, Any]:
     """The time of one visit, and whether it goes through, which it does with this chance."""
     stream, bits = streams.draw(stream)
     through = (np.int64(bits >> np.uint64(11)) + 0.5) * 2.0**-53 < chance

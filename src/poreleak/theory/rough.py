@@ -1,4 +1,4 @@
-"""The leading order of narrow escape, which is all that theory has for a shape that is not round."""
+"""The leading order of narrow escape: all that theory has for a shape that is not round."""
 
 from typing import Any
 
