@@ -95,7 +95,7 @@ def tiny_pores():
     vesicle = poreleak.Organelle("sphere", radius="20um", pore_radius="0.7nm", pore_count=10)
     for point, particles in (
         *((Point(geometry, 1e-6, 1e-6), 40_000) for geometry in SHAPES),
-        (Point("sphere", 1e-5, 1e-6, 4e-6), 20_000),
+        (Point("cylinder", 1e-5, 1e-6, 4e-6), 20_000),
         (vesicle.point, 5000),
     ):
         (miss,), (error,) = deviations(point, particles, refined.mean_time(*symbols(point)), {})

@@ -57,4 +57,8 @@ def _views(outcome: Outcome) -> dict[str, Any]:
 
 def _caption(kind: str) -> str:
     """The same as in Snakemake's report."""
-    return (bundle_path.folder() / "workflow" / "report" / f"{kind}.rst").read_text("utf-8")
+    return (
+        (bundle_path.folder() / "workflow" / "report" / f"{kind}.rst")
+        .read_text("utf-8")
+        .replace("*", "")
+    )

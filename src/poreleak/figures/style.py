@@ -27,9 +27,9 @@ LABELS = {
     "sigma": "modified pore size σ̂",
     "slope": "slope m",
 }
-SYMBOLS = {"rho": "ρ", "r_hat": "r̂", "ell_hat": "ℓ̂"}
+SYMBOLS = {"rho": "ρ", "r_hat": "r̂", "ell_hat": "ℓ/R"}
 NAMES = {"rho": "open fraction ρ", "pore_count": "number of pores", "r_hat": "pore radius r̂"}
-NAMES |= {"ell_hat": "channel length ℓ̂", "drive": "drive (kT)"}
+NAMES |= {"ell_hat": "channel length ℓ/R", "drive": "drive (kT)"}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 

@@ -99,22 +99,11 @@ class Cells:
         to_wall = _at_least(self.tree, centres[empty]) - self.piece_radius - reaches[empty]
         cells["clear"][empty] = np.maximum(cells["clear"][empty], _stored(to_wall))
 
-        # The floor of a cell is the least, over reflex edges, of max(ε × thickness, distance).
-        marks, floors = self._reflex_marks(tolerance)
-        floor, convex = np.full((2, len(centres)), FAR)
-        if len(marks):
-            convex, nearest = _tree(marks).query(centres, eps=0.2, workers=-1)
-            floor = np.maximum(floors[nearest], convex)
-        classes = np.floor(np.log2(floors))
-        for size in np.unique(classes):  # a nearer edge may hide one with a lower floor
-            chosen = classes == size
-            open_cells = np.flatnonzero(floor > 1.2 * np.maximum(convex, 2**size))
-            if len(open_cells):
-                bound = {"distance_upper_bound": floor[open_cells].max(), "eps": 0.2, "workers": -1}
-                distances, found = _tree(marks[chosen]).query(centres[open_cells], **bound)
-                lower = np.maximum(np.append(floors[chosen], FAR)[found], distances)
-                floor[open_cells] = np.minimum(floor[open_cells], lower)
-        cells["floor"], cells["convex"] = floor, _stored(convex / 1.2 - reaches - 0.5)
+        distance, floor, own = _floors(centres, *self._reflex_marks(tolerance))
+        convex = _stored(distance / 1.2 - reaches - 0.5) / STEPS
+        # An exact hop is taken wherever it is as long as the edge's own floor.
+        floor = np.where(convex >= own, np.minimum(convex, floor), np.minimum(floor, 1.5 * own))
+        cells["floor"], cells["convex"] = floor, STEPS * convex
         sample = slice(None, None, len(centres) // 20_000 + 1)
         hops = np.maximum(floor, cells["convex"] / STEPS)[sample]
         self.hops_in_unit_time = (
@@ -146,6 +135,24 @@ class Cells:
         edge = np.repeat(np.arange(len(counts)), counts)
         shares = (np.arange(len(edge)) - (counts.cumsum() - counts)[edge] + 0.5) / counts[edge]
         return start[is_reflex][edge] + shares[:, None] * along[is_reflex][edge], floors[edge]
+
+
+def _floors(centres: np.ndarray, marks: np.ndarray, floors: np.ndarray) -> tuple[np.ndarray, ...]:
+    """For each centre: the distance to a reflex edge, at most 20% too long; the least over edges
+    of max(floor, distance); and the floor of the edge that gives it."""
+    if not len(marks):
+        return np.full(len(centres), FAR), np.full(len(centres), FAR), np.zeros(len(centres))
+    distance, nearest = _tree(marks).query(centres, eps=0.2, workers=-1)
+    own, classes = floors[nearest], np.floor(np.log2(floors))
+    least = np.maximum(own, distance)
+    for size in np.unique(classes):  # a nearer edge may hide one with a lower floor
+        if len(doubtful := np.flatnonzero(least > 1.2 * np.maximum(distance, 2**size))):
+            bound = {"distance_upper_bound": least[doubtful].max(), "eps": 0.2, "workers": -1}
+            further, found = _tree(marks[classes == size]).query(centres[doubtful], **bound)
+            theirs = np.append(floors[classes == size], FAR)[found]
+            is_less = (lower := np.maximum(theirs, further)) < least[doubtful]
+            least[doubtful[is_less]], own[doubtful[is_less]] = lower[is_less], theirs[is_less]
+    return distance, least, own
 
 
 def _tree(points: np.ndarray) -> Any:

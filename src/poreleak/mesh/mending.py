@@ -127,5 +127,6 @@ def _check_closed(mesh: Mesh, edges: Edges, place: Place) -> None:
     if len(odd := np.flatnonzero(sides_here % 2)):
         raise UserError(
             f"has {counted(int(np.sum(edges.counts % 2)), 'edge')} where an odd number of "
-            f"triangles meet, as at an inner wall, one at {place(mesh.vertices[edges.starts[odd[0]]])}"
+            f"triangles meet, as at an inner wall, one at "
+            f"{place(mesh.vertices[edges.starts[odd[0]]])}"
         )

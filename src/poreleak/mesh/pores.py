@@ -78,7 +78,7 @@ def _add_mouths(each: np.ndarray, point: Point, side: float) -> np.ndarray:
     """Pores of nearly one conductance share tables, and `pace` makes each one's mean time exact."""
     patches, channel = point.pores.patches, point.channel  # type: ignore[attr-defined]
     tolerance = point.wall.parameters()["mesh"]["tolerance"]
-    step = point.r_hat * min(tolerance, 0.5) / np.where(patches.bend > BENT, 8, 2)
+    step = point.r_hat * min(tolerance, 0.5) / np.where(patches.bend > BENT, 16, 2)
     steps, areas = np.minimum(step, channel.resistance), np.bincount(patches.pore, patches.area)
     tables: list[np.ndarray] = []
     for h in np.unique(steps):

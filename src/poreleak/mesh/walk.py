@@ -4,7 +4,7 @@
 2. If no reflex edge is near, the wall around is convex: take a hop of `stars`, which is exact.
 3. Otherwise take a billiard hop: a path of length b that reflects like light, in the time that it
    takes to leave a ball of radius b. That is exact beside a flat wall, and keeps a uniform density
-   uniform beside any. b is at most `mesh_tolerance` times the thickness nearby.
+   uniform beside any. b is about `mesh_tolerance` times the thickness nearby.
 """
 
 from typing import NamedTuple
