@@ -4,7 +4,7 @@ import pytest
 
 from poreleak import Point, needs
 from poreleak.analysis import tables
-from poreleak.campaign import config_file
+from poreleak.campaign import config_file, memory
 from poreleak.campaign.campaign import Campaign
 from poreleak.errors import UserError
 from poreleak.run import Run
@@ -182,3 +182,8 @@ def test_requests_follow_the_point_and_grow_on_a_retry():
     assert needs.minutes(long, 2, 1) > 7 * needs.minutes(long, 16, 1) > 7 * 10
     assert (needs.threads(short, 2), needs.minutes(short, 1, 2)) == (2, 2)
     assert needs.megabytes(short, 2) == 2 * needs.megabytes(short, 1)
+
+
+def test_a_remembered_config_of_version_1_opens():
+    recalled = Campaign(memory.recall(Path(__file__).parents[1] / "data/memory1"))
+    assert list(recalled.runs.values()) == [Run(Point("sheet", 0.3, 0.1), 50, 7)]

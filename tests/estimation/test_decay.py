@@ -124,9 +124,11 @@ def test_files_as_they_are_saved(tmp_path, content, options):
         (table("time (s),A1,A2", "{s},{y},{y}"), None, "choose time and signal with columns"),
         (table("time (s),signal", "{s},{y}").replace("44.0", "OVER"), None, "rows 5 .*'OVER'"),
         (table("time (s),signal", "{s},{y}").replace("90.5", "OVER"), None, "rows 2 .*'OVER'"),
+        (table("time (s),signal", "{s},{y}").replace("\n0,", "\nn/a,"), None, "rows 2 .*'n/a'"),
+        (table("time (s),signal", "{s},{y}").replace("23.0", ""), None, "rows 9 "),
         (table("time (s),signal", "{s},{y}").replace("\n120,", "\n0,"), None, "backwards at row 6"),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_what_is_unclear_is_named(tmp_path, content, time_unit, message):
     (tmp_path / "d.csv").write_text(content)

@@ -81,7 +81,7 @@ EXPORTS = {
     ),
     "napari.csv": (lines("index,axis-0,axis-1,axis-2", "{i}.0,{z},{y},{x}", NM / VOXEL), BY_VOXEL),
     "napari_4d.csv": (
-        lines("index,axis-0,axis-1,axis-2,axis-3", "{i},7,{z},{y},{x}", NM / VOXEL),
+        lines("Index,Axis-0,Axis-1,Axis-2,Axis-3", "{i},7,{z},{y},{x}", NM / VOXEL),
         BY_VOXEL,
     ),
     "regionprops.csv": (

@@ -36,7 +36,8 @@ def test_a_failing_point_does_not_take_its_group_along(project):
 
 def test_a_plain_profile_on_a_strict_and_forgetful_cluster(project):
     """It has no `turn`. The partition is shorter than the request, and Slurm forgets the job."""
-    project.configure(SHORT | {"rho": [0.3, 0.4]})
+    capsule = {"geometry": "capsule", "radius": "9nm", "length": "30nm", "r_hat": 0.1, "rho": 0.1}
+    project.configure([SHORT | {"rho": 0.3}, capsule])
     (project.folder / "mine").mkdir()
     (project.folder / "mine/config.yaml").write_text(
         "executor: slurm\njobs: 4\ncores: 2\nslurm-status-command: squeue\n"

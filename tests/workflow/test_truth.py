@@ -109,6 +109,9 @@ def test_only_figures_whose_points_changed_are_redrawn(project):
     assert changed == {name for name in before if "cylinder" in name}
     assert (project.folder / "results/index.html").read_text().count("<img") == 6
 
+    project.configure(tube | {"rho": [0.3, 0.4]})
+    assert "drew 0 figures" in project.run() and set(drawn()) == changed
+
 
 def test_arguments_are_taken_as_typed(project):
     project.configure(SHEET | {"rho": 0.3})

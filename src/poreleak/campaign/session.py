@@ -13,7 +13,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from poreleak import files
-from poreleak.campaign import lock, memory, page, spares
+from poreleak.campaign import lock, memory, page, spares, stamps
 from poreleak.campaign.campaign import Campaign
 from poreleak.campaign.invocation import Invocation
 from poreleak.campaign.outcome import Outcome
@@ -97,6 +97,8 @@ class Session:
                 spares.settle(self.campaign.results)
                 spares.remove_partials(self.campaign.results)
                 self.outcome = Outcome(self.plan, self.started)
+                if self.outcome.has_summary:
+                    stamps.remove_former_figures(self.campaign)
                 page.write(self.outcome, self.notices)
                 stale = self.outcome.tables.stale
                 for message in self.outcome.findings:

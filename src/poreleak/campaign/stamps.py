@@ -69,6 +69,18 @@ def is_drawn(campaign: Campaign, figure: Entry) -> bool:
     return exists and holds(campaign, f"{figure.name}.figure", of_figure(campaign, figure))
 
 
+def remove_former_figures(campaign: Campaign) -> None:
+    """Those that we drew for points that have left the grid. The user's own files stay."""
+    names = {figure.name for figure in campaign.figures}
+    for stamp in folder(campaign).glob("*.figure"):
+        if stamp.stem not in names:
+            for path in (
+                *(Path(campaign.figure(stamp.stem, kind)) for kind in ("png", "pdf")),
+                stamp,
+            ):
+                path.unlink(missing_ok=True)
+
+
 @contextmanager
 def making(campaign: Campaign, product: str, stamp: str) -> Iterator[None]:
     """The old stamp goes first, so that a kill cannot leave it on a new product."""

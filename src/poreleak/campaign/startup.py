@@ -55,7 +55,8 @@ class Flow:
         try:
             with collecting() as said:
                 campaign = _read(self._workflow, handed, asked)
-                for message in [] if asked.tables else campaign.warnings():
+                cautions = [campaign.run(table.stem).caution() for table in asked.tables]
+                for message in filter(None, cautions or campaign.warnings()):
                     warn(message)
         finally:
             _say_some(said)

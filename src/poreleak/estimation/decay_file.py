@@ -47,6 +47,12 @@ def _is_data(row: Row) -> bool:
     return sum(map(_is_value, row.cells)) >= 2
 
 
+def _is_spoiled(row: Row, neighbour: Row) -> bool:
+    """A row of data with a bad cell, which must be named and not passed over as a title."""
+    is_alike = abs(row.number - neighbour.number) == 1 and len(row.cells) == len(neighbour.cells)
+    return is_alike and any(map(_is_value, row.cells)) and not _names_time(row)
+
+
 def _upright(rows: list[Row]) -> list[Row]:
     """Some plate readers run time along a row."""
     for i, row in enumerate(rows):
@@ -64,15 +70,14 @@ def _read(
     is_data = list(map(_is_data, rows))
     if (first := next((i for i in range(len(rows)) if is_data[i : i + 3] == [True] * 3), -1)) < 0:
         raise UserError("has no rows of numbers; it needs a column of time and one of signal")
-    while (
-        first
-        and any(map(_is_value, rows[first - 1].cells[:1]))
-        and not _names_time(rows[first - 1])
-    ):
-        first -= 1  # its signal is missing, which must be said
+    end = len(rows) - is_data[::-1].index(True)  # a footer may follow
+    while first and _is_spoiled(rows[first - 1], rows[first]):
+        first -= 1
+    while end < len(rows) and _is_spoiled(rows[end], rows[end - 1]):
+        end += 1
     above = rows[max(first - 2, 0) : first]
     header = next(filter(_names_time, reversed(above)), above[-1] if above else Row(0, []))
-    data = rows[first : len(rows) - is_data[::-1].index(True)]  # a footer may follow
+    data = rows[first:end]
     if uneven := [row.number for row in data if any(row.cells[len(data[0].cells) :])]:
         raise UserError(f"rows {values.listed(uneven)} have more cells than the first")
     names = [*header.cells, *[""] * len(data[0].cells)][: len(data[0].cells)]

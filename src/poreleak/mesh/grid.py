@@ -12,7 +12,7 @@ from poreleak.mesh.rays import CELL, NO_FACE, OUTSIDE, STEPS, Grid
 from poreleak.mesh.triangles import Edges, Mesh, dots, lengths, unit
 from poreleak.simulation import jit
 
-CELL_OVER_EDGE = 0.8
+CELL_OVER_EDGE = 1.2  # the fastest; finer cells miss the cache, and coarser ones list more faces
 MOST_BRICKS = 4e7
 MOST_WALL_CELLS = 4e6
 PIECE = 2.0  # faces are cut to this length, only to sort them

@@ -98,6 +98,7 @@ def _with_header(sheet: Sheet, index: int, file: str) -> Table:
     table.units, table.is_corrected = units, bool(is_marked)
     if program:
         table.program, table.axes = program.name, program.axes
+        table.names = program.respelled(table.names)
         table.units = {i: units.get(i) or program.unit for i in range(len(names))}
         if program.amend:
             program.amend(table)

@@ -33,7 +33,15 @@ class Program(NamedTuple):
 
     def writes(self, names: list[str]) -> bool:
         """A table in 2D has no z."""
-        return {*self.axes[:2], *self.also} <= set(names)
+        return {*self.axes[:2], *self.also} <= set(self.respelled(names))
+
+    def respelled(self, names: list[str]) -> list[str]:
+        """With its own columns in its own letter case."""
+        own = {name.lower(): name for name in (*self.axes, *self.also)}
+        return [
+            name if own.get(name.lower()) in names else own.get(name.lower(), name)
+            for name in names
+        ]
 
 
 def _arrays(name: str, prefix: str) -> list[Program]:
