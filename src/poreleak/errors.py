@@ -5,6 +5,7 @@ import logging
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, TypeVar
 
 MOST_REMEMBERED = 32
@@ -27,6 +28,18 @@ class NoPrediction(UserError):
 
 class PoreleakWarning(UserWarning):
     """A result is given, but deserves a second look."""
+
+
+@contextmanager
+def about(subject: str, file: str = "") -> Iterator[None]:
+    """Begin any UserError from inside with its subject, in place of the file's bare name."""
+    try:
+        yield
+    except UserError as error:
+        text = str(error).removeprefix(f"{Path(file or subject)}: ")
+        raise UserError(f"{subject}: {text}") from None
+    except MemoryError:
+        raise UserError(f"{subject}: is too large for this machine's memory") from None
 
 
 def warn(message: str) -> None:

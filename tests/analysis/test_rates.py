@@ -21,6 +21,7 @@ def assert_covers(samples, kappa, limit=math.inf):
     assert abs(covered - 0.95) < STANDARD_ERRORS * math.sqrt(0.95 * 0.05 / len(samples))
 
 
+@pytest.mark.deep
 @pytest.mark.parametrize(
     ("values", "time"), [(("cylinder", 0.001, 0.01), 3.895998), (("sphere", 0.5, 0.2), 0.08278424)]
 )
@@ -60,7 +61,13 @@ def test_streamed_fit_is_the_least_squares_fit_to_every_particle(limit):
 
 def test_what_counts_as_disagreement_depends_on_the_size_of_the_grid():
     def row(z, method="stars"):
-        fixed = {"point": "p", "geometry": "sheet", "ell_hat": 0, "particles": 10**4}
+        fixed = {
+            "point": "p",
+            "geometry": "sheet",
+            "ell_hat": 0,
+            "outside": "sink",
+            "particles": 10**4,
+        }
         return fixed | {
             "method": method,
             "mean_time": 1 + z / 100,

@@ -154,6 +154,7 @@ def test_bad_configs_name_the_key(load, text, message):
         load(text)
 
 
+@pytest.mark.deep
 @pytest.mark.parametrize(
     "run",
     [

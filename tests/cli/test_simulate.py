@@ -73,6 +73,7 @@ def test_mistakes(poreleak, options, message):
     assert message in poreleak.error(f"{POINT} {options}")
 
 
+@pytest.mark.deep
 @pytest.mark.parametrize("geometry", ["sheet", "cylinder", "sphere"])
 def test_a_file_that_holds_a_lattice_gives_the_lattices_result(poreleak, geometry):
     point = Point(geometry, 0.05, 0.05, 0.02)

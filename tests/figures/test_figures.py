@@ -68,6 +68,7 @@ def test_nothing_escaped_is_drawn_as_a_bound(plot):
     assert "upper bound" in legend(figures["kappa_sphere"])
 
 
+@pytest.mark.deep
 def test_a_large_grid_stays_readable(plot):
     figures, _ = plot(
         {"geometry": "sheet", "rho": 0.3, "r_hat": {"from": 0.1, "to": 0.3, "points": 14}}
@@ -85,6 +86,7 @@ def test_layouts_are_compared_with_the_lattice(plot):
     assert {"lattice", "clusters of 7, gap 0.05"} <= set(legend(figures["kappa_cylinder"]))
 
 
+@pytest.mark.deep
 @pytest.mark.parametrize("config", [{}, {"method": "hybrid", "dt": 1e-6, "max_time": 1}])
 def test_the_papers_figures(plot, config):
     tube = {"geometry": "cylinder", "rho": 0.1, "r_hat": 0.1}

@@ -21,6 +21,7 @@ def errors_at(point, steps, particles):
     return np.array([(times.mean() / expected - 1, times.sem() / expected) for times in runs]).T
 
 
+@pytest.mark.deep
 @pytest.mark.parametrize("geometry", SHAPES)
 @pytest.mark.parametrize("ell", [0, 0.03])
 def test_error_falls_like_the_root_of_dt(geometry, ell):
@@ -29,6 +30,7 @@ def test_error_falls_like_the_root_of_dt(geometry, ell):
     assert abs(fine - coarse / 4) < STANDARD_ERRORS * np.hypot(errors[1], errors[0] / 4)
 
 
+@pytest.mark.deep
 @pytest.mark.parametrize("ell", [0, 0.03])
 def test_listed_pores_extrapolate_to_the_exact_time(ell):
     point = Point("sphere", 0.1, 0.1, ell, layout="random")
@@ -36,6 +38,7 @@ def test_listed_pores_extrapolate_to_the_exact_time(ell):
     assert abs(2 * fine - coarse) < STANDARD_ERRORS * np.hypot(2 * errors[1], errors[0])
 
 
+@pytest.mark.deep
 @pytest.mark.parametrize(
     ("geometry", "time"), [("sheet", 1 / 3), ("cylinder", 1 / 8), ("sphere", 1 / 15)]
 )

@@ -16,7 +16,7 @@ from tests import strategies
 
 LAYOUTS = ("lattice", "random", "clustered")
 SLACK = 1e-9  # for the polynomials that stand in for atan2 and sin
-pytestmark = pytest.mark.parametrize("geometry", SHAPES)
+pytestmark = [pytest.mark.deep, pytest.mark.parametrize("geometry", SHAPES)]
 
 
 def bounds_only(shape, pores, memory):

@@ -22,7 +22,12 @@ def times_of(point, particles, **options):
     return poreleak.simulate(point, particles, threads=1, **options).escape_time.to_numpy()
 
 
-@pytest.mark.parametrize("row", exact_values.load(), ids=lambda row: row.point.name)
+def by_cost(row):
+    marks = [pytest.mark.deep] * (needs.hops(Run(row.point)) > 1000)
+    return pytest.param(row, marks=marks, id=row.point.name)
+
+
+@pytest.mark.parametrize("row", list(map(by_cost, exact_values.load())))
 def test_mean_and_laplace_values(row):
     times = times_of(row.point, 30_000 if row.point.channel.resistance else 200_000)
     assert_mean(times, row.mean_time, allowance_for(row.point))
@@ -37,6 +42,7 @@ def test_fully_open_wall(geometry, time):
     assert_mean(times_of(Point(geometry, 1, 0.01), 500_000), time)
 
 
+@pytest.mark.deep
 @pytest.mark.parametrize("geometry", SHAPES)
 def test_kernel_matches_its_plain_twin(geometry):
     point, random = Point(geometry, 0.2, 0.2), np.random.default_rng(1)
@@ -46,6 +52,7 @@ def test_kernel_matches_its_plain_twin(geometry):
     assert stats.ks_2samp(plain, fast).pvalue > 2 * stats.norm.sf(STANDARD_ERRORS)
 
 
+@pytest.mark.deep
 @pytest.mark.parametrize("geometry", SHAPES)
 @settings(max_examples=20, suppress_health_check=list(HealthCheck))
 @given(data=st.data())
@@ -61,6 +68,7 @@ def test_any_point_agrees_with_the_solver(geometry, data):
     assert_mean(times_of(point, particles), expected, allowance_for(point))
 
 
+@pytest.mark.deep
 @pytest.mark.parametrize(
     "point",
     [
@@ -76,6 +84,7 @@ def test_crowded_pores_agree_with_the_solver(point):
     assert_mean(times_of(point, 100_000), exact.mean_time(point), allowance_for(point))
 
 
+@pytest.mark.deep
 @pytest.mark.parametrize("geometry", SHAPES)
 @pytest.mark.parametrize("ell", [0, 0.05])
 def test_clusters_of_one_are_the_lattice(geometry, ell):
@@ -84,6 +93,7 @@ def test_clusters_of_one_are_the_lattice(geometry, ell):
     assert_mean(times_of(point, 100_000), expected, allowance_for(point))
 
 
+@pytest.mark.deep
 @pytest.mark.parametrize(
     "point",
     [Point("sphere", 1e-6, 1e-6), Point("cylinder", 1e-5, 1e-6, 1e-6)],
@@ -93,6 +103,7 @@ def test_the_smallest_pores_agree_with_the_refined_formula(point):
     assert_mean(times_of(point, 10_000), poreleak.predict(point, theory="refined").mean_time)
 
 
+@pytest.mark.deep
 def test_the_tail_follows_the_exact_survival_curve():
     point, moments = Point("sheet", 0.3, 0.1), np.array([0.001, 0.03, 0.5, 2, 3.5, 4.5])
     times = times_of(point, 4_000_000)

@@ -51,6 +51,7 @@ def test_from_grid_to_figures_and_report(project):
     assert "fraction of particles still inside" in " ".join(report.replace("\\n", " ").split())
 
 
+@pytest.mark.deep
 def test_only_what_changed_is_redone(project):
     own = SHEET | {"r_hat": 0.2, "particles": 500}
     project.configure([SHEET, own])
@@ -76,6 +77,7 @@ def test_only_what_changed_is_redone(project):
     assert len(project.redone(before)) == 3 and all(project.summary().kappa != kappa)
 
 
+@pytest.mark.deep
 def test_one_point_outside_the_grid(project):
     project.configure(SHEET, results="a b's")
     (project.folder / "win.yml").write_bytes(
@@ -101,6 +103,7 @@ def test_a_bad_config_stops_before_any_job(project):
     assert not (project.folder / "results").exists()
 
 
+@pytest.mark.deep
 def test_a_changed_pore_file_reruns_its_own_points(project):
     lines = (ROOT / "config/synthetic_nucleus.csv").read_text().splitlines()
     files = [project.folder / name for name in ("=cell <script> 1's.csv", "cell$2$.csv")]
@@ -125,6 +128,7 @@ def test_a_changed_pore_file_reruns_its_own_points(project):
     assert source["sha256"] == hashlib.sha256(files[1].read_bytes()).hexdigest()
 
 
+@pytest.mark.deep
 def test_a_thousand_short_points_are_forty_submissions(project):
     axis = {"from": 0.01, "to": 0.1, "points": 10}
     project.configure({"geometry": "sheet", "rho": axis, "r_hat": axis, "ell_hat": axis})

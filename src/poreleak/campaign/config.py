@@ -1,14 +1,12 @@
 """Checks a config against the keys, and expands its lists and ranges."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from poreleak import keys, kinds, units, values
-from poreleak.errors import UserError
+from poreleak.errors import UserError, about
 
 MOST_POINTS = 100_000
 OWN = (*keys.SETTINGS, "exact_pore_limit", "results", "paper_figures")
@@ -42,7 +40,7 @@ class Config:
             raise UserError("grid: is empty; give geometry, rho and r_hat")
         self.blocks: list[Axes] = []  # every combination of a block's axes is a point
         for number, block in enumerate(blocks, 1):
-            with in_block(number):
+            with about(f"grid block {number}"):
                 if not isinstance(block, dict):
                     raise UserError(f"expected keys such as geometry and rho, got {block!r}")
                 keys.check_known(block, IN_A_BLOCK)
@@ -50,14 +48,6 @@ class Config:
 
     def __getitem__(self, key: str) -> Any:
         return self._own[key]
-
-
-@contextmanager
-def in_block(number: int) -> Iterator[None]:
-    try:
-        yield
-    except UserError as error:
-        raise UserError(f"grid block {number}: {error}") from None
 
 
 def _axes_of(given: dict[str, Any]) -> Axes:

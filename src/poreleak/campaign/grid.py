@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from poreleak import keys, values
-from poreleak.campaign.config import MOST_POINTS, Axes, Config, in_block
-from poreleak.errors import ImpossiblePoint, UserError, warn
+from poreleak.campaign.config import MOST_POINTS, Axes, Config
+from poreleak.errors import ImpossiblePoint, UserError, about, warn
 from poreleak.lab import columns
 from poreleak.lab.organelle import Organelle
 from poreleak.point import OPTIONS_OF, layout_options, name_of
@@ -40,7 +40,7 @@ class Grid:
         if count > MOST_POINTS:
             raise UserError(f"grid: has {count:,} points, past the limit of {MOST_POINTS:,}")
         for number, block in enumerate(blocks, 1):
-            with in_block(number):
+            with about(f"grid block {number}"):
                 self._add_block(block, config.blocks[number - 1])
         if not self.runs:
             reason = next(iter(self.skipped.values()))["reason"]

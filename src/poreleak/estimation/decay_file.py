@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from poreleak import files, spreadsheet, units, values
-from poreleak.errors import UserError, inform, warn
+from poreleak.errors import UserError, about, inform, warn
 from poreleak.spreadsheet import Row, Sheet, is_number
 
 FEWEST = 6
@@ -24,15 +24,13 @@ def read(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Times in seconds, in order, and the signal."""
     data = files.read_bytes(Path(file), 64 * 2**20)
-    try:
+    with about(file):
         sheets = spreadsheet.sheets_of(data).values()
         timed = [s for s in sheets if any(map(_names_time, s.head()))]
         sheet = next(iter(timed or [s for s in sheets if len(s)]), None)
         if sheet is None:
             raise UserError("is empty")
         return _read(file, sheet, time_unit, columns)
-    except UserError as error:
-        raise UserError(f"{file}: {error}") from None
 
 
 def _names_time(row: Row) -> bool:

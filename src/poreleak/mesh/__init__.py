@@ -1,6 +1,6 @@
 """Shapes that are not round: closed surfaces of triangles, and the walk inside them.
 
-reading, stacks, shapes ─▶ mending ─▶ solid ─▶ grid ─▶ wall ─▶ placing ─▶ patches ─▶ walk
+reading, stacks, shapes ─▶ mending ─▶ solid ─▶ sorting ─▶ grid ─▶ wall ─▶ placing ─▶ patches ─▶ walk
 """
 
 MOST_TRIANGLES = 5 * 10**6

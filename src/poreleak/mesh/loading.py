@@ -1,14 +1,12 @@
 """From files, or from a shape's sizes, to a wall that is ready to be walked in."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from poreleak import files, values
-from poreleak.errors import UserError, inform, remembered, warn
+from poreleak.errors import UserError, about, inform, remembered, warn
 from poreleak.mesh import MOST_BYTES, mending, reading, shapes, stack_files, stacks
 from poreleak.mesh.solid import Solid, solid_of
 from poreleak.mesh.triangles import Mesh
@@ -68,7 +66,7 @@ def _from_source(source: dict[str, Any]) -> Loaded:
         solid = _hollowed(solid, inner)
     if source["pores_on"] != "mesh" and not solid.is_cavity.any() and not cavity:
         raise UserError(f"pores_on: is {source['pores_on']}, but {file} has no cavity")
-    with _naming(file):
+    with about(file):
         surface = Surface(solid, outer.middle, source["pores_on"], source["tolerance"])
         if (crossing := surface.cells.crossing) is not None:
             place = _place(surface.in_own_frame(crossing), outer.scale)
@@ -88,16 +86,6 @@ def _from_source(source: dict[str, Any]) -> Loaded:
     return Loaded(MeshWall("mesh", name, source, surface), outer.scale)
 
 
-@contextmanager
-def _naming(file: str) -> Iterator[None]:
-    try:
-        yield
-    except UserError as error:
-        raise UserError(f"{file}: {error}") from None
-    except MemoryError:
-        raise UserError(f"{file}: does not fit in memory; crop it, or make it coarser") from None
-
-
 def _place(point: np.ndarray, scale: Scale) -> str:
     """In the file's own numbers."""
     return f"({', '.join(f'{x:.6g}' for x in point / np.array(scale or 1))})"
@@ -105,7 +93,7 @@ def _place(point: np.ndarray, scale: Scale) -> str:
 
 def _part(file: str, scale: Scale, label: int | None, middle: np.ndarray | None) -> _Part:
     path = Path(file)
-    with _naming(file):
+    with about(file):
         if path.suffix.lower() in _STACKS:
             stack = stack_files.read(path)
             scale = _voxel(file, stack, scale)

@@ -2,15 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from poreleak import files, values
-from poreleak.errors import UserError, inform, remembered, warn
+from poreleak.errors import UserError, about, inform, remembered, warn
 from poreleak.geometry import surface
 from poreleak.geometry.interfaces import Box
 from poreleak.geometry.layouts import LONGEST_PERIOD
@@ -59,13 +58,8 @@ def groups(given: dict[str, Any], column: str) -> list[str]:
     return [f"{before + ',' if before else ''}{column}={value}" for value in found]
 
 
-@contextmanager
-def naming(file: str, where: str | None = None) -> Iterator[None]:
-    try:
-        yield
-    except UserError as error:
-        place = f"{file}, where {where}" if where and "where" not in str(error)[:6] else file
-        raise UserError(f"{place}: {str(error).removeprefix(f'{Path(file)}: ')}") from None
+def naming(file: str, where: str | None = None) -> AbstractContextManager[None]:
+    return about(f"{file} ({where})" if where else file, file)
 
 
 def measured(file: str, found: Positions, centres: np.ndarray, **more: Any) -> MeasuredPores:
