@@ -23,7 +23,7 @@ def times_of(point, particles, **options):
 
 
 def by_cost(row):
-    marks = [pytest.mark.deep] * (needs.hops(Run(row.point)) > 1000)
+    marks = [pytest.mark.deep] if needs.hops(Run(row.point)) > 1000 else []
     return pytest.param(row, marks=marks, id=row.point.name)
 
 
