@@ -45,6 +45,7 @@ def settle(results: Path) -> None:
             if table.exists():
                 spare.unlink()
             else:
+                table.parent.mkdir(exist_ok=True)  # Snakemake removes a folder that it empties
                 spare.rename(table)
 
 
