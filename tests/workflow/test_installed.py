@@ -58,4 +58,6 @@ def test_init_then_run_gives_figures(tmp_path, version, source, pins):
     rows = pd.read_csv(results / "summary.csv")
     assert len(rows) == 2
     assert all(abs(rows.mean_time - 1 / rows.kappa_exact) < STANDARD_ERRORS * rows.mean_time_se)
+    mesh = "--mesh", "config/synthetic_mitochondrion.ply", "--mesh-scale", "1nm"
+    poreleak("estimate", *mesh, "--pore-count", "10", "--pore-radius", "2nm")
     shutil.rmtree(commands.parent)
