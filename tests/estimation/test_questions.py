@@ -6,7 +6,7 @@ from pytest import approx
 
 import poreleak
 from poreleak import Organelle
-from tests.statistics import assert_mean
+from tests.statistics import STANDARD_ERRORS, assert_mean, deviation
 
 pytestmark = pytest.mark.filterwarnings("ignore::poreleak.errors.PoreleakWarning")
 SCALES = {"radius": "1um", "diffusivity": "1um^2/s"}  # so that a second is R²/D
@@ -27,7 +27,8 @@ def test_half_have_left_by_the_half_life(given):
     answer = poreleak.estimate(**given, **SCALES).loc["exact"]
     times = poreleak.simulate(Organelle(**given, **SCALES), 100_000).escape_time
     assert_mean(times < answer.half_life_s, 0.5)
-    assert "drive" in given or answer.half_life_s < 0.9 * math.log(2) * answer.mean_time_s
+    if "drive" not in given:  # these are far enough from exponential to tell the median from τ ln 2
+        assert deviation(times < math.log(2) * answer.mean_time_s, 0.5) > STANDARD_ERRORS
 
 
 @pytest.mark.parametrize(
