@@ -1,7 +1,9 @@
 rule plot:
     localrule: True
     input:
-        ancient(campaign.path("summary.parquet")),  # a figure depends only on its own points
+        # A figure depends only on its own points. But below a job that runs, Snakemake looks at
+        # no dates, so stale figures must follow the summary.
+        (str if flow.plan.is_stale("plot") else ancient)(campaign.path("summary.parquet")),
         tables({name: None for figure in flow.plan.figures for name in figure.points}),
         lambda wildcards: flow.marker("plot", ancient),
     output:
