@@ -108,6 +108,8 @@ def test_only_figures_whose_points_changed_are_redrawn(project):
     changed = {name for name, stamp in drawn().items() if stamp != before[name]}
     assert changed == {name for name in before if "cylinder" in name}
     assert (project.folder / "results/index.html").read_text().count("<img") == 6
+    shutil.rmtree(project.folder / "results/cache/stamps")  # all is stale but the tables
+    assert "Simulated 0 points and kept 4; drew 6 figures" in project.run()
 
     project.configure(tube | {"rho": [0.3, 0.4]})
     assert "drew 0 figures" in project.run() and set(drawn()) == changed
