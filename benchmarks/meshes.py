@@ -38,7 +38,7 @@ def main(mesh=mitochondrion.FILE, pores=None, scale=None):
 def particles(folder, mesh, given):
     trimesh.load(mesh, process=False).subdivide().export(folder / "finer.obj", digits=12)
     thin, channels, finer = (
-        Run(Organelle(mesh=file, channel_length=length, **given).point, 4000)
+        Run(Organelle(mesh=file, channel_length=length, **given).point, 40_000)
         for file, length in ((mesh, 0), (mesh, "6nm"), (folder / "finer.obj", 0))
     )
     hybrid = Run(Point("cylinder", 0.01, 0.01), method="hybrid")

@@ -14,7 +14,7 @@ MOST_THREADS = 16
 SAFETY = 3  # nodes differ, and the estimate is rough
 START_UP_SECONDS = 15  # compiling on a cold cache included
 # Rounded up from benchmarks/, for a CPU with AVX2 only.
-SECONDS_A_HOP = {"lattice": 10e-9, "listed": 25e-9, "hybrid": 50e-9, "mesh": 150e-9}
+SECONDS_A_HOP = {"lattice": 10e-9, "listed": 25e-9, "hybrid": 50e-9, "mesh": 120e-9}
 SECONDS_A_LISTED_PORE = 5e-5
 SECONDS_A_POINT = 0.1  # to schedule, fit and solve it
 SECONDS_A_FIGURE = 1.0

@@ -7,6 +7,7 @@ import numpy as np
 from poreleak.geometry.inline import inline
 
 LANES = 256
+GROUP = 64  # loops run over whole groups, so no lane is ever left to a scalar remainder
 Lanes = Any  # a record of arrays; being one record shows the compiler that they do not overlap
 
 # What a search for the nearest pores takes, what it gives, and room for its work.
@@ -21,10 +22,16 @@ SEARCH_FIELDS = [
 
 
 def allocate(fields: list[Any]) -> np.ndarray:
-    """An array that holds one record of lanes, starting on a cache line."""
-    record = np.dtype([*SEARCH_FIELDS, *fields], align=True)
-    memory = np.zeros(record.itemsize + 64, np.uint8)
-    return memory[-memory.ctypes.data % 64 :][: record.itemsize].view(record)
+    """An array that holds one record of lanes."""
+    return aligned(np.zeros(1, np.dtype([*SEARCH_FIELDS, *fields], align=True)))
+
+
+def aligned(array: np.ndarray) -> np.ndarray:
+    """A copy that starts on a cache line."""
+    memory = np.empty(array.nbytes + 64, np.uint8)
+    copy = memory[-memory.ctypes.data % 64 :][: array.nbytes].view(array.dtype).reshape(array.shape)
+    copy[...] = array
+    return copy
 
 
 @inline
@@ -35,3 +42,23 @@ def get(rows: np.ndarray, i: Any, first: int = 0) -> tuple[Any, Any, Any]:
 @inline
 def put(rows: np.ndarray, i: Any, vector: Any, first: int = 0) -> None:
     rows[first, i], rows[first + 1, i], rows[first + 2, i] = vector
+
+
+@inline
+def width_for(busy: int) -> int:
+    return min((busy + GROUP - 1) & -GROUP, LANES)
+
+
+@inline
+def enqueue(queue: np.ndarray, length: int, lane: Any, is_wanted: Any) -> int:
+    """Returns the new length. The lane is always written, so that there is no branch to guess."""
+    queue[np.uint64(length)] = lane
+    return length + int(is_wanted)
+
+
+@inline
+def queue_marked(lanes: Lanes, width: int) -> int:
+    length = 0
+    for i in range(width):
+        length = enqueue(lanes.queue, length, i, lanes.is_marked[i])
+    return length

@@ -5,16 +5,16 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import ndimage, spatial
+from scipy import ndimage
 
-from poreleak.mesh import rays, sorting, triangles
-from poreleak.mesh.rays import NO_FACE, OUTSIDE, STEPS
-from poreleak.mesh.triangles import Edges, Mesh, dots, lengths, unit
+from poreleak.geometry.lanes import aligned
+from poreleak.mesh import floors, rays, sorting, triangles
+from poreleak.mesh.floors import FAR
+from poreleak.mesh.rays import NO_FACE, OUTSIDE
+from poreleak.mesh.triangles import Edges, Mesh, lengths, unit
 from poreleak.simulation import jit
 
 PIECE = 2.0  # faces are cut to this length, only to sort them
-FLAT = 1e-3  # radians; an edge that bends less is not reflex
-FAR = 1e9
 _WITHIN = np.array(list(itertools.product(range(4), repeat=3))) + 0.5
 
 
@@ -28,11 +28,11 @@ class Cells:
         self.mesh = Mesh((mesh.vertices - self.corner) / self.side, mesh.faces)
         self.edges = Edges(mesh.faces)
         corners = self.mesh.corners
-        planes = sorting.planes_of(corners)
+        planes = aligned(sorting.planes_of(corners))
         pieces, self.parents = triangles.split(corners, PIECE)
         middles = pieces.mean(axis=1)
         self.piece_radius = lengths(pieces - middles[:, None]).max()
-        self.tree = _tree(middles)
+        self.tree = triangles.tree_of(middles)
         self.grid, self._near = sorting.into_cells(pieces, self.parents, planes)
         self.crossing = self._find_crossing()
         if self.crossing is None:
@@ -72,9 +72,9 @@ class Cells:
         faces = self.cast(self._origins(probes) + 2.1, heading, FAR)[1]
         is_inside = (faces != NO_FACE) & (self.grid.planes[faces, :3] @ heading > 0)
         self._far = empty[is_inside[region[empty]]]
-        bricks[self._far] = 2 * (len(self.grid.cells) + np.arange(len(self._far)))
-        added = np.tile(self.grid.cells[:1], len(self._far))
-        self.grid = self.grid._replace(cells=np.concatenate([self.grid.cells, added]))
+        bricks[self._far] = 2 * (len(self.grid.cells) - 1 + np.arange(len(self._far)))
+        added = np.tile(self.grid.cells[-1:], len(self._far))
+        self.grid = self.grid._replace(cells=aligned(np.concatenate([self.grid.cells, added])))
 
     def _origins(self, bricks: np.ndarray) -> np.ndarray:
         return 4.0 * np.column_stack(np.unravel_index(bricks, self.grid.size))
@@ -90,75 +90,15 @@ class Cells:
         return self._origins(np.concatenate([self._near, self._far]))
 
     def _measure(self, tolerance: float) -> None:
-        cells, (centres, reaches) = self.grid.cells[1:], self.centres()
-        empty = np.flatnonzero(cells["count"] == 0)
-        to_wall = _at_least(self.tree, centres[empty]) - self.piece_radius - reaches[empty]
-        cells["clear"][empty] = np.maximum(cells["clear"][empty], _stored(to_wall))
-
-        distance, floor, own = _floors(centres, *self._reflex_marks(tolerance))
-        convex = _stored(distance / 1.2 - reaches - 0.5) / STEPS
-        # An exact hop is taken wherever it is as long as the edge's own floor.
-        floor = np.where(convex >= own, np.minimum(convex, floor), np.minimum(floor, 1.5 * own))
-        cells["floor"], cells["convex"] = floor, STEPS * convex
+        cells, (centres, reaches) = self.grid.cells[1:-1], self.centres()
+        empty = np.flatnonzero(np.diff(self.grid.cells["first"][1:]) == 0)
+        # A lower bound. The exact distance is slow from the middle of a round shape.
+        to_wall = self.tree.query(centres[empty], eps=0.2, workers=-1)[0] / 1.2
+        cells["clear"][empty] = (to_wall - self.piece_radius - reaches[empty]).clip(0)
+        limits = floors.limits_at(centres, reaches, *floors.reflex_marks(self, tolerance))
+        self.limits = np.concatenate([np.zeros(1, floors.LIMIT), limits])
         sample = slice(None, None, len(centres) // 20_000 + 1)
-        hops = np.maximum(floor, cells["convex"] / STEPS)[sample]
+        hops = np.maximum(limits["floor"], limits["convex"])[sample]
         self.hops_in_unit_time = (
             float(np.average(6 / hops**2, weights=reaches[sample] ** 3)) / self.side**2
         )
-
-    def _reflex_marks(self, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
-        """Points along the reflex edges, at most a cell apart, and the floor at each."""
-        edges, normals = self.edges, self.grid.planes[:, :3]
-        a, b = edges.first // 3, edges.second // 3
-        start = self.mesh.vertices[edges.starts[edges.first]]
-        along = self.mesh.vertices[edges.ends[edges.first]] - start
-        bend, turn = (
-            dots(np.cross(normals[a], normals[b]), unit(along)),
-            dots(normals[a], normals[b]),
-        )
-        has_no_side = ~normals[a].any(axis=1) | ~normals[b].any(axis=1)
-        is_reflex = (np.arctan2(bend, turn) < -FLAT) | ~edges.is_simple | has_no_side
-        if not is_reflex.any():
-            return np.empty((0, 3)), np.empty(0)
-        inward = self.mesh.corners.mean(axis=1) - 1e-6 * normals
-        real = np.flatnonzero(normals.any(axis=1))
-        thickness = np.full(len(normals), FAR)
-        thickness[real] = self.cast(inward[real], -normals[real], FAR)[0]
-        usual = np.median(thickness[real])
-        thickness = np.where(thickness < FAR, thickness, usual).clip(usual / 10)
-        floors = tolerance * np.minimum(thickness[a], thickness[b])[is_reflex]
-        counts = np.ceil(lengths(along[is_reflex])).astype(int).clip(1)
-        edge = np.repeat(np.arange(len(counts)), counts)
-        shares = (np.arange(len(edge)) - (counts.cumsum() - counts)[edge] + 0.5) / counts[edge]
-        return start[is_reflex][edge] + shares[:, None] * along[is_reflex][edge], floors[edge]
-
-
-def _floors(centres: np.ndarray, marks: np.ndarray, floors: np.ndarray) -> tuple[np.ndarray, ...]:
-    """For each centre: the distance to a reflex edge, at most 20% too long; the least over edges
-    of max(floor, distance); and the floor of the edge that gives it."""
-    if not len(marks):
-        return np.full(len(centres), FAR), np.full(len(centres), FAR), np.zeros(len(centres))
-    distance, nearest = _tree(marks).query(centres, eps=0.2, workers=-1)
-    own, classes = floors[nearest], np.floor(np.log2(floors))
-    least = np.maximum(own, distance)
-    for size in np.unique(classes):  # a nearer edge may hide one with a lower floor
-        if len(doubtful := np.flatnonzero(least > 1.2 * np.maximum(distance, 2**size))):
-            bound = {"distance_upper_bound": least[doubtful].max(), "eps": 0.2, "workers": -1}
-            further, found = _tree(marks[classes == size]).query(centres[doubtful], **bound)
-            theirs = np.append(floors[classes == size], FAR)[found]
-            is_less = (lower := np.maximum(theirs, further)) < least[doubtful]
-            least[doubtful[is_less]], own[doubtful[is_less]] = lower[is_less], theirs[is_less]
-    return distance, least, own
-
-
-def _tree(points: np.ndarray) -> Any:
-    return spatial.KDTree(points, balanced_tree=False, compact_nodes=False)
-
-
-def _at_least(tree: Any, points: np.ndarray) -> np.ndarray:
-    """A lower bound on each distance. The exact one is slow from the middle of a round shape."""
-    return tree.query(points, eps=0.2, workers=-1)[0] / 1.2
-
-
-def _stored(distances: np.ndarray) -> np.ndarray:
-    return (STEPS * distances).clip(0, 2**16 - 1).astype(np.uint16)

@@ -16,13 +16,14 @@ from scipy import spatial
 from poreleak.geometry.arithmetic import Vector, circle_point, dot, moved, scaled
 from poreleak.geometry.inline import inline
 from poreleak.geometry.sphere import tangents
-from poreleak.mesh import triangles
+from poreleak.mesh import floors, triangles
 from poreleak.mesh.rays import Grid
 from poreleak.point import Point
 from poreleak.simulation import passage, streams
 from poreleak.simulation.streams import Stream
 
 NO_PORE = -1
+ARRIVED = 1e-4  # of the pore's radius
 BENT = 0.5  # radians; across a sharper edge the mouth's error grows, so h is shortened
 PORE = np.dtype(
     [
@@ -31,11 +32,13 @@ PORE = np.dtype(
     ]
 )
 NEARBY = np.dtype([("first", "u4"), ("last", "u4"), ("others", "f4")])
+HOP = np.dtype([("b", "f4"), ("kind", "i4")])
 
 
 class Pores(NamedTuple):
     radius: float
     each: np.ndarray
+    hops: np.ndarray  # for each cell, the one that suits all of it
     nearby: np.ndarray  # for each cell: its pores in `listed`, and a bound on a hop for the others
     listed: np.ndarray
     faces: np.ndarray  # for each part of a pore
@@ -71,7 +74,10 @@ def pores_of(point: Point) -> Pores:
     proposed = np.minimum(triangles.lengths(triangles.area_vectors(corners)), math.pi * r * r)
     parts = np.column_stack([corners.reshape(-1, 9), middles, reaches, proposed.cumsum()])
     nearby, listed = _nearby(cells, centres, r + 2 * each["step"].max())
-    return Pores(r, each, nearby, listed, patches.face, parts, tables)
+    hops, limits = np.empty(len(nearby), HOP), cells.limits
+    hops["kind"], hops["b"] = floors.hop_within(limits["convex"], limits["floor"], nearby["others"])
+    hops["kind"][nearby["last"] > nearby["first"]] = floors.NEAR_PORE
+    return Pores(r, each, hops, nearby, listed, patches.face, parts, tables)
 
 
 def _add_mouths(each: np.ndarray, point: Point, side: float) -> np.ndarray:
@@ -115,18 +121,37 @@ def _nearby(cells: Any, centres: np.ndarray, margin: float) -> tuple[np.ndarray,
 
 
 @inline
+def room_at(
+    grid: Grid, pores: Pores, cell: np.uint32, x: Vector, wanted: float
+) -> tuple[float, int, bool]:
+    """The longest hop that the pores allow; the thin pore reached; and whether a mouth is near."""
+    nearby = pores.nearby[cell]
+    room, step = np.float64(nearby.others), 1e300
+    for slot in range(nearby.first, nearby.last):
+        pore = pores.listed[slot]
+        h = pores.each[pore].step
+        g = distance_to(grid, pores, pore, x, wanted + 2 * h)
+        if h == 0 and g < ARRIVED * pores.radius:
+            return 0.0, pore, False
+        room, step = min(room, g - h), min(step, h) if g < 2 * h else step
+    return (step, NO_PORE, True) if step < 1e300 else (room, NO_PORE, False)
+
+
+@inline
 def distance_to(grid: Grid, pores: Pores, pore: int, x: Vector, enough: float) -> float:
-    """A lower bound, which is zero only on the pore: it is in its ball, and on its faces."""
+    """A lower bound, or any distance under 2h if it is that near. The pore is the part of its
+    faces that is in its ball."""
     offset = moved(x, pores.centre(pore), -1.0)
     to_ball = math.sqrt(dot(offset, offset)) - pores.radius
     if to_ball > min(0.5 * pores.radius, enough):
         return to_ball
     to_faces = min(to_ball + pores.radius, enough)
+    settled = max(to_ball, 2 * pores.each[pore].step * (1 - 1e-9))  # any nearer changes nothing
     for part in range(pores.each[pore].first, pores.each[pore].last):
         offset, within = moved(x, pores.vector(part, 9), -1.0), to_faces + pores.corners[part, 12]
         if dot(offset, offset) < within * within:
             to_faces = min(to_faces, _to_part(grid, pores, part, x))
-            if to_faces <= to_ball:
+            if to_faces <= settled:
                 break
     return max(to_ball, to_faces)
 

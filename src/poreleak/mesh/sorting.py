@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from poreleak.mesh import triangles
-from poreleak.mesh.rays import CELL, OUTSIDE, STEPS, Grid
+from poreleak.mesh.rays import CELL, ONE, OUTSIDE, Grid
 from poreleak.mesh.triangles import Mesh, dots, lengths, unit
 
 CELL_OVER_EDGE = 1.2  # the fastest; finer cells miss the cache, and coarser ones list more faces
@@ -54,13 +54,18 @@ def into_cells(
     cell, piece = (np.concatenate(part) for part in zip(*met, strict=True))
     pairs = np.sort(cell.astype(np.int64) * len(planes) + parents[piece])
     owner, listed = np.divmod(pairs[np.append(True, np.diff(pairs) > 0)], len(planes))
-    cells = np.zeros(1 + 64 * len(near), CELL)
+    cells = np.zeros(2 + 64 * len(near), CELL)
     counts = np.bincount(owner, minlength=len(cells))
-    cells["count"], cells["first"] = counts, counts.cumsum() - counts
+    cells["first"] = counts.cumsum() - counts
     facing = unit(
         np.column_stack([np.bincount(owner, planes[listed, i], len(cells)) for i in range(3)])
     )
-    cells["nx"], cells["ny"], cells["nz"] = (facing := facing.astype(np.float32)).T
+    facing = np.rint(ONE * facing)
+    cosines = np.ones(len(cells))
+    np.minimum.at(cosines, owner, dots(planes[listed, :3], unit(facing)[owner]))
+    sines = np.where(cosines > 0, np.sqrt((1 - cosines**2).clip(0)), 1)
+    spread = np.ceil(lengths(facing) * sines / 2 + 0.01)
+    cells["facing"] = np.column_stack([facing, spread]).astype(np.int8).view("<i4")[:, 0]
     offsets = np.full(len(cells), 1e30)
     for at in range(0, len(cell), 8 * BATCH):
         part = slice(at, at + 8 * BATCH)
@@ -68,7 +73,7 @@ def into_cells(
             offsets, cell[part], dots(pieces[piece[part]], facing[cell[part], None]).min(axis=1)
         )
     cells["offset"] = offsets - 1e-6 * (1 + np.abs(offsets))  # single precision must not round up
-    cells["clear"][OUTSIDE] = STEPS
+    cells["clear"][OUTSIDE] = 1
     grid = Grid(
         bricks.ravel(), (size[0], size[1], size[2]), cells, listed.astype(np.uint32), planes
     )

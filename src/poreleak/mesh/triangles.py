@@ -123,3 +123,10 @@ def components(count: int, first: Any, second: Any) -> np.ndarray:
 
     links = sparse.coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
     return sparse.csgraph.connected_components(links, directed=False)[1]
+
+
+def tree_of(points: np.ndarray) -> Any:
+    """A k-d tree that is quick to build."""
+    from scipy import spatial
+
+    return spatial.KDTree(points, balanced_tree=False, compact_nodes=False)

@@ -7,6 +7,7 @@ import time
 from collections import deque
 from collections.abc import Generator
 from concurrent.futures import Future, ThreadPoolExecutor
+from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -46,18 +47,18 @@ def scene_of(point: Point) -> tuple[Shape, Pores, np.ndarray]:
     return make(point.r_hat, box), pores, surface.neighbours(centres, box)[0]
 
 
-def _walk_for(run: Run) -> tuple[Any, tuple[Any, ...], int]:
-    """The kernel, what it is given, and the fewest particles that are worth a chunk."""
+def _walk_for(run: Run) -> tuple[ModuleType, tuple[Any, ...], int]:
+    """The kernel's module, what it is given, and the fewest particles that are worth a chunk."""
     point = run.point
     if not point.wall.is_round:
         from poreleak.mesh import walk
 
-        return walk.walk, walk.scene_of(point), 16
+        return walk, walk.scene_of(point), 1024
     shape, pores, spacings = scene_of(point)
     if run.method == "hybrid":
-        return hybrid.walk, (shape, pores, hybrid.rules_for(shape, point.ell_hat, run.dt)), 4
+        return hybrid, (shape, pores, hybrid.rules_for(shape, point.ell_hat, run.dt)), 4
     # Lanes fall idle at the end of a chunk, so stars needs many particles in each.
-    return stars.walk, (shape, pores, stars.rules_for(shape, point.channel, spacings)), 4096
+    return stars, (shape, pores, stars.rules_for(shape, point.channel, spacings)), 4096
 
 
 def thread_count(threads: object = None) -> int:
@@ -72,12 +73,13 @@ class Engine:
     def __init__(self, run: Run) -> None:
         files.require_unix()
         self.run = run
-        walk, self.scene, self._smallest = _walk_for(run)
+        method, self.scene, self._smallest = _walk_for(run)
+        self._fields = method.FIELDS
         # What a file is called must not change the times.
         suffix = "_measured-" if run.point.pores.file else run.point.pores.suffix
         self._key = streams.key_of(run.seed, name_of(run.point.geometry, vars(run.point), suffix))
         self._stop = np.zeros(1, np.uint8)
-        self._call: Any = walk, *self.scene, self.batch(0, 0), lanes.allocate(stars.FIELDS)
+        self._call: Any = method.walk, *self.scene, self.batch(0, 0), lanes.allocate(self._fields)
 
     @functools.cached_property
     def kernel(self) -> Any:
@@ -98,7 +100,7 @@ class Engine:
 
     def chunk(self, first: int, count: int) -> Chunk:
         kernel, batch, start = self.kernel, self.batch(first, count), time.perf_counter()
-        hops = kernel(*self.scene, batch, lanes.allocate(stars.FIELDS))
+        hops = kernel(*self.scene, batch, lanes.allocate(self._fields))
         if lost := int(np.sum(batch.exits == LOST)):
             raise UserError(
                 f"{self.run.name}: {lost} of {count} particles were found outside the wall, so no "

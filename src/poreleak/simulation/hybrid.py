@@ -17,6 +17,8 @@ from poreleak.simulation import clocks, intrinsics, streams
 from poreleak.simulation.batch import STILL_INSIDE, Batch
 from poreleak.simulation.streams import Stream
 
+FIELDS: list[tuple[str, str, int]] = []  # it needs lanes only to search for pores
+
 
 class Rules(NamedTuple):
     dt: float

@@ -21,12 +21,11 @@ from poreleak.geometry import domain
 from poreleak.geometry.arithmetic import Vector, moved, scaled, widened
 from poreleak.geometry.inline import inline
 from poreleak.geometry.interfaces import Pores, Shape
-from poreleak.geometry.lanes import LANES, Lanes, get, put
+from poreleak.geometry.lanes import GROUP, LANES, Lanes, get, put, width_for
 from poreleak.simulation import clocks, closing, intrinsics, mouths, streams
 from poreleak.simulation.batch import Batch
 from poreleak.simulation.mouths import Mouths
 
-GROUP = 64  # loops run over whole groups, so no lane is ever left to a scalar remainder
 TOLERANCE = 1e-5  # of the pore's radius; a channel multiplies the error, so do not loosen it
 
 FIELDS = [
@@ -62,7 +61,7 @@ def walk(shape: Shape, pores: Pores, rules: Rules, batch: Batch, memory: np.ndar
             busy, launched = busy + 1, launched + 1
         if busy == 0:
             break
-        width = min((busy + GROUP - 1) & -GROUP, LANES)
+        width = width_for(busy)
         find_bounds(shape, pores, lanes, width)  # 1
         busy = settle_arrivals(shape, pores, rules, batch, lanes, busy)
         draw_directions(lanes, width)  # 2

@@ -1,0 +1,83 @@
+"""How long a hop the wall allows in each cell. Lengths are in cells.
+
+An exact hop must stay short of every reflex edge, which on a real mesh would make it crawl. So
+each such edge has a floor, `mesh_tolerance` times the thickness there, and a billiard hop may be
+as long as the least, over edges, of max(floor, distance).
+"""
+
+from typing import Any
+
+import numpy as np
+
+from poreleak.geometry.inline import inline
+from poreleak.mesh.triangles import dots, lengths, tree_of, unit
+
+FLAT = 1e-3  # radians; an edge that bends less is not reflex
+FAR = 1e9
+STAR, BILLIARD, AT_MOUTH, NEAR_PORE = range(4)  # kinds of hop; the last is yet to be measured
+LIMIT = np.dtype([("convex", "f4"), ("floor", "f4")])  # the longest star, and billiard hop
+
+
+@inline
+def hop_within(convex: Any, floor: Any, room: Any) -> tuple[Any, Any]:
+    """The kind and length of a hop, given the room that pores leave. The exact one wins a tie."""
+    star, billiard = np.minimum(room, convex), np.minimum(room, floor)
+    return BILLIARD * (billiard > star), np.maximum(star, billiard)
+
+
+def limits_at(
+    centres: np.ndarray, reaches: np.ndarray, marks: np.ndarray, floors: np.ndarray
+) -> np.ndarray:
+    """For cells with these centres and half diagonals."""
+    distance, floor, own = _floors(centres, marks, floors)
+    convex = (distance / 1.2 - reaches - 0.5).clip(0, 2048)
+    # An exact hop is taken wherever it is as long as the edge's own floor.
+    floor = np.where(convex >= own, np.minimum(convex, floor), np.minimum(floor, 1.5 * own))
+    limits = np.empty(len(centres), LIMIT)
+    limits["convex"], limits["floor"] = convex, floor
+    return limits
+
+
+def reflex_marks(cells: Any, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+    """Points along the reflex edges, at most a cell apart, and the floor at each."""
+    edges, normals = cells.edges, cells.grid.planes[:, :3]
+    a, b = edges.first // 3, edges.second // 3
+    start = cells.mesh.vertices[edges.starts[edges.first]]
+    along = cells.mesh.vertices[edges.ends[edges.first]] - start
+    bend, turn = (
+        dots(np.cross(normals[a], normals[b]), unit(along)),
+        dots(normals[a], normals[b]),
+    )
+    has_no_side = ~normals[a].any(axis=1) | ~normals[b].any(axis=1)
+    is_reflex = (np.arctan2(bend, turn) < -FLAT) | ~edges.is_simple | has_no_side
+    if not is_reflex.any():
+        return np.empty((0, 3)), np.empty(0)
+    inward = cells.mesh.corners.mean(axis=1) - 1e-6 * normals
+    real = np.flatnonzero(normals.any(axis=1))
+    thickness = np.full(len(normals), FAR)
+    thickness[real] = cells.cast(inward[real], -normals[real], FAR)[0]
+    usual = np.median(thickness[real])
+    thickness = np.where(thickness < FAR, thickness, usual).clip(usual / 10)
+    floors = tolerance * np.minimum(thickness[a], thickness[b])[is_reflex]
+    counts = np.ceil(lengths(along[is_reflex])).astype(int).clip(1)
+    edge = np.repeat(np.arange(len(counts)), counts)
+    shares = (np.arange(len(edge)) - (counts.cumsum() - counts)[edge] + 0.5) / counts[edge]
+    return start[is_reflex][edge] + shares[:, None] * along[is_reflex][edge], floors[edge]
+
+
+def _floors(centres: np.ndarray, marks: np.ndarray, floors: np.ndarray) -> tuple[np.ndarray, ...]:
+    """For each centre: the distance to a reflex edge, at most 20% too long; the least over edges
+    of max(floor, distance); and the floor of the edge that gives it."""
+    if not len(marks):
+        return np.full(len(centres), FAR), np.full(len(centres), FAR), np.zeros(len(centres))
+    distance, nearest = tree_of(marks).query(centres, eps=0.2, workers=-1)
+    own, classes = floors[nearest], np.floor(np.log2(floors))
+    least = np.maximum(own, distance)
+    for size in np.unique(classes):  # a nearer edge may hide one with a lower floor
+        if len(doubtful := np.flatnonzero(least > 1.2 * np.maximum(distance, 2**size))):
+            bound = {"distance_upper_bound": least[doubtful].max(), "eps": 0.2, "workers": -1}
+            further, found = tree_of(marks[classes == size]).query(centres[doubtful], **bound)
+            theirs = np.append(floors[classes == size], FAR)[found]
+            is_less = (lower := np.maximum(theirs, further)) < least[doubtful]
+            least[doubtful[is_less]], own[doubtful[is_less]] = lower[is_less], theirs[is_less]
+    return distance, least, own
