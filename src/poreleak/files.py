@@ -4,6 +4,7 @@ import codecs
 import errno
 import functools
 import hashlib
+import itertools
 import os
 import platform
 import sys
@@ -17,6 +18,7 @@ from typing import IO, Any
 from poreleak.errors import UserError
 
 PARTIAL = ".partial"
+PIECE = 2**20
 
 
 @contextmanager
@@ -32,7 +34,8 @@ def _reading(path: Path, most: int) -> Iterator[Any]:
 
 def read_bytes(path: Path, most: int) -> bytes:
     with _reading(path, most) as file:
-        return file.read(most)
+        pieces = iter(lambda: file.read(PIECE), b"")  # a single read would reserve all of `most`
+        return b"".join(itertools.islice(pieces, most // PIECE + 1))
 
 
 def digest_of(path: Path, most: int) -> str:
