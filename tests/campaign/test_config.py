@@ -1,3 +1,4 @@
+import pickle
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,8 @@ from poreleak.analysis import tables
 from poreleak.campaign import config_file, memory
 from poreleak.campaign.campaign import Campaign
 from poreleak.errors import UserError
+from poreleak.mesh import wall
+from poreleak.mesh.grid import Cells
 from poreleak.run import Run
 from poreleak.simulation.engine import Engine
 from tests.campaigns import simulate_to
@@ -109,6 +112,20 @@ def test_a_pattern_of_meshes_is_an_axis_and_a_changed_one_is_stale(load, tmp_pat
     simulate_to(table := tmp_path / "escape_times/t.parquet", first)
     solids.saved(tmp_path / "a.obj", *solids.prism([(1, 0)], height=1))
     assert "mesh sha256" in tables.mismatch(table, load(text).runs[first.name])
+
+
+def test_a_mesh_is_prepared_once_and_travels_to_its_jobs(load, tmp_path, monkeypatch):
+    prepared = []
+    monkeypatch.setattr(wall, "Cells", lambda *given: prepared.append(1) or Cells(*given))
+    solids.saved(tmp_path / "once.obj", *solids.prism(solids.L_SHAPE))
+    runs = load(
+        "grid: {mesh: once.obj, r_hat: [0.1, 0.2], pore_count: [6, 9], ell_hat: [0, 1]}"
+    ).runs
+    (tmp_path / "once.obj").unlink()
+    for run in runs.values():
+        sent = pickle.loads(pickle.dumps(run))
+        assert list(Engine(sent).chunk(0, 3).times) == list(Engine(run).chunk(0, 3).times)
+    assert (len(runs), len(prepared)) == (8, 1)
 
 
 def test_files_with_one_name_stay_apart(load, tmp_path):

@@ -1,4 +1,5 @@
 import math
+import tracemalloc
 
 import meshio
 import numpy as np
@@ -9,6 +10,7 @@ from scipy import special
 import poreleak
 from poreleak.errors import PoreleakWarning
 from poreleak.lab import columns
+from poreleak.mesh import reading
 from tests.mesh import solids
 
 VERTICES, QUADS = solids.prism(solids.L_SHAPE)
@@ -181,3 +183,13 @@ def test_an_ellipsoid_is_fitted_to_its_pores(tmp_path):
     )
     assert described.point.name.startswith("ellipsoid-1x0.5x0.25_") and described.point.count == 40
     assert size_of(described)[0] == pytest.approx(32 * math.pi / 3, rel=3e-3)
+
+
+def test_a_small_file_reserves_little_memory(tmp_path):
+    path = solids.saved(tmp_path / "m.obj", VERTICES, FACES)
+    tracemalloc.start()
+    try:
+        assert len(reading.read(path).faces) == len(FACES)
+        assert tracemalloc.get_traced_memory()[1] < 2e8
+    finally:
+        tracemalloc.stop()

@@ -3,9 +3,11 @@ import math
 
 import numpy as np
 import pytest
+import trimesh
 
 import poreleak
 from poreleak.channel import Channel
+from poreleak.mesh import flight
 from poreleak.run import Run
 from poreleak.simulation.engine import Engine
 from tests.mesh import cases, solids
@@ -77,3 +79,27 @@ def test_even_pores_on_a_ball_are_as_good_as_the_spiral(tmp_path):
     assert random.count == 60 and not np.allclose(
         random.pores.sites[0], described.point.pores.sites[0]
     )
+
+
+def test_the_planes_of_cells_only_save_work(tmp_path):
+    vertices, faces = solids.ball(subdivisions=3)
+    crumpled = vertices * np.random.default_rng(1).uniform(0.8, 1.2, (len(vertices), 1))
+    engine = Engine(Run(solids.organelle(tmp_path, (crumpled, faces), pore_count=30).point))
+    quick, (grid, *rest) = engine.chunk(0, 2000), engine.scene
+    cells = grid.cells.copy()
+    cells["facing"], cells["offset"] = 1 << 24, -1  # every ray is tried on its cell's faces
+    engine.scene = (grid._replace(cells=cells), *rest)
+    assert np.array_equal(engine.chunk(0, 2000).times, quick.times)
+
+
+def test_a_cell_may_list_more_faces_than_are_tried_together(tmp_path):
+    """A disc's rim is cut ever finer, so that hundreds of faces meet at the middle of each end."""
+    means = []
+    for sections in (60, 600):
+        drum = trimesh.creation.cylinder(1, 0.5, sections)
+        described = solids.organelle(tmp_path, (drum.vertices, drum.faces), [(0, 0, 0.25)], 0.3)
+        means.append(solids.seconds(described, 8000))
+    listed = np.diff(described.point.wall.surface.cells.grid.cells["first"])
+    assert listed.max() > 2 * flight.TRIALS
+    error = math.hypot(*(times.std() / math.sqrt(len(times)) for times in means))
+    assert abs(means[0].mean() - means[1].mean()) < STANDARD_ERRORS * error

@@ -27,7 +27,9 @@ def allocate(fields: list[Any]) -> np.ndarray:
 
 
 def aligned(array: np.ndarray) -> np.ndarray:
-    """A copy that starts on a cache line."""
+    """The same, starting on a cache line."""
+    if array.ctypes.data % 64 == 0:
+        return array
     memory = np.empty(array.nbytes + 64, np.uint8)
     copy = memory[-memory.ctypes.data % 64 :][: array.nbytes].view(array.dtype).reshape(array.shape)
     copy[...] = array

@@ -1,6 +1,8 @@
 """Shapes that are not round: closed surfaces of triangles, and the walk inside them.
 
-reading, stacks, shapes ─▶ mending ─▶ solid ─▶ sorting ─▶ grid ─▶ wall ─▶ placing ─▶ patches ─▶ walk
+once a mesh:     reading, stacks, shapes ─▶ mending ─▶ solid ─▶ sorting, floors ─▶ grid ─▶ wall
+once a point:    placing ─▶ patches ─▶ pores
+every particle:  population ─▶ walk ─▶ flight, rays
 """
 
 MOST_TRIANGLES = 5 * 10**6

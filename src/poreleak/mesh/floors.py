@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from poreleak.geometry.inline import inline
-from poreleak.mesh.triangles import dots, lengths, tree_of, unit
+from poreleak.mesh.triangles import dots, in_batches, lengths, tree_of, unit
 
 FLAT = 1e-3  # radians; an edge that bends less is not reflex
 FAR = 1e9
@@ -44,25 +44,39 @@ def reflex_marks(cells: Any, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
     a, b = edges.first // 3, edges.second // 3
     start = cells.mesh.vertices[edges.starts[edges.first]]
     along = cells.mesh.vertices[edges.ends[edges.first]] - start
-    bend, turn = (
-        dots(np.cross(normals[a], normals[b]), unit(along)),
-        dots(normals[a], normals[b]),
+    bends = in_batches(
+        lambda *some: _bends(normals[some[0]], normals[some[1]], some[2]), a, b, along
     )
-    has_no_side = ~normals[a].any(axis=1) | ~normals[b].any(axis=1)
-    is_reflex = (np.arctan2(bend, turn) < -FLAT) | ~edges.is_simple | has_no_side
+    has_side = normals.any(axis=1)
+    is_reflex = (bends < -FLAT) | ~edges.is_simple | ~has_side[a] | ~has_side[b]
     if not is_reflex.any():
         return np.empty((0, 3)), np.empty(0)
-    inward = cells.mesh.corners.mean(axis=1) - 1e-6 * normals
-    real = np.flatnonzero(normals.any(axis=1))
-    thickness = np.full(len(normals), FAR)
-    thickness[real] = cells.cast(inward[real], -normals[real], FAR)[0]
-    usual = np.median(thickness[real])
-    thickness = np.where(thickness < FAR, thickness, usual).clip(usual / 10)
+    thickness = _thickness(cells)
     floors = tolerance * np.minimum(thickness[a], thickness[b])[is_reflex]
     counts = np.ceil(lengths(along[is_reflex])).astype(int).clip(1)
     edge = np.repeat(np.arange(len(counts)), counts)
     shares = (np.arange(len(edge)) - (counts.cumsum() - counts)[edge] + 0.5) / counts[edge]
     return start[is_reflex][edge] + shares[:, None] * along[is_reflex][edge], floors[edge]
+
+
+def _bends(first: np.ndarray, second: np.ndarray, along: np.ndarray) -> np.ndarray:
+    """The angle between two faces' normals, which is negative at a reflex edge."""
+    return np.arctan2(dots(np.cross(first, second), unit(along)), dots(first, second))
+
+
+def _thickness(cells: Any) -> np.ndarray:
+    """From each face's middle to the wall across from it, or a tenth of the median if more."""
+    mesh, normals = cells.mesh, cells.grid.planes[:, :3]
+
+    def across(faces: np.ndarray) -> np.ndarray:
+        inward = mesh.vertices[mesh.faces[faces]].mean(axis=1) - 1e-6 * normals[faces]
+        return cells.cast(inward, -normals[faces], FAR)[0]
+
+    real = np.flatnonzero(normals.any(axis=1))
+    thickness = np.full(len(normals), FAR)
+    thickness[real] = in_batches(across, real)
+    usual = np.median(thickness[real])
+    return np.where(thickness < FAR, thickness, usual).clip(usual / 10)
 
 
 def _floors(centres: np.ndarray, marks: np.ndarray, floors: np.ndarray) -> tuple[np.ndarray, ...]:

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
-from poreleak.geometry.lanes import aligned
 from poreleak.mesh import floors, rays, sorting, triangles
 from poreleak.mesh.floors import FAR
 from poreleak.mesh.rays import NO_FACE, OUTSIDE
-from poreleak.mesh.triangles import Edges, Mesh, lengths, unit
+from poreleak.mesh.triangles import Edges, Mesh, in_batches, lengths, unit
 from poreleak.simulation import jit
 
 PIECE = 2.0  # faces are cut to this length, only to sort them
@@ -27,17 +26,19 @@ class Cells:
         self.corner = mesh.corners.min(axis=(0, 1)) - 9.37 * self.side  # no flat wall on a border
         self.mesh = Mesh((mesh.vertices - self.corner) / self.side, mesh.faces)
         self.edges = Edges(mesh.faces)
-        corners = self.mesh.corners
-        planes = aligned(sorting.planes_of(corners))
-        pieces, self.parents = triangles.split(corners, PIECE)
-        middles = pieces.mean(axis=1)
-        self.piece_radius = lengths(pieces - middles[:, None]).max()
-        self.tree = triangles.tree_of(middles)
-        self.grid, self._near = sorting.into_cells(pieces, self.parents, planes)
+        self._sort_faces()
         self.crossing = self._find_crossing()
         if self.crossing is None:
             self._add_the_inside()
             self._measure(tolerance)
+
+    def _sort_faces(self) -> None:
+        planes = in_batches(sorting.planes_of, self.mesh.corners)
+        pieces, self.parents = triangles.split(self.mesh.corners, PIECE)
+        middles = pieces.mean(axis=1)
+        self.piece_radius = max(lengths(pieces[:, i] - middles).max() for i in range(3))
+        self.tree = triangles.tree_of(middles)
+        self.grid, self._near = sorting.into_cells(pieces, self.parents, planes)
 
     def cast(self, starts: np.ndarray, headings: Any, reach: Any) -> tuple[np.ndarray, np.ndarray]:
         """The distance to the first face, met from either side, and that face."""
@@ -48,17 +49,16 @@ class Cells:
 
     def _find_crossing(self) -> np.ndarray | None:
         """Where two faces cross, an edge of one goes through the other."""
-        ends = (
-            self.mesh.vertices[end[self.edges.first]]
-            for end in (self.edges.starts, self.edges.ends)
-        )
-        start, end = ends
+        places = in_batches(self._piercings, self.edges.first)
+        return places[0] * self.side + self.corner if len(places) else None
+
+    def _piercings(self, sides: np.ndarray) -> np.ndarray:
+        start, end = (self.mesh.vertices[at[sides]] for at in (self.edges.starts, self.edges.ends))
         heading, reach = unit(end - start), lengths(end - start) - 2e-4
         start = start + 1e-4 * heading  # clear of the faces that meet at its ends
         distances, faces = self.cast(start, heading, reach.clip(0))
         hits = np.flatnonzero((faces != NO_FACE) & (reach > 0))
-        places = start[hits] + distances[hits, None] * heading[hits]
-        return places[0] * self.side + self.corner if len(hits) else None
+        return start[hits] + distances[hits, None] * heading[hits]
 
     def _add_the_inside(self) -> None:
         """Give a cell of its own to each brick that is inside, but far from the wall."""
@@ -74,7 +74,7 @@ class Cells:
         self._far = empty[is_inside[region[empty]]]
         bricks[self._far] = 2 * (len(self.grid.cells) - 1 + np.arange(len(self._far)))
         added = np.tile(self.grid.cells[-1:], len(self._far))
-        self.grid = self.grid._replace(cells=aligned(np.concatenate([self.grid.cells, added])))
+        self.grid = self.grid._replace(cells=np.concatenate([self.grid.cells, added]))
 
     def _origins(self, bricks: np.ndarray) -> np.ndarray:
         return 4.0 * np.column_stack(np.unravel_index(bricks, self.grid.size))

@@ -1,4 +1,4 @@
-"""Lays a grid over a mesh, and lists in each cell the faces that may reach it."""
+"""Lays a grid over a mesh. Each cell lists the faces that may reach it, and a plane before them."""
 
 import itertools
 import math
@@ -7,12 +7,11 @@ import numpy as np
 
 from poreleak.mesh import triangles
 from poreleak.mesh.rays import CELL, ONE, OUTSIDE, Grid
-from poreleak.mesh.triangles import Mesh, dots, lengths, unit
+from poreleak.mesh.triangles import Mesh, dots, in_batches, lengths, unit
 
 CELL_OVER_EDGE = 1.2  # the fastest; finer cells miss the cache, and coarser ones list more faces
 MOST_BRICKS = 4e7
 MOST_WALL_CELLS = 4e6
-BATCH = 2**16
 
 
 def side_for(mesh: Mesh) -> float:
@@ -49,40 +48,44 @@ def into_cells(
     near = np.flatnonzero(bricks)
     bricks.ravel()[near] = 2 * (1 + 64 * np.arange(len(near))) + 1
 
-    batches = np.array_split(np.arange(len(pieces)), len(pieces) // BATCH + 1)
-    met = [_cells_met(bricks, planes[parents[b]], lows[b], highs[b], b) for b in batches]
-    cell, piece = (np.concatenate(part) for part in zip(*met, strict=True))
+    def met(numbers: np.ndarray) -> np.ndarray:
+        return _cells_met(bricks, planes[parents[numbers]], lows[numbers], highs[numbers], numbers)
+
+    cell, piece = in_batches(met, np.arange(len(pieces))).T
     pairs = np.sort(cell.astype(np.int64) * len(planes) + parents[piece])
     owner, listed = np.divmod(pairs[np.append(True, np.diff(pairs) > 0)], len(planes))
     cells = np.zeros(2 + 64 * len(near), CELL)
     counts = np.bincount(owner, minlength=len(cells))
-    cells["first"] = counts.cumsum() - counts
-    facing = unit(
-        np.column_stack([np.bincount(owner, planes[listed, i], len(cells)) for i in range(3)])
-    )
-    facing = np.rint(ONE * facing)
-    cosines = np.ones(len(cells))
-    np.minimum.at(cosines, owner, dots(planes[listed, :3], unit(facing)[owner]))
-    sines = np.where(cosines > 0, np.sqrt((1 - cosines**2).clip(0)), 1)
-    spread = np.ceil(lengths(facing) * sines / 2 + 0.01)
-    cells["facing"] = np.column_stack([facing, spread]).astype(np.int8).view("<i4")[:, 0]
-    offsets = np.full(len(cells), 1e30)
-    for at in range(0, len(cell), 8 * BATCH):
-        part = slice(at, at + 8 * BATCH)
-        np.minimum.at(
-            offsets, cell[part], dots(pieces[piece[part]], facing[cell[part], None]).min(axis=1)
-        )
-    cells["offset"] = offsets - 1e-6 * (1 + np.abs(offsets))  # single precision must not round up
-    cells["clear"][OUTSIDE] = 1
+    cells["first"], cells["clear"][OUTSIDE] = counts.cumsum() - counts, 1
+    facing = _facing(len(cells), owner, planes[:, :3], listed)
+    lowest = np.full(len(cells), 1e30)
+    heights = in_batches(lambda p, c: dots(pieces[p], facing[c, None, :3]).min(axis=1), piece, cell)
+    np.minimum.at(lowest, cell, heights)
+    cells["facing"] = facing.view("<i4")[:, 0]
+    cells["offset"] = lowest - 1e-6 * (ONE + np.abs(lowest))  # single precision must not round up
     grid = Grid(
         bricks.ravel(), (size[0], size[1], size[2]), cells, listed.astype(np.uint32), planes
     )
     return grid, near
 
 
+def _facing(count: int, owner: np.ndarray, normals: np.ndarray, listed: np.ndarray) -> np.ndarray:
+    """For each cell, the mean n of its faces' normals, and a spread s ≥ |n| sin(α)/2, as bytes.
+
+    α is the widest angle from n to one of them, or a right angle if that is less.
+    """
+    sums = np.column_stack([np.bincount(owner, normals[listed, i], count) for i in range(3)])
+    n = in_batches(lambda some: np.rint(ONE * unit(some)).astype(np.int8), sums)
+    each = in_batches(lambda f, c: dots(normals[f], unit(n[c].astype(float))), listed, owner)
+    cosines = np.ones(count)
+    np.minimum.at(cosines, owner, each)
+    spread = np.ceil((ONE + 1) * np.sqrt(1 - cosines.clip(0, 1) ** 2) / 2 + 0.01)
+    return np.column_stack([n, spread.astype(np.int8)])
+
+
 def _cells_met(
     bricks: np.ndarray, planes: np.ndarray, lows: np.ndarray, highs: np.ndarray, numbers: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+) -> np.ndarray:
     """Each cell in a piece's box that its face may reach, and that piece."""
     spans = highs - lows + 1
     counts = spans.prod(axis=1) * planes[:, :3].any(axis=1)
@@ -97,4 +100,4 @@ def _cells_met(
         kept = (np.abs(past) if plane == 0 else past) <= margin[piece]
         piece, places = piece[kept], places[kept]
     cell = (bricks[tuple((places >> 2).T)] >> 1) + (places & 3) @ [16, 4, 1]
-    return cell.astype(np.int32), numbers[piece].astype(np.int32)
+    return np.column_stack([cell, numbers[piece]]).astype(np.int32)

@@ -1,8 +1,11 @@
 """Arithmetic on whole arrays of triangles. `corners` has the shape (triangles, 3, 3)."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+
+BATCH = 2**16
 
 
 class Mesh(NamedTuple):
@@ -12,6 +15,14 @@ class Mesh(NamedTuple):
     @property
     def corners(self) -> np.ndarray:
         return self.vertices[self.faces]
+
+
+def in_batches(function: Callable[..., np.ndarray], *arrays: np.ndarray) -> np.ndarray:
+    """The same as function(*arrays), where rows are independent, with far less memory."""
+    starts = range(0, max(len(arrays[0]), 1), BATCH)
+    return np.concatenate(
+        [function(*(array[at : at + BATCH] for array in arrays)) for at in starts]
+    )
 
 
 def dots(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -104,12 +115,13 @@ class Edges:
     """Side 3f + i is side i of face f. An edge is all the sides between two vertices."""
 
     def __init__(self, faces: np.ndarray) -> None:
+        faces = faces.astype(np.int32)
         self.starts, self.ends = faces.ravel(), faces[:, [1, 2, 0]].ravel()
         low, high = np.minimum(self.starts, self.ends), np.maximum(self.starts, self.ends)
         codes = low.astype(np.int64) * (faces.max() + 1) + high
-        order = np.argsort(codes)
+        order = np.argsort(codes).astype(np.int32)
         is_new = np.append(True, np.diff(codes[order]) != 0)
-        self.of_side = np.empty(len(codes), np.int64)
+        self.of_side = np.empty(len(codes), np.int32)
         self.of_side[order] = is_new.cumsum() - 1
         self.counts = np.bincount(self.of_side)  # of the sides at each edge
         # Each side with the next at its edge: one pair where just two faces meet.

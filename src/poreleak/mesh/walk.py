@@ -19,7 +19,16 @@ import numpy as np
 
 from poreleak.geometry.arithmetic import dot, moved, scaled, widened
 from poreleak.geometry.inline import inline, prefetch
-from poreleak.geometry.lanes import LANES, Lanes, enqueue, get, put, queue_marked, width_for
+from poreleak.geometry.lanes import (
+    LANES,
+    Lanes,
+    aligned,
+    enqueue,
+    get,
+    put,
+    queue_marked,
+    width_for,
+)
 from poreleak.mesh import flight, population
 from poreleak.mesh import pores as mesh_pores
 from poreleak.mesh.floors import AT_MOUTH, NEAR_PORE, STAR, hop_within
@@ -53,7 +62,8 @@ class Rules(NamedTuple):
 def scene_of(point: Point) -> tuple[Grid, Pores, Rules]:
     cells = point.wall.surface.cells  # type: ignore[attr-defined]
     rules = Rules(cells.side**2, cells.boxes(), cells.limits, clocks.star_clock())
-    return cells.grid, mesh_pores.pores_of(point), rules
+    grid = cells.grid._replace(planes=aligned(cells.grid.planes))  # two cache lines a face
+    return grid, mesh_pores.pores_of(point), rules
 
 
 def walk(grid: Grid, pores: Pores, rules: Rules, batch: Batch, memory: np.ndarray) -> int:

@@ -76,7 +76,7 @@ class MeshWall(Wall):
 
     @property
     def megabytes(self) -> int:
-        return (self.surface.cells.grid.cells.nbytes + 300 * len(self.surface.areas)) // 10**6
+        return (50 * len(self.surface.cells.limits) + 300 * len(self.surface.areas)) // 10**6
 
     def in_own_frame(self, points: np.ndarray) -> np.ndarray:
         return self.surface.in_own_frame(points)
