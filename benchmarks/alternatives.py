@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks import smoldyn_sheet
+from benchmarks import smoldyn, smoldyn_sheet
 from benchmarks.report import label, row, table
 from poreleak import Point
 from poreleak.figures import style
@@ -83,7 +83,7 @@ def stars_trials(point):
 
 
 def main():
-    powers = {"hybrid": 1} | ({"Smoldyn": 2} if smoldyn_sheet.PYTHON.exists() else {})
+    powers = {"hybrid": 1} | ({"Smoldyn": 2} if smoldyn.PYTHON.exists() else {})
     if "Smoldyn" not in powers:
         print("\nSmoldyn is left out. `make install-smoldyn` adds it.")
     table(

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from benchmarks import alternatives, mitochondrion, smoldyn_sheet
+from benchmarks import alternatives, mitochondrion, smoldyn
 from benchmarks.report import row, table
 from poreleak import Organelle
 from poreleak.mesh import triangles
@@ -17,15 +17,8 @@ from poreleak.simulation.engine import Engine
 PORES, PORE_NM = 40, 10
 STEPS = {1 / 2: 20_000, 1 / 4: 10_000, 1 / 8: 6000}  # for each h/r, the particles that it runs
 MODEL = """\
-dim 3
-random_seed 1
-species A
-difc A 1
 {boundaries}
 boxsize 0.15
-time_start 0
-time_stop {end}
-time_step {dt}
 start_surface wall
 action A both reflect
 {wall}
@@ -34,11 +27,6 @@ start_surface pores
 action A both absorb
 {pores}
 end_surface
-{molecules}
-output_files counts.txt
-cmd N {every} molcount counts.txt
-cmd N {every} ifno A stop
-end_file
 """
 
 
@@ -90,18 +78,12 @@ def escape_times(point, particles, dt, expected):
         boundaries="\n".join(f"boundaries {axis} {low} {high}" for axis, low, high in ends),
         wall=listed(wall),
         pores=listed(pores),
-        dt=dt,
-        end=40 * expected,
-        every=max(1, round(expected / dt / 200)),
-        molecules="\n".join(
-            f"mol 1 A {x:.9f} {y:.9f} {z:.9f}" for x, y, z in starts(point, particles)
-        ),
     )
-    return smoldyn_sheet.simulated(model, particles)
+    return smoldyn.escape_times(model, starts(point, particles), dt, expected)
 
 
 def main():
-    if not smoldyn_sheet.PYTHON.exists():
+    if not smoldyn.PYTHON.exists():
         return print("\nSmoldyn on a mesh is left out. `make install-smoldyn` adds it.")
     sizes = {"pore_count": PORES, "pore_radius": f"{PORE_NM}nm"}
     point = Organelle(mesh=mitochondrion.FILE, mesh_scale="1nm", **sizes).point
