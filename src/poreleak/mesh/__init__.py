@@ -1,8 +1,8 @@
 """Shapes that are not round: closed surfaces of triangles, and the walk inside them.
 
 once a mesh:     reading, stacks, shapes ─▶ mending ─▶ solid ─▶ sorting, floors ─▶ grid ─▶ wall
-once a point:    placing ─▶ patches ─▶ pores
-every particle:  population ─▶ walk ─▶ flight, rays
+once a point:    placing ─▶ patches ─▶ pore_tables
+every particle:  population ─▶ walk ─▶ flight, rays, pores, mouths
 """
 
 MOST_TRIANGLES = 5 * 10**6

@@ -5,12 +5,15 @@ each such edge has a floor, `mesh_tolerance` times the thickness there, and a bi
 as long as the least, over edges, of max(floor, distance).
 """
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from poreleak.geometry.inline import inline
 from poreleak.mesh.triangles import dots, in_batches, lengths, tree_of, unit
+
+if TYPE_CHECKING:
+    from poreleak.mesh.grid import Cells
 
 FLAT = 1e-3  # radians; an edge that bends less is not reflex
 FAR = 1e9
@@ -38,16 +41,20 @@ def limits_at(
     return limits
 
 
-def reflex_marks(cells: Any, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+def reflex_marks(cells: "Cells", tolerance: float) -> tuple[np.ndarray, np.ndarray]:
     """Points along the reflex edges, at most a cell apart, and the floor at each."""
     edges, normals = cells.edges, cells.grid.planes[:, :3]
     a, b = edges.first // 3, edges.second // 3
     start = cells.mesh.vertices[edges.starts[edges.first]]
     along = cells.mesh.vertices[edges.ends[edges.first]] - start
-    bends = in_batches(
-        lambda *some: _bends(normals[some[0]], normals[some[1]], some[2]), a, b, along
-    )
-    has_side = normals.any(axis=1)
+
+    def bends_between(first: np.ndarray, second: np.ndarray, edge: np.ndarray) -> np.ndarray:
+        """The angle between two faces' normals, which is negative at a reflex edge."""
+        m, n = normals[first], normals[second]
+        return np.arctan2(dots(np.cross(m, n), unit(edge)), dots(m, n))
+
+    bends = in_batches(bends_between, a, b, along)
+    has_side = lengths(normals) > 0
     is_reflex = (bends < -FLAT) | ~edges.is_simple | ~has_side[a] | ~has_side[b]
     if not is_reflex.any():
         return np.empty((0, 3)), np.empty(0)
@@ -59,12 +66,7 @@ def reflex_marks(cells: Any, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
     return start[is_reflex][edge] + shares[:, None] * along[is_reflex][edge], floors[edge]
 
 
-def _bends(first: np.ndarray, second: np.ndarray, along: np.ndarray) -> np.ndarray:
-    """The angle between two faces' normals, which is negative at a reflex edge."""
-    return np.arctan2(dots(np.cross(first, second), unit(along)), dots(first, second))
-
-
-def _thickness(cells: Any) -> np.ndarray:
+def _thickness(cells: "Cells") -> np.ndarray:
     """From each face's middle to the wall across from it, or a tenth of the median if more."""
     mesh, normals = cells.mesh, cells.grid.planes[:, :3]
 

@@ -80,13 +80,8 @@ def _take_over(lanes: Lanes, i: int, last: int) -> None:
         put(vector, i, get(vector, last))
     for real in (lanes.time, lanes.b, lanes.left, lanes.duration):
         real[i] = real[last]
-    for whole in (
-        lanes.particle,
-        lanes.pore,
-        lanes.face,
-        lanes.kind,
-        lanes.bounces,
-        lanes.quantile,
-    ):
+    for whole in (lanes.particle, lanes.pore, lanes.face):
         whole[i] = whole[last]
+    for of_hop in (lanes.kind, lanes.bounces, lanes.quantile):
+        of_hop[i] = of_hop[last]
     lanes.stream[i], lanes.left[last] = lanes.stream[last], 0.0

@@ -29,10 +29,9 @@ from poreleak.geometry.lanes import (
     queue_marked,
     width_for,
 )
-from poreleak.mesh import flight, population
-from poreleak.mesh import pores as mesh_pores
+from poreleak.mesh import flight, mouths, population, pore_tables
 from poreleak.mesh.floors import AT_MOUTH, NEAR_PORE, STAR, hop_within
-from poreleak.mesh.pores import NO_PORE, Pores
+from poreleak.mesh.pores import NO_PORE, Pores, pore_at, room_at
 from poreleak.mesh.rays import NO_FACE, Grid
 from poreleak.point import Point
 from poreleak.simulation import clocks, intrinsics, passage, streams
@@ -63,7 +62,7 @@ def scene_of(point: Point) -> tuple[Grid, Pores, Rules]:
     cells = point.wall.surface.cells  # type: ignore[attr-defined]
     rules = Rules(cells.side**2, cells.boxes(), cells.limits, clocks.star_clock())
     grid = cells.grid._replace(planes=aligned(cells.grid.planes))  # two cache lines a face
-    return grid, mesh_pores.pores_of(point), rules
+    return grid, pore_tables.pores_of(point), rules
 
 
 def walk(grid: Grid, pores: Pores, rules: Rules, batch: Batch, memory: np.ndarray) -> int:
@@ -110,7 +109,7 @@ def choose_hops(grid: Grid, pores: Pores, rules: Rules, lanes: Lanes, landed: in
         prefetch(rules.limits, np.int64(lanes.cell[i]))
     for i in lanes.near_pore[:near]:
         x, limit = get(lanes.position, i), rules.limits[lanes.cell[i]]
-        g, lanes.pore[i], at_mouth = mesh_pores.room_at(grid, pores, lanes.cell[i], x, lanes.b[i])
+        g, lanes.pore[i], at_mouth = room_at(grid, pores, lanes.cell[i], x, lanes.b[i])
         kind, b = hop_within(limit.convex, limit.floor, g)
         lanes.kind[i], lanes.b[i] = (AT_MOUTH, g) if at_mouth else (kind, b)
 
@@ -165,7 +164,7 @@ def reflect(grid: Grid, lanes: Lanes, i: np.uint32) -> None:
 @inline
 def enters_pore(grid: Grid, pores: Pores, lanes: Lanes, i: np.uint32) -> bool:
     """If so it goes through the channel, or comes back with part of a hop left to fly."""
-    pore = mesh_pores.pore_at(grid, pores, lanes.face[i], get(lanes.position, i))
+    pore = pore_at(grid, pores, lanes.face[i], get(lanes.position, i))
     if pore == NO_PORE:
         return False
     mouth = pores.each[pore]
@@ -174,8 +173,8 @@ def enters_pore(grid: Grid, pores: Pores, lanes: Lanes, i: np.uint32) -> bool:
     if through:
         lanes.pore[i], lanes.left[i] = pore, 0.0
         return True
-    stream, x, face = mesh_pores.point_of(grid, pores, pore, stream)
-    stream, heading = mesh_pores.inward(grid.normal(face), stream)
+    stream, x, face = mouths.point_of(grid, pores, pore, stream)
+    stream, heading = mouths.inward(grid.normal(face), stream)
     lanes.stream[i], share = streams.uniform(stream)
     put(lanes.position, i, x)
     put(lanes.heading, i, heading)
