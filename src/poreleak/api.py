@@ -13,7 +13,7 @@ from poreleak import files, keys, needs
 from poreleak.analysis import tables
 from poreleak.analysis.rates import Fit, Tally
 from poreleak.errors import UserError, warn
-from poreleak.lab.organelle import Organelle, signature_with
+from poreleak.lab.organelle import Organelle
 from poreleak.point import Point
 from poreleak.run import DEFAULT_DT, DEFAULT_PARTICLES, DEFAULT_SEED, Run
 from poreleak.theory import prediction
@@ -85,7 +85,7 @@ def estimate(geometry: str | None = None, **given: Any) -> pd.DataFrame:
     return frame[list(columns)].astype(numbers).rename_axis("theory")
 
 
-estimate.__signature__ = signature_with(keys.ESTIMATE)  # type: ignore[attr-defined]
+estimate.__signature__ = keys.signature_with(keys.ESTIMATE)  # type: ignore[attr-defined]
 
 
 def _point_of(given: Point | Organelle) -> Point:

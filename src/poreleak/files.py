@@ -1,10 +1,6 @@
-"""Reading text as people save it, and writing files that are whole or absent."""
+"""Writes files so that each is whole or absent, and says why when it cannot."""
 
-import codecs
 import errno
-import functools
-import hashlib
-import itertools
 import os
 import platform
 import sys
@@ -18,54 +14,6 @@ from typing import IO, Any
 from poreleak.errors import UserError
 
 PARTIAL = ".partial"
-PIECE = 2**20
-
-
-@contextmanager
-def _reading(path: Path, most: int) -> Iterator[Any]:
-    try:
-        with path.open("rb") as file:
-            if os.fstat(file.fileno()).st_size > most or path.is_char_device():
-                raise UserError(f"{path}: is larger than the limit of {most // 2**20:,} MB")
-            yield file
-    except OSError as error:
-        raise UserError(f"{path}: cannot be read ({error.strerror})") from None
-
-
-def read_bytes(path: Path, most: int) -> bytes:
-    with _reading(path, most) as file:
-        pieces = iter(lambda: file.read(PIECE), b"")  # a single read would reserve all of `most`
-        return b"".join(itertools.islice(pieces, most // PIECE + 1))
-
-
-def digest_of(path: Path, most: int) -> str:
-    """Its SHA-256. That of a large file is remembered until the file is touched."""
-    with suppress(OSError):
-        if (status := path.stat()).st_size > 2**22:
-            return _digest(path, most, (status.st_ino, status.st_size, status.st_ctime_ns))
-    return _digest.__wrapped__(path, most, ())
-
-
-@functools.cache
-def _digest(path: Path, most: int, stamp: tuple[int, ...]) -> str:
-    with _reading(path, most) as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def decode(data: bytes) -> str:
-    """UTF-8, -16 or -32, with or without a byte-order mark; failing those, Windows-1252."""
-    encoding = "utf-8"
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in data[:64].rstrip(b"\0"):
-        encoding = "utf-16-be" if data[:64:2].count(0) > data[1:64:2].count(0) else "utf-16-le"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-    return text.replace("\ufeff", "").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
 
 
 @contextmanager

@@ -4,6 +4,7 @@ The config's checks and schema, the command-line options, the Python keywords, t
 the summary and the tables in config/README.md all come from these lines.
 """
 
+import inspect
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -218,3 +219,13 @@ def check_known(given: Iterable[Any], known: Iterable[str], prefix: str = "") ->
             )
         if key not in known:
             raise UserError(f"{prefix}{key}: unknown key. {values.suggest(str(key), known)}")
+
+
+def signature_with(names: Iterable[str]) -> inspect.Signature:
+    """So that help() and editors show the keys."""
+    first = inspect.Parameter("geometry", inspect.Parameter.POSITIONAL_OR_KEYWORD, default=None)
+    others = (name for name in names if name != "geometry")
+    by_name = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Signature(
+        [first, *(inspect.Parameter(n, by_name, default=None) for n in others)]
+    )

@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from poreleak import bundle_path, files
+from poreleak import bundle_path, inputs
 from poreleak.errors import UserError
 
 _FILES = ("pores", "mesh", "cavity")
@@ -32,7 +32,7 @@ for _kind in ("bool", "int", "float", "timestamp", "value"):
 
 
 def read(path: Path) -> dict[str, Any]:
-    text = files.decode(files.read_bytes(path, 16 * 2**20)).replace("\xa0", " ")
+    text = inputs.decode(inputs.read_bytes(path, 16 * 2**20)).replace("\xa0", " ")
     try:
         content = yaml.load("\n".join(line.rstrip() for line in text.split("\n")), _Loader)
     except yaml.MarkedYAMLError as error:

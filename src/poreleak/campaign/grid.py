@@ -57,9 +57,8 @@ class Grid:
 
     def _add_block(self, block: Axes, own: Axes) -> None:
         for layout, names in OPTIONS_OF.items():
-            is_used = layout in block.get("layout", ()) or {"pores", "open_probability"} <= set(
-                block
-            )
+            opens_some = {"pores", "open_probability"} <= set(block)
+            is_used = opens_some or layout in block.get("layout", ())
             if not is_used and (unused := [key for key in names if key in block]):
                 raise UserError(f"{unused[0]}: applies only with layout: {layout}")
         settings = {

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from poreleak import files
+from poreleak import files, inputs
 from poreleak.analysis import tables
 from poreleak.campaign import config_file
 from poreleak.errors import UserError
@@ -32,7 +32,7 @@ def recall(results: Path) -> dict[str, Any] | None:
     if not path.exists():
         return None
     try:
-        content = json.loads(files.decode(files.read_bytes(path, 2**26)))
+        content = json.loads(inputs.decode(inputs.read_bytes(path, 2**26)))
         if content["version"] > VERSION:
             raise UserError(f"{path}: is from a newer poreleak; name a config")
         folders = [results.resolve() / folder for folder in content["files_from"]]

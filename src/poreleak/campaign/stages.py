@@ -131,9 +131,8 @@ def aggregate(campaign: Campaign, threads: int, note: Note) -> None:
         )
     rows = summary.aligned(rows)
     points = [run.point for run in campaign.runs.values()]
-    findings = checks.disagreements(
-        list({row["point"]: row for row in rows}.values())
-    ) + checks.rough_formulas(points)
+    one_a_point = list({row["point"]: row for row in rows}.values())
+    findings = checks.disagreements(one_a_point) + checks.rough_formulas(points)
     for message in findings:
         note(f"Warning: {message}")
     campaign.store("findings.json", findings)

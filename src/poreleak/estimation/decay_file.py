@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from poreleak import files, spreadsheet, units, values
+from poreleak import inputs, numerals, spreadsheet, units, values
 from poreleak.errors import UserError, about, inform, warn
-from poreleak.spreadsheet import Row, Sheet, is_number
+from poreleak.numerals import is_number
+from poreleak.spreadsheet import Row, Sheet
 
 FEWEST = 6
 _TIME = re.compile(
@@ -23,7 +24,7 @@ def read(
     file: str, time_unit: str | None, columns: tuple[str, ...] | None
 ) -> tuple[np.ndarray, np.ndarray]:
     """Times in seconds, in order, and the signal."""
-    data = files.read_bytes(Path(file), 64 * 2**20)
+    data = inputs.read_bytes(Path(file), 64 * 2**20)
     with about(file):
         sheets = spreadsheet.sheets_of(data).values()
         timed = [s for s in sheets if any(map(_names_time, s.head()))]
@@ -90,9 +91,9 @@ def _read(
     else:
         below = "".join(above[-1].cells[time : time + 1]) if above and above[-1] != header else ""
         unit = _unit(file, names[time], below, time_unit)
-        times = spreadsheet.numbers_of(cells[0], numbers, "time", sheet.separator, file)
+        times = numerals.numbers_of(cells[0], numbers, "time", sheet.separator, file)
         times = times * _seconds(unit)
-    level = spreadsheet.numbers_of(cells[1], numbers, "signal", sheet.separator, file)
+    level = numerals.numbers_of(cells[1], numbers, "signal", sheet.separator, file)
     if len(back := np.flatnonzero(np.diff(times) < 0)):
         raise UserError(f"time runs backwards at row {numbers[back[0] + 1]}; keep one record")
     if early := int(np.sum(times < 0)):

@@ -1,1 +1,1 @@
-"""Real organelles: units, estimates and measured pore positions."""
+"""The organelle in the lab's units: from its keys to a Point, and from a result back."""

@@ -1,7 +1,6 @@
 """An organelle in the lab's units. This is the only code that turns them into a Point."""
 
 import functools
-import inspect
 import math
 from collections.abc import Collection
 from typing import Any
@@ -170,9 +169,8 @@ class Organelle:
     def _open_pores(self) -> tuple[float, int]:
         """On a closed wall or in a file: how many should be open, and how many can be."""
         every = self.rho * (self.wall.area or 0) / self.pore_area
-        wanted = (
-            len(self.measured.rows) if self.measured else round(every)
-        ) * self.open_probability
+        count = len(self.measured.rows) if self.measured else round(every)
+        wanted = count * self.open_probability
         return wanted, self._whole(wanted) or (self.given.get("cluster_size", 1) if wanted else 0)
 
     def point_keys(self, gated: bool = True) -> dict[str, Any]:
@@ -208,14 +206,11 @@ class Organelle:
         self._check_count_is_kept()
         given = self.point_keys()
         if self.usable < 1 and self.wall.is_round:  # the whole pores must have room too
-            whole: dict[str, Any] = {
-                "r_hat": self.pore.whole_r_hat,
-                "rho": min(self.rho or given["rho"], 1),
-            }
+            r_hat, rho = self.pore.whole_r_hat, min(self.rho or given["rho"], 1)
             if self.measured:
-                self.measured.check_clear(self.pore.whole_r_hat)
+                self.measured.check_clear(r_hat)
             elif self.rho > 0.4:
-                Point(**(given | whole))
+                Point(**dict[str, Any](given, r_hat=r_hat, rho=rho))
         try:
             return Point(**given)
         except UserError as error:
@@ -247,14 +242,4 @@ class Organelle:
         )
 
 
-def signature_with(names: Collection[str]) -> inspect.Signature:
-    """So that help() and editors show the keys."""
-    first = inspect.Parameter("geometry", inspect.Parameter.POSITIONAL_OR_KEYWORD, default=None)
-    others = (name for name in names if name != "geometry")
-    by_name = inspect.Parameter.KEYWORD_ONLY
-    return inspect.Signature(
-        [first, *(inspect.Parameter(n, by_name, default=None) for n in others)]
-    )
-
-
-Organelle.__signature__ = signature_with(keys.ORGANELLE)  # type: ignore[attr-defined]
+Organelle.__signature__ = keys.signature_with(keys.ORGANELLE)  # type: ignore[attr-defined]

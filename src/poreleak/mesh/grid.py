@@ -8,9 +8,10 @@ import numpy as np
 from scipy import ndimage
 
 from poreleak.mesh import floors, rays, sorting, triangles
+from poreleak.mesh.edges import Edges
 from poreleak.mesh.floors import FAR
 from poreleak.mesh.rays import NO_FACE, OUTSIDE
-from poreleak.mesh.triangles import Edges, Mesh, in_batches, lengths, unit
+from poreleak.mesh.triangles import Mesh, in_batches, lengths, unit
 from poreleak.simulation import jit
 
 PIECE = 2.0  # faces are cut to this length, only to sort them

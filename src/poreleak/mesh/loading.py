@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from poreleak import files, values
+from poreleak import inputs, values
 from poreleak.errors import UserError, about, inform, remembered, warn
 from poreleak.mesh import MOST_BYTES, mending, reading, shapes, stack_files, stacks
 from poreleak.mesh.solid import Solid, solid_of
@@ -41,9 +41,9 @@ def built(geometry: str, sizes: tuple[float, ...], tolerance: float) -> MeshWall
 def from_files(
     file: str, cavity: str | None, scale: Scale, label: int | None, pores_on: str, tolerance: float
 ) -> Loaded:
-    source: dict[str, Any] = {"file": file, "sha256": files.digest_of(Path(file), MOST_BYTES)}
+    source: dict[str, Any] = {"file": file, "sha256": inputs.digest_of(Path(file), MOST_BYTES)}
     if cavity:
-        source["cavity"] = {"file": cavity, "sha256": files.digest_of(Path(cavity), MOST_BYTES)}
+        source["cavity"] = {"file": cavity, "sha256": inputs.digest_of(Path(cavity), MOST_BYTES)}
     source |= {"scale_nm": scale and list(scale), "label": label, "pores_on": pores_on}
     return _from_source({k: v for k, v in source.items() if v} | {"tolerance": tolerance})
 

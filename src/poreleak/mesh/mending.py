@@ -7,7 +7,8 @@ from scipy import spatial
 
 from poreleak.errors import UserError
 from poreleak.mesh import triangles
-from poreleak.mesh.triangles import Edges, Mesh, components, lengths
+from poreleak.mesh.edges import Edges, components
+from poreleak.mesh.triangles import Mesh, lengths
 from poreleak.values import counted
 
 SPECK = 1e-3  # of the largest piece's volume

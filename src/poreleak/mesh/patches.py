@@ -9,6 +9,7 @@ import numpy as np
 from scipy import spatial
 
 from poreleak.mesh import triangles
+from poreleak.mesh.edges import components
 from poreleak.mesh.triangles import dots, lengths
 
 
@@ -37,9 +38,7 @@ def patches_of(surface: Any, centres: np.ndarray, own_faces: np.ndarray, r: floa
     edge = pore[part] * 3 * total + cells.edges.of_side[3 * face[part] + side]
     order = np.argsort(edge)
     is_shared = np.diff(edge[order]) == 0
-    group = triangles.components(
-        len(codes), part[order][:-1][is_shared], part[order][1:][is_shared]
-    )
+    group = components(len(codes), part[order][:-1][is_shared], part[order][1:][is_shared])
     normals = cells.grid.planes[face, :3]
     kept = (group == group[np.searchsorted(codes, own)][pore]) & normals.any(axis=1)
     pore, face, corners, normals = pore[kept], face[kept], corners[kept], normals[kept]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from poreleak import files
+from poreleak import inputs
 from poreleak.errors import UserError
 from poreleak.mesh import MOST_BYTES, MOST_TRIANGLES
 from poreleak.mesh.triangles import Mesh
@@ -58,12 +58,12 @@ def _announced(start: bytes, kind: str, size: int) -> int:
 def _by_trimesh(path: Path, kind: str) -> Mesh:
     import trimesh
 
-    data = files.read_bytes(path, MOST_BYTES)
+    data = inputs.read_bytes(path, MOST_BYTES)
     is_text = kind in (".obj", ".off") or re.match(
-        r"\s*ply\s+format ascii|\s*solid.*\n\s*facet", files.decode(data[:512])
+        r"\s*ply\s+format ascii|\s*solid.*\n\s*facet", inputs.decode(data[:512])
     )
     if is_text:
-        data = _plain(files.decode(data), kind).encode()
+        data = _plain(inputs.decode(data), kind).encode()
     loaded = trimesh.load(
         io.BytesIO(data), kind[1:], process=False, skip_materials=True, force="mesh"
     )
@@ -83,7 +83,7 @@ def _vtk(path: Path) -> Mesh:
 
     with path.open("rb") as file:
         if re.search(rb"DATASET\s+POLYDATA", file.read(1024)):
-            return _polydata(files.read_bytes(path, MOST_BYTES))
+            return _polydata(inputs.read_bytes(path, MOST_BYTES))
     loaded = (meshio.vtu if path.suffix.lower() == ".vtu" else meshio.vtk).read(path)
     if solids := [block.data[:, :4] for block in loaded.cells if block.type.startswith("tetra")]:
         sides = np.concatenate(solids)[:, _TETRAHEDRON].reshape(-1, 3)

@@ -4,9 +4,10 @@ import numpy as np
 
 from poreleak import spreadsheet
 from poreleak.errors import UserError, warn
+from poreleak.numerals import is_number
 from poreleak.pore_files import headings, programs
 from poreleak.pore_files.table import Table
-from poreleak.spreadsheet import Row, Sheet, is_number
+from poreleak.spreadsheet import Row, Sheet
 from poreleak.values import listed
 
 _TOTAL = r"(grand |sub)?(totals?|sum|mean|average|avg|median|std?|stdev|sd|min|max):?"

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from poreleak import files, values
+from poreleak import inputs, values
 from poreleak.errors import UserError, about, inform, remembered, warn
 from poreleak.geometry import surface
 from poreleak.geometry.interfaces import Box
@@ -74,7 +74,7 @@ def measured(file: str, found: Positions, centres: np.ndarray, **more: Any) -> M
 
 def on_round_wall(file: str, geometry: str, reading: dict[str, Any]) -> MeasuredPores:
     return _on_round_wall(
-        file, files.digest_of(Path(file), positions.MOST_BYTES), geometry, reading
+        file, inputs.digest_of(Path(file), positions.MOST_BYTES), geometry, reading
     )
 
 

@@ -9,15 +9,13 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from poreleak import files, spreadsheet, values
+from poreleak import inputs, numerals, spreadsheet, values
 from poreleak.errors import UserError, remembered, warn
 from poreleak.geometry.layouts import MOST_LISTED
-from poreleak.geometry.measured import pairs_of
-from poreleak.pore_files import formats, headings
+from poreleak.pore_files import formats, headings, repeats
 from poreleak.pore_files.table import Table
 
 MOST_BYTES = 512 * 2**20
-MOST_PAIRS = 10**8
 _SIZE = re.compile(r"(pore|spot|equivalent|mean)?(radius|radii|diameter|diam|r|size)(area)?")
 _GROUP = re.compile(
     r"(rln|parent|first|position|metadata)?(cells?|nucleus|nuclei|organelle|roi|reg|region|object|"
@@ -38,7 +36,7 @@ class Positions:
 
 
 def read(file: str, axes: str, reading: dict[str, Any]) -> Positions:
-    digest = files.digest_of(Path(file), MOST_BYTES)
+    digest = inputs.digest_of(Path(file), MOST_BYTES)
     table = _opened(file, digest, axes, tuple(reading.get("columns", ())))
     kept = _kept(table, reading.get("where"))
     columns, is_usual = _columns(table, axes, reading)
@@ -62,10 +60,10 @@ def read(file: str, axes: str, reading: dict[str, Any]) -> Positions:
     rows = table.rows[kept]
     if "merge" in reading or "merge_nm" in reading:
         said += f"; {len(rows):,} points merged into"
-        numbers, rows = _merged(numbers, rows, _reach(reading, to_nm), file)
+        numbers, rows = repeats.merged(numbers, rows, repeats.reach_of(reading, to_nm), file)
     else:
         said += ";"
-        _check_distinct(numbers, rows)
+        repeats.check_distinct(numbers, rows)
     if len(rows) > MOST_LISTED:
         raise UserError(f"has {len(rows):,} pores, past the limit of {MOST_LISTED:,}")
     reading = reading | ({"revision": 2} if table.is_corrected else {})
@@ -76,12 +74,12 @@ def read(file: str, axes: str, reading: dict[str, Any]) -> Positions:
 @remembered
 def _opened(file: str, digest: str, axes: str, columns: tuple[str, ...]) -> Table:
     """The digest is only so that a changed file is read again."""
-    return formats.table_of(files.read_bytes(Path(file), MOST_BYTES), file, axes, columns)
+    return formats.table_of(inputs.read_bytes(Path(file), MOST_BYTES), file, axes, columns)
 
 
 def values_in(file: str, axes: str, reading: dict[str, Any], name: str) -> list[str]:
     """A column's different values, in the order that they come."""
-    digest = files.digest_of(Path(file), MOST_BYTES)
+    digest = inputs.digest_of(Path(file), MOST_BYTES)
     table = _opened(file, digest, axes, tuple(reading.get("columns", ())))
     index = spreadsheet.column_named(name, table.names, "split_by")
     cells = table.column(index).take(_kept(table, reading.get("where")))
@@ -95,9 +93,7 @@ def _canonical(cell: object) -> str:
     """2.0 and 2 are one value."""
     text = str(cell).strip()
     try:
-        return (
-            values.shortest(float(text.replace(",", "."))) if spreadsheet.is_number(text) else text
-        )
+        return values.shortest(float(text.replace(",", "."))) if numerals.is_number(text) else text
     except ValueError:
         return text
 
@@ -171,42 +167,3 @@ def _extra_columns(table: Table, used: list[int], kept: np.ndarray, file: str) -
                 "or use split_by in a config"
             )
             yield name
-
-
-def _check_distinct(numbers: np.ndarray, rows: np.ndarray) -> None:
-    order = np.argsort(numbers @ [1, 0.7548776662, 0.5698402910][: numbers.shape[1]])
-    if (same := np.all(numbers[order[1:]] == numbers[order[:-1]], axis=1)).any():
-        pairs = pairs_of(rows[order[1:][same]], rows[order[:-1][same]])
-        raise UserError(f"repeats a pore, in rows {pairs}; remove one of each pair, or use merge")
-
-
-def _reach(reading: dict[str, Any], to_nm: np.ndarray | None) -> float:
-    if to_nm is None and "merge_nm" in reading:
-        raise UserError("merge: has a unit, and the file does not say its own; give scale")
-    if to_nm is not None and "merge" in reading:
-        raise UserError("merge: has no unit; write a length, such as 30nm")
-    return reading.get("merge_nm") or reading.get("merge", 0)
-
-
-def _merged(
-    numbers: np.ndarray, rows: np.ndarray, reach: float, file: str
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each chain at its mean, and known by its first row."""
-    from scipy import sparse, spatial
-
-    tree, sample = spatial.KDTree(numbers), numbers[:: len(rows) // 200 + 1]
-    if tree.query_ball_point(sample, reach, return_length=True).mean() * len(rows) > MOST_PAIRS:
-        raise UserError("merge: would join too many points to one another; use a shorter length")
-    first, second = tree.query_pairs(reach, output_type="ndarray").T
-    links = sparse.coo_array((np.ones(len(first), bool), (first, second)), shape=(len(rows),) * 2)
-    chain = sparse.csgraph.connected_components(links, directed=False)[1]
-    means = (
-        np.column_stack([np.bincount(chain, x) for x in numbers.T]) / np.bincount(chain)[:, None]
-    )
-    strays = np.linalg.norm(numbers - means[chain], axis=1)
-    if strays.max() > 3 * reach > 0:
-        warn(
-            f"{file}: merge has chained row {rows[strays.argmax()]} to points over three times its "
-            "length away, which may be other pores; a shorter length keeps them apart"
-        )
-    return means, rows[np.unique(chain, return_index=True)[1]]

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pyarrow as pa
 
-from poreleak import spreadsheet
+from poreleak import numerals
+
+ANGSTROM = 0.1  # nm
 
 
 @dataclass
@@ -30,7 +32,7 @@ class Table:
         if len({part.type for part in parts}) > 1:
             parts = [part.cast(pa.string()) for part in parts]
         cells, rows = pa.concat_arrays(parts), self.rows[kept]
-        numbers = spreadsheet.numbers_of(cells, rows, what, self.separator, file)
+        numbers = numerals.numbers_of(cells, rows, what, self.separator, file)
         return numbers.reshape(len(columns), -1).T
 
     def named(self, *names: str) -> np.ndarray:
