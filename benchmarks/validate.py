@@ -145,11 +145,11 @@ def meshes(particles=100_000):
             scaled = {s * unit: value for s, value in laplace.items()}
             miss, error = deviations(described.point, particles, time / unit, scaled)
             cells = [*map(_percent, miss, error), "", "", ""][:4]
-            row(name, *cells, at_most(name, abs(miss[0]) - 2 * error[0], 0.01))
+            row(name, *cells, at_most(name, 100 * (abs(miss[0]) - 2 * error[0]), 1))
         for name, (place, allowed) in cases.ONE_PORE.items():
             found, expected, error = cases.with_a_channel(Path(folder), place, particles // 2)
             miss, error = found / expected - 1, error / expected
-            verdict = at_most(name, abs(miss) - 2 * error, allowed)
+            verdict = at_most(name, 100 * (abs(miss) - 2 * error), 100 * allowed)
             row(f"one channel {name}", _percent(miss, error), "", "", "", verdict)
 
 

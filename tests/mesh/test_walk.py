@@ -51,6 +51,15 @@ def test_a_pore_does_not_reach_across_a_fold(tmp_path):
     assert point.pores.patches.area.sum() == pytest.approx(math.pi * point.r_hat**2, rel=1e-5)
 
 
+@pytest.mark.parametrize("tolerance", [0.25, 0.1])
+def test_a_billiard_hop_is_the_tolerance_times_the_thickness(tmp_path, tolerance):
+    """Any longer, and a narrow neck resists too much."""
+    mesh = solids.prism(solids.L_SHAPE, side=0.7)
+    described = solids.organelle(tmp_path, mesh, r=0.1, pore_count=2, mesh_tolerance=tolerance)
+    cells, radius = described.point.wall.surface.cells, 0.1 / described.point.r_hat
+    assert cells.limits["floor"][1:] * cells.side * radius == pytest.approx(0.7 * tolerance, 1e-4)
+
+
 def test_threads_and_chunks_change_nothing(tmp_path):
     described = solids.organelle(tmp_path, solids.prism(solids.L_SHAPE), ell=0.05, pore_count=30)
     whole = poreleak.simulate(described, 300, threads=1)

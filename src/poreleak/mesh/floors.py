@@ -1,8 +1,8 @@
 """How long a hop the wall allows in each cell. Lengths are in cells.
 
 An exact hop must stay short of every reflex edge, which on a real mesh would make it crawl. So
-each such edge has a floor, `mesh_tolerance` times the thickness there, and a billiard hop may be
-as long as the least, over edges, of max(floor, distance).
+each such edge has a floor, `mesh_tolerance` times the thickness there. Where an exact hop would be
+shorter, a billiard hop takes the floor of the edge with the least max(floor, distance).
 """
 
 from typing import TYPE_CHECKING, Any
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 FLAT = 1e-3  # radians; an edge that bends less is not reflex
 FAR = 1e9
 STAR, BILLIARD, AT_MOUTH, NEAR_PORE = range(4)  # kinds of hop; the last is yet to be measured
-LIMIT = np.dtype([("convex", "f4"), ("floor", "f4")])  # the longest star, and billiard hop
+LIMIT = np.dtype([("convex", "f4"), ("floor", "f4")])  # the longest star; a billiard hop
 
 
 @inline
@@ -32,12 +32,9 @@ def limits_at(
     centres: np.ndarray, reaches: np.ndarray, marks: np.ndarray, floors: np.ndarray
 ) -> np.ndarray:
     """For cells with these centres and half diagonals."""
-    distance, floor, own = _floors(centres, marks, floors)
-    convex = (distance / 1.2 - reaches - 0.5).clip(0, 2048)
-    # An exact hop is taken wherever it is as long as the edge's own floor.
-    floor = np.where(convex >= own, np.minimum(convex, floor), np.minimum(floor, 1.5 * own))
     limits = np.empty(len(centres), LIMIT)
-    limits["convex"], limits["floor"] = convex, floor
+    distance, limits["floor"] = _floors(centres, marks, floors)
+    limits["convex"] = (distance / 1.2 - reaches - 0.5).clip(0, 2048)
     return limits
 
 
@@ -82,10 +79,9 @@ def _thickness(cells: "Cells") -> np.ndarray:
 
 
 def _floors(centres: np.ndarray, marks: np.ndarray, floors: np.ndarray) -> tuple[np.ndarray, ...]:
-    """For each centre: the distance to a reflex edge, at most 20% too long; the least over edges
-    of max(floor, distance); and the floor of the edge that gives it."""
+    """For each centre: the distance to a reflex edge, at most 20% too long, and a floor."""
     if not len(marks):
-        return np.full(len(centres), FAR), np.full(len(centres), FAR), np.zeros(len(centres))
+        return np.full(len(centres), FAR), np.zeros(len(centres))
     distance, nearest = tree_of(marks).query(centres, eps=0.2, workers=-1)
     own, classes = floors[nearest], np.floor(np.log2(floors))
     least = np.maximum(own, distance)
@@ -96,4 +92,4 @@ def _floors(centres: np.ndarray, marks: np.ndarray, floors: np.ndarray) -> tuple
             theirs = np.append(floors[classes == size], FAR)[found]
             is_less = (lower := np.maximum(theirs, further)) < least[doubtful]
             least[doubtful[is_less]], own[doubtful[is_less]] = lower[is_less], theirs[is_less]
-    return distance, least, own
+    return distance, own
