@@ -136,7 +136,7 @@ def half_lives():
         row(name, f"{miss:.3%}", at_most(name, miss, target))
 
 
-def meshes(particles=100_000):
+def meshes(particles=400_000):
     table("Meshes: misses in percent", "case", "τ", "s = 1/τ", "s = 10/τ", "s = 100/τ", "must")
     with tempfile.TemporaryDirectory() as folder:
         for name, case in cases.EXACT.items():
