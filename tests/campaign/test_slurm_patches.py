@@ -1,4 +1,4 @@
-"""Each of these fails once Snakemake no longer needs the patch in campaign/slurm.py."""
+"""A test named "still" fails once Snakemake no longer needs its patch in campaign/slurm.py."""
 
 import asyncio
 import contextlib
@@ -7,6 +7,7 @@ import sys
 from types import SimpleNamespace
 from unittest import mock
 
+import pytest
 import snakemake_executor_plugin_slurm as plugin
 from snakemake.spawn_jobs import SpawnedJobArgsFactory
 from snakemake_interface_executor_plugins import utils
@@ -40,19 +41,23 @@ def test_keep_going_is_still_not_passed_on():
     assert "keep-going" not in general + plugin.Executor.additional_general_args(mock.MagicMock())
 
 
-def still_waited_for(monkeypatch, answer):
+def checked(executor, jobs):
+    async def check():
+        return [info async for info in plugin.Executor.check_active_jobs(executor, jobs)]
+
+    return asyncio.run(check())
+
+
+def still_waited_for(monkeypatch, answer, patch=lambda: None):
     executor = mock.MagicMock(_status_query_calls=0, _status_query_min_seconds=None)
     executor._status_query_max_seconds = executor._status_query_total_seconds = 0
     executor.next_seconds_between_status_checks = 1
     executor.workflow.executor_settings = plugin.ExecutorSettings()
     monkeypatch.setattr(plugin, "get_min_job_age", lambda: 60)
     monkeypatch.setattr(plugin, "query_job_status", mock.AsyncMock(return_value=answer))
+    patch()
     job = SimpleNamespace(external_jobid="7", aux={})
-
-    async def check():
-        return [info async for info in plugin.Executor.check_active_jobs(executor, [job])]
-
-    waiting = asyncio.run(check())
+    waiting = checked(executor, [job])
     assert not executor.report_job_success.called and not executor.report_job_error.called
     return waiting == [job]
 
@@ -63,6 +68,27 @@ def test_a_forgotten_job_is_still_waited_for(monkeypatch):
 
 def test_jobs_are_still_lost_when_sacct_fails(monkeypatch):
     assert not still_waited_for(monkeypatch, (None, None))
+
+
+@pytest.fixture
+def keep_track(monkeypatch):
+    """The patch, undone after the test, on a cluster that answers nothing."""
+    monkeypatch.setattr(slurm, "_answer", lambda _: None)
+    monkeypatch.setattr(slurm, "_has_accounting", lambda _: False)
+    monkeypatch.setattr(plugin.Executor, "check_active_jobs", plugin.Executor.check_active_jobs)
+    for name in ("is_query_tool_available", "query_job_status"):
+        monkeypatch.setattr(plugin, name, getattr(plugin, name))
+    return slurm._keep_track_of_jobs
+
+
+def test_a_job_is_asked_after_again_when_slurm_does_not_answer(monkeypatch, keep_track):
+    assert still_waited_for(monkeypatch, (None, None), keep_track)
+
+
+def test_the_first_check_may_come_before_the_executor_is_set_up(keep_track):
+    keep_track()
+    unfinished = SimpleNamespace(workflow=mock.MagicMock(), logger=mock.MagicMock())
+    assert checked(unfinished, []) == []
 
 
 def test_a_request_is_still_not_fitted_to_the_partition():

@@ -38,7 +38,7 @@ def refuse_arrays(are_asked_for: bool) -> None:
 def _patch() -> None:
     _quote_for_the_shell()
     _keep_groups_going()
-    _notice_forgotten_jobs()
+    _keep_track_of_jobs()
     _fit_the_partition()
 
 
@@ -67,13 +67,16 @@ def _keep_groups_going() -> None:
     plugin.Executor.additional_general_args = lambda self: f"{usual(self)} --keep-going"
 
 
-def _notice_forgotten_jobs() -> None:
-    """Slurm forgets a job MinJobAge after its end, and the plugin would then wait for ever."""
-    usual = plugin.Executor.check_active_jobs
+def _keep_track_of_jobs() -> None:
+    """The plugin waits for ever if Slurm forgets a job, MinJobAge after its end, or is silent."""
+    usual, query = plugin.Executor.check_active_jobs, plugin.query_job_status
 
     async def check(self: Any, active: list[Any]) -> AsyncIterator[Any]:
-        listing = ["squeue", "--noheader", "--states=all", "--format=%i", "--name", self.run_uuid]
-        known = _answer(listing) if active and not self._submitted_job_clusters else None
+        known = None
+        # The first check, of no jobs, can come before the executor has its attributes.
+        if active and not self._submitted_job_clusters:
+            listing = ["squeue", "--noheader", "--states=all", "--format=%i"]
+            known = _answer([*listing, "--name", self.run_uuid])
         remembered = []
         for info in active:
             if known is None or info.external_jobid in known.split():
@@ -85,9 +88,15 @@ def _notice_forgotten_jobs() -> None:
         async for info in usual(self, remembered):
             yield info
 
+    async def statuses(*arguments: Any) -> tuple[dict[str, str], float]:
+        """After a failed query the plugin drops every job; after an empty one it asks again."""
+        found, seconds = await query(*arguments)
+        return found or {}, seconds or 0.0
+
     # If MinJobAge is short the plugin turns to sacct, which without a database loses every job.
     is_installed = plugin.is_query_tool_available
     plugin.is_query_tool_available = lambda tool: is_installed(tool) and _has_accounting(tool)
+    plugin.query_job_status = statuses
     plugin.Executor.check_active_jobs = check
 
 
