@@ -25,6 +25,8 @@ OPTIONS = {
     "error_model": "numpy",
     "_nrt": False,  # kernels allocate nothing, so they need not count references
 }
+_PACKAGE = Path(__file__).parents[1]
+_SHARED = ("compiled", "geometry", "simulation")  # any kernel or table may draw on these
 _registered: set[Any] = set()
 _kernels: dict[Any, Any] = {}
 _one_at_a_time = threading.RLock()  # numba has one cache folder for all threads
@@ -55,14 +57,15 @@ def _folder_for(function: Callable[..., Any], signature: tuple[Any, ...]) -> Pat
     """A folder each, because numba's index of a function is not safe between processes."""
     if not (home := _cache_folder()) or not function.__module__.startswith("poreleak."):
         return None
-    identity = repr(signature).encode() + _sources_in(Path(inspect.getfile(function)).parent)
+    own_part = _PACKAGE / function.__module__.split(".")[1]
+    identity = repr(signature).encode() + _sources_in(own_part)
     return home / f"{function.__name__}-{_digest(identity)}"
 
 
 @functools.cache
 def _sources_in(folder: Path) -> bytes:
     """Those that kernels compile in. Numba itself checks only the outermost function's file."""
-    texts = map(Path.read_bytes, sorted(folder.glob("*.py")))
+    texts = map(Path.read_bytes, sorted(folder.rglob("*.py")))
     return b"".join(text for text in texts if b"@inline" in text or b"import numba" in text)
 
 
@@ -93,10 +96,10 @@ def _first_in_line(folder: Path) -> Iterator[None]:
 @functools.cache
 def _cache_folder() -> Path | None:
     """Named for the CPU, and for the sources that all kernels share."""
-    home, package = files.cache_home(), Path(__file__).parents[1]
+    home = files.cache_home()
     cpu = numba.config.CPU_NAME or llvm.get_host_cpu_name()
     identity = f"{numba.__version__} {cpu} {numba.config.CPU_FEATURES} {_host_features()}"
-    code = _sources_in(package / "geometry") + _sources_in(package / "simulation")
+    code = b"".join(_sources_in(_PACKAGE / part) for part in _SHARED)
     return home and home / f"{cpu}-{_digest(identity.encode() + code)}"
 
 
