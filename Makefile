@@ -61,7 +61,7 @@ install-smoldyn:
 	.venv-smoldyn/bin/python -m pip install --quiet smoldyn==2.76
 
 keys: $(INSTALLED)
-	$(BIN)/python -m poreleak.campaign.schema
+	$(BIN)/python -m poreleak.campaign.config.schema
 
 drawings: $(INSTALLED)
 	$(BIN)/python docs/drawings.py

@@ -1,7 +1,8 @@
 """A campaign: config -> one simulation a point -> fits -> summary -> figures."""
 
-from poreleak import needs
-from poreleak.campaign import dispatch, startup
+from poreleak.analysis import forecast
+from poreleak.campaign.jobs import dispatch
+from poreleak.campaign.scheduler import startup
 
 flow = startup.Flow(workflow, config, workflow.snakefile)
 campaign = flow.campaign

@@ -14,7 +14,7 @@ from benchmarks import smoldyn, smoldyn_sheet
 from benchmarks.report import label, row, table
 from poreleak import Point
 from poreleak.figures import style
-from poreleak.run import Run
+from poreleak.problem.run import Run
 from poreleak.simulation.engine import Engine
 from poreleak.theory import exact
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from benchmarks.report import at_most, label, row, table
 from benchmarks.timing import best_of, python, wall_time
 from poreleak import Point
-from poreleak.geometry import SHAPES
+from poreleak.geometry.round.shapes import SHAPES
 from poreleak.theory import exact
 
 BARE = """
@@ -33,7 +33,7 @@ ESTIMATE = (
 def job(folder, **given):
     given = {"geometry": "cylinder", "rho": 0.01, "r_hat": 0.01, "particles": 10**4} | given
     files = folder / "escape_times/table.parquet", folder / "log"
-    return "-m", "poreleak.campaign.job", json.dumps(given), *files, 1
+    return "-m", "poreleak.campaign.jobs.simulating", json.dumps(given), *files, 1
 
 
 def main():

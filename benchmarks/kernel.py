@@ -9,7 +9,7 @@ from benchmarks.report import at_least, at_most, label, row, table
 from benchmarks.scalar_walk import scalar_engine
 from benchmarks.timing import best_of, costs
 from poreleak import Point
-from poreleak.run import Run
+from poreleak.problem.run import Run
 from poreleak.simulation.engine import Engine
 
 SPEED_UPS = {(0.001, 0.01): (3000, 8000), (0.01, 0.01): (700, 2000), (0.3, 0.1): (200, 500)}

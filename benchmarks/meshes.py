@@ -16,12 +16,12 @@ from benchmarks.report import at_least, at_most, row, table
 from benchmarks.scale import seconds_and_megabytes
 from benchmarks.timing import best_of, costs, yardstick
 from poreleak import Organelle, Point
-from poreleak.run import Run
+from poreleak.problem.run import Run
 from poreleak.simulation.engine import Engine
 
 PREPARE = """
 import sys, poreleak
-from poreleak.run import Run
+from poreleak.problem.run import Run
 from poreleak.simulation.engine import Engine
 Engine(Run(poreleak.Organelle(mesh=sys.argv[1], r_hat=0.05, pore_count=100).point)).chunk(0, 0)
 """

@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.report import at_most, row, table
 from benchmarks.scale import seconds_and_megabytes
 from benchmarks.timing import yardstick
-from poreleak.geometry.spiral import Spiral
+from poreleak.geometry.round.spiral import Spiral
 
 READ = "import poreleak, sys; poreleak.Organelle('sphere', pores=sys.argv[1], r_hat=1e-4)"
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from poreleak.geometry import lanes
-from poreleak.simulation import jit, stars
+from poreleak.compiled import jit, lanes
 from poreleak.simulation.engine import Engine
+from poreleak.simulation.round import stars
 
 
 def walk(shape, pores, rules, batch, memory):

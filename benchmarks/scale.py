@@ -11,7 +11,7 @@ from pathlib import Path
 from benchmarks.jobs import job
 from benchmarks.report import at_most, row, table
 from benchmarks.timing import best_of, python
-from poreleak.geometry import SHAPES
+from poreleak.geometry.round.shapes import SHAPES
 
 FIT = """
 import sys, pathlib

@@ -10,8 +10,8 @@ import numpy as np
 from benchmarks import alternatives, mitochondrion, smoldyn
 from benchmarks.report import row, table
 from poreleak import Organelle
-from poreleak.mesh import triangles
-from poreleak.run import Run
+from poreleak.geometry.mesh import triangles
+from poreleak.problem.run import Run
 from poreleak.simulation.engine import Engine
 
 PORES, PORE_NM = 40, 10

@@ -5,7 +5,7 @@ import sys
 import time
 from typing import NamedTuple
 
-from poreleak import needs
+from poreleak.analysis import forecast
 from poreleak.simulation.engine import Engine
 
 
@@ -42,9 +42,9 @@ def costs(runs, rounds=15, seconds=0.1):
 def _particles_for(run, seconds):
     least = 60 if run.method == "hybrid" else 10_000  # enough to count hops, and to fill the lanes
     if not run.point.wall.is_round:
-        return max(3000, int(seconds / (needs.hops(run) * 1e-7)))  # enough to fill the lanes
+        return max(3000, int(seconds / (forecast.hops(run) * 1e-7)))  # enough to fill the lanes
     return max(
-        least, int(seconds / (needs.hops(run) * (45e-9 if run.method == "hybrid" else 4e-9)))
+        least, int(seconds / (forecast.hops(run) * (45e-9 if run.method == "hybrid" else 4e-9)))
     )
 
 

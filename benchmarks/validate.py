@@ -16,13 +16,13 @@ from benchmarks import report
 from benchmarks.report import at_most, label, row, table
 from poreleak import Point
 from poreleak.errors import UserError
-from poreleak.geometry import SHAPES
-from poreleak.run import Run
+from poreleak.geometry.round.shapes import SHAPES
+from poreleak.problem.run import Run
 from poreleak.simulation.engine import Engine, thread_count
 from poreleak.theory import exact, refined
 from poreleak.theory.law import symbols
 from tests import exact_values
-from tests.mesh import cases
+from tests.simulation.mesh import cases
 from tests.statistics import STANDARD_ERRORS, allowance_for
 
 

@@ -10,7 +10,7 @@ from scipy.spatial import ConvexHull
 
 from poreleak import Point
 from poreleak.figures import style
-from poreleak.geometry.sphere import tangents
+from poreleak.geometry.round.sphere import tangents
 
 IMAGES = Path(__file__).parent / "images"
 WALL, PORE, PATH = "#DCE8F1", style.COLOURS[1], style.COLOURS[0]

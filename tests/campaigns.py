@@ -2,15 +2,15 @@
 
 from pathlib import Path
 
-from poreleak.campaign import job, stages
 from poreleak.campaign.campaign import Campaign
-from poreleak.campaign.invocation import Invocation
-from poreleak.campaign.plan import STAGES, Plan
+from poreleak.campaign.folder.plan import STAGES, Plan
+from poreleak.campaign.jobs import simulating, stages
+from poreleak.campaign.scheduler.invocation import Invocation
 from poreleak.simulation.engine import Engine
 
 
 def simulate_to(table, run, threads=1):
-    job.simulate_to(Path(table), Engine(run), threads, print)
+    simulating.simulate_to(Path(table), Engine(run), threads, print)
 
 
 def carry_out(config, stages_wanted=(*STAGES, "plot")):

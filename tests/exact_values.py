@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from poreleak import Point
+from poreleak.parameters.values import significant
 from poreleak.theory import exact
-from poreleak.values import significant
 
 TABLE = Path(__file__).parent / "data" / "exact.csv"
 THIN = [

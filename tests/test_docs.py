@@ -11,9 +11,9 @@ from click.testing import CliRunner
 from poreleak import Organelle
 from poreleak.analysis import summary
 from poreleak.analysis.rates import Fit
-from poreleak.campaign import config_file, schema
+from poreleak.campaign.config import config_file, schema
 from poreleak.cli.main import main
-from poreleak.run import Run
+from poreleak.problem.run import Run
 from tests.campaigns import carry_out
 
 ROOT = Path(__file__).parents[1]

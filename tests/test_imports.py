@@ -25,9 +25,9 @@ def test_imports_run_one_way(package, allowed):
 def test_a_job_imports_nothing_heavy(tmp_path):
     code = """
 import json, sys
-from poreleak.campaign import job
+from poreleak.campaign.jobs import simulating
 given = dict(geometry="sphere", rho=0.1, r_hat=0.1, particles=10)
-job.main(json.dumps(given), "escape_times/a.parquet", "a.log", "1")
+simulating.main(json.dumps(given), "escape_times/a.parquet", "a.log", "1")
 print(*sys.modules)
 """
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).split()

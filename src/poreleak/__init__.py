@@ -11,10 +11,10 @@ from poreleak.version import __version__ as __version__
 if TYPE_CHECKING:
     from poreleak.api import estimate, fit, predict, read, simulate
     from poreleak.lab.organelle import Organelle
-    from poreleak.point import Point
+    from poreleak.problem.point import Point
 
 __all__ = ["Organelle", "Point", "estimate", "fit", "predict", "read", "simulate"]
-_HOMES = {"Point": "point", "Organelle": "lab.organelle"}
+_HOMES = {"Point": "problem.point", "Organelle": "lab.organelle"}
 
 
 def __getattr__(name: str) -> Any:

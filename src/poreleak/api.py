@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from poreleak import files, keys, needs
-from poreleak.analysis import tables
+from poreleak.analysis import forecast, tables
 from poreleak.analysis.rates import Fit, Tally
 from poreleak.errors import UserError, warn
 from poreleak.lab.organelle import Organelle
-from poreleak.point import Point
-from poreleak.run import DEFAULT_DT, DEFAULT_PARTICLES, DEFAULT_SEED, Run
+from poreleak.parameters import keys
+from poreleak.problem.point import Point
+from poreleak.problem.run import DEFAULT_DT, DEFAULT_PARTICLES, DEFAULT_SEED, Run
+from poreleak.support import files
 from poreleak.theory import prediction
 
 WORTH_A_WARNING_SECONDS = 300
@@ -52,8 +53,8 @@ def simulate(
         )
     for caution in filter(None, (run.caution(), organelle.caution() if organelle else None)):
         warn(caution)
-    if (seconds := needs.seconds_here(run, threads)) > WORTH_A_WARNING_SECONDS:
-        warn(needs.foretold(seconds, threads))
+    if (seconds := forecast.seconds_here(run, threads)) > WORTH_A_WARNING_SECONDS:
+        warn(forecast.foretold(seconds, threads))
     scale = {"time_unit_s": organelle.seconds} if organelle and organelle.seconds else {}
     with closing(Engine(run).chunks(threads)) as chunks:
         columns = (tables.columns_of(run, chunk.times, chunk.exits) for chunk in chunks)

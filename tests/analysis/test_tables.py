@@ -7,7 +7,7 @@ import pytest
 
 import poreleak
 from poreleak.analysis import summary, tables
-from poreleak.run import Run, run_from
+from poreleak.problem.run import Run, run_from
 from tests.campaigns import simulate_to
 
 DATA = Path(__file__).parents[1] / "data"

@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from poreleak.campaign.invocation import invocation_of
+from poreleak.campaign.scheduler.invocation import invocation_of
 
 
 @pytest.mark.parametrize("flag", ["-h", "--help"])

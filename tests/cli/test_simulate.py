@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from poreleak import Point, fit, predict, read, simulate
-from tests.mesh import solids
+from tests import solids
 from tests.statistics import STANDARD_ERRORS
 
 POINT = "simulate --geometry Cylinder --rho 1% --r-hat 1e-2"

@@ -8,8 +8,8 @@ from pytest import approx
 
 import poreleak
 from poreleak.errors import PoreleakWarning, collecting
-from poreleak.estimation import decay_file
 from poreleak.estimation.decay import Decay
+from poreleak.readers.traces import decay_file
 from tests.statistics import STANDARD_ERRORS
 
 VESICLE = {"geometry": "sphere", "radius": "5um", "pore_radius": "1nm", "diffusivity": "400um^2/s"}

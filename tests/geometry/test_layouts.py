@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from poreleak import Point
-from poreleak.geometry import SHAPES, surface
+from poreleak.geometry.round import surface
+from poreleak.geometry.round.shapes import SHAPES
 from tests.statistics import assert_mean
 
 

@@ -7,7 +7,7 @@ import pytest
 import poreleak
 from poreleak import Organelle, Point
 from poreleak.errors import PoreleakWarning
-from poreleak.geometry.spiral import Spiral
+from poreleak.geometry.round.spiral import Spiral
 from poreleak.lab import columns
 
 VESICLE = {"geometry": "vesicle", "radius": "100nm", "pore_radius": "1nm", "pore_count": 40}

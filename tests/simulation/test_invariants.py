@@ -8,10 +8,12 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from poreleak import Point
-from poreleak.geometry import SHAPES, lanes, surface
-from poreleak.run import Run
-from poreleak.simulation import jit, stars
+from poreleak.compiled import jit, lanes
+from poreleak.geometry.round import surface
+from poreleak.geometry.round.shapes import SHAPES
+from poreleak.problem.run import Run
 from poreleak.simulation.engine import Engine, scene_of
+from poreleak.simulation.round import stars
 from tests import strategies
 
 LAYOUTS = ("lattice", "random", "clustered")

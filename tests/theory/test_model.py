@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from scipy.special import i0, i1
 
-from poreleak import Point, laplace, predict
+from poreleak import Point, predict
+from poreleak.support import laplace
 from poreleak.theory import model
 
 RHO, R, ELL = 0.03, 0.05, 0.08

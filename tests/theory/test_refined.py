@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from poreleak import Point, predict
 from poreleak.errors import PoreleakWarning
-from poreleak.geometry import SHAPES
+from poreleak.geometry.round.shapes import SHAPES
 from poreleak.theory import refined
 from tests import strategies
 

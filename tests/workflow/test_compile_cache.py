@@ -14,7 +14,13 @@ RUN = json.dumps({"geometry": "sheet", "rho": 0.3, "r_hat": 0.1, "particles": 20
 
 
 def job(name):
-    return "poreleak.campaign.job", RUN, f"results/escape_times/{name}.parquet", f"{name}.log", 1
+    return (
+        "poreleak.campaign.jobs.simulating",
+        RUN,
+        f"results/escape_times/{name}.parquet",
+        f"{name}.log",
+        1,
+    )
 
 
 def compiled(project, name):

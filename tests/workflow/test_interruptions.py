@@ -6,8 +6,8 @@ import time
 import pytest
 
 from poreleak import Point
-from poreleak.campaign import spares
-from poreleak.run import Run
+from poreleak.campaign.folder import backups
+from poreleak.problem.run import Run
 from tests.campaigns import simulate_to
 from tests.workflow.project import SUMMARY, wait_for
 
@@ -118,8 +118,8 @@ def test_a_table_that_snakemake_deleted_comes_back_without_simulating(tmp_path):
     simulate_to(table, run, 1)
     first = table.read_bytes()
     table.unlink()
-    assert not spares.restore(table, Run(run.point, 200))
-    assert spares.restore(table, run) and table.read_bytes() == first
+    assert not backups.restore(table, Run(run.point, 200))
+    assert backups.restore(table, run) and table.read_bytes() == first
 
 
 def test_an_interrupted_rerun_keeps_the_old_table(project):

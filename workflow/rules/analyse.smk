@@ -30,7 +30,7 @@ rule solve:
         campaign.outputs("solve"),
     log:
         campaign.log("solve"),
-    priority: needs.AFTER_COMPILING
+    priority: forecast.AFTER_COMPILING
     run:
         dispatch.stage(flow, "solve", threads)
 

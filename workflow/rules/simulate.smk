@@ -17,11 +17,11 @@ rule simulate:
         point="[^/]+",
     priority: lambda wildcards: flow.priority(wildcards.point)
     group:
-        lambda wildcards: needs.group(run_of(wildcards))
-    threads: lambda wildcards, attempt: needs.threads(run_of(wildcards), attempt)
+        lambda wildcards: forecast.group(run_of(wildcards))
+    threads: lambda wildcards, attempt: forecast.threads(run_of(wildcards), attempt)
     resources:
-        runtime=lambda wildcards, threads, attempt: needs.minutes(run_of(wildcards), threads, attempt),
-        mem_mb=lambda wildcards, attempt: needs.megabytes(run_of(wildcards), attempt),
+        runtime=lambda wildcards, threads, attempt: forecast.minutes(run_of(wildcards), threads, attempt),
+        mem_mb=lambda wildcards, attempt: forecast.megabytes(run_of(wildcards), attempt),
         turn=1,  # the Slurm profile allows one an allocation, so a group's members run in turn
     run:
         dispatch.simulate(flow, wildcards.point, output[0], threads)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from scipy import special
 
 from poreleak.analysis.summary import Row
-from poreleak.point import Point
+from poreleak.problem.point import Point
 from poreleak.theory import refined
 from poreleak.theory.limits import ACCURACY
 

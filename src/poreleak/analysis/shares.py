@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from poreleak.analysis.summary import write_csv
-from poreleak.point import Point
+from poreleak.problem.point import Point
 
 
 def write(path: Path, point: Point, escapes: np.ndarray) -> None:

@@ -5,8 +5,8 @@ import math
 from contextlib import suppress
 
 from poreleak.errors import UserError
-from poreleak.geometry.sphere import Sphere
-from poreleak.point import Point
+from poreleak.geometry.round.sphere import Sphere
+from poreleak.problem.point import Point
 from poreleak.theory import exact, refined
 
 MOST_SOLVED = 50  # with more pores, the refined formula is quicker and within 1%

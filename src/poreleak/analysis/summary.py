@@ -10,18 +10,19 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from poreleak import files, values
 from poreleak.analysis import sphere
 from poreleak.analysis.rates import Fit
 from poreleak.errors import NoPrediction, UserError
 from poreleak.lab import columns
 from poreleak.lab.organelle import Organelle
-from poreleak.point import Point
-from poreleak.run import Run
+from poreleak.parameters import values
+from poreleak.parameters.values import shown
+from poreleak.problem.point import Point
+from poreleak.problem.run import Run
+from poreleak.support import files
 from poreleak.theory import exact, model, refined
 from poreleak.theory.law import symbols
 from poreleak.theory.prediction import closed_form
-from poreleak.values import shown
 
 Row = dict[str, Any]
 _WHOLE = ("particles", "escaped", "layout_seed", "cluster_size", "pore_count")

@@ -12,9 +12,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from poreleak import channel, files
 from poreleak.errors import UserError
-from poreleak.run import Run
+from poreleak.problem import channel
+from poreleak.problem.run import Run
+from poreleak.support import files
 from poreleak.version import __version__
 
 FORMAT_VERSION = 2

@@ -5,11 +5,11 @@ import shlex
 from pathlib import Path
 from typing import Any
 
-from poreleak import files
-from poreleak.campaign.config import Config
-from poreleak.campaign.grid import Grid
+from poreleak.campaign.config.checks import Config
+from poreleak.campaign.config.grid import Grid
 from poreleak.figures import catalogue
-from poreleak.run import Run, run_named
+from poreleak.problem.run import Run, run_named
+from poreleak.support import files
 
 
 class Campaign:

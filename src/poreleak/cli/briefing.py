@@ -3,10 +3,11 @@
 import re
 from pathlib import Path
 
-from poreleak import console, needs
-from poreleak.campaign.outcome import Outcome
-from poreleak.campaign.plan import Plan
-from poreleak.values import counted, duration
+from poreleak.analysis import forecast
+from poreleak.campaign.folder.outcome import Outcome
+from poreleak.campaign.folder.plan import Plan
+from poreleak.parameters.values import counted, duration
+from poreleak.support import console
 
 LONG_SECONDS = 600  # past this, the dearest points are named
 MOST_FAILURES = 10
@@ -16,13 +17,13 @@ def stage_seconds(plan: Plan) -> float:
     """CPU time for all but the simulations."""
     if plan.asked.tables:
         return 0
-    drawing = needs.SECONDS_A_FIGURE * len(plan.figures) if plan.is_stale("plot") else 0
-    return drawing + needs.SECONDS_A_POINT * len(plan.to_simulate())
+    drawing = forecast.SECONDS_A_FIGURE * len(plan.figures) if plan.is_stale("plot") else 0
+    return drawing + forecast.SECONDS_A_POINT * len(plan.to_simulate())
 
 
 def opening(plan: Plan, cores: int) -> list[str]:
-    here = needs.slowness()
-    costs = {name: here * needs.cpu_seconds(run) for name, run in plan.to_simulate().items()}
+    here = forecast.slowness()
+    costs = {name: here * forecast.cpu_seconds(run) for name, run in plan.to_simulate().items()}
     seconds = (sum(costs.values()) + here * stage_seconds(plan)) / cores
     done = sum(name not in costs for name in plan.tables.done)
     line = f"{counted(len(plan.runs), 'point')}: {done:,} already done, {len(costs):,} to simulate."

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from poreleak import keys
 from poreleak.cli.options import Grouped, given_in, json_option, options_for
+from poreleak.parameters import keys
 
 if TYPE_CHECKING:
     from poreleak.estimation.estimate import Estimate

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from poreleak import bundle_path, files
+from poreleak.support import bundle_path, files
 
 
 @click.command()

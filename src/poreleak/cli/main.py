@@ -8,7 +8,7 @@ from poreleak.cli.estimate import estimate
 from poreleak.cli.init import init
 from poreleak.cli.run import run
 from poreleak.cli.simulate import simulate
-from poreleak.console import reporting
+from poreleak.support.console import reporting
 from poreleak.version import __version__
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from poreleak import keys
+from poreleak.parameters import keys
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 

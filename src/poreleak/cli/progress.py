@@ -7,9 +7,10 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from poreleak import console, needs
-from poreleak.campaign.session import Session
+from poreleak.analysis import forecast
+from poreleak.campaign.scheduler.session import Session
 from poreleak.cli import briefing
+from poreleak.support import console
 
 BAR = "{percentage:3.0f}%|{bar}| {desc} [{elapsed}<{remaining}]"
 PLAIN_LINES = 10  # at most, where there is no terminal
@@ -20,7 +21,7 @@ class Progress(threading.Thread):
         super().__init__(daemon=True)
         self._session, self._stopped = session, threading.Event()
         runs = session.plan.to_simulate()
-        self._waiting = {name: needs.cpu_seconds(run) for name, run in runs.items()}
+        self._waiting = {name: forecast.cpu_seconds(run) for name, run in runs.items()}
         self._points, self._finished = len(runs), 0.0
         self._stages = briefing.stage_seconds(session.plan)
         self._total = sum(self._waiting.values()) + self._stages

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import click
 
-from poreleak import bundle_path, files
-from poreleak.campaign.invocation import invocation_of, value_of
+from poreleak.campaign.scheduler.invocation import invocation_of, value_of
 from poreleak.errors import UserError
+from poreleak.support import bundle_path, files
 
 # As in profiles/default, which a folder's own profile of that name would hide.
 _ALWAYS = ("--nolock", "--ignore-incomplete", "--rerun-incomplete", "--force-use-threads")
@@ -48,7 +48,7 @@ def run(arguments: tuple[str, ...]) -> None:
     if {"-h", "--help"} & set(arguments):
         return click.echo(click.get_current_context().get_help())
     files.require_unix()
-    from poreleak.campaign import startup
+    from poreleak.campaign.scheduler import startup
     from poreleak.cli.watcher import Watcher
 
     configs, passed = _sorted_out([word for word in arguments if word not in _OURS])
@@ -95,7 +95,7 @@ def _is_config(word: str, option: str, is_first: bool) -> bool:
 
 def _found(configs: list[str], passed: list[str]) -> list[Path]:
     """With --directory, a config may be there or here."""
-    from poreleak.campaign import config_file
+    from poreleak.campaign.config import config_file
 
     if (folder := value_of(passed, "--directory", "-d")) is None:
         return list(map(Path, configs))

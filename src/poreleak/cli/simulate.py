@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from poreleak import console, files, keys, values
 from poreleak.cli.options import Grouped, given_in, json_option, options_for
 from poreleak.errors import UserError, warn
+from poreleak.parameters import keys, values
+from poreleak.support import console, files
 
 if TYPE_CHECKING:
     from poreleak.analysis.rates import Tally
     from poreleak.lab.organelle import Organelle
-    from poreleak.run import Run
+    from poreleak.problem.run import Run
 
 WORTH_SAYING_SECONDS = 20
 _KEYS = (*keys.ORGANELLE, *keys.SETTINGS, "exact_pore_limit")
@@ -36,10 +37,10 @@ def simulate(as_json: bool, out: Path | None, threads: str | None, **options: An
     poreleak simulate --geometry sphere --pores nucleus.csv --pore-radius 2.6nm
     """
     files.require_unix()
-    from poreleak import channel, needs
-    from poreleak.analysis import summary
+    from poreleak.analysis import forecast, summary
     from poreleak.lab.organelle import Organelle
-    from poreleak.run import Run
+    from poreleak.problem import channel
+    from poreleak.problem.run import Run
     from poreleak.simulation.engine import thread_count
     from poreleak.theory import refined
 
@@ -59,8 +60,8 @@ def simulate(as_json: bool, out: Path | None, threads: str | None, **options: An
         warn("dt: only method hybrid has a time step, so it is not used")
     if not point.pores.is_listed and (reason := refined.outside_range(point)):
         warn(f"kappa_refined may be more than 1% off here: {reason}")
-    if (seconds := needs.seconds_here(run, count)) > WORTH_SAYING_SECONDS:
-        console.say(needs.foretold(seconds, count))
+    if (seconds := forecast.seconds_here(run, count)) > WORTH_SAYING_SECONDS:
+        console.say(forecast.foretold(seconds, count))
 
     tally = _simulate(run, count, out)
     limit = given.get("exact_pore_limit", keys.default("exact_pore_limit"))

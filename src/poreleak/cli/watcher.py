@@ -6,10 +6,10 @@ import tempfile
 from pathlib import Path
 from typing import IO, Any
 
-from poreleak import console
-from poreleak.campaign.session import Session
+from poreleak.campaign.scheduler.session import Session
 from poreleak.cli import briefing
 from poreleak.cli.progress import Progress
+from poreleak.support import console
 
 
 class Watcher:

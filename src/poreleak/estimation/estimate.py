@@ -5,13 +5,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from poreleak import keys
 from poreleak.errors import NoPrediction, UserError, warn
 from poreleak.estimation import inverse
 from poreleak.estimation.answer import Answer
 from poreleak.estimation.decay import Decay
 from poreleak.estimation.measurements import Measurement, Underspecified, measurement_of
 from poreleak.lab.organelle import Organelle
+from poreleak.parameters import keys
 from poreleak.theory import refined, rough
 from poreleak.theory.prediction import THEORIES
 
@@ -71,7 +71,7 @@ class Estimate:
     def _inverse(self, key: str) -> None:
         self.unknown = inverse.Unknown(self.given.get("solve_for", "pore_count"), self._described)
         if key == "decay":
-            from poreleak.estimation import decay_file
+            from poreleak.readers.traces import decay_file
 
             columns = None if "pores" in self.given else self.given.get("columns")
             record = decay_file.read(self.given[key], self.given.get("time_unit"), columns)

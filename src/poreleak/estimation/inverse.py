@@ -7,12 +7,12 @@ from collections.abc import Callable
 import numpy as np
 from scipy import optimize
 
-from poreleak import keys, values
 from poreleak.errors import NoPrediction, UserError
 from poreleak.estimation.answer import Answer
 from poreleak.estimation.measurements import Measurement, Underspecified
 from poreleak.lab.organelle import Organelle
-from poreleak.units import LENGTH, Nanometres
+from poreleak.parameters import keys, values
+from poreleak.parameters.units import LENGTH, Nanometres
 
 COUNTS = ("pore_count", "rho", "density")  # three words for one unknown
 SOLVABLE = (*COUNTS, *(name for name, key in keys.KEYS.items() if key.search))

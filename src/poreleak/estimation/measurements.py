@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from poreleak.errors import UserError
 from poreleak.estimation.answer import Answer
 from poreleak.estimation.decay import Decay
-from poreleak.keys import KEYS
+from poreleak.parameters.keys import KEYS
 
 
 class Measurement(NamedTuple):

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeVar
 
-from poreleak import keys
 from poreleak.errors import UserError
 from poreleak.lab.organelle import Organelle
-from poreleak.run import Run
+from poreleak.parameters import keys
+from poreleak.problem.run import Run
 
 MOST_PANELS = 12
 PAPER = ("fig1b", "fig1c", "fig2b", "fig2c", "fig3a", "fig3b", "fig3c", "fig5b", "fig5c")

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from poreleak import files
 from poreleak.errors import UserError
 from poreleak.figures import style
+from poreleak.support import files
 
 
 def draw(path: Path, name: str, times: np.ndarray, signal: np.ndarray, fit: np.ndarray) -> None:

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from poreleak.figures import paper, style
 from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results
-from poreleak.geometry import SHAPES
+from poreleak.geometry.round.shapes import SHAPES
 
 
 def model_error(results: Results, _: Entry) -> Figure:

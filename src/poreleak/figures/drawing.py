@@ -6,7 +6,6 @@ from collections.abc import Callable
 import pandas as pd
 from matplotlib.figure import Figure
 
-from poreleak import files
 from poreleak.figures import (
     catalogue,
     deviations,
@@ -20,6 +19,7 @@ from poreleak.figures import (
 )
 from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results
+from poreleak.support import files
 
 
 def _pores(results: Results, entry: Entry) -> Figure:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from poreleak.figures import catalogue, style
 from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results, channel_label, error_bars, layout_label, method_label
-from poreleak.geometry import SHAPES
+from poreleak.geometry.round.shapes import SHAPES
 from poreleak.theory import refined
 from poreleak.theory.law import symbols
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from poreleak.figures import distributions, rates, style
 from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results, channel_label
-from poreleak.geometry import SHAPES
+from poreleak.geometry.round.shapes import SHAPES
 from poreleak.theory import model
 
 CYLINDER = SHAPES["cylinder"].nu()

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from poreleak.figures import style
-from poreleak.point import Point
+from poreleak.problem.point import Point
 
 
 def share_map(point: Point, escapes: np.ndarray) -> Figure:

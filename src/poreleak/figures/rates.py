@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from poreleak import channel
 from poreleak.errors import UserError
 from poreleak.figures import catalogue, style
 from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results, error_bars, variant_label
-from poreleak.geometry import SHAPES
-from poreleak.point import Point
+from poreleak.geometry.round.shapes import SHAPES
+from poreleak.problem import channel
+from poreleak.problem.point import Point
 from poreleak.theory import model, refined
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from poreleak import channel
 from poreleak.figures.catalogue import Entry
-from poreleak.run import Run
+from poreleak.problem import channel
+from poreleak.problem.run import Run
 
 Curve = list[list[float]]  # times, and the fraction still inside
 

@@ -12,7 +12,7 @@ from matplotlib import cm, colors, ticker
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from poreleak import files
+from poreleak.support import files
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

@@ -8,9 +8,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from poreleak.figures import style
-from poreleak.mesh import triangles
-from poreleak.mesh.triangles import Mesh
-from poreleak.point import Point
+from poreleak.geometry.mesh import triangles
+from poreleak.geometry.mesh.triangles import Mesh
+from poreleak.problem.point import Point
 
 MOST_PORES = 5000  # on the page
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from poreleak.figures import catalogue, style
 from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results, error_bars
-from poreleak.keys import KEYS
+from poreleak.parameters.keys import KEYS
 
 MOST_SERIES = 2 * len(style.COLOURS)
 MOST_NAMES = 40

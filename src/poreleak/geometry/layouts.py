@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from poreleak import values
 from poreleak.errors import ImpossiblePoint, UserError
-from poreleak.geometry import packing, surface
-from poreleak.geometry.interfaces import Box, Lattice
+from poreleak.geometry import packing
 from poreleak.geometry.measured import MeasuredPores
+from poreleak.geometry.round import surface
+from poreleak.geometry.round.interfaces import Box, Lattice
+from poreleak.parameters import values
 
 LONGEST_PERIOD = 1000.0
 MOST_ON_A_SPHERE = 10**7

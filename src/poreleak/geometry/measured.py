@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from poreleak import values
 from poreleak.errors import ImpossiblePoint
-from poreleak.geometry import surface
-from poreleak.geometry.interfaces import Box
+from poreleak.geometry.round import surface
+from poreleak.geometry.round.interfaces import Box
+from poreleak.parameters import values
 
 
 @dataclass(frozen=True)

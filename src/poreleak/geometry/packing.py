@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from poreleak.errors import ImpossiblePoint
-from poreleak.geometry import surface
-from poreleak.geometry.interfaces import Box, Lattice, Shape
-from poreleak.geometry.sphere import tangents
+from poreleak.geometry.round import surface
+from poreleak.geometry.round.interfaces import Box, Lattice, Shape
+from poreleak.geometry.round.sphere import tangents
 
 DENSEST_RANDOM = 0.5  # adding disks at random jams at 0.547, and takes for ever to get near it
 FEWEST_IN_A_BOX = 1000

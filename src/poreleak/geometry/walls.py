@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from poreleak import values
 from poreleak.errors import UserError
-from poreleak.geometry import SHAPES, layouts
+from poreleak.geometry import layouts
+from poreleak.geometry.round.shapes import SHAPES
+from poreleak.parameters import values
 
 
 class Wall:

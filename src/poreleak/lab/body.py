@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from poreleak.errors import UserError
 from poreleak.geometry.measured import MeasuredPores
 from poreleak.geometry.walls import RoundWall, Wall
-from poreleak.keys import KEYS, ROUND
+from poreleak.parameters.keys import KEYS, ROUND
 
 FILE_OPTIONS = ("scale", "box", "columns", "where", "merge")
 
@@ -33,7 +33,7 @@ def body_of(given: dict[str, Any]) -> Body:
 
     wall, radius, measured = RoundWall(geometry), given.get("radius"), None
     if "pores" in given:
-        from poreleak.pore_files import placing
+        from poreleak.readers.pores import placing
 
         measured = placing.on_round_wall(given["pores"], geometry, placing.reading_of(given))
         radius = measured.radius_nm or radius

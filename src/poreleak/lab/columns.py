@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from poreleak.keys import KEYS, ORGANELLE
 from poreleak.lab.organelle import Organelle
 from poreleak.lab.pore import ELEMENTARY_CHARGE
+from poreleak.parameters.keys import KEYS, ORGANELLE
 
 PER_UM3_AT_1_MM = 602_214.076  # molecules
 # These are reported as they were given, so a new key that names a column needs nothing here.

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from poreleak import keys, values
 from poreleak.errors import UserError, inform, warn
 from poreleak.geometry.measured import MeasuredPores
-from poreleak.mesh import loading
-from poreleak.mesh.triangles import lengths
-from poreleak.mesh.wall import MeshWall
-from poreleak.pore_files import ellipsoid_fit, placing, positions
-from poreleak.pore_files.positions import Positions
+from poreleak.geometry.mesh.triangles import lengths
+from poreleak.geometry.mesh.wall import MeshWall
+from poreleak.parameters import keys, values
+from poreleak.readers.pores import ellipsoid_fit, placing, positions
+from poreleak.readers.pores.positions import Positions
+from poreleak.readers.shapes import loading
 
 _SIZES = {
     "ellipsoid": ("semi_axes",),

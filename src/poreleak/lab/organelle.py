@@ -5,12 +5,13 @@ import math
 from collections.abc import Collection
 from typing import Any
 
-from poreleak import channel, keys, values
-from poreleak.channel import Channel
 from poreleak.errors import ImpossiblePoint, UserError, warn
 from poreleak.lab.body import body_of
 from poreleak.lab.pore import Pore
-from poreleak.point import OPTIONS_OF, Point
+from poreleak.parameters import keys, values
+from poreleak.problem import channel
+from poreleak.problem.channel import Channel
+from poreleak.problem.point import OPTIONS_OF, Point
 
 GATING_TOLERANCE = 0.02
 _ARRANGEMENT = ("layout", *OPTIONS_OF["random"], *OPTIONS_OF["clustered"])

@@ -3,10 +3,11 @@
 import math
 from typing import Any
 
-from poreleak import channel, keys, values
 from poreleak.errors import UserError
 from poreleak.geometry.walls import Wall
-from poreleak.units import Nanometres
+from poreleak.parameters import keys, values
+from poreleak.parameters.units import Nanometres
+from poreleak.problem import channel
 
 BOLTZMANN = 1.380649e-23  # J/K
 ELEMENTARY_CHARGE = 1.602176634e-19  # C

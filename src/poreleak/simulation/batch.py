@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from poreleak.geometry.inline import inline
+from poreleak.compiled.inline import inline
 
 STILL_INSIDE = -1
 LOST = -2  # found outside the domain, which must never happen

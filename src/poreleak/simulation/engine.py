@@ -12,14 +12,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from poreleak import files, values
+from poreleak.compiled import jit, lanes
 from poreleak.errors import UserError
-from poreleak.geometry import SHAPES, lanes, pore_map, surface
-from poreleak.geometry.interfaces import Pores, Shape
-from poreleak.point import Point, name_of
-from poreleak.run import Run
-from poreleak.simulation import hybrid, jit, stars, streams
+from poreleak.geometry.round import pore_map, surface
+from poreleak.geometry.round.interfaces import Pores, Shape
+from poreleak.geometry.round.shapes import SHAPES
+from poreleak.parameters import values
+from poreleak.problem.point import Point, name_of
+from poreleak.problem.run import Run
 from poreleak.simulation.batch import LOST, Batch
+from poreleak.simulation.round import hybrid, stars
+from poreleak.simulation.sampling import streams
+from poreleak.support import files
 
 LARGEST_CHUNK = 2**17
 CHUNK_SECONDS = 0.25
@@ -51,7 +55,7 @@ def _walk_for(run: Run) -> tuple[ModuleType, tuple[Any, ...], int]:
     """The kernel's module, what it is given, and the fewest particles that are worth a chunk."""
     point = run.point
     if not point.wall.is_round:
-        from poreleak.mesh import walk
+        from poreleak.simulation.mesh import walk
 
         return walk, walk.scene_of(point), 1024
     shape, pores, spacings = scene_of(point)

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from poreleak import laplace
 from poreleak.errors import NoPrediction
-from poreleak.point import Point
+from poreleak.problem.point import Point
+from poreleak.support import laplace
 from poreleak.theory import model, wall_response
 from poreleak.theory.lattice_solver import LatticeSolver
 from poreleak.theory.law import Law

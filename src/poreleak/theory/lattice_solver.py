@@ -15,7 +15,7 @@ import numpy as np
 from scipy import special
 
 from poreleak.errors import NoPrediction
-from poreleak.geometry.grid import Grid
+from poreleak.geometry.round.rectangular import Grid
 
 Response = Callable[[np.ndarray, np.ndarray, complex], np.ndarray]
 MOST_VALUES = 4e7  # of f, held at once

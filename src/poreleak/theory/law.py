@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from poreleak import laplace
-from poreleak.channel import Channel
-from poreleak.point import Point
+from poreleak.problem.channel import Channel
+from poreleak.problem.point import Point
+from poreleak.support import laplace
 
 
 class Symbols(NamedTuple):

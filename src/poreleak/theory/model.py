@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from poreleak.channel import Channel
+from poreleak.problem.channel import Channel
 from poreleak.theory.law import Law
 
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from poreleak import values
 from poreleak.errors import NoPrediction, UserError, warn
 from poreleak.geometry.walls import Wall
-from poreleak.point import Point
+from poreleak.parameters import values
+from poreleak.problem.point import Point
 from poreleak.theory import exact, model, refined, rough
 from poreleak.theory.law import Law, Symbols, symbols
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from poreleak.channel import Channel
-from poreleak.geometry.grid import Grid
-from poreleak.point import Point
+from poreleak.geometry.round.rectangular import Grid
+from poreleak.problem.channel import Channel
+from poreleak.problem.point import Point
 from poreleak.theory import model
 from poreleak.theory.law import Law
 

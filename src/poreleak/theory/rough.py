@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from poreleak.channel import Channel
+from poreleak.problem.channel import Channel
 from poreleak.theory.law import Law
 
 CAUTION = "it is the leading order for small pores, and knows nothing of the shape"

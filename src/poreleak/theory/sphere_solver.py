@@ -11,7 +11,7 @@ from scipy import interpolate, sparse, spatial
 from scipy.sparse import linalg
 
 from poreleak.errors import NoPrediction
-from poreleak.geometry.sphere import tangents
+from poreleak.geometry.round.sphere import tangents
 from poreleak.theory import caps, wall_response
 
 NEAR = 10  # pore radii

@@ -1,0 +1,90 @@
+"""Checks a config against the keys, and expands its lists and ranges."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from poreleak.errors import UserError, about
+from poreleak.parameters import keys, kinds, units, values
+
+MOST_POINTS = 100_000
+OWN = (*keys.SETTINGS, "exact_pore_limit", "results", "paper_figures")
+TOP_LEVEL = ("grid", *OWN, *keys.ORGANELLE)  # there, an organelle's key serves every block
+IN_A_BLOCK = (*keys.ORGANELLE, "particles", "method", "dt", "max_time", "split_by")
+RANGE = ("from", "to", "points", "scale")
+Axes = dict[str, list[Any]]
+
+
+def is_axis(key: str) -> bool:
+    """Whether a list of values means several points."""
+    has_parts = isinstance(keys.KEYS[key].kind, kinds.Parts | kinds.Names)
+    return (key in keys.ORGANELLE and not has_parts) or key in ("method", "dt")
+
+
+class Config:
+    def __init__(self, raw: dict[str, Any]) -> None:
+        keys.check_known(raw, TOP_LEVEL)
+        self._own = {key: keys.default(key) for key in OWN}
+        self._own |= {key: keys.read(key, raw[key]) for key in OWN if key in raw}
+        if set(self["results"]) & set("{}\n"):
+            raise UserError(
+                "results: Snakemake cannot use a folder with braces or line breaks in its name"
+            )
+        self.results = Path(self["results"]).expanduser()
+        self.shared = _axes_of({key: raw[key] for key in keys.ORGANELLE if key in raw})
+        if "grid" not in raw:
+            raise UserError("grid: is missing")
+        blocks = raw["grid"] if isinstance(raw["grid"], list) else [raw["grid"]]
+        if not any(blocks):
+            raise UserError("grid: is empty; give geometry, rho and r_hat")
+        self.blocks: list[Axes] = []  # every combination of a block's axes is a point
+        for number, block in enumerate(blocks, 1):
+            with about(f"grid block {number}"):
+                if not isinstance(block, dict):
+                    raise UserError(f"expected keys such as geometry and rho, got {block!r}")
+                keys.check_known(block, IN_A_BLOCK)
+                self.blocks.append(_axes_of(block))
+
+    def __getitem__(self, key: str) -> Any:
+        return self._own[key]
+
+
+def _axes_of(given: dict[str, Any]) -> Axes:
+    present = {key: value for key, value in given.items() if value is not None or key == "max_time"}
+    return {key: _axis(key, value) for key, value in present.items()}
+
+
+def _axis(key: str, value: Any) -> list[Any]:
+    """From one value, a list or a range."""
+    if not is_axis(key):
+        return [keys.read(key, value)]
+    found = []
+    for item in value if isinstance(value, list) else [value]:
+        is_range = isinstance(item, dict) and key != "where"
+        found += _range(key, item) if is_range else [keys.read(key, item)]
+    if not found:
+        raise UserError(f"{key}: is empty, so the grid has no points")
+    return list(dict.fromkeys(found))
+
+
+def _range(key: str, given: dict[str, Any]) -> list[Any]:
+    kind = keys.KEYS[key].kind
+    keys.check_known(given, RANGE, f"{key}: ")
+    if missing := [name for name in RANGE[:3] if name not in given]:
+        raise UserError(f"{key}: a range needs from, to and points, and {missing[0]} is missing")
+    if not kind.is_ordered:
+        raise UserError(f"{key}: takes one value or a list, not a range")
+    first, last = keys.read(key, given["from"]), keys.read(key, given["to"])
+    count = values.whole_number(f"{key}: points", given["points"], 1, MOST_POINTS)
+    scale = values.choice(f"{key}: scale", given.get("scale", "linear"), ("linear", "log"))
+    if scale == "log" and min(first, last) <= 0:
+        raise UserError(f"{key}: a log range cannot reach 0")
+    if type(first) is not type(last) and first and last:
+        raise UserError(f"{key}: give a unit to both ends of the range, or to neither")
+    spread = (np.geomspace if scale == "log" else np.linspace)(first, last, count)
+    if isinstance(kind, kinds.Count) and min(first, last) >= 1 - isinstance(first, int):
+        return [type(first)(round(value)) for value in spread]
+    spread[np.abs(spread) < 1e-14 * np.abs(spread).max()] = 0
+    figures = 6 if kind.symbol == units.TEMPERATURE.symbol else 4
+    return [type(first or last)(values.significant(value, figures)) for value in spread]

@@ -1,0 +1,177 @@
+"""Expands a config's blocks into the rows of a summary, and the runs that they share."""
+
+import dataclasses
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from poreleak.campaign.config.checks import MOST_POINTS, Axes, Config
+from poreleak.errors import ImpossiblePoint, UserError, about, warn
+from poreleak.lab import columns
+from poreleak.lab.organelle import Organelle
+from poreleak.parameters import keys, values
+from poreleak.problem.point import OPTIONS_OF, layout_options, name_of
+from poreleak.problem.run import Run
+
+SKIPPED_COLUMNS = ("point", "geometry", "rho", "r_hat", "ell_hat", "layout", "reason")
+# Rows come in this order, with the last axis changing fastest.
+_SLOWEST = ("geometry", "mesh", "radius", "r_hat", "pore_radius", "ell_hat", "channel_length")
+_FASTEST = (*keys.AMOUNTS, "where", *itertools.chain(*OPTIONS_OF.values()))
+_ORDER = (*_SLOWEST, *(k for k in keys.ORGANELLE if k not in _SLOWEST + _FASTEST), *_FASTEST)
+
+
+class Case(NamedTuple):
+    """One row of the summary."""
+
+    organelle: Organelle
+    point: str  # the name of its run
+
+
+class Grid:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.runs: dict[str, Run] = {}
+        self.skipped: dict[str, dict[str, Any]] = {}
+        self._cases: dict[str, Case] = {}
+        self._labels = Labels()
+        blocks = [config.shared | block for block in config.blocks]
+        count = sum(_size(axes) * len(self._methods(b)) for b in blocks for axes in _layouts(b))
+        if count > MOST_POINTS:
+            raise UserError(f"grid: has {count:,} points, past the limit of {MOST_POINTS:,}")
+        for number, block in enumerate(blocks, 1):
+            with about(f"grid block {number}"):
+                self._add_block(block, config.blocks[number - 1])
+        if not self.runs:
+            reason = next(iter(self.skipped.values()))["reason"]
+            raise UserError(f"grid: none of its points can exist; {reason}")
+        self.cases = list(self._cases.values())
+        self._name_unused_settings()
+
+    def _methods(self, block: Axes) -> list[dict[str, Any]]:
+        return [
+            {"method": method, "dt": dt}
+            for method in block.get("method", [self.config["method"]])
+            for dt in (method == "hybrid" and block.get("dt")) or [self.config["dt"]]
+        ]
+
+    def _add_block(self, block: Axes, own: Axes) -> None:
+        for layout, names in OPTIONS_OF.items():
+            opens_some = {"pores", "open_probability"} <= set(block)
+            is_used = opens_some or layout in block.get("layout", ())
+            if not is_used and (unused := [key for key in names if key in block]):
+                raise UserError(f"{unused[0]}: applies only with layout: {layout}")
+        settings = {
+            key: block.get(key, [self.config[key]])[0] for key in ("particles", "seed", "max_time")
+        }
+        for given in _descriptions(block, own):
+            organelle = self._labels.kept_apart(Organelle.of(given))
+            organelle.name_unused()
+            try:
+                point = organelle.point
+            except ImpossiblePoint as error:
+                self._skip(organelle, str(error))
+                continue
+            for method in self._methods(block):
+                run = Run(point, **settings, **method)
+                self._add(run)
+                identity = f"{run.name} {columns.described(organelle)}"
+                self._cases.setdefault(identity, Case(organelle, run.name))
+
+    def _add(self, run: Run) -> None:
+        """Where blocks overlap, the larger and longer run holds all that the other would."""
+        if other := self.runs.get(run.name):
+            longest = run.max_time and other.max_time and max(run.max_time, other.max_time)
+            most = max(run.particles, other.particles)
+            run = dataclasses.replace(run, particles=most, max_time=longest)
+        self.runs[run.name] = run
+
+    def _skip(self, organelle: Organelle, reason: str) -> None:
+        try:
+            given = {"layout": "lattice"} | organelle.point_keys()
+        except ImpossiblePoint:  # not even ρ exists
+            given = {"layout": "lattice", "rho": math.nan} | organelle.pore.keys
+        measured = organelle.measured
+        layout = "measured" if measured else given["layout"]
+        options = [measured] if measured else layout_options(organelle.given | given).values()
+        pores = organelle.wall.layout(layout)(
+            organelle.wall, given["rho"], given["r_hat"], *options
+        )
+        name = name_of(organelle.wall.label, given, pores.suffix)
+        name = name.replace(
+            "rhonan", f"{organelle.amount}{organelle.given[organelle.amount or '']}"
+        )
+        known = given | {"point": name, "geometry": organelle.wall.name, "layout": layout}
+        self.skipped[name] = {key: (known | {"reason": reason})[key] for key in SKIPPED_COLUMNS}
+
+    def _name_unused_settings(self) -> None:
+        blocks = self.config.blocks
+        has_step = self.config["dt"] != keys.default("dt") or any("dt" in b for b in blocks)
+        if has_step and all(run.method == "stars" for run in self.runs.values()):
+            warn("dt: only method hybrid has a time step, so it is not used")
+        for key in ("particles", "method", "max_time", *self.config.shared):
+            is_given = key in self.config.shared or self.config[key] != keys.default(key)
+            if is_given and all(key in block for block in blocks):
+                warn(f"{key}: every block has its own, so the top-level one is not used")
+
+
+class Labels:
+    """Files with one name, or one file read in two ways, must not share a point's name."""
+
+    def __init__(self) -> None:
+        self._owners: dict[str, str] = {}
+
+    def kept_apart(self, organelle: Organelle) -> Organelle:
+        if not organelle.wall.is_round:
+            organelle.wall = self._unique("", organelle.wall, str(organelle.wall.parameters()))
+        if pores := organelle.measured:
+            identity = f"{pores.file} {organelle.wall.name} {pores.reading}"
+            organelle.measured = self._unique(organelle.wall.label, pores, identity)
+        return organelle
+
+    def _unique(self, scope: str, source: Any, identity: str) -> Any:
+        if self._owners.setdefault(f"{scope} {source.label}", identity) == identity:
+            return source
+        return dataclasses.replace(source, label=f"{source.label}-{values.digest(identity, 6)}")
+
+
+def _layouts(block: Axes) -> list[Axes]:
+    """The block's axes for each layout, with only the options that it takes."""
+    axes = {key: block[key] for key in _ORDER if key in block}
+    if "layout" not in block:
+        return [axes]
+    return [
+        {key: axis for key, axis in axes.items() if key not in _options_beside(layout)}
+        | {"layout": [layout]}
+        for layout in block["layout"]
+    ]
+
+
+def _options_beside(layout: str) -> list[str]:
+    return [key for other, names in OPTIONS_OF.items() if other != layout for key in names]
+
+
+def _size(axes: Axes) -> int:
+    return math.prod(map(len, axes.values()))
+
+
+def _descriptions(block: Axes, own: Axes) -> Iterator[dict[str, Any]]:
+    """A key that suits only some of the block's geometries is left out for the others."""
+    geometries = set(block.get("geometry", ["mesh"]))
+    optional = {k for k in _ORDER if k not in own or geometries & set(keys.KEYS[k].shapes)}
+    for axes in _layouts(block):
+        for chosen in itertools.product(*axes.values()):
+            given = dict(zip(axes, chosen, strict=True))
+            geometry = given.get("geometry", "mesh")
+            unsuited = {key for key in given if geometry not in keys.KEYS[key].shapes} & optional
+            yield from _split({k: v for k, v in given.items() if k not in unsuited}, block)
+
+
+def _split(given: dict[str, Any], block: Axes) -> list[dict[str, Any]]:
+    if "split_by" not in block:
+        return [given]
+    if "pores" not in given:
+        raise UserError("split_by: applies only to a file of pores")
+    from poreleak.readers.pores import placing
+
+    return [given | {"where": where} for where in placing.groups(given, block["split_by"][0])]

@@ -1,0 +1,60 @@
+"""A second link to each finished table, for as long as a campaign runs.
+
+Snakemake deletes a job's output before it runs the job, and all the outputs of a group when one
+member fails. The spare outlasts that.
+"""
+
+import os
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from poreleak.analysis import tables
+from poreleak.errors import UserError
+from poreleak.problem.run import Run
+from poreleak.support import files
+
+
+def _folder(results: Path) -> Path:
+    return results / "cache" / "finished"
+
+
+def keep(table: Path) -> None:
+    spare = _folder(table.parents[1]) / table.name
+    with suppress(OSError):  # not every file system has links
+        spare.parent.mkdir(parents=True, exist_ok=True)
+        spare.unlink(missing_ok=True)
+        os.link(table, spare)
+
+
+def restore(table: Path, run: Run) -> bool:
+    """Put the spare in the table's place, if it is what the run asks for."""
+    spare = _folder(table.parents[1]) / table.name
+    if not tables.is_current(spare, run):
+        return False
+    with files.replacing(table) as partial:
+        os.link(spare, partial)
+    return True
+
+
+def settle(results: Path) -> None:
+    """Put back the tables that were deleted and not made again, and drop the other spares."""
+    for spare in _folder(results).glob("*.parquet"):
+        table = results / "escape_times" / spare.name
+        with suppress(UserError), files.explaining(table):  # the spare stays for the next run
+            if table.exists():
+                spare.unlink()
+            else:
+                table.parent.mkdir(exist_ok=True)  # Snakemake removes a folder that it empties
+                spare.rename(table)
+
+
+def remove_partials(results: Path) -> None:
+    """What killed jobs left half written."""
+    for pattern in ("", "escape_times/", "figures/", "pores/", "cache/", "cache/*/"):
+        for partial in results.glob(f"{pattern}.*{files.PARTIAL}"):
+            with suppress(FileNotFoundError):
+                # A job on another host may have outlived the run that submitted it.
+                is_old = time.time() - partial.stat().st_mtime > 86400
+                if files.host_tag() in partial.name or is_old:
+                    partial.unlink()

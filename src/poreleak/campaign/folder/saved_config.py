@@ -1,0 +1,70 @@
+"""A results folder remembers its config, so that any one point can be made again."""
+
+import dataclasses
+import json
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from poreleak.analysis import tables
+from poreleak.campaign.config import config_file
+from poreleak.errors import UserError
+from poreleak.problem.run import Run, run_from
+from poreleak.readers import contents
+from poreleak.support import files
+
+NAME = "config.json"
+VERSION = 1
+_PER_TABLE = ("particles", "seed", "max_time")  # the settings that a point's name leaves out
+
+
+def remember(results: Path, config: dict[str, Any]) -> None:
+    """With the folder that its files are named from: it may move with the results, or stay."""
+    folders = [os.path.relpath(Path.cwd(), results.resolve()), str(Path.cwd())]
+    content = {"version": VERSION, "config": config, "files_from": folders}
+    with files.replacing(results / NAME) as partial:
+        partial.write_text(json.dumps(content, indent=1, default=str))
+
+
+def recall(results: Path) -> dict[str, Any] | None:
+    path = results / NAME
+    if not path.exists():
+        return None
+    try:
+        content = json.loads(contents.decode(contents.read_bytes(path, 2**26)))
+        if content["version"] > VERSION:
+            raise UserError(f"{path}: is from a newer poreleak; name a config")
+        folders = [results.resolve() / folder for folder in content["files_from"]]
+        return config_file.with_files_found(content["config"], folders)
+    except (json.JSONDecodeError, KeyError, TypeError, AttributeError):
+        raise UserError(f"{path}: is damaged; name a config, as in: poreleak run my.yaml") from None
+
+
+def runs_behind(
+    paths: Iterable[Path], known: dict[str, Run], overrides: dict[str, Any]
+) -> dict[str, Run]:
+    """How each of these tables says that it was made, but for the settings overridden."""
+    changes = {key: overrides[key] for key in _PER_TABLE if key in overrides}
+    runs = {}
+    for path in paths:
+        with suppress(UserError):  # the config answers for a table that cannot
+            stored = tables.read_metadata(path)
+            run = known.get(path.stem) or _run_of(stored)
+            if run.name == path.stem:
+                settings: dict[str, Any] = {key: stored.get(key) for key in _PER_TABLE}
+                runs[run.name] = dataclasses.replace(run, **settings | changes)
+    return runs
+
+
+def _run_of(stored: dict[str, Any]) -> Run:
+    """Folders of format 1 remember no config, so a table's file of pores is read again."""
+    if "pores" not in stored:
+        return run_from(stored)
+    from poreleak.readers.pores import placing
+
+    reading = dict(stored["pores"])
+    file, _, label = (reading.pop(key) for key in ("file", "sha256", "label"))
+    pores = placing.on_round_wall(file, stored["geometry"], reading)
+    return run_from(stored, _measured=dataclasses.replace(pores, label=label))

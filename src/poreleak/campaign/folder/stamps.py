@@ -1,0 +1,92 @@
+"""Whether what follows from the tables is up to date.
+
+A table says how it was made. A fit, the summary or a figure cannot, so each leaves a stamp:
+a digest of all that it was made from.
+"""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from poreleak.campaign.campaign import Campaign
+from poreleak.figures.catalogue import Entry
+from poreleak.support import files
+from poreleak.theory import limits
+
+REVISION = 1  # raise it when fits, columns or figures change: campaigns then make them again
+
+
+def of_table(campaign: Campaign, name: str) -> list[Any]:
+    described = [REVISION, campaign.runs[name].parameters()]
+    with suppress(OSError):
+        status = Path(campaign.table(name)).stat()
+        return [*described, status.st_size, status.st_mtime_ns]
+    return described
+
+
+def of_stage(campaign: Campaign, stage: str) -> str:
+    if stage == "solve":
+        points = [run.point.parameters() for run in campaign.runs.values()]
+        return _digest([list(campaign.runs), points, _solver(campaign)])
+    if stage == "fit":
+        return _digest([of_table(campaign, name) for name in campaign.runs])
+    return _digest([_rows(campaign, campaign.runs), campaign.skipped])
+
+
+def of_figure(campaign: Campaign, figure: Entry) -> str:
+    return _digest([figure, _rows(campaign, figure.points), campaign.main_method])
+
+
+def _rows(campaign: Campaign, names: Iterable[str]) -> list[Any]:
+    tables = {name: of_table(campaign, name) for name in names}
+    described = [case.organelle.given for case in campaign.cases if case.point in tables]
+    return [tables, described, _solver(campaign)]
+
+
+def _solver(campaign: Campaign) -> list[int]:
+    return [REVISION, limits.REVISION, campaign.config["exact_pore_limit"]]
+
+
+def _digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
+
+def folder(campaign: Campaign) -> Path:
+    return campaign.results / "cache" / "stamps"
+
+
+def holds(campaign: Campaign, product: str, stamp: str) -> bool:
+    with suppress(OSError):
+        return (folder(campaign) / product).read_bytes() == stamp.encode()
+    return False
+
+
+def is_drawn(campaign: Campaign, figure: Entry) -> bool:
+    exists = all(Path(campaign.figure(figure.name, kind)).exists() for kind in ("png", "pdf"))
+    return exists and holds(campaign, f"{figure.name}.figure", of_figure(campaign, figure))
+
+
+def remove_former_figures(campaign: Campaign) -> None:
+    """Those that we drew for points that have left the grid. The user's own files stay."""
+    names = {figure.name for figure in campaign.figures}
+    for stamp in folder(campaign).glob("*.figure"):
+        if stamp.stem not in names:
+            for path in (
+                *(Path(campaign.figure(stamp.stem, kind)) for kind in ("png", "pdf")),
+                stamp,
+            ):
+                path.unlink(missing_ok=True)
+
+
+@contextmanager
+def making(campaign: Campaign, product: str, stamp: str) -> Iterator[None]:
+    """The old stamp goes first, so that a kill cannot leave it on a new product."""
+    path = folder(campaign) / product
+    with files.explaining(path):
+        path.unlink(missing_ok=True)
+    yield
+    with files.replacing(path, durable=False) as partial:
+        partial.write_text(stamp)

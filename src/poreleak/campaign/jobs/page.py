@@ -1,0 +1,65 @@
+"""results/index.html: figures, summary, warnings and config, on one offline page."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import yaml
+
+from poreleak.campaign.folder.outcome import Outcome
+from poreleak.errors import Messages
+from poreleak.figures import catalogue
+from poreleak.parameters import values
+from poreleak.support import bundle_path, files
+from poreleak.version import __version__
+
+MOST_ROWS = 5000  # a browser crawls with more
+
+
+def write(outcome: Outcome, notices: Messages) -> None:
+    campaign = outcome.campaign
+    rows: list[dict[str, Any]] = campaign.load("rows.json") if outcome.has_summary else []
+    problems = [*outcome.failures.values(), *outcome.tables.stale.values()]
+    loader = jinja2.FileSystemLoader(Path(__file__).parent / "assets")
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
+    text = environment.get_template("index.html").render(
+        title=campaign.results.resolve().name,
+        version=__version__,
+        introduction=_caption("campaign"),
+        figures=[(figure, _caption(figure.kind)) for figure in outcome.figures],
+        views=_views(outcome),
+        is_whole=outcome.has_summary and len(outcome.figures) == len(campaign.figures),
+        columns=[key for key in rows[0] if any(r[key] is not None for r in rows)] if rows else [],
+        rows=rows[:MOST_ROWS],
+        row_count=len(rows),
+        shown=values.shown,
+        warnings=[
+            *problems,
+            *(text for kind, text in notices if kind == "warning"),
+            *outcome.findings,
+        ],
+        notes=[text for kind, text in notices if kind == "note"],
+        config=yaml.safe_dump(
+            json.loads(json.dumps(campaign.raw, default=str)), allow_unicode=True, sort_keys=False
+        ),
+    )
+    with files.replacing(campaign.results / "index.html") as partial:
+        partial.write_text(text, encoding="utf-8", errors="replace")
+
+
+def _views(outcome: Outcome) -> dict[str, Any]:
+    """The meshes that can be turned, by the name of their figure."""
+    campaign = outcome.campaign
+    paths = (Path(campaign.path("cache", "views", f"{f.name}.json")) for f in outcome.figures)
+    shown = catalogue.spread([path for path in paths if path.exists()])
+    return {path.stem: json.loads(path.read_text()) for path in shown}
+
+
+def _caption(kind: str) -> str:
+    """The same as in Snakemake's report."""
+    return (
+        (bundle_path.folder() / "workflow" / "report" / f"{kind}.rst")
+        .read_text("utf-8")
+        .replace("*", "")
+    )

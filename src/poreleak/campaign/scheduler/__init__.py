@@ -1,0 +1,1 @@
+"""Where a campaign meets Snakemake and Slurm."""

@@ -1,0 +1,110 @@
+"""A campaign's stay in one Snakemake process: what happens before the first job and after the last.
+
+Snakemake learns what is stale through one file, the marker, which is written afresh for each run.
+It is an ordinary input of what must be redone, and an `ancient` one of the rest.
+"""
+
+import atexit
+import os
+import pickle
+import tempfile
+import time
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from poreleak.campaign.campaign import Campaign
+from poreleak.campaign.folder import backups, lock, saved_config, stamps
+from poreleak.campaign.folder.outcome import Outcome
+from poreleak.campaign.folder.plan import STAGES, Plan
+from poreleak.campaign.jobs import page
+from poreleak.campaign.scheduler.invocation import Invocation
+from poreleak.errors import Messages, warn
+from poreleak.support import files
+from poreleak.support.console import reporting
+
+
+class Session:
+    def __init__(self, campaign: Campaign, asked: Invocation, notices: Messages) -> None:
+        """`notices` are what reading the config gave, for the page."""
+        self.campaign, self.notices = campaign, notices
+        self.works = not (asked.only_looks or asked.unlocks)
+        self.marker = campaign.results / "cache" / "started"
+        self.outcome: Outcome | None = None
+        with ExitStack() as stack:
+            if self.works:
+                self._move_in(stack)
+            elif asked.unlocks and campaign.results.is_dir():
+                stack.enter_context(lock.holding(campaign.results, unlocking=True))
+            self.plan = Plan(campaign, asked)
+            if self.works:
+                self._prepare()
+            self.fresh_marker = self.marker if self.works else self._stand_in(stack)
+            self._stack = stack.pop_all()
+        atexit.register(self.close)
+
+    def _move_in(self, stack: ExitStack) -> None:
+        results = self.campaign.results
+        files.check_writable(results)
+        for name in ("escape_times", "logs", "figures", "cache"):
+            if (results / name).exists():
+                files.check_writable(results / name)
+        stack.enter_context(lock.holding(results))
+        backups.settle(results)
+        backups.remove_partials(results)
+
+    def _prepare(self) -> None:
+        campaign, plan = self.campaign, self.plan
+        if not (plan.asked.tables and (campaign.results / saved_config.NAME).exists()):
+            saved_config.remember(campaign.results, campaign.raw)
+        for name in plan.tables.done:
+            backups.keep(Path(campaign.table(name)))
+        with files.replacing(self.marker) as partial:
+            partial.write_text(os.urandom(8).hex())  # Snakemake compares contents too
+        self.started = self.marker.stat().st_mtime  # by the file system's own clock
+        for path in self._stale_files():  # another machine may have dated them in the future
+            with suppress(OSError):
+                if path.stat().st_mtime >= self.started:
+                    os.utime(path, (self.started - 2, self.started - 2))
+
+    def _stale_files(self) -> list[Path]:
+        campaign, plan = self.campaign, self.plan
+        paths = [campaign.table(name) for name in plan.tables.stale]
+        paths += [path for s in STAGES if plan.is_stale(s) for path in campaign.outputs(s)]
+        if plan.is_stale("plot"):
+            paths += [campaign.figure(figure.name, "png") for figure in plan.figures]
+        return list(map(Path, paths))
+
+    def _stand_in(self, stack: ExitStack) -> Path:
+        """A marker outside the results, since a run that only looks may not write there."""
+        path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "settings-changed")
+        path.write_text(os.urandom(8).hex())
+        latest = max([time.time(), *(p.stat().st_mtime for p in self._stale_files() if p.exists())])
+        os.utime(path, (latest + 1, latest + 1))
+        return path
+
+    def hand_over(self, variable: str) -> None:
+        """Jobs that Snakemake starts elsewhere take the plan as it is, and read no config."""
+        path = self.campaign.results.absolute() / "cache" / "plan.pickle"
+        with files.replacing(path) as partial:
+            partial.write_bytes(pickle.dumps(self.plan))
+        os.environ[variable] = str(path)
+        self._stack.callback(path.unlink, missing_ok=True)
+
+    def close(self) -> None:
+        atexit.unregister(self.close)
+        with reporting(), self._stack:
+            stale = self.plan.tables.stale
+            if self.works:
+                backups.settle(self.campaign.results)
+                backups.remove_partials(self.campaign.results)
+                self.outcome = Outcome(self.plan, self.started)
+                if self.outcome.has_summary:
+                    stamps.remove_former_figures(self.campaign)
+                page.write(self.outcome, self.notices)
+                stale = self.outcome.tables.stale
+                for message in self.outcome.findings:
+                    warn(message)
+            for problem in list(stale.values())[:5]:
+                warn(f"{problem}; it is stale, and has not been redone")
+            if len(stale) > 5:
+                warn(f"{len(stale) - 5} more tables are stale")

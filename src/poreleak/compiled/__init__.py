@@ -1,0 +1,1 @@
+"""What compiled kernels are made of, and the cache that keeps them."""

@@ -1,0 +1,57 @@
+"""A pore on a mesh: the connected piece of wall within a straight distance r of its centre.
+
+All the wall within r would let a pore reach across to the next fold.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import spatial
+
+from poreleak.geometry.mesh import triangles
+from poreleak.geometry.mesh.edges import components
+from poreleak.geometry.mesh.triangles import dots, lengths
+
+
+class Patches(NamedTuple):
+    pore: np.ndarray  # for each part of a pore, in order of pore
+    face: np.ndarray
+    area: np.ndarray
+    bend: np.ndarray  # for each pore, the largest angle between its own face and its others
+    overlapping: np.ndarray  # pairs of pores
+
+
+def patches_of(surface: Any, centres: np.ndarray, own_faces: np.ndarray, r: float) -> Patches:
+    cells, mesh, total = surface.cells, surface.mesh, len(surface.areas)
+    tree = spatial.KDTree((centres - cells.corner) / cells.side)
+    near = tree.sparse_distance_matrix(
+        cells.tree, r / cells.side + cells.piece_radius, output_type="ndarray"
+    )
+    own = np.arange(len(centres)) * total + own_faces
+    codes = np.unique(np.append(near["i"] * total + cells.parents[near["j"]], own))
+    pore, face = np.divmod(codes, total)
+    corners = mesh.vertices[mesh.faces[face]]
+
+    # Parts are linked where their faces share an edge, and that edge reaches into the ball.
+    on_sides = triangles.nearest_on_segments(corners, triangles.sides(corners), centres[pore, None])
+    part, side = np.nonzero(lengths(on_sides - centres[pore, None]) < r)
+    edge = pore[part] * 3 * total + cells.edges.of_side[3 * face[part] + side]
+    order = np.argsort(edge)
+    is_shared = np.diff(edge[order]) == 0
+    group = components(len(codes), part[order][:-1][is_shared], part[order][1:][is_shared])
+    normals = cells.grid.planes[face, :3]
+    kept = (group == group[np.searchsorted(codes, own)][pore]) & normals.any(axis=1)
+    pore, face, corners, normals = pore[kept], face[kept], corners[kept], normals[kept]
+
+    areas = triangles.areas_in_balls(corners, centres[pore], r)
+    turns = np.arccos(dots(normals, cells.grid.planes[own_faces[pore], :3]).clip(-1, 1))
+    bend = np.zeros(len(centres))
+    np.maximum.at(bend, pore, turns)
+    return Patches(pore, face, areas, bend, _overlapping(centres, pore, face, r))
+
+
+def _overlapping(centres: np.ndarray, pore: np.ndarray, face: np.ndarray, r: float) -> np.ndarray:
+    """Those whose balls meet, and that share a face."""
+    pairs = spatial.KDTree(centres).query_pairs(2 * r * (1 - 1e-9), output_type="ndarray")
+    faces = np.split(face, np.searchsorted(pore, np.arange(1, len(centres))))
+    return pairs[[len(np.intersect1d(faces[a], faces[b])) > 0 for a, b in pairs]].reshape(-1, 2)

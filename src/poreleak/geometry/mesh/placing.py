@@ -1,0 +1,149 @@
+"""Layouts of pores on a mesh."""
+
+import functools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import spatial
+
+from poreleak.errors import ImpossiblePoint, UserError
+from poreleak.geometry import layouts, packing
+from poreleak.geometry.mesh import triangles
+from poreleak.geometry.mesh.patches import Patches, patches_of
+from poreleak.geometry.round.interfaces import Box
+
+MOST_PORES = 100_000
+Sites = tuple[np.ndarray, np.ndarray]  # points of the wall, and their faces
+
+
+class OnMesh(layouts.Layout):
+    has_shares = True
+
+    @functools.cached_property
+    def sites(self) -> Sites:  # type: ignore[override]
+        """Each separate piece gets its share by area, and at least one."""
+        surface = self.wall.surface
+        weights = surface.areas * surface.is_porous
+        areas = np.bincount(surface.piece, weights)
+        if self.count < len(areas):
+            raise self._trapped(self.count)
+        if not areas.all():
+            raise self._trapped(int(areas.argmin()))
+        counts = np.floor(self.count * areas / areas.sum() + 0.5).astype(int).clip(1)
+        while excess := counts.sum() - self.count:
+            counts[counts.argmax()] -= np.sign(excess)
+        parts = [self._place(weights * (surface.piece == i), n) for i, n in enumerate(counts)]
+        return np.concatenate([p[0] for p in parts]), np.concatenate([p[1] for p in parts])
+
+    def _place(self, weights: np.ndarray, count: int) -> Sites:
+        raise NotImplementedError
+
+    @functools.cached_property
+    def patches(self) -> Patches:
+        return patches_of(self.wall.surface, *self.sites, self.r)
+
+    @property
+    def count(self) -> int:
+        return math.floor(self.rho * self.wall.area / self.wall.pore_area(self.r) + 0.5)
+
+    def centres(self) -> tuple[np.ndarray, Box]:
+        return self.sites[0], (0.0, 0.0)
+
+    def check(self) -> None:
+        self._check_count(MOST_PORES)
+        if self.rho > packing.DENSEST_RANDOM * self.wall.porous_share:
+            self._check_clear(0, "on a mesh they can cover half of the wall at most")
+        if self.patches.overlapping.size:
+            self._check_clear(0)
+
+    def _trapped(self, piece: int) -> UserError:
+        surface = self.wall.surface
+        corners = surface.mesh.corners
+        volumes = np.bincount(surface.piece, triangles.volumes(corners))
+        middle = surface.in_own_frame(corners[surface.piece == piece].mean(axis=(0, 1)))
+        return UserError(
+            f"{self.wall.label}: piece {piece + 1} of {len(volumes)}, with "
+            f"{volumes[piece] / volumes.sum():.1%} of the volume around "
+            f"({', '.join(f'{x:.4g}' for x in middle)}), has no pore, and would trap its "
+            "particles for ever; give more pores, or keep one piece with label (1 is the largest)"
+        )
+
+
+def _scattered(surface: Any, weights: np.ndarray, count: int, random: np.random.Generator) -> Sites:
+    faces = np.searchsorted(weights.cumsum(), random.random(count) * weights.sum() * (1 - 1e-12))
+    u, v = random.random((2, count))
+    shares = np.column_stack([1 - np.sqrt(u), np.sqrt(u) * (1 - v), np.sqrt(u) * v])
+    return np.einsum("ij,ijk->ik", shares, surface.mesh.vertices[surface.mesh.faces[faces]]), faces
+
+
+class Even(OnMesh):
+    def _place(self, weights: np.ndarray, count: int) -> Sites:
+        """Lloyd's relaxation: each pore moves to the middle of the wall that is nearest to it.
+
+        The normal counts as three more coordinates, so that the two sides of a fold are far apart.
+        """
+        surface, random = self.wall.surface, np.random.Generator(np.random.PCG64(0))
+        points, faces = _scattered(surface, weights, max(20_000, 30 * count), random)
+        normals = surface.cells.grid.planes[faces, :3]
+        places = np.hstack([points, 0.3 * math.sqrt(weights.sum() / count) * normals])
+        middles = np.array([part.mean(axis=0) for part in _halved(places, count)])
+        for _ in range(12):
+            owner = spatial.KDTree(middles).query(places, workers=-1)[1]
+            sizes = np.bincount(owner, minlength=count)[:, None]
+            sums = np.column_stack([np.bincount(owner, x, count) for x in places.T])
+            middles = np.where(sizes, sums / sizes.clip(1), middles)
+        chosen = spatial.KDTree(places).query(middles)[1]
+        return points[chosen], faces[chosen]
+
+
+def _halved(places: np.ndarray, count: int) -> list[np.ndarray]:
+    """So many parts of one size, by cutting across the longest direction again and again."""
+    if count == 1:
+        return [places]
+    order, few = np.argsort(places[:, places.var(axis=0).argmax()]), count // 2
+    first, second = np.split(places[order], [len(places) * few // count])
+    return _halved(first, few) + _halved(second, count - few)
+
+
+@dataclass(frozen=True)
+class Random(OnMesh):
+    seed: int
+
+    def _place(self, weights: np.ndarray, count: int) -> Sites:
+        """Each falls uniformly where it is clear of the earlier ones."""
+        random = np.random.Generator(np.random.PCG64(self.seed))
+        points, faces = np.empty((0, 3)), np.empty(0, np.int64)
+        for _ in range(200):
+            trials = _scattered(self.wall.surface, weights, max(count, 100), random)
+            points, faces = np.concatenate([points, trials[0]]), np.append(faces, trials[1])
+            kept = packing.first_of_clashes(spatial.KDTree(points), 2 * self.r)
+            points, faces = points[kept], faces[kept]
+            if len(points) >= count:
+                return points[:count], faces[:count]
+        raise ImpossiblePoint(
+            f"rho: {count} random pores of r_hat {self.r:g} do not fit; lower rho"
+        )
+
+    @property
+    def suffix(self) -> str:
+        return f"_random{self.seed}"
+
+
+class Measured(layouts.Measured, OnMesh):
+    @functools.cached_property
+    def sites(self) -> Sites:  # type: ignore[override]
+        return self.wall.surface.nearest(self.positions.centres)
+
+    def check(self) -> None:
+        self._check_count(MOST_PORES)
+        piece = self.wall.surface.piece
+        if len(bare := np.setdiff1d(np.arange(piece.max() + 1), piece[self.sites[1]])):
+            raise self._trapped(int(bare[0]))
+        if (pairs := self.patches.overlapping).size:
+            closest = triangles.lengths(np.subtract(*self.sites[0][pairs.T])).min()
+            raise self.positions.overlap(self.r, pairs[:, 0], pairs[:, 1], closest)
+
+
+BY_NAME = {"lattice": Even, "random": Random, "measured": Measured}

@@ -1,0 +1,48 @@
+"""What closed shells enclose: a shell inside another bounds a cavity."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from poreleak.geometry.mesh import triangles
+from poreleak.geometry.mesh.triangles import Mesh
+
+
+class Solid(NamedTuple):
+    mesh: Mesh
+    piece: np.ndarray  # for each face; the largest is 0. No particle can go from one to another.
+    is_cavity: np.ndarray  # for each face
+    shell: np.ndarray  # the same
+
+    def only(self, kept: np.ndarray) -> "Solid":
+        mesh = Mesh(self.mesh.vertices, self.mesh.faces[kept])
+        piece, shell = (
+            np.unique(x[kept], return_inverse=True)[1] for x in (self.piece, self.shell)
+        )
+        return Solid(mesh, piece, self.is_cavity[kept], shell)
+
+    def volumes(self) -> np.ndarray:
+        return np.bincount(self.piece, triangles.volumes(self.mesh.corners))
+
+
+def solid_of(mesh: Mesh, shell: np.ndarray) -> Solid:
+    """From shells that are all wound outward."""
+    order = np.argsort(shell, kind="stable")
+    shells = np.split(mesh.corners[order], np.bincount(shell).cumsum()[:-1])
+    sizes = np.array([triangles.volumes(corners).sum() for corners in shells])
+    lows, highs = (np.array([pick(c, axis=(0, 1)) for c in shells]) for pick in (np.min, np.max))
+    owner, is_cavity = np.arange(len(shells)), np.zeros(len(shells), bool)
+    for inner in np.argsort(-sizes):
+        probe = shells[inner][len(shells[inner]) // 2].mean(axis=0)
+        around = np.flatnonzero(
+            (sizes > sizes[inner]) & ((lows <= probe) & (probe <= highs)).all(axis=1)
+        )
+        for outer in around[np.argsort(sizes[around])]:
+            if triangles.winding_number(shells[outer], probe) > 0.5:
+                is_cavity[inner] = not is_cavity[outer]
+                owner[inner] = outer if is_cavity[inner] else inner
+                break
+    held = np.bincount(owner, np.where(is_cavity, -sizes, sizes), len(shells))
+    rank = np.argsort(np.argsort(-held, kind="stable"))
+    faces = np.where(is_cavity[shell, None], mesh.faces[:, ::-1], mesh.faces)
+    return Solid(Mesh(mesh.vertices, faces), rank[owner][shell], is_cavity[shell], shell)

@@ -1,0 +1,1 @@
+"""The sheet, the cylinder and the sphere, and the search for their nearest pore."""

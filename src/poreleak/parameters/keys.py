@@ -1,0 +1,231 @@
+"""Every key, declared once.
+
+The config's checks and schema, the command-line options, the Python keywords, the lab columns of
+the summary and the tables in config/README.md all come from these lines.
+"""
+
+import inspect
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from poreleak.errors import UserError
+from poreleak.parameters import kinds, units, values
+from poreleak.parameters.kinds import Choice, Count, File, Number, Parts, Quantity, Whole
+
+ROUND = ("sheet", "cylinder", "sphere")
+BUILT = ("ellipsoid", "capsule", "disc")
+MESHED = (*BUILT, "mesh")
+ALIASES = {"plane": "sheet", "tubule": "cylinder", "tube": "cylinder"}
+ALIASES |= {"vesicle": "sphere", "nucleus": "sphere", "disk": "disc"}
+MISTAKEN = {"diameter": "radius", "pore_diameter": "pore_radius"}
+MISTAKEN |= {"molecule_diameter": "molecule_radius"}
+
+
+@dataclass(frozen=True)
+class Key:
+    name: str
+    kind: kinds.Kind
+    example: str
+    help: str
+    default: Any = None  # as a user would type it
+    column: str = ""  # that reports it in the summary, if that is not its own name
+    shapes: tuple[str, ...] = (*ROUND, *MESHED)  # that it applies to
+    search: tuple[float, float] | None = None  # where `solve_for` looks for it
+
+    def read(self, value: Any) -> Any:
+        """The value in its standard form, or a UserError that names the key."""
+        return self.kind.read(self.name, value, self.example)
+
+    @property
+    def option(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+
+_LENGTH, _LENGTH_OR_0 = Quantity(units.LENGTH), Quantity(units.LENGTH, "0")
+_ANY_NM = 1e-3, 1e7
+
+# fmt: off
+GROUPS: dict[str, list[Key]] = {
+    "The organelle": [
+        Key("geometry", Choice((*ROUND, *MESHED), ALIASES), "sphere",
+            "sheet, cylinder (or tubule, tube), sphere (or vesicle, nucleus), ellipsoid, capsule, "
+            "disc or mesh"),
+        Key("radius", _LENGTH, "50nm", "its radius; for a sheet, half its thickness",
+            column="radius_nm", shapes=(*ROUND, "capsule", "disc"), search=_ANY_NM),
+        Key("length", _LENGTH, "250nm", "of a cylinder, or of a capsule from tip to tip",
+            shapes=("cylinder", "capsule")),
+        Key("area", Quantity(units.AREA), "1um^2", "of one face of a sheet", shapes=("sheet",)),
+        Key("thickness", _LENGTH, "30nm", "of a disc", shapes=("disc",)),
+        Key("semi_axes", Parts(_LENGTH, (3,)), "5um,4um,2um",
+            "of an ellipsoid; without it, one is fitted to the file of pores",
+            shapes=("ellipsoid",)),
+    ],
+    "A mesh": [
+        Key("mesh", File(), "mito.ply", "a closed surface, or a stack of labels", shapes=("mesh",)),
+        Key("mesh_scale", Parts(_LENGTH, (1, 3)), "1um",
+            "the file's unit, or a voxel's three sides", shapes=("mesh",)),
+        Key("label", Whole(1, 2**53), "2",
+            "which label of a stack, or which piece of a surface (1 is the largest)",
+            shapes=("mesh",)),
+        Key("cavity", File(), "inner.ply", "a second surface, taken out of the first",
+            shapes=("mesh",)),
+        Key("pores_on", Choice(("mesh", "cavity", "both")), "both",
+            "which surface has the pores: mesh, cavity or both", "mesh", shapes=("mesh",)),
+        Key("mesh_tolerance", Number(0.02, 1), "0.1",
+            "a hop near a fold, over the local thickness; less is slower and more exact", "0.25",
+            shapes=MESHED),
+    ],
+    "How many pores": [
+        Key("rho", Number(1e-18, 1), "1%", "ρ, the fraction of the wall that pores cover"),
+        Key("pore_count", Count(1e-9, 1e15), "40", "pores on the whole membrane",
+            column="total_pores"),
+        Key("density", Quantity(units.PER_AREA), "100/um^2", "pores per area of membrane",
+            column="density_per_um2"),
+        Key("pores", File(), "nucleus.csv", "a file of measured positions"),
+        Key("open_probability", Number(1e-6, 1), "0.3", "the fraction of them that is open", "1",
+            search=(1e-6, 1)),
+        Key("layout", Choice(("lattice", "random", "clustered")), "random",
+            "lattice, random or clustered", "lattice"),
+        Key("layout_seed", Whole(0, 2**32 - 1), "2",
+            "which random arrangement, or which of a file's pores are open", "1"),
+        Key("cluster_size", Whole(1, 10_000), "7", "pores in a cluster"),
+        Key("cluster_gap", kinds.LengthOrNumber(), "2nm",
+            "between rims in a cluster, with a unit or in R; a pore's radius if not given"),
+    ],
+    "A pore": [
+        Key("pore_radius", _LENGTH, "0.5nm", "the radius of a pore", column="pore_radius_nm",
+            search=_ANY_NM),
+        Key("r_hat", Number(1e-6, 10), "0.01", "r̂, the same over R; 0.5 at most on a round wall",
+            search=(1e-6, 10)),
+        Key("channel_length", _LENGTH_OR_0, "4nm", "of the channel behind each pore", "0",
+            column="channel_length_nm", search=(1e-4, 1e7)),
+        Key("ell_hat", Number(0, 10), "0.08", "ℓ̂, the same over R", "0", search=(1e-9, 10)),
+        Key("drive", Number(-30, 100), "3",
+            "the energy, in kT, lost along the channel on the way out", "0", search=(-30, 100)),
+        Key("partition", Number(1e-3, 1e4), "10",
+            "concentration just inside the channel over that just beyond it", "1",
+            search=(1e-3, 1e4)),
+        Key("hindrance", Number(1e-4, 10), "0.2",
+            "diffusivity in the channel over that in the organelle", "1", search=(1e-4, 10)),
+        Key("outside", Choice(("sink", "bath")), "bath",
+            "sink: a molecule is gone once it is through; bath: it must still diffuse away",
+            "sink"),
+    ],
+    "A file of pores": [
+        Key("scale", Parts(_LENGTH, (1, 2, 3)), "40nm,40nm,125nm",
+            "the file's unit, or a voxel's sides along x, y and z"),
+        Key("box", Parts(kinds.LengthOrNumber(), (2,)), "2um,3um",
+            "the file's periodic box, on a sheet or cylinder", shapes=("sheet", "cylinder")),
+        Key("columns", kinds.Names(), "2,3,4",
+            "those of x, y and z, by name or by number from 1; for a decay, of time and signal"),
+        Key("where", kinds.Condition(), "cell=2", "keep only these rows"),
+        Key("merge", kinds.LengthOrNumber(), "30nm",
+            "join each chain of points this close to one another into its mean"),
+    ],
+    "The molecule and the conditions": [
+        Key("diffusivity", Quantity(units.DIFFUSIVITY), "100um^2/s", "D, inside the organelle",
+            column="diffusivity_um2_per_s", search=(1e-12, 1e9)),
+        Key("concentration", Quantity(units.CONCENTRATION), "0.5mM", "inside; it gives the flux",
+            column="concentration_mm", search=(1e-12, 1e5)),
+        Key("molecule_radius", _LENGTH_OR_0, "0.4nm", "it narrows the pore, and is hindered in it",
+            column="molecule_radius_nm", search=(1e-4, 1e5)),
+        Key("charge", Number(-100, 100), "2", "of the molecule, in elementary charges"),
+        Key("voltage", Quantity(units.VOLTAGE, "±"), "-60mV", "inside minus outside",
+            column="voltage_mv", search=(-3000, 3000)),
+        Key("temperature", Quantity(units.TEMPERATURE), "37C", "in °C or K", "25C",
+            column="temperature_k"),
+        Key("viscosity", Quantity(units.VISCOSITY), "0.89mPa*s",
+            "with molecule_radius, it gives the diffusivity", search=(1e-3, 1e7)),
+    ],
+    "A simulation": [
+        Key("particles", Whole(1, 10**10), "1e6",
+            "for each point; the error in κ is about 1/√particles", "100000"),
+        Key("seed", Whole(0, 2**64 - 1), "2",
+            "with the point and a particle's index, it fixes that particle's time", "1"),
+        Key("method", Choice(("stars", "hybrid")), "hybrid",
+            "stars has no time step; hybrid is the paper's scheme", "stars"),
+        Key("dt", Number(1e-14, 1e-2), "1e-6", "the time step of hybrid, in R²/D", "1e-8"),
+        Key("max_time", kinds.NumberOrNone(1e-12, 1e15), "3",
+            "stop watching a particle at this time, in R²/D", "none"),
+    ],
+    "The solver": [
+        Key("exact_pore_limit", Whole(0, 2000), "2000", "solve spheres with up to this many pores",
+            "500"),
+    ],
+    "A campaign": [
+        Key("results", File(), "out", "the folder written to; its name may not hold braces",
+            "results"),
+        Key("paper_figures", kinds.Flag(), "true", "also draw the figures of the paper", "false"),
+        Key("split_by", kinds.Text(), "cell",
+            "in a block: make a point of each value in this column of the file of pores"),
+    ],
+    "A measurement": [
+        Key("half_life", Quantity(units.TIME), "6s", "the time by which half have left",
+            column="half_life_s"),
+        Key("decay", File(), "trace.csv", "a file of time and signal"),
+        Key("flux", Quantity(units.RATE), "1e6/s",
+            "molecules that leave while the mean concentration inside is held",
+            column="flux_per_s"),
+        Key("current", Quantity(units.CURRENT, "±"), "2pA",
+            "the flux's current, positive outward for a cation", column="current_pa"),
+        Key("rate", Quantity(units.RATE), "1000/s", "κ, one over the mean time to escape",
+            column="kappa_per_s"),
+        Key("kappa_hat", Number(1e-30, 1e30), "0.01", "κ over that of a fully open wall"),
+    ],
+    "The question": [
+        Key("solve_for", kinds.Text(), "pore_radius", "the unknown that the measurement decides",
+            "pore_count"),
+        Key("time_unit", kinds.Text(), "min", "of the decay file, if its header does not say"),
+        Key("plot", File(), "fit.png", "draw the decay, its fit and the residuals here"),
+    ],
+}
+# fmt: on
+
+KEYS = {key.name: key for group in GROUPS.values() for key in group}
+
+
+def names_in(*groups: str) -> tuple[str, ...]:
+    return tuple(key.name for group in groups for key in GROUPS[group])
+
+
+ORGANELLE = names_in(*list(GROUPS)[:6])
+SETTINGS = names_in("A simulation")
+MEASUREMENTS = names_in("A measurement")
+ESTIMATE = (*ORGANELLE, *MEASUREMENTS, *names_in("The question", "The solver"))
+AMOUNTS = ("rho", "pore_count", "density", "pores")
+
+
+def read(key: str, value: Any) -> Any:
+    return KEYS[key].read(value)
+
+
+def default(key: str) -> Any:
+    return read(key, KEYS[key].default)
+
+
+def read_all(given: Mapping[str, Any], known: Iterable[str]) -> dict[str, Any]:
+    """Those that are given, each in its standard form."""
+    check_known(given, known)
+    return {key: read(key, value) for key, value in given.items() if value is not None}
+
+
+def check_known(given: Iterable[Any], known: Iterable[str], prefix: str = "") -> None:
+    known = list(known)
+    for key in given:
+        if key in MISTAKEN:
+            raise UserError(
+                f"{prefix}{key}: give half of it as {MISTAKEN[key]} ({KEYS[MISTAKEN[key]].option})"
+            )
+        if key not in known:
+            raise UserError(f"{prefix}{key}: unknown key. {values.suggest(str(key), known)}")
+
+
+def signature_with(names: Iterable[str]) -> inspect.Signature:
+    """So that help() and editors show the keys."""
+    first = inspect.Parameter("geometry", inspect.Parameter.POSITIONAL_OR_KEYWORD, default=None)
+    others = (name for name in names if name != "geometry")
+    by_name = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Signature(
+        [first, *(inspect.Parameter(n, by_name, default=None) for n in others)]
+    )

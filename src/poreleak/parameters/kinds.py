@@ -1,0 +1,151 @@
+"""The kinds of value that a key can take. Each reads what a user typed, or says what would work."""
+
+import os
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from poreleak.errors import UserError
+from poreleak.parameters import units, values
+
+
+class Kind:
+    metavar = "X"
+    limits = ""  # for the manual
+    is_ordered = False  # whether a range of values makes sense
+    symbol = ""  # of its unit
+
+    def read(self, key: str, value: Any, example: str) -> Any:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Number(Kind):
+    low: float
+    high: float
+    is_ordered = True
+
+    @property
+    def limits(self) -> str:  # type: ignore[override]
+        return f"{self.low:g} to {self.high:g}"
+
+    def read(self, key: str, value: Any, example: str) -> float:
+        return values.number(key, value, self.low, self.high)
+
+
+class Count(Number):
+    """A number that is whole in a range, though theory can take a fraction."""
+
+    metavar = "N"
+
+
+@dataclass(frozen=True)
+class Whole(Count):
+    def read(self, key: str, value: Any, example: str) -> int:
+        return values.whole_number(key, value, int(self.low), int(self.high))
+
+
+class NumberOrNone(Number):
+    def read(self, key: str, value: Any, example: str) -> Any:
+        is_none = str(value).lower() in ("none", "null")
+        return None if is_none else super().read(key, value, example)
+
+
+@dataclass(frozen=True)
+class Choice(Kind):
+    options: tuple[str, ...]
+    aliases: dict[str, str] = field(default_factory=dict)
+    metavar = "NAME"
+
+    def read(self, key: str, value: Any, example: str) -> str:
+        return values.choice(key, self.aliases.get(str(value).strip().lower(), value), self.options)
+
+
+class Flag(Kind):
+    def read(self, key: str, value: Any, example: str) -> bool:
+        return values.choice(key, value, ("true", "false", "yes", "no")) in ("true", "yes")
+
+
+@dataclass(frozen=True)
+class Quantity(Kind):
+    dimension: units.Dimension
+    sign: str = "+"  # above zero; "0" allows zero too, and "±" anything
+    is_ordered = True
+
+    @property
+    def metavar(self) -> str:  # type: ignore[override]
+        return "LENGTH" if self.dimension == units.LENGTH else "QUANTITY"
+
+    @property
+    def symbol(self) -> str:  # type: ignore[override]
+        return self.dimension.symbol
+
+    def read(self, key: str, value: Any, example: str) -> float:
+        size = units.quantity(key, value, self.dimension, example)
+        if size < {"+": 1e-40, "0": 0, "±": -1e40}[self.sign]:
+            raise UserError(f"{key}: must be above zero, as in {example}; got {value}")
+        return units.Nanometres(size) if self.dimension == units.LENGTH else size
+
+
+class LengthOrNumber(Kind):
+    """Nanometres if a unit is given, and a plain float if none is."""
+
+    is_ordered = True
+
+    def read(self, key: str, value: Any, example: str) -> float:
+        if units.has_unit(value):
+            return Quantity(units.LENGTH, "0").read(key, value, example)
+        return values.number(key, value, 0)
+
+
+@dataclass(frozen=True)
+class Parts(Kind):
+    """Several values that make one, so that a list of them is no axis."""
+
+    each: Kind
+    counts: tuple[int, ...]
+    metavar = "X,Y,Z"
+
+    def read(self, key: str, value: Any, example: str) -> tuple[Any, ...]:
+        if len(parts := units.split(value)) not in self.counts:
+            wanted = " or ".join(map(str, self.counts))
+            raise UserError(f"{key}: give {wanted} values, as in {example}")
+        return tuple(self.each.read(key, part, example) for part in parts)
+
+
+class Text(Kind):
+    metavar = "TEXT"
+
+    def read(self, key: str, value: Any, example: str) -> str:
+        if not isinstance(value, str | int | float | os.PathLike) or not str(value).strip():
+            raise UserError(f"{key}: expected something like {example}, got {value!r}")
+        if "\0" in str(value):
+            raise UserError(f"{key}: may not hold a NUL character")
+        return str(value)
+
+
+class File(Text):
+    metavar = "FILE"
+
+
+class Names(Kind):
+    """Columns of a table, by name or by number."""
+
+    metavar = "X,Y,Z"
+
+    def read(self, key: str, value: Any, example: str) -> tuple[str, ...]:
+        parts = value if isinstance(value, list | tuple) else str(value).split(",")
+        return tuple(Text().read(key, part, example).strip() for part in parts)
+
+
+class Condition(Kind):
+    """Such as cell=2,frame=1."""
+
+    metavar = "NAME=VALUE"
+
+    def read(self, key: str, value: Any, example: str) -> str:
+        text = ",".join(f"{k}={v}" for k, v in value.items()) if isinstance(value, dict) else value
+        pairs = [re.fullmatch(r"\s*([^=<>!]+?)\s*==?\s*(.+?)\s*", p) for p in str(text).split(",")]
+        if not all(pairs):
+            raise UserError(f"{key}: expected a column and a value, as in {example}; got {value!r}")
+        return ",".join(f"{pair[1]}={pair[2]}" for pair in pairs if pair)

@@ -1,0 +1,131 @@
+"""One parameter point, in units of R and D: a wall, the pores on it, and their channel."""
+
+import functools
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+from poreleak.errors import UserError
+from poreleak.geometry.layouts import Layout
+from poreleak.geometry.measured import MeasuredPores
+from poreleak.geometry.walls import RoundWall, Wall
+from poreleak.parameters import keys, values
+from poreleak.problem import channel
+from poreleak.problem.channel import Channel
+
+OPTIONS_OF = {"random": ("layout_seed",), "clustered": ("cluster_size", "cluster_gap")}
+_ALWAYS = ("geometry", "rho", "r_hat", "ell_hat")
+
+
+@dataclass(frozen=True)
+class Point:
+    """An organelle and its pores, with lengths in units of its radius (or half thickness) R.
+
+    geometry: "sheet", "cylinder" or "sphere". Other shapes come from an Organelle.
+    rho: the fraction of the wall that is open.
+    r_hat: the radius of a pore.
+    ell_hat: the length of the channel behind each pore.
+    layout: "lattice", "random" (takes layout_seed, 1 by default) or "clustered" (takes
+        cluster_size, and cluster_gap between rims, r_hat by default).
+    drive: the energy, in kT, that a particle loses along the channel on its way out.
+    partition: the concentration just inside the channel over that just beyond either end.
+    hindrance: the diffusivity in the channel over that in the organelle.
+    outside: "sink", or "bath" if a particle must still diffuse away and may come back.
+
+    Raises ValueError if a value is out of range or the pores cannot be arranged.
+    """
+
+    geometry: str
+    rho: float
+    r_hat: float
+    ell_hat: float = 0.0
+    _: KW_ONLY
+    layout: str = "lattice"
+    layout_seed: int | None = None
+    cluster_size: int | None = None
+    cluster_gap: float | None = None
+    drive: float = 0.0
+    partition: float = 1.0
+    hindrance: float = 1.0
+    outside: str = "sink"
+    # What came from files. The rest of the package sees these only as `wall` and `pores`.
+    _wall: Wall | None = field(default=None, repr=False)
+    _measured: MeasuredPores | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        settle = functools.partial(object.__setattr__, self)
+        for key in (*_ALWAYS, *channel.DEFAULTS):
+            settle(key, keys.read(key, getattr(self, key)))
+        settle("layout", "measured" if self._measured else keys.read("layout", self.layout))
+        for key, value in layout_options(vars(self)).items():
+            settle(key, value)
+        if self.wall.name != self.geometry:
+            raise UserError(f"geometry: this point's wall is a {self.wall.name}")
+        self.wall.checked_radius(self.r_hat)
+        _ = self.channel
+        if not self.is_open:
+            self.pores.check()
+
+    @functools.cached_property
+    def wall(self) -> Wall:
+        return self._wall or RoundWall(self.geometry)
+
+    @functools.cached_property
+    def pores(self) -> Layout:
+        options = [getattr(self, key) for key in OPTIONS_OF.get(self.layout, ())]
+        given = [self._measured] if self._measured else options
+        return self.wall.layout(self.layout)(self.wall, self.rho, self.r_hat, *given)
+
+    @functools.cached_property
+    def channel(self) -> Channel:
+        given = {key: getattr(self, key) for key in channel.DEFAULTS}
+        return Channel.behind(self.r_hat, self.wall.pore_area(self.r_hat), self.ell_hat, **given)
+
+    @property
+    def name(self) -> str:
+        return name_of(self.wall.label, vars(self), self.pores.suffix)
+
+    @property
+    def rho_actual(self) -> float:
+        """The fraction really open. It differs from rho where pores come in whole numbers."""
+        return self.rho if self.is_open else self.pores.rho_actual
+
+    @property
+    def is_open(self) -> bool:
+        """Whether the whole wall absorbs."""
+        is_plain = self.layout == "lattice" and not self._wall
+        return self.rho == 1 and is_plain and self.channel.resistance == 0
+
+    @property
+    def count(self) -> int:
+        """How many pores a closed wall has, or one wall of the periodic box."""
+        return 1 if self.is_open else self.pores.count
+
+    def parameters(self) -> dict[str, Any]:
+        """As plain data. What does not apply is left out, so new options add no keys."""
+        names = (*_ALWAYS, "layout", *OPTIONS_OF.get(self.layout, ()))
+        given = {key: getattr(self, key) for key in names}
+        return given | self.channel.parameters() | self.wall.parameters() | self.pores.parameters()
+
+
+def layout_options(given: dict[str, Any]) -> dict[str, Any]:
+    """Those of the chosen layout, checked and with their defaults."""
+    defaults, options = {"layout_seed": 1, "cluster_gap": given["r_hat"]}, {}
+    for layout, names in OPTIONS_OF.items():
+        for key in names:
+            value = given.get(key)
+            if layout != given.get("layout"):
+                if value is not None:
+                    raise UserError(f"{key}: applies only to the {layout} layout")
+            elif (value := defaults.get(key) if value is None else value) is None:
+                raise UserError(f"{key}: the {layout} layout needs it")
+            elif key == "cluster_gap":
+                options[key] = values.number(key, value, 0, 10)
+            else:
+                options[key] = keys.read(key, value)
+    return options
+
+
+def name_of(wall: str, given: dict[str, Any], layout_suffix: str) -> str:
+    """The name for these values, whether or not such a point can exist."""
+    rho, r, ell = (values.shortest(given[key]) for key in ("rho", "r_hat", "ell_hat"))
+    return f"{wall}_rho{rho}_r{r}_ell{ell}{channel.suffix_of(given)}{layout_suffix}"

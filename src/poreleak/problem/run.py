@@ -1,0 +1,109 @@
+"""A point together with how it is to be simulated: everything that decides one table."""
+
+import dataclasses
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from poreleak.errors import UserError
+from poreleak.parameters import keys, values
+from poreleak.parameters.keys import SETTINGS
+from poreleak.problem.point import Point
+
+# Raise this only when a fix changes the distribution of times: it reruns every stored table.
+ENGINE_REVISION = 1
+
+DEFAULT_PARTICLES, DEFAULT_SEED, DEFAULT_DT = map(keys.default, ("particles", "seed", "dt"))
+FILE_KEYS = ("pores", "mesh")  # parameters that stand for more than they can hold
+MOST_RETURNS = 2e5
+
+_NAME = re.compile(
+    r"(?P<geometry>[A-Za-z]+)_rho(?P<rho>[^_]+)_r(?P<r_hat>[^_]+)_ell(?P<ell_hat>[^_]+)"
+    r"(_v(?P<drive>[^_]+))?(_K(?P<partition>[^_]+))?(_d(?P<hindrance>[^_]+))?(_(?P<outside>bath))?"
+    r"(_(?P<layout>random|clustered)(?P<number>\d+)(_gap(?P<cluster_gap>[^_]+))?)?"
+    r"(_(?P<method>hybrid)(_dt(?P<dt>[^_]+))?)?"
+)
+
+
+@dataclass(frozen=True)
+class Run:
+    point: Point
+    particles: int = DEFAULT_PARTICLES
+    seed: int = DEFAULT_SEED
+    method: str = "stars"
+    dt: float = DEFAULT_DT
+    max_time: float | None = None
+
+    def __post_init__(self) -> None:
+        for key in SETTINGS:
+            object.__setattr__(self, key, keys.read(key, getattr(self, key)))
+        if self.method == "hybrid":
+            self._check_is_the_papers()
+        else:
+            object.__setattr__(self, "dt", DEFAULT_DT)
+        if (count := returns(self.point)) > MOST_RETURNS:
+            raise UserError(
+                f"{self.name}: its channel sends a particle back {count:.2g} times, past the limit "
+                f"of {MOST_RETURNS:,.0f} for a simulation. The channel alone sets the rate there, "
+                "so `poreleak estimate` is as good as exact"
+            )
+
+    def _check_is_the_papers(self) -> None:
+        beyond = [*self.point.channel.parameters(), *["mesh"] * (not self.point.wall.is_round)]
+        if beyond:
+            raise UserError(
+                f"method: hybrid is the paper's, and takes no {' or '.join(beyond)}; use stars"
+            )
+
+    @property
+    def name(self) -> str:
+        if self.method == "stars":
+            return self.point.name
+        step = "" if self.dt == DEFAULT_DT else f"_dt{values.shortest(self.dt)}"
+        return f"{self.point.name}_hybrid{step}"
+
+    def parameters(self) -> dict[str, Any]:
+        """The run as plain data."""
+        settings = {key: getattr(self, key) for key in SETTINGS if getattr(self, key) is not None}
+        if self.method != "hybrid":
+            del settings["dt"]
+        return self.point.parameters() | settings | {"engine_revision": ENGINE_REVISION}
+
+    def caution(self) -> str | None:
+        """A warning if the time step is too coarse for the pores."""
+        ratio = math.sqrt(2 * self.dt) / self.point.r_hat
+        if self.method != "hybrid" or ratio < 0.05 or self.point.is_open:
+            return None
+        return (
+            f"dt: a step √(2·{self.dt:g}) is {ratio:.0%} of r_hat {self.point.r_hat:g}, "
+            "so times will be too long by about as much; lower dt or use method stars"
+        )
+
+
+def returns(point: Point) -> float:
+    """4L/(πr): how often a channel sends a particle back to search again."""
+    return 4 * point.channel.resistance / (math.pi * point.r_hat)
+
+
+def run_from(given: dict[str, Any], **extra: Any) -> Run:
+    """The inverse of Run.parameters. What came from files must be passed in, already read."""
+    names = (field.name for field in dataclasses.fields(Point))
+    point = Point(**{key: given[key] for key in names if key in given}, **extra)
+    return Run(point, **{key: given[key] for key in SETTINGS if key in given})
+
+
+def run_named(name: str, **settings: Any) -> Run:
+    """The run that a file's name asks for."""
+    match = _NAME.fullmatch(name)
+    if not match:
+        raise UserError(
+            f"{name!r} is not in the grid, nor a name such as cylinder_rho0.01_r0.01_ell0"
+        )
+    given = {key: value for key, value in match.groupdict().items() if value is not None}
+    if "layout" in given:
+        given["layout_seed" if given["layout"] == "random" else "cluster_size"] = given["number"]
+    run = run_from(settings | given)
+    if run.name != name:
+        raise UserError(f"{name}: each point has one name, and this one's is {run.name}")
+    return run

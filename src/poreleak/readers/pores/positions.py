@@ -1,0 +1,170 @@
+"""The positions in a file: the rows that were asked for, in nm if the unit is known."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from poreleak.errors import UserError, remembered, warn
+from poreleak.geometry.layouts import MOST_LISTED
+from poreleak.parameters import values
+from poreleak.readers import contents, numerals, spreadsheet
+from poreleak.readers.pores import formats, headings, repeats
+from poreleak.readers.pores.table import Table
+
+MOST_BYTES = 512 * 2**20
+_SIZE = re.compile(r"(pore|spot|equivalent|mean)?(radius|radii|diameter|diam|r|size)(area)?")
+_GROUP = re.compile(
+    r"(rln|parent|first|position|metadata)?(cells?|nucleus|nuclei|organelle|roi|reg|region|object|"
+    r"sample|markerset|group|label|channel|ch|c|colou?r|frame|t|time|timepoint|image|series|tomo|"
+    r"tomogram|micrograph|axis[01])(id|name|number|nr|no|index|label|00|number00)?"
+)
+
+
+@dataclass(frozen=True)
+class Positions:
+    values: np.ndarray  # a row a pore
+    rows: np.ndarray
+    to_nm: np.ndarray | None  # what the file's numbers were multiplied by; None if unknown
+    reading: dict[str, Any]
+    sha256: str
+    said: str  # how it was read, for the user
+    groups: list[str]  # the columns that split these rows
+
+
+def read(file: str, axes: str, reading: dict[str, Any]) -> Positions:
+    digest = contents.digest_of(Path(file), MOST_BYTES)
+    table = _opened(file, digest, axes, tuple(reading.get("columns", ())))
+    kept = _kept(table, reading.get("where"))
+    columns, is_usual = _columns(table, axes, reading)
+    numbers = table.numbers(columns, " ".join(axes), kept, file)
+    to_nm, unit = _unit(table, columns, reading, file)
+    if is_usual and table.shift is not None:
+        numbers = (
+            numbers + (table.shift[kept] if table.shift.ndim > 1 else table.shift)[..., : len(axes)]
+        )
+    if to_nm is not None:
+        numbers = numbers * to_nm
+        if is_usual and table.shift_nm is not None:
+            numbers += table.shift_nm[kept, : len(axes)]
+    groups = list(_extra_columns(table, columns, kept, file))
+
+    names = (table.names[i].lstrip("#") or f"column {i + 1}" for i in columns)
+    said = (
+        f"Read {file}{f' ({table.program})' * bool(table.program)}: {', '.join(names)}, in {unit}"
+    )
+    said += f", where {reading['where']}" if "where" in reading else ""
+    rows = table.rows[kept]
+    if "merge" in reading or "merge_nm" in reading:
+        said += f"; {len(rows):,} points merged into"
+        numbers, rows = repeats.merged(numbers, rows, repeats.reach_of(reading, to_nm), file)
+    else:
+        said += ";"
+        repeats.check_distinct(numbers, rows)
+    if len(rows) > MOST_LISTED:
+        raise UserError(f"has {len(rows):,} pores, past the limit of {MOST_LISTED:,}")
+    reading = reading | ({"revision": 2} if table.is_corrected else {})
+    said += f" {values.counted(len(rows), 'pore')}"
+    return Positions(numbers, rows, to_nm, reading, digest, said, groups)
+
+
+@remembered
+def _opened(file: str, digest: str, axes: str, columns: tuple[str, ...]) -> Table:
+    """The digest is only so that a changed file is read again."""
+    return formats.table_of(contents.read_bytes(Path(file), MOST_BYTES), file, axes, columns)
+
+
+def values_in(file: str, axes: str, reading: dict[str, Any], name: str) -> list[str]:
+    """A column's different values, in the order that they come."""
+    digest = contents.digest_of(Path(file), MOST_BYTES)
+    table = _opened(file, digest, axes, tuple(reading.get("columns", ())))
+    index = spreadsheet.column_named(name, table.names, "split_by")
+    cells = table.column(index).take(_kept(table, reading.get("where")))
+    found = list(dict.fromkeys(map(_canonical, cells.unique().to_pylist())))
+    if odd := [value for value in found if not value or "," in value]:
+        raise UserError(f"split_by: column {name} holds {odd[0]!r}; give each row a plain name")
+    return found
+
+
+def _canonical(cell: object) -> str:
+    """2.0 and 2 are one value."""
+    text = str(cell).strip()
+    try:
+        return values.shortest(float(text.replace(",", "."))) if numerals.is_number(text) else text
+    except ValueError:
+        return text
+
+
+def _kept(table: Table, where: str | None) -> np.ndarray:
+    kept = np.ones(len(table.rows), bool)
+    for name, _, wanted in (part.partition("=") for part in (where or "").split(",") if part):
+        coded = table.column(
+            spreadsheet.column_named(name, table.names, "where")
+        ).dictionary_encode()
+        found = [_canonical(cell) for cell in coded.dictionary.to_pylist()]
+        kept &= (np.array(found) == _canonical(wanted))[coded.indices.to_numpy()]
+        if not kept.any():
+            raise UserError(f"where: no row has {where}; {name} is {values.listed(found)}")
+    return np.flatnonzero(kept)
+
+
+def _columns(table: Table, axes: str, reading: dict[str, Any]) -> tuple[list[int], bool]:
+    """And whether they are the ones that the program's conventions are about."""
+    own = [table.names.index(name) for name in table.axes[: len(axes)] if name in table.names]
+    if chosen := reading.get("columns"):
+        columns = [spreadsheet.column_named(name, table.names, "columns") for name in chosen]
+        if len(set(columns)) != len(axes) or len(columns) != len(axes):
+            raise UserError(f"columns: name {len(axes)} different ones, for {', '.join(axes)}")
+        return columns, columns == own or [table.names[i] for i in columns] == list(axes)
+    if table.axes and len(own) < len(axes):
+        raise UserError(f"has no column for {axes[len(own)]}; positions in 2D suit a sheet")
+    return own or [headings.column_for(axis, table.names) for axis in axes], True
+
+
+def _unit(table: Table, columns: list[int], reading: dict[str, Any], file: str) -> tuple[Any, str]:
+    """Nanometres for each axis, from the file or else from the scale; None if neither says."""
+    units = [headings.unit_in(table.names[i]) or table.units.get(i, "") for i in columns]
+    if unknown := [unit for unit in units if unit and not headings.is_unit(unit)]:
+        raise UserError(f"has the unknown unit {unknown[0]!r} in its header; use nm or um")
+    scale = reading.get("scale_nm")
+    own = [table.unit_nm or headings.NANOMETRES.get(unit) for unit in units]
+    sizes = [size or other for size, other in zip(own, scale or [table.usual_nm] * 3, strict=False)]
+    if None in sizes:
+        if any(units):
+            raise UserError(
+                "has an axis in pixels or with no unit; give scale, as in 40nm,40nm,125nm"
+            )
+        return None, "no stated unit"
+    if scale and not np.allclose(np.array(sizes), scale, rtol=1e-6, atol=0):
+        warn(f"{file}: the header's own unit is used in place of scale")
+    named = [{1: "nm", 1e3: "µm", 0.1: "Å"}.get(size) or f"steps of {size:g} nm" for size in sizes]
+    unit = (
+        named[0] if len(set(sizes)) == 1 else f"steps of {' × '.join(f'{s:g}' for s in sizes)} nm"
+    )
+    return np.array(sizes), unit + " (assumed; scale overrides it)" * (None in own and not scale)
+
+
+def _extra_columns(table: Table, used: list[int], kept: np.ndarray, file: str) -> Iterator[str]:
+    """Warns of those that may change the meaning, and yields the ones that split the rows."""
+    for index, name in enumerate(table.names):
+        word = re.sub(r"[\[(].*|[_ ](nm|um|µm|px)$|[^a-z0-9]", "", name.lower())
+        if index in used or not (_SIZE.fullmatch(word) or _GROUP.fullmatch(word)):
+            continue
+        count = len(table.column(index).take(kept).cast(pa.string()).unique())
+        if _SIZE.fullmatch(word) and (count > 1 or not table.program):
+            warn(
+                f"{file}: column {name!r} may give each pore a size, and is not used: "
+                "all pores have the one pore_radius"
+            )
+        elif _GROUP.fullmatch(word) and 2 <= count <= len(kept) / 3:
+            warn(
+                f"{file}: column {name!r} splits the rows into {count:,} groups, which are taken "
+                f"as one organelle; keep one with where, as in "
+                f"{name}={_canonical(table.column(index)[kept[0]].as_py())}, "
+                "or use split_by in a config"
+            )
+            yield name

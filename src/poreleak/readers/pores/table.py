@@ -1,0 +1,47 @@
+"""A file of any format, as named columns and what is known of their meaning."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+
+from poreleak.readers import numerals
+
+ANGSTROM = 0.1  # nm
+
+
+@dataclass
+class Table:
+    names: list[str]  # empty where the file gives none
+    rows: np.ndarray  # as an editor shows them, or counted from 1 if the file has no rows
+    column: Callable[[int], pa.Array]
+    separator: str = ""
+    program: str = ""
+    axes: tuple[str, ...] = ()  # the names of x, y and perhaps z, if the headings do not tell
+    units: dict[int, str] = field(default_factory=dict)  # of columns, from outside their headings
+    unit_nm: float | None = None  # that the file states for all its coordinates
+    usual_nm: float | None = None  # that its program tends to use, so that `scale` comes first
+    shift: np.ndarray | None = None  # to add to x, y and z, in their own unit
+    shift_nm: np.ndarray | None = None
+    is_corrected: bool = False  # the first release misread such a file, so its tables are stale
+
+    def numbers(self, columns: list[int], what: str, kept: np.ndarray, file: str) -> np.ndarray:
+        """A row for each that is kept."""
+        parts = [self.column(index).take(kept) for index in columns]
+        if len({part.type for part in parts}) > 1:
+            parts = [part.cast(pa.string()) for part in parts]
+        cells, rows = pa.concat_arrays(parts), self.rows[kept]
+        numbers = numerals.numbers_of(cells, rows, what, self.separator, file)
+        return numbers.reshape(len(columns), -1).T
+
+    def named(self, *names: str) -> np.ndarray:
+        """Whole columns of numbers."""
+        columns = [self.names.index(name) for name in names]
+        return self.numbers(columns, " ".join(names), np.arange(len(self.rows)), "")
+
+
+def from_columns(columns: dict[str, object], **known: object) -> Table:
+    arrays = [pa.array(column) for column in columns.values()]
+    rows = np.arange(1, len(arrays[0]) + 1)
+    return Table(list(columns), rows, arrays.__getitem__, **known)  # type: ignore[arg-type]

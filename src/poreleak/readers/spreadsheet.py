@@ -1,0 +1,170 @@
+"""Rows of cells, from a workbook or from delimited text, whatever the file's extension."""
+
+import csv
+import io
+import itertools
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from poreleak.errors import UserError
+from poreleak.parameters import values
+from poreleak.readers import contents
+
+_SPACED_CELL = re.compile(
+    r'"[^"]*"|(?i:#?(?:position|pos|centroid|centre|center) (?=[xyz]\b))?'
+    r"\S+(?: +[\[(][^\])]*[\])])?"
+)
+_NEEDS_CARE = re.compile(r'["#\[(]|[a-df-zA-DF-Z]')
+
+
+class Row(NamedTuple):
+    number: int  # from 1, as an editor or spreadsheet shows it
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that are not empty. Their cells share one array, since there may be millions."""
+
+    numbers: np.ndarray
+    starts: np.ndarray  # of each row, in `cells`
+    widths: np.ndarray
+    filled: np.ndarray  # the width, less any empty cells at the end
+    cells: pa.Array
+    separator: str
+
+    @classmethod
+    def of(cls, rows: Iterable[tuple[int, list[str]]], separator: str) -> "Sheet":
+        numbers, widths, parts, rows = [], [], [], iter(rows)
+        while batch := list(itertools.islice(rows, 500)):
+            numbers += [number for number, _ in batch]
+            widths += [len(cells) for _, cells in batch]
+            parts.append(pa.array([cell for _, cells in batch for cell in cells], pa.string()))
+        blank = pa.array([""])  # stands for every cell that a short row lacks
+        cells = pc.utf8_trim_whitespace(pa.concat_arrays([*parts, blank]))
+        counts = np.array(widths, int)
+        starts = counts.cumsum() - counts
+        used = np.append(-1, np.flatnonzero(pc.binary_length(cells).to_numpy()))
+        filled = used[np.searchsorted(used, starts + counts) - 1] + 1 - starts
+        return cls(np.array(numbers, int), starts, counts, filled, cells, separator)[filled > 0]
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __getitem__(self, chosen: Any) -> "Sheet":
+        parts = self.numbers, self.starts, self.widths, self.filled
+        numbers, starts, widths, filled = (part[chosen] for part in parts)
+        return Sheet(numbers, starts, widths, filled, self.cells, self.separator)
+
+    def head(self, count: int = 200) -> list[Row]:
+        places = zip(self.numbers[:count], self.starts, self.widths, strict=False)
+        return [Row(int(n), self.cells[at : at + width].to_pylist()) for n, at, width in places]
+
+    def column(self, index: int) -> pa.Array:
+        return self.cells.take(
+            np.where(index < self.widths, self.starts + index, len(self.cells) - 1)
+        )
+
+    def has_cell(self, pattern: str) -> np.ndarray:
+        """For each row, whether any whole cell matches."""
+        found = np.append(0, matches(self.cells, pattern).cumsum())
+        return found[self.starts + self.widths] > found[self.starts]
+
+
+def matches(cells: pa.Array, pattern: str) -> np.ndarray:
+    found = pc.match_substring_regex(cells, f"^(?:{pattern})$", ignore_case=True)
+    return found.to_numpy(zero_copy_only=False)
+
+
+def column_named(name: str, names: Sequence[str], key: str) -> int:
+    """By its name, with or without its unit, or by its number from 1."""
+
+    def plain(text: str) -> str:
+        return " ".join(text.lower().lstrip("#").split())
+
+    for spelled in (str, plain, lambda text: re.sub(r"\s*[\[(].*", "", plain(text))):
+        found = [i for i, other in enumerate(names) if spelled(other) == spelled(name)]
+        if len(found) == 1:
+            return found[0]
+    if name.isdecimal() and 1 <= int(name) <= len(names):
+        return int(name) - 1
+    named = f"{values.listed(filter(None, names))}, or " if any(names) else ""
+    raise UserError(f"{key}: there is no one column {name!r}; use {named}1 to {len(names)}")
+
+
+def sheets_of(data: bytes) -> dict[str, Sheet]:
+    if data.startswith(b"PK\x03\x04"):
+        return _workbook(data)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise UserError("is an old binary Excel file; save it as .xlsx or .csv")
+    text, _, footer = contents.decode(data).partition("\n\0")  # Zeiss Elyra ends its table so
+    if "\0" in text or re.search(r"\0|\n[-\d][^\n:]*\n", footer):
+        raise UserError("is neither text nor an .xlsx workbook")
+    return {"": _delimited(text.split("\n"))}
+
+
+def _workbook(data: bytes) -> dict[str, Sheet]:
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
+            sheets = {}
+            for page in openpyxl.load_workbook(io.BytesIO(data), True, data_only=True).worksheets:
+                page.reset_dimensions()  # writers often get them wrong
+                cells = (["" if c is None else str(c) for c in row] for row in page.values)
+                sheets[page.title] = Sheet.of(enumerate(cells, 1), "")
+            return sheets
+    except Exception:  # openpyxl passes on whatever zip and XML raise
+        raise UserError("is a damaged workbook, or not .xlsx; save it as .xlsx or .csv") from None
+
+
+def _delimited(lines: list[str]) -> Sheet:
+    last = itertools.islice((line.strip(" ") for line in reversed(lines) if line.strip()), 200)
+    if (separator := _separator(list(last))) == " ":
+        return Sheet.of(enumerate(map(_spaced_cells, lines), 1), separator)
+    return Sheet.of(_separated(lines, separator), separator)
+
+
+def _separated(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    def reading(source: Iterable[str]) -> Any:
+        return csv.reader(source, delimiter=separator, skipinitialspace=True)
+
+    reader, last = reading(line + "\n" for line in lines), 0
+    try:
+        for cells in reader:
+            spans_rows, last = reader.line_num > last + 1, reader.line_num
+            if spans_rows and any(re.search(r"\n[-\d].*[,;\t|]", cell) for cell in cells):
+                raise csv.Error
+            if cells and separator in cells[0] and not any(cells[1:]):
+                cells = next(reading([cells[0].replace("\n", " ")]))  # a whole row, quoted as one
+            yield last, cells
+    except csv.Error:
+        raise UserError(f"has a quotation mark left open before row {reader.line_num}") from None
+
+
+def _spaced_cells(line: str) -> list[str]:
+    """Keeps "Position X [nm]" together, and NumPy's "# " with the name after it."""
+    if not _NEEDS_CARE.search(line):
+        return line.split()
+    return [cell.strip('"') for cell in _SPACED_CELL.findall(re.sub(r"^\s*#\s*", "#", line))]
+
+
+def _separator(lines: list[str]) -> str:
+    """Judged by the last lines, which are data. A comma may be a decimal mark, so it comes late."""
+    for mark in "\t;|":
+        if 2 * sum(mark in line for line in lines) > len(lines):
+            return mark
+    with_commas = [line for line in lines if "," in line]
+    spaced = sum(
+        len(words := line.replace('"', "").split()) > 1
+        and all(re.fullmatch(r"[^,]+(,\d+([eE][-+]?\d+)?)?", word) for word in words)
+        for line in with_commas
+    )
+    return "," if 2 * (len(with_commas) - spaced) > len(lines) else " "

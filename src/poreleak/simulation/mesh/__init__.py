@@ -1,0 +1,5 @@
+"""The walk inside a mesh.
+
+once a point:    pore_tables
+every particle:  population ─▶ walk ─▶ tracing, pores, mouths
+"""

@@ -1,0 +1,1 @@
+"""The walks inside a sheet, a cylinder or a sphere."""

@@ -1,0 +1,1 @@
+"""Random numbers, and the times that are drawn with them."""
