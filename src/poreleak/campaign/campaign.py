@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from poreleak.campaign.config.checks import Config
-from poreleak.campaign.config.grid import Grid
+from poreleak.campaign.config.grid import Expansion
 from poreleak.figures import catalogue
 from poreleak.problem.run import Run, run_named
 from poreleak.support import files
@@ -15,7 +15,7 @@ from poreleak.support import files
 class Campaign:
     def __init__(self, raw: dict[str, Any]) -> None:
         self.raw, self.config = raw, Config(raw)
-        grid = Grid(self.config)
+        grid = Expansion(self.config)
         self.cases, self.runs, self.skipped = grid.cases, grid.runs, list(grid.skipped.values())
         self.pinned: dict[str, Run] = {}  # tables to make again as they say that they were made
         self.results = self.config.results

@@ -15,14 +15,16 @@ import numpy as np
 from scipy import special
 
 from poreleak.errors import NoPrediction
-from poreleak.geometry.round.rectangular import Grid
+from poreleak.geometry.round.rectangular import Rectangular
 
 Response = Callable[[np.ndarray, np.ndarray, complex], np.ndarray]
 MOST_VALUES = 4e7  # of f, held at once
 
 
 class LatticeSolver:
-    def __init__(self, response: Response, grid: Grid, r: float, degree: int, split: float) -> None:
+    def __init__(
+        self, response: Response, grid: Rectangular, r: float, degree: int, split: float
+    ) -> None:
         """`split` is the width Δ of the crossover from sum to integral."""
         self.response, self.r, self.split = response, r, split
         pairs = [(n, mu) for n in range(0, degree + 1, 2) for mu in range(0, n + 1, 2)]
@@ -43,7 +45,7 @@ class LatticeSolver:
     def _radial(self, k: np.ndarray) -> np.ndarray:
         return special.spherical_jn(self.orders, self.r * k[:, None])[:, self.n // 2]
 
-    def _prepare_sum(self, grid: Grid) -> None:
+    def _prepare_sum(self, grid: Rectangular) -> None:
         steps, largest = (math.tau / grid.du, math.tau / grid.dv), 9 * self.split
         if largest**2 / (steps[0] * steps[1]) * len(self.n) > MOST_VALUES:
             raise NoPrediction("the pores are too close to touching for the solver")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from poreleak.geometry.round.rectangular import Grid
+from poreleak.geometry.round.rectangular import Rectangular
 from poreleak.problem.channel import Channel
 from poreleak.problem.point import Point
 from poreleak.theory import model
@@ -49,7 +49,7 @@ def outside_range(point: Point) -> str | None:
     if point.rho > 0.5 or point.r_hat > 0.1:
         return "it needs rho ≤ 0.5 and r_hat ≤ 0.1"
     lattice = point.pores.sites
-    if isinstance(lattice, Grid) and (
+    if isinstance(lattice, Rectangular) and (
         lattice.du > 3 if point.geometry == "sheet" else lattice.columns < 3
     ):
         return "the pores are several R apart"

@@ -28,7 +28,7 @@ class Case(NamedTuple):
     point: str  # the name of its run
 
 
-class Grid:
+class Expansion:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.runs: dict[str, Run] = {}

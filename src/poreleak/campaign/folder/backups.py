@@ -1,7 +1,7 @@
 """A second link to each finished table, for as long as a campaign runs.
 
 Snakemake deletes a job's output before it runs the job, and all the outputs of a group when one
-member fails. The spare outlasts that.
+member fails. The backup outlasts that.
 """
 
 import os
@@ -20,33 +20,33 @@ def _folder(results: Path) -> Path:
 
 
 def keep(table: Path) -> None:
-    spare = _folder(table.parents[1]) / table.name
+    backup = _folder(table.parents[1]) / table.name
     with suppress(OSError):  # not every file system has links
-        spare.parent.mkdir(parents=True, exist_ok=True)
-        spare.unlink(missing_ok=True)
-        os.link(table, spare)
+        backup.parent.mkdir(parents=True, exist_ok=True)
+        backup.unlink(missing_ok=True)
+        os.link(table, backup)
 
 
 def restore(table: Path, run: Run) -> bool:
-    """Put the spare in the table's place, if it is what the run asks for."""
-    spare = _folder(table.parents[1]) / table.name
-    if not tables.is_current(spare, run):
+    """Put the backup in the table's place, if it is what the run asks for."""
+    backup = _folder(table.parents[1]) / table.name
+    if not tables.is_current(backup, run):
         return False
     with files.replacing(table) as partial:
-        os.link(spare, partial)
+        os.link(backup, partial)
     return True
 
 
 def settle(results: Path) -> None:
-    """Put back the tables that were deleted and not made again, and drop the other spares."""
-    for spare in _folder(results).glob("*.parquet"):
-        table = results / "escape_times" / spare.name
-        with suppress(UserError), files.explaining(table):  # the spare stays for the next run
+    """Put back the tables that were deleted and not made again, and drop the other backups."""
+    for backup in _folder(results).glob("*.parquet"):
+        table = results / "escape_times" / backup.name
+        with suppress(UserError), files.explaining(table):  # the backup stays for the next run
             if table.exists():
-                spare.unlink()
+                backup.unlink()
             else:
                 table.parent.mkdir(exist_ok=True)  # Snakemake removes a folder that it empties
-                spare.rename(table)
+                backup.rename(table)
 
 
 def remove_partials(results: Path) -> None:

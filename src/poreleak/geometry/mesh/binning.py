@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from poreleak.geometry.mesh import triangles
-from poreleak.geometry.mesh.rays import CELL, ONE, OUTSIDE, Grid
+from poreleak.geometry.mesh.rays import CELL, ONE, OUTSIDE, RayGrid
 from poreleak.geometry.mesh.triangles import Mesh, dots, in_batches, lengths, unit
 
 CELL_OVER_EDGE = 1.2  # the fastest; finer cells miss the cache, and coarser ones list more faces
@@ -37,7 +37,7 @@ def planes_of(corners: np.ndarray) -> np.ndarray:
 
 def into_cells(
     pieces: np.ndarray, parents: np.ndarray, planes: np.ndarray
-) -> tuple[Grid, np.ndarray]:
+) -> tuple[RayGrid, np.ndarray]:
     """And the bricks that hold cells: all that are within one cell of the wall."""
     lows = np.floor(pieces.min(axis=1) - 1e-6).astype(np.int32)
     highs = np.floor(pieces.max(axis=1) + 1e-6).astype(np.int32)
@@ -63,7 +63,7 @@ def into_cells(
     np.minimum.at(lowest, cell, heights)
     cells["facing"] = facing.view("<i4")[:, 0]
     cells["offset"] = lowest - 1e-6 * (ONE + np.abs(lowest))  # single precision must not round up
-    grid = Grid(
+    grid = RayGrid(
         bricks.ravel(), (size[0], size[1], size[2]), cells, listed.astype(np.uint32), planes
     )
     return grid, near

@@ -27,7 +27,7 @@ CELL = np.dtype(
 )
 
 
-class Grid(NamedTuple):
+class RayGrid(NamedTuple):
     bricks: np.ndarray  # 2 × the first of its cells, plus 1 if it has 64; flat, with z fastest
     size: tuple[int, int, int]  # in bricks
     cells: np.ndarray  # and one more, to end the list of the last
@@ -109,7 +109,7 @@ def _to_next(x: float, direction: float) -> float:
 
 @inline
 def cast(
-    grid: Grid, start: Vector, heading: Vector, reach: float, ends_outside: bool
+    grid: RayGrid, start: Vector, heading: Vector, reach: float, ends_outside: bool
 ) -> tuple[float, int]:
     """The distance to the first face, met from either side, and that face; or NO_FACE."""
     gone, here = 0.0, start
@@ -132,7 +132,7 @@ def cast(
 
 @inline
 def _first_listed(
-    grid: Grid, cell: np.uint32, start: Vector, heading: Vector, reach: float
+    grid: RayGrid, cell: np.uint32, start: Vector, heading: Vector, reach: float
 ) -> tuple[float, int]:
     found: Any = NO_FACE
     first, last = grid.entries_of(cell)
@@ -147,7 +147,7 @@ def _first_listed(
     return reach, found
 
 
-def cast_all(grid: Grid, rays: np.ndarray, faces: np.ndarray) -> None:
+def cast_all(grid: RayGrid, rays: np.ndarray, faces: np.ndarray) -> None:
     """Each row is a start, a heading and a reach, which becomes the distance to any first face."""
     for i in range(len(rays)):
         start, heading = (rays[i, 0], rays[i, 1], rays[i, 2]), (rays[i, 3], rays[i, 4], rays[i, 5])

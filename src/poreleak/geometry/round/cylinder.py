@@ -6,7 +6,7 @@ from typing import NamedTuple
 from poreleak.compiled.arithmetic import Vector, azimuth, circle_point, folded
 from poreleak.compiled.inline import inline
 from poreleak.geometry.round.interfaces import Box
-from poreleak.geometry.round.rectangular import Grid
+from poreleak.geometry.round.rectangular import Rectangular
 
 
 class Cylinder(NamedTuple):
@@ -22,10 +22,10 @@ class Cylinder(NamedTuple):
         return math.pi * r * r
 
     @staticmethod
-    def lattice(area: float) -> Grid:
+    def lattice(area: float) -> Rectangular:
         """A whole number of columns, with the rings spaced so that the area is exact."""
         columns = max(1, math.floor(math.tau / math.sqrt(area) + 0.5))
-        return Grid(math.tau / columns, area * columns / math.tau, columns)
+        return Rectangular(math.tau / columns, area * columns / math.tau, columns)
 
     @staticmethod
     def box_of(area: float) -> Box:

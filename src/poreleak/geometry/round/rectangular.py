@@ -10,7 +10,7 @@ from poreleak.compiled.lanes import Lanes
 from poreleak.geometry.round.interfaces import Box
 
 
-class Grid(NamedTuple):
+class Rectangular(NamedTuple):
     du: float
     dv: float
     columns: int

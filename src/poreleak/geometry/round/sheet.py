@@ -6,7 +6,7 @@ from typing import NamedTuple
 from poreleak.compiled.arithmetic import Vector, folded
 from poreleak.compiled.inline import inline
 from poreleak.geometry.round.interfaces import Box
-from poreleak.geometry.round.rectangular import Grid
+from poreleak.geometry.round.rectangular import Rectangular
 
 
 class Sheet(NamedTuple):
@@ -22,8 +22,8 @@ class Sheet(NamedTuple):
         return math.pi * r * r
 
     @staticmethod
-    def lattice(area: float) -> Grid:
-        return Grid(math.sqrt(area), math.sqrt(area), columns=1)
+    def lattice(area: float) -> Rectangular:
+        return Rectangular(math.sqrt(area), math.sqrt(area), columns=1)
 
     @staticmethod
     def box_of(area: float) -> Box:

@@ -13,7 +13,7 @@ import numpy as np
 
 from poreleak.compiled.arithmetic import Vector, circle_point, dot, moved, scaled
 from poreleak.compiled.inline import inline
-from poreleak.geometry.mesh.rays import Grid
+from poreleak.geometry.mesh.rays import RayGrid
 from poreleak.geometry.round.sphere import tangents
 from poreleak.problem.point import Point
 from poreleak.simulation.mesh.pores import WEIGHT_SO_FAR, Pores
@@ -49,7 +49,7 @@ def fit(each: np.ndarray, point: Point, side: float) -> np.ndarray:
 
 
 @inline
-def point_of(grid: Grid, pores: Pores, pore: int, stream: Stream) -> tuple[Stream, Vector, int]:
+def point_of(grid: RayGrid, pores: Pores, pore: int, stream: Stream) -> tuple[Stream, Vector, int]:
     """A uniform point of the pore, and its face: drawn from the smaller of face and disk."""
     first, last, r = pores.each[pore].first, pores.each[pore].last, pores.radius
     before, centre = _weight_before(pores, first), pores.centre(pore)

@@ -5,14 +5,14 @@ import numpy as np
 from poreleak.compiled.arithmetic import Vector, dot, moved
 from poreleak.compiled.inline import inline
 from poreleak.compiled.lanes import Lanes, get, put
-from poreleak.geometry.mesh.rays import NO_FACE, OUTSIDE, Grid, cast
+from poreleak.geometry.mesh.rays import NO_FACE, OUTSIDE, RayGrid, cast
 from poreleak.simulation.batch import LOST, STILL_INSIDE, Batch
 from poreleak.simulation.sampling import streams
 
 
 @inline
 def launch(
-    grid: Grid, boxes: np.ndarray, batch: Batch, lanes: Lanes, i: int, particle: int
+    grid: RayGrid, boxes: np.ndarray, batch: Batch, lanes: Lanes, i: int, particle: int
 ) -> None:
     """From a uniform position in the domain."""
     stream = streams.stream_of(batch.key, batch.first + particle)
@@ -31,7 +31,7 @@ def launch(
 
 
 @inline
-def audit(grid: Grid, lanes: Lanes, busy: int) -> None:
+def audit(grid: RayGrid, lanes: Lanes, busy: int) -> None:
     """On the wall, or at a pore, a ray could not tell the side."""
     for i in range(busy):
         x, is_afloat = get(lanes.position, i), lanes.face[i] == NO_FACE
@@ -40,12 +40,12 @@ def audit(grid: Grid, lanes: Lanes, busy: int) -> None:
 
 
 @inline
-def _is_outside(grid: Grid, x: Vector) -> bool:
+def _is_outside(grid: RayGrid, x: Vector) -> bool:
     return _seems_outside(grid, x, 0) and _seems_outside(grid, x, 1)
 
 
 @inline
-def _seems_outside(grid: Grid, x: Vector, ray: int) -> bool:
+def _seems_outside(grid: RayGrid, x: Vector, ray: int) -> bool:
     """From inside, a ray meets a face's inner side first. One ray may graze, so two are asked."""
     heading = streams.direction_of(streams.stream_of(np.uint64(1), ray))
     _, face = cast(grid, x, heading, 1e9, True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from poreleak.compiled.arithmetic import Vector, dot, moved
 from poreleak.compiled.inline import inline
-from poreleak.geometry.mesh.rays import Grid
+from poreleak.geometry.mesh.rays import RayGrid
 
 NO_PORE = -1
 ARRIVED = 1e-4  # of the pore's radius
@@ -44,7 +44,7 @@ class Pores(NamedTuple):
 
 @inline
 def room_at(
-    grid: Grid, pores: Pores, cell: np.uint32, x: Vector, wanted: float
+    grid: RayGrid, pores: Pores, cell: np.uint32, x: Vector, wanted: float
 ) -> tuple[float, int, bool]:
     """The longest hop that the pores allow; the thin pore reached; and whether a mouth is near."""
     nearby = pores.nearby[cell]
@@ -60,7 +60,7 @@ def room_at(
 
 
 @inline
-def distance_to(grid: Grid, pores: Pores, pore: int, x: Vector, enough: float) -> float:
+def distance_to(grid: RayGrid, pores: Pores, pore: int, x: Vector, enough: float) -> float:
     """A lower bound, or any distance under 2h if it is that near. The pore is the part of its
     faces that is in its ball."""
     offset = moved(x, pores.centre(pore), -1.0)
@@ -80,7 +80,7 @@ def distance_to(grid: Grid, pores: Pores, pore: int, x: Vector, enough: float) -
 
 
 @inline
-def _to_part(grid: Grid, pores: Pores, part: int, x: Vector) -> float:
+def _to_part(grid: RayGrid, pores: Pores, part: int, x: Vector) -> float:
     if grid.is_over(pores.faces[part], x):
         return abs(grid.beyond(pores.faces[part], 0, x))
     least = 1e300
@@ -94,7 +94,7 @@ def _to_part(grid: Grid, pores: Pores, part: int, x: Vector) -> float:
 
 
 @inline
-def pore_at(grid: Grid, pores: Pores, face: int, x: Vector) -> int:
+def pore_at(grid: RayGrid, pores: Pores, face: int, x: Vector) -> int:
     """The pore that holds this point of this face, or NO_PORE."""
     nearby = pores.nearby[grid.cell_at(x)]
     for slot in range(nearby.first, nearby.last):

@@ -9,7 +9,7 @@ import numpy as np
 from poreleak.compiled.arithmetic import dot, moved
 from poreleak.compiled.inline import inline, prefetch
 from poreleak.compiled.lanes import LANES, Lanes, enqueue, get, put, queue_marked
-from poreleak.geometry.mesh.rays import NO_FACE, SLACK, Grid, plane_of, to_side
+from poreleak.geometry.mesh.rays import NO_FACE, SLACK, RayGrid, plane_of, to_side
 
 SHORT = 1e-8  # a particle stops this far before the wall, so that rounding leaves it inside
 TRIALS = 136  # pairs of a ray and a face that are tried together; their faces fit the cache
@@ -28,7 +28,7 @@ FIELDS = [
 
 
 @inline
-def find_cells(grid: Grid, lanes: Lanes, width: int) -> None:
+def find_cells(grid: RayGrid, lanes: Lanes, width: int) -> None:
     for i in range(width):
         lanes.brick[i], lanes.within[i] = grid.address_of(get(lanes.position, i))
     for i in range(width):  # a look-up does not vectorise, so each has a loop to itself
@@ -40,7 +40,7 @@ def find_cells(grid: Grid, lanes: Lanes, width: int) -> None:
 
 
 @inline
-def cross_cells(grid: Grid, lanes: Lanes, width: int) -> int:
+def cross_cells(grid: RayGrid, lanes: Lanes, width: int) -> int:
     """Returns how many rays met the wall. Their lanes are left in `queue`."""
     _plan_strides(lanes, width)
     marked = queue_marked(lanes, width)
@@ -71,7 +71,7 @@ def _plan_strides(lanes: Lanes, width: int) -> None:
 
 
 @inline
-def _pair_with_faces(grid: Grid, lanes: Lanes, marked: int) -> None:
+def _pair_with_faces(grid: RayGrid, lanes: Lanes, marked: int) -> None:
     trials = 0
     for i in lanes.queue[:marked]:
         first, last = grid.entries_of(lanes.cell[i])
@@ -88,7 +88,7 @@ def _pair_with_faces(grid: Grid, lanes: Lanes, marked: int) -> None:
 
 
 @inline
-def _try_pairs(grid: Grid, lanes: Lanes, trials: int) -> None:
+def _try_pairs(grid: RayGrid, lanes: Lanes, trials: int) -> None:
     """Cut each stride short at the first face that it leaves the domain through.
 
     No other face counts, so a particle on the wall cannot hit it again.

@@ -2,7 +2,7 @@
 
 1. Choose a length b that reaches no pore; if that is tiny, the particle is there. Where no reflex
    edge is near, the wall is convex, and the hop is one of `stars`, which is exact. Elsewhere it
-   is a billiard hop, whose length `floors` gives.
+   is a billiard hop, whose length `hop_limits` gives.
 2. Draw a uniform direction. On the wall, reverse it if it points out.
 3. Fly. At the wall a star's path ends, and a billiard's reflects like light. That is exact beside
    a flat wall, and keeps a uniform density uniform beside any.
@@ -31,7 +31,7 @@ from poreleak.compiled.lanes import (
     width_for,
 )
 from poreleak.geometry.mesh.hop_limits import AT_MOUTH, NEAR_PORE, STAR, hop_within
-from poreleak.geometry.mesh.rays import NO_FACE, Grid
+from poreleak.geometry.mesh.rays import NO_FACE, RayGrid
 from poreleak.problem.point import Point
 from poreleak.simulation.batch import LOST, Batch
 from poreleak.simulation.mesh import mouths, population, pore_tables, tracing
@@ -59,14 +59,14 @@ class Rules(NamedTuple):
     clock: np.ndarray
 
 
-def scene_of(point: Point) -> tuple[Grid, Pores, Rules]:
+def scene_of(point: Point) -> tuple[RayGrid, Pores, Rules]:
     cells = point.wall.surface.cells  # type: ignore[attr-defined]
     rules = Rules(cells.side**2, cells.boxes(), cells.limits, clocks.star_clock())
     grid = cells.grid._replace(planes=aligned(cells.grid.planes))  # two cache lines a face
     return grid, pore_tables.pores_of(point), rules
 
 
-def walk(grid: Grid, pores: Pores, rules: Rules, batch: Batch, memory: np.ndarray) -> int:
+def walk(grid: RayGrid, pores: Pores, rules: Rules, batch: Batch, memory: np.ndarray) -> int:
     """Run a batch of particles to their ends. Returns the number of hops."""
     lanes, launched, busy, hops, rounds = memory[0], 0, 0, 0, 0
     while not intrinsics.is_set(batch.stop):
@@ -97,7 +97,7 @@ def queue_landed(lanes: Lanes, busy: int) -> int:
 
 
 @inline
-def choose_hops(grid: Grid, pores: Pores, rules: Rules, lanes: Lanes, landed: int) -> None:
+def choose_hops(grid: RayGrid, pores: Pores, rules: Rules, lanes: Lanes, landed: int) -> None:
     """Most take the hop that their cell has stored. The few near a pore measure to it."""
     near = 0
     for i in lanes.queue[:landed]:
@@ -126,7 +126,7 @@ def draw_directions(lanes: Lanes, landed: int) -> None:
 
 
 @inline
-def take_off(grid: Grid, rules: Rules, lanes: Lanes, landed: int) -> None:
+def take_off(grid: RayGrid, rules: Rules, lanes: Lanes, landed: int) -> None:
     for slot, i in enumerate(lanes.queue[:landed]):
         heading = widened(get(lanes.direction, np.uint64(slot)))
         if lanes.face[i] != NO_FACE:
@@ -143,7 +143,7 @@ def duration_of(rules: Rules, lanes: Lanes, i: np.uint32, delta: float) -> float
 
 
 @inline
-def fly(grid: Grid, pores: Pores, rules: Rules, lanes: Lanes, width: int) -> None:
+def fly(grid: RayGrid, pores: Pores, rules: Rules, lanes: Lanes, width: int) -> None:
     hits = tracing.cross_cells(grid, lanes, width)
     for i in lanes.queue[:hits]:
         if lanes.kind[i] == STAR:
@@ -154,7 +154,7 @@ def fly(grid: Grid, pores: Pores, rules: Rules, lanes: Lanes, width: int) -> Non
 
 
 @inline
-def reflect(grid: Grid, lanes: Lanes, i: np.uint32) -> None:
+def reflect(grid: RayGrid, lanes: Lanes, i: np.uint32) -> None:
     heading, normal = get(lanes.heading, i), grid.normal(lanes.face[i])
     put(lanes.heading, i, moved(heading, normal, -2 * dot(normal, heading)))
     lanes.bounces[i] += 1
@@ -163,7 +163,7 @@ def reflect(grid: Grid, lanes: Lanes, i: np.uint32) -> None:
 
 
 @inline
-def enters_pore(grid: Grid, pores: Pores, lanes: Lanes, i: np.uint32) -> bool:
+def enters_pore(grid: RayGrid, pores: Pores, lanes: Lanes, i: np.uint32) -> bool:
     """If so it goes through the channel, or comes back with part of a hop left to fly."""
     pore = pore_at(grid, pores, lanes.face[i], get(lanes.position, i))
     if pore == NO_PORE:
