@@ -41,12 +41,14 @@ def _listed_pores(run: Run) -> int:
     return run.point.count if run.point.pores.is_listed else 0
 
 
+def _seconds_a_hop(run: Run) -> float:
+    usual = SECONDS_A_HOP["listed" if _listed_pores(run) else "lattice"]
+    return SECONDS_A_HOP.get(run.method) or SECONDS_A_HOP.get(run.point.wall.kernel, usual)
+
+
 def cpu_seconds(run: Run) -> float:
-    kind = "hybrid" if run.method == "hybrid" else "listed" if _listed_pores(run) else "lattice"
-    kind = kind if run.point.wall.is_round else "mesh"
-    return (
-        run.particles * hops(run) * SECONDS_A_HOP[kind] + _listed_pores(run) * SECONDS_A_LISTED_PORE
-    )
+    walking = run.particles * hops(run) * _seconds_a_hop(run)
+    return walking + _listed_pores(run) * SECONDS_A_LISTED_PORE
 
 
 def group(run: Run) -> str | None:
@@ -75,8 +77,7 @@ def priorities(runs: dict[str, Run]) -> dict[str, int]:
     ranks: dict[tuple[str, bool, str], int] = {}
     order = {}
     for name, run in runs.items():
-        shape = run.point.geometry if run.point.wall.is_round else "mesh"
-        kernel = shape, run.point.pores.is_listed, run.method
+        kernel = run.point.wall.kernel, run.point.pores.is_listed, run.method
         is_first = kernel not in ranks
         order[name] = AFTER_COMPILING * (1 + is_first) - 1 - ranks.setdefault(kernel, len(ranks))
     return order

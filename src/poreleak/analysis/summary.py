@@ -22,7 +22,7 @@ from poreleak.problem.run import Run
 from poreleak.support import files
 from poreleak.theory import exact, model, refined
 from poreleak.theory.law import symbols
-from poreleak.theory.prediction import closed_form
+from poreleak.theory.prediction import closed_form, is_rough
 
 Row = dict[str, Any]
 _WHOLE = ("particles", "escaped", "layout_seed", "cluster_size", "pore_count")
@@ -43,7 +43,7 @@ def row_of(
     lab = columns.in_lab_units(organelle, fit.kappa, fit.mean_time, fit.mean_time_se, median)
     row |= {key: lab.pop(key) for key in ("kappa_per_s", "permeability_um_per_s") if key in lab}
     row |= columns.described(organelle) | lab
-    round_time = None if run.point.wall.is_round else sphere.mean_time(run.point)
+    round_time = sphere.mean_time(run.point) if is_rough(run.point.wall) else None
     row["time_over_sphere"] = round_time and fit.mean_time and fit.mean_time / round_time
     row |= {"mesh_file": organelle.given.get("mesh"), "where": organelle.given.get("where")}
     conditions = (part.partition("=") for part in (row["where"] or "").split(",") if part)
@@ -66,7 +66,7 @@ def aligned(rows: Sequence[Row]) -> list[Row]:
 def _in_units_of_r(run: Run, fit: Fit, kappa_exact: float | None) -> Row:
     point, pores = run.point, run.point.pores.file
     nu, rho, r, channel = given = symbols(point)
-    fastest = model.kappa_max(nu, r, channel) if point.wall.is_round else None
+    fastest = None if is_rough(point.wall) else model.kappa_max(nu, r, channel)
     modelled = 1 / closed_form("model", point.wall, given).mean_time
     is_even = not point.pores.is_listed
     return {

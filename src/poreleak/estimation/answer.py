@@ -8,7 +8,7 @@ from poreleak.lab import columns
 from poreleak.lab.organelle import Organelle
 from poreleak.theory import exact, model
 from poreleak.theory.law import Law, Symbols
-from poreleak.theory.prediction import closed_form
+from poreleak.theory.prediction import closed_form, is_rough
 
 SHARES = ("share_wall", "share_search", "share_channel", "share_outside")
 
@@ -37,6 +37,10 @@ class Answer:
         return _symbols(self.organelle, self.rho)
 
     @property
+    def is_the_papers(self) -> bool:
+        return self.theory == "model" and not is_rough(self.organelle.wall)
+
+    @property
     def kappa_hat(self) -> float:
         nu, _, r, channel = self.symbols
         return 1 / (self.law.mean_time * model.kappa_max(nu, r, channel))
@@ -63,15 +67,15 @@ class Answer:
     def time_behind(self, resistance: float) -> float:
         """What τ gains from a resistance in each pore."""
         nu, rho, r, _ = self.symbols
-        if self.theory == "model" and self.organelle.wall.is_round:
+        if self.is_the_papers:
             sigma = model.sigma(r)
             return resistance * (sigma / 2 + (2 - sigma) / (2 * nu * rho))
         return resistance / (nu * rho)
 
     def shares(self) -> dict[str, float]:
         """Of τ. The outside's is all that a bath adds, and the search has what is left."""
-        (nu, _, _, channel), time = self.symbols, self.law.mean_time
-        wall = 1 / (nu * (nu + 2)) if self.organelle.wall.is_round else 0.0
+        channel, time = self.organelle.channel, self.law.mean_time
+        wall = self.organelle.wall.time_to_reach
         outside = self.time_behind(channel.bath_resistance) + channel.bath_delay
         inside = self.time_behind(channel.resistance) + channel.delay - outside
         parts = wall, time - wall - inside - outside, inside, outside
@@ -84,7 +88,6 @@ class Answer:
             columns.described(organelle, self.rho),
             (organelle.pore_area / self.rho) ** 0.5,
         )
-        has_slope = self.theory == "model" and organelle.wall.is_round
         return {
             "rho": self.rho,
             "pore_count": lab["total_pores"],
@@ -95,7 +98,7 @@ class Answer:
             **lab,
             **self.rates,
             "half_life_s": self.half_life_s,
-            "slope": model.slope(nu, r, channel) if has_slope else None,
+            "slope": model.slope(nu, r, channel) if self.is_the_papers else None,
             **self.shares(),
         }
 

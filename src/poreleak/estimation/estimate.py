@@ -13,12 +13,19 @@ from poreleak.estimation.measurements import Measurement, Underspecified, measur
 from poreleak.lab.organelle import Organelle
 from poreleak.parameters import keys
 from poreleak.theory import refined, rough
-from poreleak.theory.prediction import THEORIES
+from poreleak.theory.prediction import THEORIES, is_rough
 
 # Earlier releases took these without a word where they could not be used.
 _LENIENT = ("diffusivity", "length", "area")
-_WITH_INTERVALS = ("rho", "pore_count", "total_pores", "density_per_um2")
-_WITH_INTERVALS += ("kappa_per_s", "mean_time_s", "half_life_s")  # type: ignore[assignment]
+_WITH_INTERVALS = (
+    "rho",
+    "pore_count",
+    "total_pores",
+    "density_per_um2",
+    "kappa_per_s",
+    "mean_time_s",
+    "half_life_s",
+)
 
 
 class Estimate:
@@ -46,7 +53,7 @@ class Estimate:
 
     @property
     def trusted(self) -> str | None:
-        if not self.best.organelle.wall.is_round:
+        if is_rough(self.best.organelle.wall):
             return None
         return self.best.theory
 
@@ -123,7 +130,7 @@ class Estimate:
             decays.draw(target, decay.file, decay.times, decay.signal, decay.fitted(curve))
 
     def _judge(self) -> None:
-        if not self.best.organelle.wall.is_round:
+        if is_rough(self.best.organelle.wall):
             return warn(f"this is only rough: {rough.CAUTION}. Simulate it for the true rate")
         if answer := self.answers.get("refined"):
             organelle = answer.organelle

@@ -28,7 +28,7 @@ def measurement_of(key: str, value: Any, given: dict[str, Any]) -> Measurement:
 
     def predicted(answer: Answer) -> float:
         if key != "kappa_hat" and not answer.organelle.seconds:
-            size = "radius" if answer.organelle.wall.is_round else "mesh_scale"
+            size = answer.organelle.wall.size_key
             raise Underspecified(f"{key}: needs {size} and diffusivity too")
         if isinstance(value, Decay):
             return value.rate_for(answer)

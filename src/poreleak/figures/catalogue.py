@@ -11,8 +11,16 @@ from poreleak.problem.run import Run
 MOST_PANELS = 12
 PAPER = ("fig1b", "fig1c", "fig2b", "fig2c", "fig3a", "fig3b", "fig3c", "fig5b", "fig5c")
 # Other figures show these, or they make no rate of their own.
-_NOT_SWEPT = ("geometry", "layout", "layout_seed", "cluster_size", "cluster_gap", "concentration")
-_NOT_SWEPT += ("method", "dt")  # type: ignore[assignment]
+_NOT_SWEPT = (
+    "geometry",
+    "layout",
+    "layout_seed",
+    "cluster_size",
+    "cluster_gap",
+    "concentration",
+    "method",
+    "dt",
+)
 _PAPERS_AXES = ("rho", "r_hat", "ell_hat", "pore_radius", "channel_length")
 _DEFAULTS = {"channel_length": 0.0, "ell_hat": 0.0, "drive": 0.0, "open_probability": 1.0}
 _DEFAULTS |= {"partition": 1.0, "hindrance": 1.0}
@@ -81,14 +89,14 @@ def _for_geometry(geometry: str, cases: Cases, runs: dict[str, Run]) -> list[Ent
     in_seconds = any(organelle.seconds for organelle, _ in cases)
     shown = [case for case in cases if case[0].seconds or not in_seconds]
     swept = [k for k in varied([given_of(o, runs[n]) for o, n in shown]) if k not in _NOT_SWEPT]
-    is_round = geometry in keys.ROUND
+    is_the_papers = geometry in keys.ROUND
 
     def entry(name: str, kind: str, key: str = "", category: str = "Rates") -> Entry:
         is_timed = in_seconds and kind != "kappa_hat"
         return Entry(f"{name}_{geometry}", kind, geometry, category, points, key, is_timed)
 
     entries = [entry("remaining", "remaining", category="Times")] if in_seconds else []
-    if in_seconds or not is_round:
+    if in_seconds or not is_the_papers:
         amount = shown[0][0].amount or ""
         main = amount if amount in swept or not swept else swept[0]
         entries.append(entry("kappa", "rate", main))
@@ -99,7 +107,7 @@ def _for_geometry(geometry: str, cases: Cases, runs: dict[str, Run]) -> list[Ent
     entries += [entry(f"rate_{key}", "rate", key) for key in swept]
     if in_seconds and len({o.given.get("voltage") for o, _ in shown} - {None}) > 1:
         entries.append(entry("current_voltage", "current", "voltage"))
-    entries += [entry("kappa_hat", "kappa_hat")] if is_round else []
+    entries += [entry("kappa_hat", "kappa_hat")] if is_the_papers else []
     return [*entries, entry("distributions", "distributions", category="Times")]
 
 

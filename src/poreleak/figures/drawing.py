@@ -19,13 +19,14 @@ from poreleak.figures import (
 )
 from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results
+from poreleak.parameters import keys
 from poreleak.support import files
 
 
 def _pores(results: Results, entry: Entry) -> Figure:
     shares = pd.read_csv(results.folder / "pores" / f"{entry.subject}.csv")
     point, escapes = results.runs[entry.subject].point, shares.escapes.to_numpy()
-    if not point.wall.is_round:
+    if point.geometry in keys.MESHED:
         from poreleak.figures import surfaces
 
         with files.replacing(results.folder / "cache" / "views" / f"{entry.name}.json") as partial:

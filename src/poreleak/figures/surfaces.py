@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from poreleak.figures import style
 from poreleak.geometry.mesh import triangles
 from poreleak.geometry.mesh.triangles import Mesh
+from poreleak.geometry.mesh.wall import meshed
 from poreleak.problem.point import Point
 
 MOST_PORES = 5000  # on the page
@@ -17,7 +18,7 @@ MOST_PORES = 5000  # on the page
 
 def _upright(point: Point, most_triangles: int) -> tuple[Mesh, np.ndarray]:
     """The mesh and the pores, with the longest direction along x, in a ball of radius one."""
-    mesh = _coarser(point.wall.surface.mesh, most_triangles)  # type: ignore[attr-defined]
+    mesh = _coarser(meshed(point.wall).surface.mesh, most_triangles)
     middle = (mesh.vertices.min(axis=0) + mesh.vertices.max(axis=0)) / 2
     axes = np.linalg.eigh(np.cov(mesh.vertices.T))[1][:, ::-1]
     axes[:, 2] *= np.linalg.det(axes)  # a mirror would turn the faces inside out

@@ -15,7 +15,21 @@ class Wall:
 
     name: str
     label: str  # stands for the wall in a point's name
-    is_round: ClassVar[bool]
+    theories: ClassVar[tuple[str, ...]]  # that have an answer for it, the best last
+    methods: ClassVar[tuple[str, ...]]  # that can walk in it
+    size_key: ClassVar[str]  # which gives it a size in nm
+    widest_pore: ClassVar[float]  # r̂
+    is_round: ClassVar[bool]  # a sheet, cylinder or sphere: one of the paper's shapes
+
+    @property
+    def kernel(self) -> str:
+        """Walls that give the same word share their compiled walk."""
+        return self.name
+
+    @property
+    def time_to_reach(self) -> float:
+        """From a uniform start, where a formula knows it."""
+        return 0.0
 
     @property
     def nu(self) -> int:
@@ -42,12 +56,15 @@ class Wall:
         return 0
 
     def checked_radius(self, r_hat: Any) -> float:
-        """A mesh's R can be small beside its parts, so its pores may be wider."""
-        return values.number("r_hat", r_hat, 1e-6, 0.5 if self.is_round else 10)
+        return values.number("r_hat", r_hat, 1e-6, self.widest_pore)
 
     def in_own_frame(self, points: Any) -> Any:
         """As the user knows them, if the wall came from a file."""
         return points
+
+    def labelled(self, label: str) -> "Wall":
+        """The same under another label, if its label came from a file's name."""
+        return self
 
     def pore_area(self, r: float) -> float:
         return math.pi * r * r
@@ -64,6 +81,10 @@ class Wall:
 @dataclass(frozen=True)
 class RoundWall(Wall):
     name: str
+    theories = ("model", "refined", "exact")
+    methods = ("stars", "hybrid")
+    size_key = "radius"
+    widest_pore = 0.5
     is_round = True
 
     def __post_init__(self) -> None:
@@ -78,6 +99,10 @@ class RoundWall(Wall):
     @property
     def nu(self) -> int:
         return self.shape.nu()
+
+    @property
+    def time_to_reach(self) -> float:
+        return 1 / (self.nu * (self.nu + 2))
 
     @property
     def area(self) -> float | None:

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from typing import Any
 
 from poreleak.errors import ImpossiblePoint, UserError, warn
+from poreleak.geometry.measured import MeasuredPores
 from poreleak.lab.body import body_of
 from poreleak.lab.pore import Pore
 from poreleak.parameters import keys, values
@@ -50,14 +51,14 @@ class Organelle:
             raise UserError(f"{amounts[0]}: {how}; give only one of {', '.join(amounts)}")
         self.amount = amounts[0] if amounts else None
         self.wall, self.radius_nm, self.area, self.measured = body_of(given)
-        if self.radius_nm is None and (self.measured or not self.wall.is_round):
+        if self.radius_nm is None and (self.measured or "mesh" in given):
             self._check_needs_no_unit()
         self.pore = Pore(given, self.wall, self.radius_nm)
         self.open_probability = given.get("open_probability", 1.0)
 
     def _check_needs_no_unit(self) -> None:
         if any(self.given.get(key) for key in ("pore_radius", "channel_length", "molecule_radius")):
-            file, key = ("pores", "scale") if self.wall.is_round else ("mesh", "mesh_scale")
+            file, key = ("mesh", "mesh_scale") if "mesh" in self.given else ("pores", "scale")
             raise UserError(
                 f"{self.given[file]}: does not say its unit; give {key}, such as 1nm, or use r_hat"
             )
@@ -66,11 +67,11 @@ class Organelle:
         """An error, or a warning for what an earlier release took without a word."""
         given, unused = self.given, dict[str, str]()
         if self.radius_nm is None:
-            size = "radius" if self.wall.is_round else "mesh_scale"
+            size = self.wall.size_key
             scaled = (key for key in ("diffusivity", "viscosity", "length", "area") if key in given)
             unused = dict.fromkeys(scaled, f"{size} is needed with it, such as 50nm")
         elif (
-            self.wall.is_round
+            self.wall.size_key == "radius"
             and abs(given.get("radius", self.radius_nm) / self.radius_nm - 1) > 1e-3
         ):
             unused["radius"] = f"the file of pores gives {self.radius_nm:.5g} nm"
@@ -175,12 +176,12 @@ class Organelle:
         return wanted, self._whole(wanted) or (self.given.get("cluster_size", 1) if wanted else 0)
 
     def point_keys(self, gated: bool = True) -> dict[str, Any]:
+        """Those of its Point, but for the wall and any measured pores."""
         given = self.pore.keys | {key: self.given[key] for key in _ARRANGEMENT if key in self.given}
-        given |= {"geometry": self.wall.name, "_wall": None if self.wall.is_round else self.wall}
         if "cluster_gap" in given:
             given["cluster_gap"] = self.pore.in_radii("cluster_gap", given["cluster_gap"])
         if self.measured:
-            return self._with_file(given, gated)
+            return self._with_file(given, self._open_ones(gated))
         if self.amount == "rho" and (self.usable == 1 or self.rho == 0):
             return given | {"rho": self.given["rho"]}
         if not self.wall.area:
@@ -189,17 +190,25 @@ class Organelle:
         rho = count * self.wall.pore_area(given["r_hat"]) / self.wall.area
         return given | {"rho": values.significant(rho, max(6, len(str(count)) + 2))}
 
-    def _with_file(self, given: dict[str, Any], gated: bool) -> dict[str, Any]:
+    def _open_ones(self, gated: bool) -> MeasuredPores:
         assert self.measured
-        seed = given.pop("layout_seed", 1) if "open_probability" in self.given else 1
+        count = self._open_pores()[1]
+        if gated and count < len(self.measured.rows):
+            return self.measured.opened(count, self.given.get("layout_seed", 1))
+        return self.measured
+
+    def _with_file(self, given: dict[str, Any], measured: MeasuredPores) -> dict[str, Any]:
+        if "open_probability" in self.given:
+            given.pop("layout_seed", None)  # it chose which are open
         if arranged := [key for key in _ARRANGEMENT if key in given]:
             raise UserError(f"{arranged[0]}: follows from the pore file; leave it out")
-        measured, count = self.measured, self._open_pores()[1]
-        if gated and count < len(measured.rows):
-            measured = measured.opened(count, seed)
         wall = self.wall.area or math.prod(measured.box)
         rho = len(measured.rows) * self.wall.pore_area(given["r_hat"]) / wall
-        return given | {"rho": min(values.significant(rho, 4), 1), "_measured": measured}
+        return given | {"rho": min(values.significant(rho, 4), 1)}
+
+    def _point_with(self, gated: bool = True, **changes: float) -> Point:
+        measured = self._open_ones(gated) if self.measured else None
+        return Point.on(self.wall, measured, **self.point_keys(gated) | changes)
 
     @functools.cached_property
     def point(self) -> Point:
@@ -211,9 +220,9 @@ class Organelle:
             if self.measured:
                 self.measured.check_clear(r_hat)
             elif self.rho > 0.4:
-                Point(**dict[str, Any](given, r_hat=r_hat, rho=rho))
+                self._point_with(True, r_hat=r_hat, rho=rho)
         try:
-            return Point(**given)
+            return self._point_with()
         except UserError as error:
             if self.amount in ("pore_count", "density") and str(error).startswith("rho: "):
                 raise type(error)(f"{self.amount}: gives {error}") from None
@@ -223,7 +232,7 @@ class Organelle:
     def ungated_point(self) -> Point:
         """For theory, which needs no choice of which measured pores are open."""
         is_gated = self.point and self.measured and self.open_probability < 1
-        return Point(**self.point_keys(gated=False)) if is_gated else self.point
+        return self._point_with(gated=False) if is_gated else self.point
 
     @property
     def open_fraction(self) -> float:

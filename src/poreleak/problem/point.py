@@ -51,6 +51,12 @@ class Point:
     _wall: Wall | None = field(default=None, repr=False)
     _measured: MeasuredPores | None = field(default=None, repr=False)
 
+    @classmethod
+    def on(cls, wall: Wall, measured: MeasuredPores | None = None, **given: Any) -> "Point":
+        """With a wall, or pores, that came from files."""
+        is_plain = wall.name in keys.ROUND and wall == RoundWall(wall.name)
+        return cls(wall.name, **given, _wall=None if is_plain else wall, _measured=measured)
+
     def __post_init__(self) -> None:
         settle = functools.partial(object.__setattr__, self)
         for key in (*_ALWAYS, *channel.DEFAULTS):

@@ -3,10 +3,13 @@
 import dataclasses
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from poreleak.errors import UserError
+from poreleak.geometry.measured import MeasuredPores
+from poreleak.geometry.walls import RoundWall
 from poreleak.parameters import keys, values
 from poreleak.parameters.keys import SETTINGS
 from poreleak.problem.point import Point
@@ -50,7 +53,9 @@ class Run:
             )
 
     def _check_is_the_papers(self) -> None:
-        beyond = [*self.point.channel.parameters(), *["mesh"] * (not self.point.wall.is_round)]
+        beyond = list(self.point.channel.parameters())
+        if self.method not in self.point.wall.methods:
+            beyond.append(self.point.wall.kernel)
         if beyond:
             raise UserError(
                 f"method: hybrid is the paper's, and takes no {' or '.join(beyond)}; use stars"
@@ -86,10 +91,11 @@ def returns(point: Point) -> float:
     return 4 * point.channel.resistance / (math.pi * point.r_hat)
 
 
-def run_from(given: dict[str, Any], **extra: Any) -> Run:
-    """The inverse of Run.parameters. What came from files must be passed in, already read."""
-    names = (field.name for field in dataclasses.fields(Point))
-    point = Point(**{key: given[key] for key in names if key in given}, **extra)
+def run_from(given: Mapping[str, Any], measured: MeasuredPores | None = None) -> Run:
+    """The inverse of Run.parameters on a round wall. A file of pores comes already read."""
+    names = [field.name for field in dataclasses.fields(Point) if field.name != "geometry"]
+    wall = RoundWall(keys.read("geometry", given["geometry"]))
+    point = Point.on(wall, measured, **{key: given[key] for key in names if key in given})
     return Run(point, **{key: given[key] for key in SETTINGS if key in given})
 
 

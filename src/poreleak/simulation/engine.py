@@ -54,7 +54,7 @@ def scene_of(point: Point) -> tuple[Shape, Pores, np.ndarray]:
 def _walk_for(run: Run) -> tuple[ModuleType, tuple[Any, ...], int]:
     """The kernel's module, what it is given, and the fewest particles that are worth a chunk."""
     point = run.point
-    if not point.wall.is_round:
+    if point.wall.kernel == "mesh":
         from poreleak.simulation.mesh import walk
 
         return walk, walk.scene_of(point), 1024

@@ -38,8 +38,13 @@ class Prediction:
         return _law(self._point, "model", self._fraction).survival(times)
 
 
+def is_rough(wall: Wall) -> bool:
+    """Whether the model is only the leading order, for want of a formula for this shape."""
+    return "refined" not in wall.theories
+
+
 def closed_form(theory: str, wall: Wall, given: Symbols) -> Law:
-    if wall.is_round:
+    if not is_rough(wall):
         return (model if theory == "model" else refined).law(*given)
     if theory == "refined":
         raise NoPrediction("the refined formula is for a sheet, cylinder or sphere")
@@ -56,7 +61,7 @@ def predict(point: Point, theory: str, fraction: float = 1.0) -> Prediction:
     """With each of the point's pores open for this fraction of the time."""
     theory = values.choice("theory", theory, THEORIES)
     time = _law(point, theory, fraction).mean_time
-    if not point.wall.is_round:
+    if is_rough(point.wall):
         warn(f"this is only rough: {rough.CAUTION}")
     elif theory == "refined" and (reason := refined.outside_range(point)):
         warn(f"the refined formula may be more than 1% off here: {reason}")

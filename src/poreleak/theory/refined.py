@@ -42,7 +42,7 @@ def _wall(nu: int, rho: Any, r: Any) -> Any:
 
 def outside_range(point: Point) -> str | None:
     """Why the formula may be more than 1% off at this point, if it may."""
-    if not point.wall.is_round:
+    if "refined" not in point.wall.theories:
         return "it is for a sheet, cylinder or sphere"
     if point.layout != "lattice":
         return "it assumes evenly spread pores"

@@ -122,17 +122,18 @@ class Labels:
         self._owners: dict[str, str] = {}
 
     def kept_apart(self, organelle: Organelle) -> Organelle:
-        if not organelle.wall.is_round:
-            organelle.wall = self._unique("", organelle.wall, str(organelle.wall.parameters()))
+        wall = organelle.wall
+        organelle.wall = wall.labelled(self._unique("", wall.label, str(wall.parameters())))
         if pores := organelle.measured:
             identity = f"{pores.file} {organelle.wall.name} {pores.reading}"
-            organelle.measured = self._unique(organelle.wall.label, pores, identity)
+            label = self._unique(organelle.wall.label, pores.label, identity)
+            organelle.measured = dataclasses.replace(pores, label=label)
         return organelle
 
-    def _unique(self, scope: str, source: Any, identity: str) -> Any:
-        if self._owners.setdefault(f"{scope} {source.label}", identity) == identity:
-            return source
-        return dataclasses.replace(source, label=f"{source.label}-{values.digest(identity, 6)}")
+    def _unique(self, scope: str, label: str, identity: str) -> str:
+        if self._owners.setdefault(f"{scope} {label}", identity) == identity:
+            return label
+        return f"{label}-{values.digest(identity, 6)}"
 
 
 def _layouts(block: Axes) -> list[Axes]:

@@ -67,4 +67,4 @@ def _run_of(stored: dict[str, Any]) -> Run:
     reading = dict(stored["pores"])
     file, _, label = (reading.pop(key) for key in ("file", "sha256", "label"))
     pores = placing.on_round_wall(file, stored["geometry"], reading)
-    return run_from(stored, _measured=dataclasses.replace(pores, label=label))
+    return run_from(stored, dataclasses.replace(pores, label=label))

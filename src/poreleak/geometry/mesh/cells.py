@@ -2,12 +2,10 @@
 
 import itertools
 import math
-from typing import Any
 
 import numpy as np
 from scipy import ndimage
 
-from poreleak.compiled import jit
 from poreleak.geometry.mesh import binning, hop_limits, rays, triangles
 from poreleak.geometry.mesh.edges import Edges
 from poreleak.geometry.mesh.hop_limits import FAR
@@ -41,13 +39,6 @@ class Cells:
         self.tree = triangles.tree_of(middles)
         self.grid, self._near = binning.into_cells(pieces, self.parents, planes)
 
-    def cast(self, starts: np.ndarray, headings: Any, reach: Any) -> tuple[np.ndarray, np.ndarray]:
-        """The distance to the first face, met from either side, and that face."""
-        table, faces = np.empty((len(starts), 7)), np.empty(len(starts), np.int64)
-        table[:, :3], table[:, 3:6], table[:, 6] = starts, headings, reach
-        jit.compiled(rays.cast_all, self.grid, table, faces)(self.grid, table, faces)
-        return table[:, 6], faces
-
     def _find_crossing(self) -> np.ndarray | None:
         """Where two faces cross, an edge of one goes through the other."""
         places = in_batches(self._piercings, self.edges.first)
@@ -57,7 +48,7 @@ class Cells:
         start, end = (self.mesh.vertices[at[sides]] for at in (self.edges.starts, self.edges.ends))
         heading, reach = unit(end - start), lengths(end - start) - 2e-4
         start = start + 1e-4 * heading  # clear of the faces that meet at its ends
-        distances, faces = self.cast(start, heading, reach.clip(0))
+        distances, faces = rays.first_faces(self.grid, start, heading, reach.clip(0))
         hits = np.flatnonzero((faces != NO_FACE) & (reach > 0))
         return start[hits] + distances[hits, None] * heading[hits]
 
@@ -70,7 +61,7 @@ class Cells:
         probes = np.zeros(count + 1, np.int64)
         probes[region[empty]] = empty
         heading = unit(np.array([0.53, 0.31, 0.79]))
-        faces = self.cast(self._origins(probes) + 2.1, heading, FAR)[1]
+        faces = rays.first_faces(self.grid, self._origins(probes) + 2.1, heading, FAR)[1]
         is_inside = (faces != NO_FACE) & (self.grid.planes[faces, :3] @ heading > 0)
         self._far = empty[is_inside[region[empty]]]
         bricks[self._far] = 2 * (len(self.grid.cells) - 1 + np.arange(len(self._far)))
@@ -96,7 +87,8 @@ class Cells:
         # A lower bound. The exact distance is slow from the middle of a round shape.
         to_wall = self.tree.query(centres[empty], eps=0.2, workers=-1)[0] / 1.2
         cells["clear"][empty] = (to_wall - self.piece_radius - reaches[empty]).clip(0)
-        limits = hop_limits.limits_at(centres, reaches, *hop_limits.reflex_marks(self, tolerance))
+        marks, floors = hop_limits.reflex_marks(self.mesh, self.edges, self.grid, tolerance)
+        limits = hop_limits.limits_at(centres, reaches, marks, floors)
         self.limits = np.concatenate([np.zeros(1, hop_limits.LIMIT), limits])
         sample = slice(None, None, len(centres) // 20_000 + 1)
         hops = np.maximum(limits["floor"], limits["convex"])[sample]

@@ -5,15 +5,14 @@ each such edge has a floor, `mesh_tolerance` times the thickness there. Where an
 shorter, a billiard hop takes the floor of the edge with the least max(floor, distance).
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from poreleak.compiled.inline import inline
-from poreleak.geometry.mesh.triangles import dots, in_batches, lengths, tree_of, unit
-
-if TYPE_CHECKING:
-    from poreleak.geometry.mesh.cells import Cells
+from poreleak.geometry.mesh.edges import Edges
+from poreleak.geometry.mesh.rays import RayGrid, first_faces
+from poreleak.geometry.mesh.triangles import Mesh, dots, in_batches, lengths, tree_of, unit
 
 FLAT = 1e-3  # radians; an edge that bends less is not reflex
 FAR = 1e9
@@ -38,12 +37,14 @@ def limits_at(
     return limits
 
 
-def reflex_marks(cells: "Cells", tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+def reflex_marks(
+    mesh: Mesh, edges: Edges, grid: RayGrid, tolerance: float
+) -> tuple[np.ndarray, np.ndarray]:
     """Points along the reflex edges, at most a cell apart, and the floor at each."""
-    edges, normals = cells.edges, cells.grid.planes[:, :3]
+    normals = grid.planes[:, :3]
     a, b = edges.first // 3, edges.second // 3
-    start = cells.mesh.vertices[edges.starts[edges.first]]
-    along = cells.mesh.vertices[edges.ends[edges.first]] - start
+    start = mesh.vertices[edges.starts[edges.first]]
+    along = mesh.vertices[edges.ends[edges.first]] - start
 
     def bends_between(first: np.ndarray, second: np.ndarray, edge: np.ndarray) -> np.ndarray:
         """The angle between two faces' normals, which is negative at a reflex edge."""
@@ -55,7 +56,7 @@ def reflex_marks(cells: "Cells", tolerance: float) -> tuple[np.ndarray, np.ndarr
     is_reflex = (bends < -FLAT) | ~edges.is_simple | ~has_side[a] | ~has_side[b]
     if not is_reflex.any():
         return np.empty((0, 3)), np.empty(0)
-    thickness = _thickness(cells)
+    thickness = _thickness(mesh, grid)
     floors = tolerance * np.minimum(thickness[a], thickness[b])[is_reflex]
     counts = np.ceil(lengths(along[is_reflex])).astype(int).clip(1)
     edge = np.repeat(np.arange(len(counts)), counts)
@@ -63,13 +64,13 @@ def reflex_marks(cells: "Cells", tolerance: float) -> tuple[np.ndarray, np.ndarr
     return start[is_reflex][edge] + shares[:, None] * along[is_reflex][edge], floors[edge]
 
 
-def _thickness(cells: "Cells") -> np.ndarray:
+def _thickness(mesh: Mesh, grid: RayGrid) -> np.ndarray:
     """From each face's middle to the wall across from it, or a tenth of the median if more."""
-    mesh, normals = cells.mesh, cells.grid.planes[:, :3]
+    normals = grid.planes[:, :3]
 
     def across(faces: np.ndarray) -> np.ndarray:
         inward = mesh.vertices[mesh.faces[faces]].mean(axis=1) - 1e-6 * normals[faces]
-        return cells.cast(inward, -normals[faces], FAR)[0]
+        return first_faces(grid, inward, -normals[faces], FAR)[0]
 
     real = np.flatnonzero(normals.any(axis=1))
     thickness = np.full(len(normals), FAR)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from poreleak.compiled import jit
 from poreleak.compiled.arithmetic import Vector, dot, moved
 from poreleak.compiled.inline import inline
 
@@ -152,3 +153,13 @@ def cast_all(grid: RayGrid, rays: np.ndarray, faces: np.ndarray) -> None:
     for i in range(len(rays)):
         start, heading = (rays[i, 0], rays[i, 1], rays[i, 2]), (rays[i, 3], rays[i, 4], rays[i, 5])
         rays[i, 6], faces[i] = cast(grid, start, heading, rays[i, 6], False)
+
+
+def first_faces(
+    grid: RayGrid, starts: np.ndarray, headings: Any, reach: Any
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each ray, the distance to the first face, met from either side, and that face."""
+    table, faces = np.empty((len(starts), 7)), np.empty(len(starts), np.int64)
+    table[:, :3], table[:, 3:6], table[:, 6] = starts, headings, reach
+    jit.compiled(cast_all, grid, table, faces)(grid, table, faces)
+    return table[:, 6], faces

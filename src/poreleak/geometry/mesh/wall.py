@@ -1,5 +1,6 @@
 """A mesh as a point's wall."""
 
+import dataclasses
 import functools
 from dataclasses import dataclass, field
 from typing import Any
@@ -27,6 +28,7 @@ class Surface:
         self.mesh = Mesh(solid.mesh.vertices / self.radius, solid.mesh.faces)
         self.areas, self.piece = areas / self.radius**2, solid.piece
         self.is_porous = (solid.is_cavity == (pores_on == "cavity")) | (pores_on == "both")
+        self.tolerance = tolerance
         self.cells = Cells(self.mesh, tolerance)
 
     def in_own_frame(self, points: np.ndarray) -> np.ndarray:
@@ -60,7 +62,18 @@ class MeshWall(Wall):
     label: str
     source: dict[str, Any] = field(hash=False)  # all that the surface was made from
     surface: Surface = field(compare=False, repr=False)
+    theories = ("model",)
+    methods = ("stars",)
+    size_key = "mesh_scale"
+    widest_pore = 10  # its R can be small beside its parts
     is_round = False
+
+    @property
+    def kernel(self) -> str:
+        return "mesh"
+
+    def labelled(self, label: str) -> "MeshWall":
+        return dataclasses.replace(self, label=label)
 
     @functools.cached_property
     def area(self) -> float:
@@ -88,3 +101,9 @@ class MeshWall(Wall):
 
     def parameters(self) -> dict[str, Any]:
         return {"mesh": self.source}
+
+
+def meshed(wall: Wall) -> MeshWall:
+    """For code that only a mesh reaches."""
+    assert isinstance(wall, MeshWall)
+    return wall

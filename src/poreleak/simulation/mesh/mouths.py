@@ -13,7 +13,9 @@ import numpy as np
 
 from poreleak.compiled.arithmetic import Vector, circle_point, dot, moved, scaled
 from poreleak.compiled.inline import inline
+from poreleak.geometry.mesh.patches import Patches
 from poreleak.geometry.mesh.rays import RayGrid
+from poreleak.geometry.mesh.wall import meshed
 from poreleak.geometry.round.sphere import tangents
 from poreleak.problem.point import Point
 from poreleak.simulation.mesh.pores import WEIGHT_SO_FAR, Pores
@@ -23,13 +25,12 @@ from poreleak.simulation.sampling.streams import Stream
 BENT = 0.5  # radians; across a sharper edge the mouth's error grows, so h is shortened
 
 
-def fit(each: np.ndarray, point: Point, side: float) -> np.ndarray:
+def fit(each: np.ndarray, point: Point, patches: Patches, side: float) -> np.ndarray:
     """Fills in each pore's mouth, and returns the tables of the time in a channel.
 
     Pores of nearly one conductance share tables, and `pace` makes each one's mean time exact.
     """
-    patches, channel = point.pores.patches, point.channel  # type: ignore[attr-defined]
-    tolerance = point.wall.parameters()["mesh"]["tolerance"]
+    channel, tolerance = point.channel, meshed(point.wall).surface.tolerance
     step = point.r_hat * min(tolerance, 0.5) / np.where(patches.bend > BENT, 16, 2)
     steps, areas = np.minimum(step, channel.resistance), np.bincount(patches.pore, patches.area)
     tables: list[np.ndarray] = []

@@ -21,7 +21,9 @@ def pores_of(point: Point) -> Pores:
     each["x"], each["y"], each["z"] = centres.T
     bounds = np.searchsorted(patches.pore, np.arange(len(centres) + 1))
     each["first"], each["last"] = bounds[:-1], bounds[1:]
-    tables = mouths.fit(each, point, cells.side) if point.channel.resistance else np.zeros(1)
+    tables = (
+        mouths.fit(each, point, patches, cells.side) if point.channel.resistance else np.zeros(1)
+    )
 
     corners = cells.mesh.vertices[cells.mesh.faces[patches.face]]
     middles = corners.mean(axis=1)

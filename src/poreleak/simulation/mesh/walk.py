@@ -32,6 +32,7 @@ from poreleak.compiled.lanes import (
 )
 from poreleak.geometry.mesh.hop_limits import AT_MOUTH, NEAR_PORE, STAR, hop_within
 from poreleak.geometry.mesh.rays import NO_FACE, RayGrid
+from poreleak.geometry.mesh.wall import meshed
 from poreleak.problem.point import Point
 from poreleak.simulation.batch import LOST, Batch
 from poreleak.simulation.mesh import mouths, population, pore_tables, tracing
@@ -60,7 +61,7 @@ class Rules(NamedTuple):
 
 
 def scene_of(point: Point) -> tuple[RayGrid, Pores, Rules]:
-    cells = point.wall.surface.cells  # type: ignore[attr-defined]
+    cells = meshed(point.wall).surface.cells
     rules = Rules(cells.side**2, cells.boxes(), cells.limits, clocks.star_clock())
     grid = cells.grid._replace(planes=aligned(cells.grid.planes))  # two cache lines a face
     return grid, pore_tables.pores_of(point), rules
