@@ -3,7 +3,7 @@
 import json
 import platform
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from poreleak.errors import UserError
+from poreleak.parameters.given import Json
 from poreleak.problem import channel
 from poreleak.problem.run import Run
 from poreleak.support import files
@@ -37,14 +38,15 @@ def columns_of(run: Run, times: np.ndarray, exits: np.ndarray) -> Columns:
     return columns | {"pore": exits} if pores_differ else columns
 
 
-def metadata_of(run: Run) -> dict[str, Any]:
+def metadata_of(run: Run) -> dict[str, Json]:
     """Enough to make the table again."""
     software = {"poreleak": __version__, "python": platform.python_version()}
     for name in ("numba", "llvmlite", "numpy", "pyarrow"):
         software[name] = getattr(sys.modules.get(name), "__version__", "")
     given = run.parameters()
+    is_format_1 = {name.removeprefix("pores ") for name in _flat(given)} <= _FORMAT_1
     return {
-        "format_version": 1 if {*given, *given.get("pores", ())} <= _FORMAT_1 else FORMAT_VERSION,
+        "format_version": 1 if is_format_1 else FORMAT_VERSION,
         "point": run.name,
         **given,
         "rho_actual": run.point.rho_actual,
@@ -144,8 +146,8 @@ def is_current(path: Path, run: Run) -> bool:
         return False
 
 
-def _flat(given: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
+def _flat(given: Mapping[str, Json], prefix: str = "") -> dict[str, Json]:
+    flat: dict[str, Json] = {}
     for key, value in given.items():
         flat |= (
             _flat(value, f"{prefix}{key} ") if isinstance(value, dict) else {prefix + key: value}

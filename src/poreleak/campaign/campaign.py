@@ -63,7 +63,7 @@ class Campaign:
         return shlex.join(["poreleak", "run", target, "--force"])
 
     def warnings(self) -> list[str]:
-        messages = [f"left out {row['point']}: {row['reason']}" for row in self.skipped[:5]]
+        messages = [f"left out {row.point}: {row.reason}" for row in self.skipped[:5]]
         if len(self.skipped) > 5:
             more = len(self.skipped) - 5
             messages.append(f"left out {more} more points; see {self.path('skipped.csv')}")

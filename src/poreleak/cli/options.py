@@ -1,6 +1,6 @@
 """Options made from the keys. Values stay text until the package checks them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import click
@@ -23,7 +23,7 @@ def options_for(names: Iterable[str]) -> Callable[[Any], Any]:
     return add
 
 
-def given_in(options: dict[str, Any]) -> dict[str, Any]:
+def given_in(options: Mapping[str, object]) -> Mapping[str, object]:
     return {key: value for key, value in options.items() if value is not None}
 
 

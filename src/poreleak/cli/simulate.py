@@ -46,10 +46,10 @@ def simulate(as_json: bool, out: Path | None, threads: str | None, **options: An
 
     console.stop_cleanly_when_terminated()
     given, count = keys.read_all(given_in(options), _KEYS), thread_count(threads)
-    organelle = Organelle.of({key: given[key] for key in keys.ORGANELLE if key in given})
+    organelle = Organelle.of(given.only(keys.ORGANELLE))
     organelle.name_unused()
     point = organelle.point
-    run = Run(point, **{key: given[key] for key in keys.SETTINGS if key in given})
+    run = Run(point, **given.only(keys.SETTINGS))
     if "exact_pore_limit" in given and point.geometry != "sphere":
         raise UserError("exact_pore_limit: is not used: only a sphere has such a limit")
     if out:

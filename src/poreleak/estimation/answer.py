@@ -104,5 +104,5 @@ class Answer:
 
 
 def _symbols(organelle: Organelle, rho: float) -> Symbols:
-    r = organelle.pore.keys["r_hat"]
+    r = organelle.pore.r_hat
     return Symbols(organelle.wall.nu, rho * organelle.usable, r, organelle.channel)

@@ -1,6 +1,7 @@
 """Puts one question to all three theories."""
 
 import math
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from poreleak.estimation.decay import Decay
 from poreleak.estimation.measurements import Measurement, Underspecified, measurement_of
 from poreleak.lab.organelle import Organelle
 from poreleak.parameters import keys
+from poreleak.parameters.given import Given
 from poreleak.theory import refined, rough
 from poreleak.theory.prediction import THEORIES, is_rough
 
@@ -29,7 +31,7 @@ _WITH_INTERVALS = (
 
 
 class Estimate:
-    def __init__(self, typed: dict[str, Any]) -> None:
+    def __init__(self, typed: Mapping[str, object]) -> None:
         self.given = given = keys.read_all(typed, keys.ESTIMATE)
         self.answers: dict[str, Answer] = {}
         self.bounds: dict[str, list[Answer]] = {}  # at the ends of a decay's interval
@@ -38,9 +40,9 @@ class Estimate:
         self.unknown: inverse.Unknown | None = None
         self.decay: Decay | None = None
         self._limit = given.get("exact_pore_limit", keys.default("exact_pore_limit"))
-        self._described = {key: given[key] for key in keys.ORGANELLE if key in given}
+        self._described = given.only(keys.ORGANELLE)
         if "decay" in given and "pores" not in given:
-            self._described.pop("columns", None)
+            self._described = self._described.without("columns")
 
         if measured := _measurement_in(given):
             self._inverse(measured)
@@ -91,7 +93,9 @@ class Estimate:
         if self.decay:
             self._bound(self.decay, measured)
 
-    def _solved(self, measured: Measurement, doubts: dict[str, str]) -> dict[str, Any]:
+    def _solved(
+        self, measured: Measurement, doubts: dict[str, str]
+    ) -> dict[str, tuple[float, Answer]]:
         """For each theory that has an answer, the unknown's value and that answer."""
         assert self.unknown
         results, u = {}, None
@@ -184,24 +188,22 @@ class Estimate:
         return bool(exact and not math.isclose(exact.organelle.open_fraction, 1, rel_tol=1e-4))
 
 
-def _measurement_in(given: dict[str, Any]) -> str | None:
+def _measurement_in(given: Given) -> str | None:
     """Checks that the keys ask one question."""
 
     def options(names: Any) -> str:
         return ", ".join(keys.KEYS[name].option for name in names)
 
-    measured = [key for key in keys.MEASUREMENTS if key in given]
-    asked = [key for key in keys.AMOUNTS if key in given] * ("solve_for" not in given) + measured
-    for key, needed in (
-        ("solve_for", measured),
-        *((k, "decay" in given) for k in ("time_unit", "plot")),
-    ):
-        if key in given and not needed:
-            wanted = options(keys.MEASUREMENTS) if key == "solve_for" else "--decay"
-            raise UserError(f"{key}: is not used without {wanted}")
+    measured = list(given.only(keys.MEASUREMENTS))
+    if "solve_for" in given and not measured:
+        raise UserError(f"solve_for: is not used without {options(keys.MEASUREMENTS)}")
+    for key in given.only(("time_unit", "plot")):
+        if "decay" not in given:
+            raise UserError(f"{key}: is not used without --decay")
+    asked = measured if "solve_for" in given else [*given.only(keys.AMOUNTS), *measured]
     if not asked:
         raise UserError(f"give exactly one of {options((*keys.AMOUNTS, *keys.MEASUREMENTS))}")
     if len(asked) > 1:
-        hint = ", or name the unknown with --solve-for" * (len(measured) == 1)
+        hint = ", or name the unknown with --solve-for" if len(measured) == 1 else ""
         raise UserError(f"give only one of {options(asked)}{hint}")
     return measured[0] if measured else None

@@ -12,6 +12,7 @@ from poreleak.estimation.answer import Answer
 from poreleak.estimation.measurements import Measurement, Underspecified
 from poreleak.lab.organelle import Organelle
 from poreleak.parameters import keys, values
+from poreleak.parameters.given import Given
 from poreleak.parameters.units import LENGTH, Nanometres
 
 COUNTS = ("pore_count", "rho", "density")  # three words for one unknown
@@ -24,7 +25,7 @@ TRIALS = 81
 class Unknown:
     """It is sought along a coordinate u: its logarithm, unless it can be negative."""
 
-    def __init__(self, key: str, given: dict[str, object]) -> None:
+    def __init__(self, key: str, given: Given) -> None:
         self.key, self._given = values.choice("solve_for", key, SOLVABLE), given
         twins = next((names for names in _TWINS if self.key in names), {self.key})
         if known := sorted(twins & set(given)):

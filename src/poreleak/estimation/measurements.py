@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from poreleak.errors import UserError
 from poreleak.estimation.answer import Answer
 from poreleak.estimation.decay import Decay
+from poreleak.parameters.given import Given
 from poreleak.parameters.keys import KEYS
 
 
@@ -19,7 +20,7 @@ class Measurement(NamedTuple):
         return f"{value:.4g}{'' if self.unit[:1] in '/' else ' '}{self.unit}"
 
 
-def measurement_of(key: str, value: Any, given: dict[str, Any]) -> Measurement:
+def measurement_of(key: str, value: Any, given: Given) -> Measurement:
     """For a decay, the value is a Decay."""
     if key == "current" and not given.get("charge"):
         raise UserError("current: needs the molecule's charge too, and one that is not 0")

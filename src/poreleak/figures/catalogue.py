@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 from poreleak.errors import UserError
 from poreleak.lab.organelle import Organelle
 from poreleak.parameters import keys
+from poreleak.parameters.given import Given
 from poreleak.problem.run import Run
 
 MOST_PANELS = 12
@@ -22,8 +23,14 @@ _NOT_SWEPT = (
     "dt",
 )
 _PAPERS_AXES = ("rho", "r_hat", "ell_hat", "pore_radius", "channel_length")
-_DEFAULTS = {"channel_length": 0.0, "ell_hat": 0.0, "drive": 0.0, "open_probability": 1.0}
-_DEFAULTS |= {"partition": 1.0, "hindrance": 1.0}
+_TWINS = {"channel_length": "ell_hat", "ell_hat": "channel_length", "voltage": "drive"}
+_DEFAULTS: dict[str, float | str] = {
+    "channel_length": 0.0,
+    "ell_hat": 0.0,
+    "drive": 0.0,
+    "open_probability": 1.0,
+}
+_DEFAULTS |= {"partition": 1.0, "hindrance": 1.0, "layout": "lattice", "outside": "sink"}
 Item = TypeVar("Item")
 Cases = Sequence[tuple[Organelle, str]]  # each with the name of its run
 
@@ -38,20 +45,14 @@ class Entry(NamedTuple):
     in_seconds: bool = False
 
 
-def given_of(organelle: Organelle, run: Run) -> dict[str, Any]:
+def given_of(organelle: Organelle, run: Run) -> Given:
     """What the user said of one row, with the defaults that it may be compared at."""
-    given = _DEFAULTS | {"layout": "lattice", "outside": "sink"} | organelle.given
-    for twins in (
-        ("channel_length", "ell_hat"),
-        ("ell_hat", "channel_length"),
-        ("voltage", "drive"),
-    ):
-        if twins[0] in organelle.given:
-            del given[twins[1]]
-    return given | {"method": run.method} | ({"dt": run.dt} if run.method == "hybrid" else {})
+    implied = [_TWINS[key] for key in organelle.given.only(_TWINS)]
+    given = (Given(_DEFAULTS) | organelle.given).without(*implied) | {"method": run.method}
+    return given | {"dt": run.dt} if run.method == "hybrid" else given
 
 
-def varied(rows: Sequence[dict[str, Any]]) -> list[str]:
+def varied(rows: Sequence[Given]) -> list[str]:
     """The keys that differ between these rows, those with the most values first."""
     names = dict.fromkeys(key for row in rows for key in row)
     counts = {key: len({row[key] for row in rows if key in row}) for key in names}

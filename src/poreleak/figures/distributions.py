@@ -9,8 +9,8 @@ from poreleak.figures import catalogue, style, sweeps
 from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results, channel_label, layout_label, method_label
 
-SIMULATED: dict[str, Any] = {"color": "#AAAAAA", "linewidth": 3.5, "label": "simulation"}
-FITTED: dict[str, Any] = {
+SIMULATED = {"color": "#AAAAAA", "linewidth": 3.5, "label": "simulation"}
+FITTED = {
     "color": style.COLOURS[1],
     "linestyle": "--",
     "label": "fitted exponential",

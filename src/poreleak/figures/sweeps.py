@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from poreleak.figures import catalogue, style
 from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results, error_bars
+from poreleak.parameters.given import Given
 from poreleak.parameters.keys import KEYS
 
 MOST_SERIES = 2 * len(style.COLOURS)
@@ -81,7 +82,7 @@ _THEORY_LOOKS: dict[str, Any] = {
 }
 
 
-def _look(number: int) -> dict[str, Any]:
+def _look(number: int) -> dict[str, str]:
     turn, place = divmod(number, len(style.COLOURS))
     return {"color": style.COLOURS[place], "marker": style.MARKERS[turn]}
 
@@ -90,12 +91,12 @@ def _name_the_axis(axis: Any, rows: pd.DataFrame, key: str) -> None:
     names = list(dict.fromkeys(rows.x))
     rows["x"] = rows.x.map(names.index)
     ticks = catalogue.spread(range(len(names)), MOST_NAMES)
-    labels = [describe({key: names[i]}, [key]) for i in ticks]
+    labels = [describe(Given({key: names[i]}), [key]) for i in ticks]
     axis.set_xticks(ticks, labels, rotation=30, ha="right")
     axis.set_xlim(-0.5, len(names) - 0.5)
 
 
-def _draw(axis: Any, rows: pd.DataFrame, look: dict[str, Any], joined: bool) -> set[str]:
+def _draw(axis: Any, rows: pd.DataFrame, look: dict[str, str], joined: bool) -> set[str]:
     seen, unseen, drawn = rows[rows.escaped > 0], rows[rows.escaped == 0], set()
     if len(seen):
         bars = np.abs(error_bars(seen, seen.unit))
@@ -145,7 +146,7 @@ def remaining(results: Results, entry: Entry) -> Figure:
     return figure
 
 
-def describe(given: dict[str, Any], names: list[str]) -> str:
+def describe(given: Given, names: list[str]) -> str:
     """Such as "radius 5 µm, 40 pores", in lines short enough for a legend."""
     lines = [""]
     for part in (_phrase(key, given[key]) for key in names if given.get(key) is not None):

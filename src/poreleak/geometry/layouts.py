@@ -12,6 +12,7 @@ from poreleak.geometry.measured import MeasuredPores
 from poreleak.geometry.round import surface
 from poreleak.geometry.round.interfaces import Box, Lattice
 from poreleak.parameters import values
+from poreleak.parameters.given import Json
 
 LONGEST_PERIOD = 1000.0
 MOST_ON_A_SPHERE = 10**7
@@ -53,7 +54,7 @@ class Layout:
         """Where the positions came from, if they were measured."""
         return None
 
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> dict[str, Json]:
         """What a table must record, beyond the point's own keys."""
         return {"pores": self.file.parameters()} if self.file else {}
 

@@ -11,6 +11,7 @@ from poreleak.errors import ImpossiblePoint
 from poreleak.geometry.round import surface
 from poreleak.geometry.round.interfaces import Box
 from poreleak.parameters import values
+from poreleak.parameters.given import Json
 
 
 @dataclass(frozen=True)
@@ -18,14 +19,14 @@ class MeasuredPores:
     label: str  # stands for the file in a point's name
     file: str
     sha256: str
-    reading: dict[str, Any] = field(hash=False)  # the options with which the file was read
+    reading: dict[str, Json] = field(hash=False)  # the options with which the file was read
     box: Box
     radius_nm: float | None  # R, if the file's units are known
     scatter: float | None  # about the wall, in units of R
     centres: np.ndarray = field(compare=False, repr=False)
     rows: np.ndarray = field(compare=False, repr=False)  # of each pore in the file, from 1
 
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> dict[str, Json]:
         return {"file": self.file, "sha256": self.sha256, "label": self.label} | self.reading
 
     @functools.cached_property

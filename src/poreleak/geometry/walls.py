@@ -8,6 +8,7 @@ from poreleak.errors import UserError
 from poreleak.geometry import layouts
 from poreleak.geometry.round.shapes import SHAPES
 from poreleak.parameters import values
+from poreleak.parameters.given import Json
 
 
 class Wall:
@@ -73,7 +74,7 @@ class Wall:
         """The type of `Layout` that puts pores on this wall in the named way."""
         raise NotImplementedError
 
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> dict[str, Json]:
         """What a table must record, beyond the name of the geometry."""
         return {}
 

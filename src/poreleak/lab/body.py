@@ -1,12 +1,14 @@
 """An organelle's membrane: its wall, its size, and any pores that were measured on it."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from poreleak.errors import UserError
 from poreleak.geometry.measured import MeasuredPores
 from poreleak.geometry.walls import RoundWall, Wall
+from poreleak.parameters.given import Given
 from poreleak.parameters.keys import KEYS, ROUND
+from poreleak.readers.pores.reading import Reading
 
 FILE_OPTIONS = ("scale", "box", "columns", "where", "merge")
 
@@ -18,7 +20,7 @@ class Body(NamedTuple):
     measured: MeasuredPores | None
 
 
-def body_of(given: dict[str, Any]) -> Body:
+def body_of(given: Given) -> Body:
     geometry = given["geometry"]
     for key in given:
         if geometry not in (shapes := KEYS[key].shapes):
@@ -35,7 +37,7 @@ def body_of(given: dict[str, Any]) -> Body:
     if "pores" in given:
         from poreleak.readers.pores import placing
 
-        measured = placing.on_round_wall(given["pores"], geometry, placing.reading_of(given))
+        measured = placing.on_round_wall(given["pores"], geometry, Reading.of(given))
         radius = measured.radius_nm or radius
     area = wall.area
     if radius and "length" in given:

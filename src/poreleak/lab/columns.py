@@ -23,7 +23,7 @@ def described(organelle: Organelle, rho: float | None = None) -> dict[str, Any]:
     columns |= {
         "radius_nm": radius,
         "pore_radius_nm": given.get("pore_radius", radius and radius * pore.whole_r_hat),
-        "channel_length_nm": given.get("channel_length", radius and radius * pore.keys["ell_hat"]),
+        "channel_length_nm": given.get("channel_length", radius and radius * pore.ell_hat),
         "diffusivity_um2_per_s": pore.diffusivity,
         "total_pores": total and (float(round(total)) if _is_whole(total) else total),
         "density_per_um2": microns and per_area / microns**2 / wall.porous_share,
@@ -45,7 +45,7 @@ def in_lab_units(
     mean_time: float | None = None,
     mean_time_se: float | None = None,
     half_life: float | None = None,
-) -> dict[str, Any]:
+) -> dict[str, float | None]:
     """The rate, the permeability Rκ/ν, the times, and the flux κcV with its current."""
     times = {"mean_time_s": mean_time, "mean_time_se_s": mean_time_se, "half_life_s": half_life}
     seconds, given = organelle.seconds, organelle.given

@@ -1,6 +1,7 @@
 """The membrane of an organelle that is not round, and the pores that were measured on it."""
 
-from typing import Any
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +10,10 @@ from poreleak.geometry.measured import MeasuredPores
 from poreleak.geometry.mesh.triangles import lengths
 from poreleak.geometry.mesh.wall import MeshWall
 from poreleak.parameters import keys, values
+from poreleak.parameters.given import Given
 from poreleak.readers.pores import ellipsoid_fit, placing, positions
 from poreleak.readers.pores.positions import Positions
+from poreleak.readers.pores.reading import Reading
 from poreleak.readers.shapes import loading
 
 _SIZES = {
@@ -20,57 +23,79 @@ _SIZES = {
 }
 
 
-def parts_of(given: dict[str, Any]) -> tuple[MeshWall, float | None, MeasuredPores | None]:
+@dataclass(frozen=True)
+class ShapeKeys:
+    geometry: str
+    radius: float | None = None
+    length: float | None = None
+    thickness: float | None = None
+    semi_axes: tuple[float, ...] | None = None
+    mesh_tolerance: float = keys.default("mesh_tolerance")
+    pores: str = ""
+
+
+class Framed(NamedTuple):
+    wall: MeshWall
+    unit_nm: float | None  # of the wall's own frame
+    points: np.ndarray | None  # of measured pores, in that frame
+
+
+def parts_of(given: Given) -> tuple[MeshWall, float | None, MeasuredPores | None]:
     """The wall, its R in nm if that is known, and the pores of a file."""
-    tolerance, found = given.get("mesh_tolerance", keys.default("mesh_tolerance")), None
-    if file := given.get("pores"):
-        with placing.naming(file, given.get("where")):
-            found = positions.read(file, "xyz", placing.reading_of(given))
-    if given["geometry"] == "mesh":
-        wall, unit_nm, points = _imaged(given, tolerance, found)
+    shape, found = given.group(ShapeKeys), None
+    if shape.pores:
+        with placing.naming(shape.pores, given.get("where")):
+            found = positions.read(shape.pores, "xyz", Reading.of(given))
+    if shape.geometry == "mesh":
+        wall, unit_nm, points = _imaged(given, found)
     else:
-        wall, unit_nm, points = _built(given, tolerance, found)
-    radius_nm = unit_nm and unit_nm * wall.surface.radius
-    measured = _onto(wall, given["pores"], found, points, radius_nm) if found else None
-    return wall, radius_nm, measured
+        wall, unit_nm, points = _built(shape, found)
+        if "mesh_tolerance" in given and not given.only(("ell_hat", "channel_length", "outside")):
+            raise UserError("mesh_tolerance: is not used: in a convex shape, thin pores are exact")
+    radius_nm = unit_nm * wall.surface.radius if unit_nm else None
+    if found is None or points is None:
+        return wall, radius_nm, None
+    return wall, radius_nm, _onto(wall, shape.pores, found, points, radius_nm)
 
 
-def _imaged(given: dict[str, Any], tolerance: float, found: Positions | None) -> tuple[Any, ...]:
-    """The wall, the nm in a unit of its own frame, and the pores' positions in that frame."""
+def _imaged(given: Given, found: Positions | None) -> Framed:
     if "mesh" not in given:
         raise UserError("mesh: is missing; geometry mesh needs a file")
-    scale = given.get("mesh_scale")
-    options = given.get("label"), given.get("pores_on", "mesh"), tolerance
-    sides = scale and tuple(map(float, (scale * 3)[:3]))
-    wall, scale = loading.from_files(given["mesh"], given.get("cavity"), sides, *options)
-    if found and found.to_nm is not None and not scale:
+    wall, scale = loading.from_files(given.group(loading.Source))
+    unit_nm = 1.0 if scale else None
+    if found is None:
+        return Framed(wall, unit_nm, None)
+    if found.to_nm is None:  # the pores share the mesh's unit
+        return Framed(wall, unit_nm, found.values * np.array(scale or 1))
+    if not scale:
         raise UserError(f"mesh_scale: {given['pores']} has a unit, so the mesh needs one too")
-    points = found and found.values * (np.array(scale or 1) if found.to_nm is None else 1)
-    return wall, scale and 1.0, points
+    return Framed(wall, unit_nm, found.values)
 
 
-def _built(given: dict[str, Any], tolerance: float, found: Positions | None) -> tuple[Any, ...]:
-    geometry, points = given["geometry"], found and found.values
+def _built(shape: ShapeKeys, found: Positions | None) -> Framed:
+    points = found.values if found else None
     if found and found.to_nm is None:
-        raise UserError(f"{given['pores']}: does not say its unit; give scale, such as 1nm")
-    if found and geometry == "ellipsoid":
-        with placing.naming(given["pores"]):
-            sizes, points = ellipsoid_fit.fitted(found.values, given.get("semi_axes"))
-        if "semi_axes" not in given:
-            inform(
-                f"{given['pores']}: fitted semi-axes of {', '.join(f'{a:.5g}' for a in sizes)} nm."
-            )
-            for doubt in ellipsoid_fit.doubts(points / sizes):
-                warn(f"{given['pores']}: {doubt}")
-    elif missing := [key for key in _SIZES[geometry] if key not in given]:
-        other = ", or a file of pores to fit" * (geometry == "ellipsoid")
-        raise UserError(f"{missing[0]}: the {geometry} needs it{other}")
+        raise UserError(f"{shape.pores}: does not say its unit; give scale, such as 1nm")
+    if found and shape.geometry == "ellipsoid":
+        sizes, points = _fitted(shape, found)
+    elif missing := [key for key in _SIZES[shape.geometry] if getattr(shape, key) is None]:
+        other = ", or a file of pores to fit" if shape.geometry == "ellipsoid" else ""
+        raise UserError(f"{missing[0]}: the {shape.geometry} needs it{other}")
     else:
-        sizes = np.hstack([given[key] for key in _SIZES[geometry]])
-    if "mesh_tolerance" in given and not (given.keys() & {"ell_hat", "channel_length", "outside"}):
-        raise UserError("mesh_tolerance: is not used: in a convex shape, thin pores are exact")
+        sizes = np.hstack([getattr(shape, key) for key in _SIZES[shape.geometry]])
     ratios = tuple(values.significant(size / sizes[0], 5) for size in sizes)
-    return loading.built(geometry, ratios, tolerance), float(sizes[0]), found and points / sizes[0]
+    wall = loading.built(shape.geometry, ratios, shape.mesh_tolerance)
+    return Framed(wall, float(sizes[0]), None if points is None else points / sizes[0])
+
+
+def _fitted(shape: ShapeKeys, found: Positions) -> tuple[np.ndarray, np.ndarray]:
+    with placing.naming(shape.pores):
+        sizes, points = ellipsoid_fit.fitted(found.values, shape.semi_axes)
+    if not shape.semi_axes:
+        inform(f"{shape.pores}: fitted semi-axes of {', '.join(f'{a:.5g}' for a in sizes)} nm.")
+        for doubt in ellipsoid_fit.doubts(points / sizes):
+            warn(f"{shape.pores}: {doubt}")
+    return sizes, points
 
 
 def _onto(

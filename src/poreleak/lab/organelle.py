@@ -8,9 +8,9 @@ from typing import Any
 from poreleak.errors import ImpossiblePoint, UserError, warn
 from poreleak.geometry.measured import MeasuredPores
 from poreleak.lab.body import body_of
-from poreleak.lab.pore import Pore
+from poreleak.lab.pore import Pore, PoreKeys
 from poreleak.parameters import keys, values
-from poreleak.problem import channel
+from poreleak.parameters.given import Given
 from poreleak.problem.channel import Channel
 from poreleak.problem.point import OPTIONS_OF, Point
 
@@ -34,16 +34,16 @@ class Organelle:
         _ = self.point
 
     @classmethod
-    def of(cls, given: dict[str, Any]) -> "Organelle":
+    def of(cls, given: Given) -> "Organelle":
         """From values that `keys` has read. The number of pores may be left to be found."""
         organelle = cls.__new__(cls)
         organelle._describe(given)
         return organelle
 
-    def _describe(self, given: dict[str, Any]) -> None:
+    def _describe(self, given: Given) -> None:
         if "geometry" not in given and "mesh" not in given:
             raise UserError("geometry: is missing; give it, such as sphere, or a mesh")
-        self.given: dict[str, Any] = {"geometry": "mesh"} | given
+        self.given = Given({"geometry": "mesh"}) | given
         given = self.given
         amounts = [key for key in keys.AMOUNTS if key in given]
         if len(amounts) > 1:
@@ -53,7 +53,7 @@ class Organelle:
         self.wall, self.radius_nm, self.area, self.measured = body_of(given)
         if self.radius_nm is None and (self.measured or "mesh" in given):
             self._check_needs_no_unit()
-        self.pore = Pore(given, self.wall, self.radius_nm)
+        self.pore = Pore(given.group(PoreKeys), self.wall, self.radius_nm)
         self.open_probability = given.get("open_probability", 1.0)
 
     def _check_needs_no_unit(self) -> None:
@@ -107,8 +107,7 @@ class Organelle:
 
     @property
     def channel(self) -> Channel:
-        r, given = self.pore.keys["r_hat"], {key: self.pore.keys[key] for key in channel.DEFAULTS}
-        return Channel.behind(r, self.wall.pore_area(r), self.pore.keys["ell_hat"], **given)
+        return self.pore.channel
 
     @property
     def pore_area(self) -> float:
@@ -117,7 +116,7 @@ class Organelle:
     @property
     def usable(self) -> float:
         """How much of the pores' area is open, and open to the molecule's centre."""
-        return self.open_probability * self.wall.pore_area(self.pore.keys["r_hat"]) / self.pore_area
+        return self.open_probability * self.wall.pore_area(self.pore.r_hat) / self.pore_area
 
     @functools.cached_property
     def rho(self) -> float:
@@ -175,11 +174,11 @@ class Organelle:
         wanted = count * self.open_probability
         return wanted, self._whole(wanted) or (self.given.get("cluster_size", 1) if wanted else 0)
 
-    def point_keys(self, gated: bool = True) -> dict[str, Any]:
+    def point_keys(self, gated: bool = True) -> Given:
         """Those of its Point, but for the wall and any measured pores."""
-        given = self.pore.keys | {key: self.given[key] for key in _ARRANGEMENT if key in self.given}
+        given = self.pore.point_keys() | self.given.only(_ARRANGEMENT)
         if "cluster_gap" in given:
-            given["cluster_gap"] = self.pore.in_radii("cluster_gap", given["cluster_gap"])
+            given |= {"cluster_gap": self.pore.in_radii("cluster_gap", given["cluster_gap"])}
         if self.measured:
             return self._with_file(given, self._open_ones(gated))
         if self.amount == "rho" and (self.usable == 1 or self.rho == 0):
@@ -197,9 +196,9 @@ class Organelle:
             return self.measured.opened(count, self.given.get("layout_seed", 1))
         return self.measured
 
-    def _with_file(self, given: dict[str, Any], measured: MeasuredPores) -> dict[str, Any]:
+    def _with_file(self, given: Given, measured: MeasuredPores) -> Given:
         if "open_probability" in self.given:
-            given.pop("layout_seed", None)  # it chose which are open
+            given = given.without("layout_seed")  # it chose which are open
         if arranged := [key for key in _ARRANGEMENT if key in given]:
             raise UserError(f"{arranged[0]}: follows from the pore file; leave it out")
         wall = self.wall.area or math.prod(measured.box)

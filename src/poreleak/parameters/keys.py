@@ -11,6 +11,7 @@ from typing import Any
 
 from poreleak.errors import UserError
 from poreleak.parameters import kinds, units, values
+from poreleak.parameters.given import Given
 from poreleak.parameters.kinds import Choice, Count, File, Number, Parts, Quantity, Whole
 
 ROUND = ("sheet", "cylinder", "sphere")
@@ -204,10 +205,10 @@ def default(key: str) -> Any:
     return read(key, KEYS[key].default)
 
 
-def read_all(given: Mapping[str, Any], known: Iterable[str]) -> dict[str, Any]:
+def read_all(given: Mapping[str, Any], known: Iterable[str]) -> Given:
     """Those that are given, each in its standard form."""
     check_known(given, known)
-    return {key: read(key, value) for key, value in given.items() if value is not None}
+    return Given({key: read(key, value) for key, value in given.items() if value is not None})
 
 
 def check_known(given: Iterable[Any], known: Iterable[str], prefix: str = "") -> None:

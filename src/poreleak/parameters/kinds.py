@@ -11,9 +11,17 @@ from poreleak.parameters import units, values
 
 class Kind:
     metavar = "X"
-    limits = ""  # for the manual
     is_ordered = False  # whether a range of values makes sense
-    symbol = ""  # of its unit
+
+    @property
+    def limits(self) -> str:
+        """For the manual, where they are worth saying."""
+        return ""
+
+    @property
+    def symbol(self) -> str:
+        """Of its unit."""
+        return ""
 
     def read(self, key: str, value: Any, example: str) -> Any:
         raise NotImplementedError
@@ -26,8 +34,8 @@ class Number(Kind):
     is_ordered = True
 
     @property
-    def limits(self) -> str:  # type: ignore[override]
-        return f"{self.low:g} to {self.high:g}"
+    def limits(self) -> str:
+        return f"{self.low:g} to {self.high:g}" if self.high < 1e9 else ""
 
     def read(self, key: str, value: Any, example: str) -> float:
         return values.number(key, value, self.low, self.high)
@@ -77,7 +85,7 @@ class Quantity(Kind):
         return "LENGTH" if self.dimension == units.LENGTH else "QUANTITY"
 
     @property
-    def symbol(self) -> str:  # type: ignore[override]
+    def symbol(self) -> str:
         return self.dimension.symbol
 
     def read(self, key: str, value: Any, example: str) -> float:

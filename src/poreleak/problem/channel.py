@@ -4,6 +4,7 @@ Its resistance is given as a length: that of a plain channel with the same mouth
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,8 +12,14 @@ import numpy as np
 
 from poreleak.errors import UserError
 from poreleak.parameters import values
+from poreleak.parameters.given import Json
 
-DEFAULTS: dict[str, Any] = {"drive": 0.0, "partition": 1.0, "hindrance": 1.0, "outside": "sink"}
+DEFAULTS: dict[str, float | str] = {
+    "drive": 0.0,
+    "partition": 1.0,
+    "hindrance": 1.0,
+    "outside": "sink",
+}
 
 
 @dataclass(frozen=True)
@@ -34,11 +41,10 @@ class Channel:
 
     def described(self) -> dict[str, Any]:
         outside = "bath" if self.bath else "sink"
-        return dict(
-            zip(DEFAULTS, (self.drive, self.partition, self.hindrance, outside), strict=True)
-        )
+        along = {"drive": self.drive, "partition": self.partition, "hindrance": self.hindrance}
+        return along | {"outside": outside}
 
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> dict[str, Json]:
         """Those that differ from the paper's channel."""
         return {key: value for key, value in self.described().items() if value != DEFAULTS[key]}
 
@@ -106,7 +112,7 @@ def _spread(v: float) -> float:
     return -math.expm1(-v) / v if v else 1.0
 
 
-def suffix_of(given: dict[str, Any]) -> str:
+def suffix_of(given: Mapping[str, Any]) -> str:
     """For a point's name. The paper's channel adds nothing."""
     letters = {"drive": "v", "partition": "K", "hindrance": "d"}
     changed = [key for key in letters if given.get(key, DEFAULTS[key]) != DEFAULTS[key]]

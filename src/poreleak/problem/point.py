@@ -1,6 +1,7 @@
 """One parameter point, in units of R and D: a wall, the pores on it, and their channel."""
 
 import functools
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
@@ -9,6 +10,7 @@ from poreleak.geometry.layouts import Layout
 from poreleak.geometry.measured import MeasuredPores
 from poreleak.geometry.walls import RoundWall, Wall
 from poreleak.parameters import keys, values
+from poreleak.parameters.given import Json
 from poreleak.problem import channel
 from poreleak.problem.channel import Channel
 
@@ -106,14 +108,14 @@ class Point:
         """How many pores a closed wall has, or one wall of the periodic box."""
         return 1 if self.is_open else self.pores.count
 
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> dict[str, Json]:
         """As plain data. What does not apply is left out, so new options add no keys."""
         names = (*_ALWAYS, "layout", *OPTIONS_OF.get(self.layout, ()))
         given = {key: getattr(self, key) for key in names}
         return given | self.channel.parameters() | self.wall.parameters() | self.pores.parameters()
 
 
-def layout_options(given: dict[str, Any]) -> dict[str, Any]:
+def layout_options(given: Mapping[str, Any]) -> dict[str, float]:
     """Those of the chosen layout, checked and with their defaults."""
     defaults, options = {"layout_seed": 1, "cluster_gap": given["r_hat"]}, {}
     for layout, names in OPTIONS_OF.items():
@@ -131,7 +133,7 @@ def layout_options(given: dict[str, Any]) -> dict[str, Any]:
     return options
 
 
-def name_of(wall: str, given: dict[str, Any], layout_suffix: str) -> str:
+def name_of(wall: str, given: Mapping[str, Any], layout_suffix: str) -> str:
     """The name for these values, whether or not such a point can exist."""
     rho, r, ell = (values.shortest(given[key]) for key in ("rho", "r_hat", "ell_hat"))
     return f"{wall}_rho{rho}_r{r}_ell{ell}{channel.suffix_of(given)}{layout_suffix}"

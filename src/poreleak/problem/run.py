@@ -11,6 +11,7 @@ from poreleak.errors import UserError
 from poreleak.geometry.measured import MeasuredPores
 from poreleak.geometry.walls import RoundWall
 from poreleak.parameters import keys, values
+from poreleak.parameters.given import Json
 from poreleak.parameters.keys import SETTINGS
 from poreleak.problem.point import Point
 
@@ -68,7 +69,7 @@ class Run:
         step = "" if self.dt == DEFAULT_DT else f"_dt{values.shortest(self.dt)}"
         return f"{self.point.name}_hybrid{step}"
 
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> dict[str, Json]:
         """The run as plain data."""
         settings = {key: getattr(self, key) for key in SETTINGS if getattr(self, key) is not None}
         if self.method != "hybrid":

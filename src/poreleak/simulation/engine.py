@@ -39,7 +39,7 @@ class Chunk(NamedTuple):
 
 def scene_of(point: Point) -> tuple[Shape, Pores, np.ndarray]:
     """A round wall's shape, its pores, and their distances to their neighbours."""
-    make = SHAPES[point.geometry]
+    make: Any = SHAPES[point.geometry]
     if point.is_open:  # one pore so wide that it covers the wall
         lattice = make.lattice(4 * math.pi)
         return make(math.pi, lattice.box()), lattice, np.array([math.tau])

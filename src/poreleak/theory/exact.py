@@ -98,7 +98,9 @@ def _interpolated(point: Point, solve: Resistances, steady: float, rate: float) 
 
     start, nodes = steady - channels(0), rate * np.array([1.5, 6])
     near, far = ((start - solve(s)[1] + channels(s)) / s for s in nodes)  # a/(1 + bs)
-    b = (near - far) / (far * nodes[1] - near * nodes[0]) if near > far > near / 3.99 else rate**-1
+    # At these two nodes a/(1 + bs) falls, by a factor under 4. Rounding can hide so small a part.
+    is_resolved = near > far > near / 3.99
+    b = (near - far) / (far * nodes[1] - near * nodes[0]) if is_resolved else 1 / rate
     a = max(near, 0) * (1 + b * nodes[0])
     return lambda s: start - a * s / (1 + b * s) + channels(s)
 

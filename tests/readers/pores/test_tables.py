@@ -7,6 +7,7 @@ import pytest
 from poreleak.errors import PoreleakWarning, UserError
 from poreleak.parameters import keys
 from poreleak.readers.pores import placing, positions
+from poreleak.readers.pores.reading import Reading
 
 ROWS = [["1200.5", "3.25", "-40"], ["7", "1800.125", "5e2"], ["0.5", "64", "2100"], ["9", "8", "7"]]
 CLEAN = np.array(ROWS, dtype=float)
@@ -56,7 +57,7 @@ SAME = {
 def test_every_form_gives_the_same_numbers(tmp_path, form):
     data = SAME[form] if isinstance(SAME[form], bytes) else SAME[form].encode()
     (tmp_path / "p").write_bytes(data)
-    found = positions.read(str(tmp_path / "p"), "xyz", {})
+    found = positions.read(str(tmp_path / "p"), "xyz", Reading())
     assert np.array_equal(found.values, CLEAN * (1 if found.to_nm is None else found.to_nm))
 
 
@@ -65,7 +66,7 @@ def load(tmp_path):
     def loaded(content, geometry="sphere", **options):
         (tmp_path / "p.csv").write_text(content)
         given = keys.read_all({"geometry": geometry, **options}, keys.ORGANELLE)
-        return placing.on_round_wall(str(tmp_path / "p.csv"), geometry, placing.reading_of(given))
+        return placing.on_round_wall(str(tmp_path / "p.csv"), geometry, Reading.of(given))
 
     return loaded
 

@@ -1,5 +1,6 @@
 """Checks a config against the keys, and expands its lists and ranges."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +51,7 @@ class Config:
         return self._own[key]
 
 
-def _axes_of(given: dict[str, Any]) -> Axes:
+def _axes_of(given: Mapping[str, object]) -> Axes:
     present = {key: value for key, value in given.items() if value is not None or key == "max_time"}
     return {key: _axis(key, value) for key, value in present.items()}
 
@@ -68,7 +69,7 @@ def _axis(key: str, value: Any) -> list[Any]:
     return list(dict.fromkeys(found))
 
 
-def _range(key: str, given: dict[str, Any]) -> list[Any]:
+def _range(key: str, given: Mapping[str, object]) -> list[Any]:
     kind = keys.KEYS[key].kind
     keys.check_known(given, RANGE, f"{key}: ")
     if missing := [name for name in RANGE[:3] if name not in given]:
@@ -83,7 +84,8 @@ def _range(key: str, given: dict[str, Any]) -> list[Any]:
     if type(first) is not type(last) and first and last:
         raise UserError(f"{key}: give a unit to both ends of the range, or to neither")
     spread = (np.geomspace if scale == "log" else np.linspace)(first, last, count)
-    if isinstance(kind, kinds.Count) and min(first, last) >= 1 - isinstance(first, int):
+    is_whole = isinstance(first, int) or min(first, last) >= 1  # theory takes less than one pore
+    if isinstance(kind, kinds.Count) and is_whole:
         return [type(first)(round(value)) for value in spread]
     spread[np.abs(spread) < 1e-14 * np.abs(spread).max()] = 0
     figures = 6 if kind.symbol == units.TEMPERATURE.symbol else 4

@@ -4,17 +4,17 @@ import dataclasses
 import itertools
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from poreleak.campaign.config.checks import MOST_POINTS, Axes, Config
 from poreleak.errors import ImpossiblePoint, UserError, about, warn
 from poreleak.lab import columns
 from poreleak.lab.organelle import Organelle
 from poreleak.parameters import keys, values
+from poreleak.parameters.given import Given
 from poreleak.problem.point import OPTIONS_OF, layout_options, name_of
 from poreleak.problem.run import Run
 
-SKIPPED_COLUMNS = ("point", "geometry", "rho", "r_hat", "ell_hat", "layout", "reason")
 # Rows come in this order, with the last axis changing fastest.
 _SLOWEST = ("geometry", "mesh", "radius", "r_hat", "pore_radius", "ell_hat", "channel_length")
 _FASTEST = (*keys.AMOUNTS, "where", *itertools.chain(*OPTIONS_OF.values()))
@@ -28,11 +28,23 @@ class Case(NamedTuple):
     point: str  # the name of its run
 
 
+class Skipped(NamedTuple):
+    """One row of skipped.csv."""
+
+    point: str
+    geometry: str
+    rho: float
+    r_hat: float
+    ell_hat: float
+    layout: str
+    reason: str
+
+
 class Expansion:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.runs: dict[str, Run] = {}
-        self.skipped: dict[str, dict[str, Any]] = {}
+        self.skipped: dict[str, Skipped] = {}
         self._cases: dict[str, Case] = {}
         self._labels = Labels()
         blocks = [config.shared | block for block in config.blocks]
@@ -43,17 +55,20 @@ class Expansion:
             with about(f"grid block {number}"):
                 self._add_block(block, config.blocks[number - 1])
         if not self.runs:
-            reason = next(iter(self.skipped.values()))["reason"]
+            reason = next(iter(self.skipped.values())).reason
             raise UserError(f"grid: none of its points can exist; {reason}")
         self.cases = list(self._cases.values())
         self._name_unused_settings()
 
-    def _methods(self, block: Axes) -> list[dict[str, Any]]:
-        return [
-            {"method": method, "dt": dt}
-            for method in block.get("method", [self.config["method"]])
-            for dt in (method == "hybrid" and block.get("dt")) or [self.config["dt"]]
-        ]
+    def _methods(self, block: Axes) -> list[tuple[str, float]]:
+        """Each with its time step. Only hybrid has one to vary."""
+        pairs = []
+        for method in block.get("method", [self.config["method"]]):
+            has_own_steps = method == "hybrid" and "dt" in block
+            pairs += [
+                (method, dt) for dt in (block["dt"] if has_own_steps else [self.config["dt"]])
+            ]
+        return pairs
 
     def _add_block(self, block: Axes, own: Axes) -> None:
         for layout, names in OPTIONS_OF.items():
@@ -72,8 +87,8 @@ class Expansion:
             except ImpossiblePoint as error:
                 self._skip(organelle, str(error))
                 continue
-            for method in self._methods(block):
-                run = Run(point, **settings, **method)
+            for method, dt in self._methods(block):
+                run = Run(point, **settings, method=method, dt=dt)
                 self._add(run)
                 identity = f"{run.name} {columns.described(organelle)}"
                 self._cases.setdefault(identity, Case(organelle, run.name))
@@ -88,21 +103,13 @@ class Expansion:
 
     def _skip(self, organelle: Organelle, reason: str) -> None:
         try:
-            given = {"layout": "lattice"} | organelle.point_keys()
+            given = organelle.point_keys()
         except ImpossiblePoint:  # not even ρ exists
-            given = {"layout": "lattice", "rho": math.nan} | organelle.pore.keys
-        measured = organelle.measured
-        layout = "measured" if measured else given["layout"]
-        options = [measured] if measured else layout_options(organelle.given | given).values()
-        pores = organelle.wall.layout(layout)(
-            organelle.wall, given["rho"], given["r_hat"], *options
-        )
-        name = name_of(organelle.wall.label, given, pores.suffix)
-        name = name.replace(
-            "rhonan", f"{organelle.amount}{organelle.given[organelle.amount or '']}"
-        )
-        known = given | {"point": name, "geometry": organelle.wall.name, "layout": layout}
-        self.skipped[name] = {key: (known | {"reason": reason})[key] for key in SKIPPED_COLUMNS}
+            given = organelle.pore.point_keys() | {"rho": math.nan}
+        layout = "measured" if organelle.measured else given.get("layout", "lattice")
+        sizes = given["rho"], given["r_hat"], given["ell_hat"]
+        name = _name_it_would_have(organelle, given | {"layout": layout})
+        self.skipped[name] = Skipped(name, organelle.wall.name, *sizes, layout, reason)
 
     def _name_unused_settings(self) -> None:
         blocks = self.config.blocks
@@ -113,6 +120,16 @@ class Expansion:
             is_given = key in self.config.shared or self.config[key] != keys.default(key)
             if is_given and all(key in block for block in blocks):
                 warn(f"{key}: every block has its own, so the top-level one is not used")
+
+
+def _name_it_would_have(organelle: Organelle, given: Given) -> str:
+    wall, measured = organelle.wall, organelle.measured
+    options = [measured] if measured else layout_options(given).values()
+    pores = wall.layout(given["layout"])(wall, given["rho"], given["r_hat"], *options)
+    name = name_of(wall.label, given, pores.suffix)
+    if math.isnan(given["rho"]) and (amount := organelle.amount):
+        return name.replace("rhonan", f"{amount}{organelle.given[amount]}")
+    return name
 
 
 class Labels:
@@ -156,19 +173,19 @@ def _size(axes: Axes) -> int:
     return math.prod(map(len, axes.values()))
 
 
-def _descriptions(block: Axes, own: Axes) -> Iterator[dict[str, Any]]:
+def _descriptions(block: Axes, own: Axes) -> Iterator[Given]:
     """A key that suits only some of the block's geometries is left out for the others."""
     geometries = set(block.get("geometry", ["mesh"]))
     optional = {k for k in _ORDER if k not in own or geometries & set(keys.KEYS[k].shapes)}
     for axes in _layouts(block):
         for chosen in itertools.product(*axes.values()):
-            given = dict(zip(axes, chosen, strict=True))
+            given = Given(dict(zip(axes, chosen, strict=True)))
             geometry = given.get("geometry", "mesh")
             unsuited = {key for key in given if geometry not in keys.KEYS[key].shapes} & optional
-            yield from _split({k: v for k, v in given.items() if k not in unsuited}, block)
+            yield from _split(given.without(*unsuited), block)
 
 
-def _split(given: dict[str, Any], block: Axes) -> list[dict[str, Any]]:
+def _split(given: Given, block: Axes) -> list[Given]:
     if "split_by" not in block:
         return [given]
     if "pores" not in given:

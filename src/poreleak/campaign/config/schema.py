@@ -2,19 +2,21 @@
 
 import json
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from poreleak.campaign.config import checks
 from poreleak.parameters import keys, kinds
+from poreleak.parameters.given import Json
 
 _SCALAR = {"type": ["string", "number", "boolean", "null"]}
 
 
-def schema() -> dict[str, Any]:
+def schema() -> dict[str, Json]:
     block = _mapping({key: _entry(key) for key in checks.IN_A_BLOCK})
     one_block = {"$ref": "#/definitions/block"}
-    grid = {
+    grid: Json = {
         "description": "one block, or a list of blocks; every combination of its axes is a point",
         "anyOf": [one_block, {"type": "array", "items": one_block}],
     }
@@ -28,11 +30,11 @@ def schema() -> dict[str, Any]:
     }
 
 
-def _mapping(properties: dict[str, Any]) -> dict[str, Any]:
+def _mapping(properties: Mapping[str, Json]) -> dict[str, Json]:
     return {"type": "object", "properties": properties, "additionalProperties": False}
 
 
-def _entry(name: str, is_top: bool = False) -> dict[str, Any]:
+def _entry(name: str, is_top: bool = False) -> dict[str, Json]:
     key = keys.KEYS[name]
     forms: list[Any] = [_SCALAR]
     if isinstance(key.kind, kinds.Choice):
@@ -52,8 +54,7 @@ def tables() -> str:
     for title, group in keys.GROUPS.items():
         lines += [f"### {title}", "", "| key | example | default | meaning |", "|---|---|---|---|"]
         for key in group:
-            is_bounded = key.kind.limits and key.kind.high < 1e9  # type: ignore[attr-defined]
-            meaning = key.help + (f" ({key.kind.limits})" if is_bounded else "")
+            meaning = key.help + (f" ({key.kind.limits})" if key.kind.limits else "")
             lines.append(f"| `{key.name}` | {key.example} | {key.default or ''} | {meaning} |")
         lines.append("")
     return "\n".join(lines)

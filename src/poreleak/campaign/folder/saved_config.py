@@ -3,7 +3,7 @@
 import dataclasses
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,7 @@ VERSION = 1
 _PER_TABLE = ("particles", "seed", "max_time")  # the settings that a point's name leaves out
 
 
-def remember(results: Path, config: dict[str, Any]) -> None:
+def remember(results: Path, config: Mapping[str, object]) -> None:
     """With the folder that its files are named from: it may move with the results, or stay."""
     folders = [os.path.relpath(Path.cwd(), results.resolve()), str(Path.cwd())]
     content = {"version": VERSION, "config": config, "files_from": folders}
@@ -43,7 +43,7 @@ def recall(results: Path) -> dict[str, Any] | None:
 
 
 def runs_behind(
-    paths: Iterable[Path], known: dict[str, Run], overrides: dict[str, Any]
+    paths: Iterable[Path], known: dict[str, Run], overrides: Mapping[str, Any]
 ) -> dict[str, Run]:
     """How each of these tables says that it was made, but for the settings overridden."""
     changes = {key: overrides[key] for key in _PER_TABLE if key in overrides}
@@ -63,8 +63,8 @@ def _run_of(stored: dict[str, Any]) -> Run:
     if "pores" not in stored:
         return run_from(stored)
     from poreleak.readers.pores import placing
+    from poreleak.readers.pores.reading import Reading
 
-    reading = dict(stored["pores"])
-    file, _, label = (reading.pop(key) for key in ("file", "sha256", "label"))
-    pores = placing.on_round_wall(file, stored["geometry"], reading)
-    return run_from(stored, dataclasses.replace(pores, label=label))
+    record = stored["pores"]
+    pores = placing.on_round_wall(record["file"], stored["geometry"], Reading.recorded(record))
+    return run_from(stored, dataclasses.replace(pores, label=record["label"]))

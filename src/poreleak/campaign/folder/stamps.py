@@ -42,7 +42,7 @@ def of_figure(campaign: Campaign, figure: Entry) -> str:
 
 def _rows(campaign: Campaign, names: Iterable[str]) -> list[Any]:
     tables = {name: of_table(campaign, name) for name in names}
-    described = [case.organelle.given for case in campaign.cases if case.point in tables]
+    described = [dict(case.organelle.given) for case in campaign.cases if case.point in tables]
     return [tables, described, _solver(campaign)]
 
 

@@ -2,15 +2,16 @@
 
 import json
 from pathlib import Path
-from typing import Any
 
 import jinja2
 import yaml
 
+from poreleak.analysis.summary import Row
 from poreleak.campaign.folder.outcome import Outcome
 from poreleak.errors import Messages
 from poreleak.figures import catalogue
 from poreleak.parameters import values
+from poreleak.parameters.given import Json
 from poreleak.support import bundle_path, files
 from poreleak.version import __version__
 
@@ -19,7 +20,7 @@ MOST_ROWS = 5000  # a browser crawls with more
 
 def write(outcome: Outcome, notices: Messages) -> None:
     campaign = outcome.campaign
-    rows: list[dict[str, Any]] = campaign.load("rows.json") if outcome.has_summary else []
+    rows: list[Row] = campaign.load("rows.json") if outcome.has_summary else []
     problems = [*outcome.failures.values(), *outcome.tables.stale.values()]
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "assets")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
@@ -48,7 +49,7 @@ def write(outcome: Outcome, notices: Messages) -> None:
         partial.write_text(text, encoding="utf-8", errors="replace")
 
 
-def _views(outcome: Outcome) -> dict[str, Any]:
+def _views(outcome: Outcome) -> dict[str, Json]:
     """The meshes that can be turned, by the name of their figure."""
     campaign = outcome.campaign
     paths = (Path(campaign.path("cache", "views", f"{f.name}.json")) for f in outcome.figures)

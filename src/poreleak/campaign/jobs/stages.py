@@ -20,11 +20,12 @@ import numpy as np
 from poreleak.analysis import checks, shares, summary, tables
 from poreleak.analysis.rates import Fit, Tally
 from poreleak.campaign.campaign import Campaign
-from poreleak.campaign.config.grid import SKIPPED_COLUMNS
+from poreleak.campaign.config.grid import Skipped
 from poreleak.campaign.folder import stamps
 from poreleak.campaign.folder.plan import Plan
 from poreleak.errors import NoPrediction, UserError
 from poreleak.figures import catalogue
+from poreleak.parameters.given import Json
 from poreleak.problem.point import Point
 from poreleak.support import files
 from poreleak.support.console import Note, logging_to, reporting
@@ -60,10 +61,10 @@ def fit(campaign: Campaign, threads: int, note: Note) -> None:
     note(f"fitted {len(fits)} points")
 
 
-def _fit_one(campaign: Campaign, name: str) -> dict[str, Any]:
+def _fit_one(campaign: Campaign, name: str) -> Any:
     table, run = Path(campaign.table(name)), campaign.runs[name]
 
-    def compute() -> dict[str, Any]:
+    def compute() -> dict[str, Json]:
         if problem := tables.mismatch(table, run):
             raise tables.BadTable(problem)
         pores = run.point.count if name in campaign.with_shares else 0
@@ -139,7 +140,8 @@ def aggregate(campaign: Campaign, threads: int, note: Note) -> None:
     campaign.store("rows.json", rows)
     summary.write_parquet(Path(campaign.path("summary.parquet")), rows)
     summary.write_csv(Path(campaign.path("summary.csv")), rows[0], rows)
-    summary.write_csv(Path(campaign.path("skipped.csv")), SKIPPED_COLUMNS, campaign.skipped)
+    skipped = (row._asdict() for row in campaign.skipped)
+    summary.write_csv(Path(campaign.path("skipped.csv")), Skipped._fields, skipped)
     summary.write_html(Path(campaign.path("cache", "summary.html")), rows)
     note(f"summarised {len(rows)} points")
 

@@ -13,6 +13,7 @@ from poreleak.geometry.mesh.cells import Cells
 from poreleak.geometry.mesh.solid import Solid
 from poreleak.geometry.mesh.triangles import Mesh, lengths
 from poreleak.geometry.walls import Wall
+from poreleak.parameters.given import Json
 
 
 class Surface:
@@ -60,7 +61,7 @@ class Surface:
 class MeshWall(Wall):
     name: str
     label: str
-    source: dict[str, Any] = field(hash=False)  # all that the surface was made from
+    source: dict[str, Json] = field(hash=False)  # all that the surface was made from
     surface: Surface = field(compare=False, repr=False)
     theories = ("model",)
     methods = ("stars",)
@@ -99,7 +100,7 @@ class MeshWall(Wall):
             raise UserError(f"layout: a {self.name} takes lattice or random, or a file of pores")
         return placing.BY_NAME[name]
 
-    def parameters(self) -> dict[str, Any]:
+    def parameters(self) -> dict[str, Json]:
         return {"mesh": self.source}
 
 

@@ -17,6 +17,9 @@ from poreleak.geometry.round.interfaces import Box
 
 GOLDEN = (1 + math.sqrt(5)) / 2
 TURN = 2 - GOLDEN  # from one pore to the next, as a fraction of the circle
+# Rows of lanes.reals: two triples, and a pair whose rows are used twice.
+_HERE, _CELL = 0, 3
+_POWER, _INVERSE = _CHORD2, _PORE = 6, 7
 
 
 class Spiral(NamedTuple):
@@ -32,7 +35,9 @@ class Spiral(NamedTuple):
         # The closest pair is always next to a pole.
         polar = self._sites(np.arange(min(self.pores, 16)))
         chords = np.linalg.norm(polar[:, None] - polar, axis=2)[np.triu_indices(len(polar), 1)]
-        return (2 * math.asin(min(chords.min() / 2, 1)) if len(chords) else math.tau), math.tau
+        if not len(chords):  # a lone pore is a whole turn from itself
+            return math.tau, math.tau
+        return 2 * math.asin(min(chords.min() / 2, 1)), math.tau
 
     def centres(self) -> np.ndarray:
         return self._sites(np.arange(self.pores))
@@ -45,23 +50,25 @@ class Spiral(NamedTuple):
     @inline
     def search(self, lanes: Lanes, width: int) -> None:
         # Several short loops, since a processor overlaps the turns of a long one poorly.
+        rows = lanes.reals
         for i in range(width):
             x, y, z = get(lanes.foot, i)
-            put(lanes.reals, i, (azimuth(x, y) * (1 / math.tau), 1 - z, math.sqrt(x * x + y * y)))
+            turns, drop, ring = azimuth(x, y) * (1 / math.tau), 1 - z, math.sqrt(x * x + y * y)
+            put(rows, i, (turns, drop, ring), _HERE)
         for i in range(width):
             x, y, _ = get(lanes.foot, i)
             limit = math.pi * math.sqrt(5) * self.pores * (x * x + y * y)
-            lanes.reals[6, i], lanes.reals[7, i] = _golden_power(limit)
+            rows[_POWER, i], rows[_INVERSE, i] = _golden_power(limit)
         for i in range(width):
-            cell = self._cell_around(get(lanes.reals, i), lanes.reals[6, i], lanes.reals[7, i])
-            put(lanes.reals, i, cell, 3)
+            cell = self._cell_around(get(rows, i, _HERE), rows[_POWER, i], rows[_INVERSE, i])
+            put(rows, i, cell, _CELL)
         for i in range(width):
-            here, (corner, short, _) = get(lanes.reals, i), get(lanes.reals, i, 3)
-            lanes.reals[6, i], lanes.reals[7, i] = self._closer_end(corner, short, here)
+            corner, short, _ = get(rows, i, _CELL)
+            rows[_CHORD2, i], rows[_PORE, i] = self._closer_end(corner, short, get(rows, i, _HERE))
         for i in range(width):
-            here, (corner, short, long) = get(lanes.reals, i), get(lanes.reals, i, 3)
-            near = lanes.reals[6, i], lanes.reals[7, i]
-            far = self._closer_end(corner + long, short, here)
+            corner, short, long = get(rows, i, _CELL)
+            near = rows[_CHORD2, i], rows[_PORE, i]
+            far = self._closer_end(corner + long, short, get(rows, i, _HERE))
             lanes.separation2[i], lanes.pore[i] = _closer(near, far)
 
     @inline

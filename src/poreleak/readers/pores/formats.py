@@ -68,7 +68,7 @@ def _chimera(text: str) -> Table:
     markers = [(str(number), marker) for number, group in sets for marker in group.iter("marker")]
     if not markers:
         raise UserError("is XML, but holds no Chimera markers; export the positions as a table")
-    columns: dict[str, Any] = {
+    columns: dict[str, object] = {
         n: [marker.get(n, "") for _, marker in markers] for n in ("id", *"xyz")
     }
     columns["marker_set"] = [number for number, _ in markers]
@@ -100,7 +100,7 @@ def _chemical(sheet: Sheet, suffix: str) -> Table | None:
     width = int(atoms.filled[0])
     names = ["x", "y", "z"] if width == 3 else ["element", "x", "y", "z", *[""] * (width - 4)]
     table = delimited.with_names(atoms, names)
-    columns: dict[str, Any] = {name: table.column(i) for i, name in enumerate(names) if name}
+    columns: dict[str, object] = {name: table.column(i) for i, name in enumerate(names) if name}
     columns["frame"] = frame[place >= 2] + 1
     table = from_columns(columns, program="XYZ", usual_nm=ANGSTROM if width > 3 else None)
     table.rows = atoms.numbers

@@ -1,5 +1,6 @@
 """The positions in a file: the rows that were asked for, in nm if the unit is known."""
 
+import dataclasses
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from poreleak.geometry.layouts import MOST_LISTED
 from poreleak.parameters import values
 from poreleak.readers import contents, numerals, spreadsheet
 from poreleak.readers.pores import formats, headings, repeats
+from poreleak.readers.pores.reading import Reading
 from poreleak.readers.pores.table import Table
 
 MOST_BYTES = 512 * 2**20
@@ -30,16 +32,16 @@ class Positions:
     values: np.ndarray  # a row a pore
     rows: np.ndarray
     to_nm: np.ndarray | None  # what the file's numbers were multiplied by; None if unknown
-    reading: dict[str, Any]
+    reading: Reading
     sha256: str
     said: str  # how it was read, for the user
     groups: list[str]  # the columns that split these rows
 
 
-def read(file: str, axes: str, reading: dict[str, Any]) -> Positions:
+def read(file: str, axes: str, reading: Reading) -> Positions:
     digest = contents.digest_of(Path(file), MOST_BYTES)
-    table = _opened(file, digest, axes, tuple(reading.get("columns", ())))
-    kept = _kept(table, reading.get("where"))
+    table = _opened(file, digest, axes, reading.columns)
+    kept = _kept(table, reading.where)
     columns, is_usual = _columns(table, axes, reading)
     numbers = table.numbers(columns, " ".join(axes), kept, file)
     to_nm, unit = _unit(table, columns, reading, file)
@@ -57,9 +59,9 @@ def read(file: str, axes: str, reading: dict[str, Any]) -> Positions:
     said = (
         f"Read {file}{f' ({table.program})' * bool(table.program)}: {', '.join(names)}, in {unit}"
     )
-    said += f", where {reading['where']}" if "where" in reading else ""
+    said += f", where {reading.where}" if reading.where else ""
     rows = table.rows[kept]
-    if "merge" in reading or "merge_nm" in reading:
+    if reading.merge is not None or reading.merge_nm is not None:
         said += f"; {len(rows):,} points merged into"
         numbers, rows = repeats.merged(numbers, rows, repeats.reach_of(reading, to_nm), file)
     else:
@@ -67,7 +69,8 @@ def read(file: str, axes: str, reading: dict[str, Any]) -> Positions:
         repeats.check_distinct(numbers, rows)
     if len(rows) > MOST_LISTED:
         raise UserError(f"has {len(rows):,} pores, past the limit of {MOST_LISTED:,}")
-    reading = reading | ({"revision": 2} if table.is_corrected else {})
+    if table.is_corrected:
+        reading = dataclasses.replace(reading, revision=2)
     said += f" {values.counted(len(rows), 'pore')}"
     return Positions(numbers, rows, to_nm, reading, digest, said, groups)
 
@@ -78,12 +81,12 @@ def _opened(file: str, digest: str, axes: str, columns: tuple[str, ...]) -> Tabl
     return formats.table_of(contents.read_bytes(Path(file), MOST_BYTES), file, axes, columns)
 
 
-def values_in(file: str, axes: str, reading: dict[str, Any], name: str) -> list[str]:
+def values_in(file: str, axes: str, reading: Reading, name: str) -> list[str]:
     """A column's different values, in the order that they come."""
     digest = contents.digest_of(Path(file), MOST_BYTES)
-    table = _opened(file, digest, axes, tuple(reading.get("columns", ())))
+    table = _opened(file, digest, axes, reading.columns)
     index = spreadsheet.column_named(name, table.names, "split_by")
-    cells = table.column(index).take(_kept(table, reading.get("where")))
+    cells = table.column(index).take(_kept(table, reading.where))
     found = list(dict.fromkeys(map(_canonical, cells.unique().to_pylist())))
     if odd := [value for value in found if not value or "," in value]:
         raise UserError(f"split_by: column {name} holds {odd[0]!r}; give each row a plain name")
@@ -112,10 +115,10 @@ def _kept(table: Table, where: str | None) -> np.ndarray:
     return np.flatnonzero(kept)
 
 
-def _columns(table: Table, axes: str, reading: dict[str, Any]) -> tuple[list[int], bool]:
+def _columns(table: Table, axes: str, reading: Reading) -> tuple[list[int], bool]:
     """And whether they are the ones that the program's conventions are about."""
     own = [table.names.index(name) for name in table.axes[: len(axes)] if name in table.names]
-    if chosen := reading.get("columns"):
+    if chosen := reading.columns:
         columns = [spreadsheet.column_named(name, table.names, "columns") for name in chosen]
         if len(set(columns)) != len(axes) or len(columns) != len(axes):
             raise UserError(f"columns: name {len(axes)} different ones, for {', '.join(axes)}")
@@ -125,14 +128,15 @@ def _columns(table: Table, axes: str, reading: dict[str, Any]) -> tuple[list[int
     return own or [headings.column_for(axis, table.names) for axis in axes], True
 
 
-def _unit(table: Table, columns: list[int], reading: dict[str, Any], file: str) -> tuple[Any, str]:
+def _unit(table: Table, columns: list[int], reading: Reading, file: str) -> tuple[Any, str]:
     """Nanometres for each axis, from the file or else from the scale; None if neither says."""
     units = [headings.unit_in(table.names[i]) or table.units.get(i, "") for i in columns]
     if unknown := [unit for unit in units if unit and not headings.is_unit(unit)]:
         raise UserError(f"has the unknown unit {unknown[0]!r} in its header; use nm or um")
-    scale = reading.get("scale_nm")
+    scale = reading.scale_nm
     own = [table.unit_nm or headings.NANOMETRES.get(unit) for unit in units]
-    sizes = [size or other for size, other in zip(own, scale or [table.usual_nm] * 3, strict=False)]
+    others = scale or [table.usual_nm] * 3
+    sizes: list[Any] = [size or other for size, other in zip(own, others, strict=False)]
     if None in sizes:
         if any(units):
             raise UserError(

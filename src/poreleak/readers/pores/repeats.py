@@ -1,11 +1,10 @@
 """Rows that are one pore, seen several times: they are refused, or merged if that is asked for."""
 
-from typing import Any
-
 import numpy as np
 
 from poreleak.errors import UserError, warn
 from poreleak.geometry.measured import pairs_of
+from poreleak.readers.pores.reading import Reading
 
 MOST_PAIRS = 10**8
 
@@ -17,12 +16,12 @@ def check_distinct(numbers: np.ndarray, rows: np.ndarray) -> None:
         raise UserError(f"repeats a pore, in rows {pairs}; remove one of each pair, or use merge")
 
 
-def reach_of(reading: dict[str, Any], to_nm: np.ndarray | None) -> float:
-    if to_nm is None and "merge_nm" in reading:
+def reach_of(reading: Reading, to_nm: np.ndarray | None) -> float:
+    if to_nm is None and reading.merge_nm is not None:
         raise UserError("merge: has a unit, and the file does not say its own; give scale")
-    if to_nm is not None and "merge" in reading:
+    if to_nm is not None and reading.merge is not None:
         raise UserError("merge: has no unit; write a length, such as 30nm")
-    return reading.get("merge_nm") or reading.get("merge", 0)
+    return reading.merge_nm or reading.merge or 0
 
 
 def merged(

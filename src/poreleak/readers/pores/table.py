@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -41,7 +42,7 @@ class Table:
         return self.numbers(columns, " ".join(names), np.arange(len(self.rows)), "")
 
 
-def from_columns(columns: dict[str, object], **known: object) -> Table:
+def from_columns(columns: dict[str, object], **known: Any) -> Table:
     arrays = [pa.array(column) for column in columns.values()]
     rows = np.arange(1, len(arrays[0]) + 1)
-    return Table(list(columns), rows, arrays.__getitem__, **known)  # type: ignore[arg-type]
+    return Table(list(columns), rows, arrays.__getitem__, **known)

@@ -1,5 +1,6 @@
 """From files, or from a shape's sizes, to a wall that is ready to be walked in."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from poreleak.geometry.mesh.solid import Solid, solid_of
 from poreleak.geometry.mesh.triangles import Mesh
 from poreleak.geometry.mesh.wall import MeshWall, Surface
 from poreleak.parameters import values
+from poreleak.parameters.given import Json
 from poreleak.readers import contents
 from poreleak.readers.shapes import mending, stack_files, stacks, surface_files
 from poreleak.readers.shapes.limits import MOST_BYTES
@@ -41,36 +43,56 @@ def built(geometry: str, sizes: tuple[float, ...], tolerance: float) -> MeshWall
     return MeshWall(geometry, label, {"sizes": list(sizes), "tolerance": tolerance}, surface)
 
 
-def from_files(
-    file: str, cavity: str | None, scale: Scale, label: int | None, pores_on: str, tolerance: float
-) -> Loaded:
-    source: dict[str, Any] = {"file": file, "sha256": contents.digest_of(Path(file), MOST_BYTES)}
-    if cavity:
-        source["cavity"] = {"file": cavity, "sha256": contents.digest_of(Path(cavity), MOST_BYTES)}
-    source |= {"scale_nm": scale and list(scale), "label": label, "pores_on": pores_on}
-    return _from_source({k: v for k, v in source.items() if v} | {"tolerance": tolerance})
+@dataclass(frozen=True)
+class Source:
+    """The keys that say which space a file gives."""
+
+    mesh: str
+    mesh_scale: tuple[float, ...] = ()
+    label: int | None = None
+    cavity: str | None = None
+    pores_on: str = "mesh"
+    mesh_tolerance: float = 0.25
+
+    @property
+    def scale(self) -> Scale:
+        return tuple(map(float, (self.mesh_scale * 3)[:3])) or None
+
+
+def from_files(source: Source) -> Loaded:
+    def known_by(file: str) -> dict[str, Json]:
+        return {"file": file, "sha256": contents.digest_of(Path(file), MOST_BYTES)}
+
+    record = known_by(source.mesh) | {
+        "cavity": source.cavity and known_by(source.cavity),
+        "scale_nm": list(source.scale or ()),
+        "label": source.label,
+        "pores_on": source.pores_on,
+        "tolerance": source.mesh_tolerance,
+    }
+    return _from_source(source, {key: value for key, value in record.items() if value})
 
 
 @remembered
-def _from_source(source: dict[str, Any]) -> Loaded:
-    file, label = source["file"], source.get("label")
+def _from_source(source: Source, record: dict[str, Json]) -> Loaded:
+    file, label = source.mesh, source.label
     is_stack = Path(file).suffix.lower() in _STACKS
-    outer = _part(file, source.get("scale_nm"), label if is_stack else None, None)
+    outer = _part(file, source.scale, label if is_stack else None, None)
     solid = solid_of(outer.mesh, outer.shell)
     if label and not is_stack:
         if label > (count := solid.piece.max() + 1):
             raise UserError(f"label: {file} has {values.counted(count, 'piece')}, so no {label}")
         solid = solid.only(solid.piece == label - 1)
-    cavity = source.get("cavity", {}).get("file")
+    cavity = source.cavity
     if cavity:
-        inner = _part(cavity, source.get("scale_nm"), None, outer.middle)
+        inner = _part(cavity, source.scale, None, outer.middle)
         if (inner.scale is None) != (outer.scale is None):
             raise UserError(f"mesh_scale: only one of {file} and {cavity} says its unit; give it")
         solid = _hollowed(solid, inner)
-    if source["pores_on"] != "mesh" and not solid.is_cavity.any() and not cavity:
-        raise UserError(f"pores_on: is {source['pores_on']}, but {file} has no cavity")
+    if source.pores_on != "mesh" and not solid.is_cavity.any() and not cavity:
+        raise UserError(f"pores_on: is {source.pores_on}, but {file} has no cavity")
     with about(file):
-        surface = Surface(solid, outer.middle, source["pores_on"], source["tolerance"])
+        surface = Surface(solid, outer.middle, source.pores_on, source.mesh_tolerance)
         if (crossing := surface.cells.crossing) is not None:
             place = _place(surface.in_own_frame(crossing), outer.scale)
             what = f"itself or its cavity {cavity}" if cavity else "itself"
@@ -82,11 +104,17 @@ def _from_source(source: dict[str, Any]) -> Loaded:
                 f"does not enclose its cavity {cavity}; are the two the other way round?"
             )
     _describe(file, solid, surface, outer.scale)
-    names = [Path(file).stem, label and f"label{label}", cavity and f"less-{Path(cavity).stem}"]
-    names += [source["pores_on"] != "mesh" and f"on-{source['pores_on']}"]
-    name = "-".join(values.slug(part)[:40] for part in ("mesh", *names) if part).strip("-")
-    name += "" if source["tolerance"] == 0.25 else f"-tol{values.shortest(source['tolerance'])}"
-    return Loaded(MeshWall("mesh", name, source, surface), outer.scale)
+    names: list[object] = [
+        Path(file).stem,
+        label and f"label{label}",
+        cavity and f"less-{Path(cavity).stem}",
+    ]
+    names += [source.pores_on != "mesh" and f"on-{source.pores_on}"]
+    name = "-".join(
+        values.slug(part)[:40] for part in ("mesh", *names) if isinstance(part, str)
+    ).strip("-")
+    name += "" if source.mesh_tolerance == 0.25 else f"-tol{values.shortest(source.mesh_tolerance)}"
+    return Loaded(MeshWall("mesh", name, record, surface), outer.scale)
 
 
 def _place(point: np.ndarray, scale: Scale) -> str:

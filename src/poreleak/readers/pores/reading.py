@@ -1,0 +1,61 @@
+"""How a file of pores is to be read."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from poreleak.errors import UserError
+from poreleak.parameters.given import Given, Json
+from poreleak.parameters.units import Nanometres
+
+_UNROLLED = ("sheet", "cylinder")
+
+
+def axes_for(geometry: str) -> str:
+    return "xy" if geometry in _UNROLLED else "xyz"
+
+
+@dataclass(frozen=True)
+class Reading:
+    scale_nm: tuple[float, ...] = ()
+    box: tuple[float, ...] = ()  # in the file's unit
+    box_nm: tuple[float, ...] = ()
+    columns: tuple[str, ...] = ()
+    where: str | None = None
+    radius_nm: float | None = None  # of a sheet
+    merge: float | None = None  # in the file's unit
+    merge_nm: float | None = None
+    revision: int | None = None  # set where an earlier release misread such a file
+
+    @classmethod
+    def of(cls, given: Given) -> "Reading":
+        geometry, merge = given.get("geometry", "mesh"), given.get("merge")
+        count, sizes = len(axes_for(geometry)), given.get("scale", ())
+        if 1 < len(sizes) < count:
+            raise UserError("scale: give one length, or 3 as in 40nm,40nm,125nm")
+        sides = given.get("box", ()) if geometry in _UNROLLED else ()
+        in_nm = {isinstance(side, Nanometres) for side in sides}
+        if geometry in _UNROLLED and (len(in_nm) != 1 or min(sides) <= 0):
+            raise UserError(f"box: a {geometry}'s pore file needs its periodic box, as in 2um,3um")
+        return cls(
+            scale_nm=tuple(map(float, (sizes * count)[:count])),
+            box=() if True in in_nm else sides,
+            box_nm=tuple(map(float, sides)) if True in in_nm else (),
+            columns=given.get("columns", ()),
+            where=given.get("where"),
+            radius_nm=given.get("radius") if geometry == "sheet" else None,
+            merge=None if isinstance(merge, Nanometres) else merge,
+            merge_nm=merge if isinstance(merge, Nanometres) else None,
+        )
+
+    @classmethod
+    def recorded(cls, stored: Mapping[str, Any]) -> "Reading":
+        """The inverse of `parameters`."""
+        values = {key: tuple(x) if isinstance(x, list) else x for key, x in stored.items()}
+        return Given(values).group(cls)
+
+    def parameters(self) -> dict[str, Json]:
+        """As a table records it."""
+        used = {key: x for key, x in dataclasses.asdict(self).items() if x not in (None, ())}
+        return {key: list(x) if isinstance(x, tuple) else x for key, x in used.items()}
