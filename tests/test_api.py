@@ -2,14 +2,15 @@ import numpy as np
 import pytest
 
 import poreleak
-from poreleak.errors import PoreleakWarning
+from poreleak import PoreleakWarning
 from tests.statistics import assert_mean
 
 
-def test_there_are_seven_public_names():
+def test_the_public_names():
     assert sorted(poreleak.__all__) == [
         "Organelle",
         "Point",
+        "PoreleakWarning",
         "estimate",
         "fit",
         "predict",

@@ -1,11 +1,12 @@
 """How fast molecules diffuse out of an organelle through pores and channels in its membrane.
 
-The seven names here are the whole public interface. Every other name is internal.
+The names here are the whole public interface. Every other name is internal.
 """
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from poreleak.errors import PoreleakWarning
 from poreleak.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -13,7 +14,16 @@ if TYPE_CHECKING:
     from poreleak.lab.organelle import Organelle
     from poreleak.problem.point import Point
 
-__all__ = ["Organelle", "Point", "estimate", "fit", "predict", "read", "simulate"]
+__all__ = [
+    "Organelle",
+    "Point",
+    "PoreleakWarning",
+    "estimate",
+    "fit",
+    "predict",
+    "read",
+    "simulate",
+]
 _HOMES = {"Point": "problem.point", "Organelle": "lab.organelle"}
 
 

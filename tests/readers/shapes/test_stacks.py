@@ -1,3 +1,4 @@
+import logging
 import math
 
 import mrcfile
@@ -122,3 +123,10 @@ def test_thin_parts_are_neither_erased_nor_joined(tmp_path):
     thin = described(tmp_path / "a.tif", label=3, **VOXEL)
     assert thin.wall.surface.piece.max() == 1
     assert size_of(thin)[0] == pytest.approx(5 * 400 * 0.08**2 * 0.2, rel=0.05)
+
+
+def test_tifffile_may_still_log_afterwards(tmp_path, caplog):
+    imagej(tmp_path / "a.tif")
+    described(tmp_path / "a.tif")
+    logging.getLogger("tifffile").warning("from the user's own code")
+    assert "user's own code" in caplog.text

@@ -3,6 +3,8 @@
 import logging
 import math
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -23,9 +25,8 @@ class Stack(NamedTuple):
 
 def read(path: Path) -> Stack:
     is_tiff = path.suffix.lower() in TIFF
-    logging.getLogger("tifffile").disabled = True
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings(action="ignore"), _complaints():
             stack = _tiff(path) if is_tiff else _mrc(path)
     except (UserError, MemoryError):
         raise
@@ -36,6 +37,22 @@ def read(path: Path) -> Stack:
     if stack.voxels.ndim != 3 or min(stack.voxels.shape) < 2:
         raise UserError("is a single image; it needs a stack of slices")
     return stack
+
+
+@contextmanager
+def _complaints() -> Iterator[list[str]]:
+    """What tifffile logs meanwhile, which is kept from the screen."""
+    logger, said = logging.getLogger("tifffile"), []
+
+    def keep(record: logging.LogRecord) -> bool:
+        said.append(record.getMessage())
+        return False
+
+    logger.addFilter(keep)
+    try:
+        yield said
+    finally:
+        logger.removeFilter(keep)
 
 
 def _check_size(shape: Any) -> None:
