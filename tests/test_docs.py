@@ -62,10 +62,9 @@ def test_the_worked_examples(tmp_path, monkeypatch, words, shown):
         plan = carry_out(config_file.merged([Path(words[1])], {"particles": 200}))
         assert all(Path(plan.campaign.figure(f.name, "png")).exists() for f in plan.figures)
         return
-    few = ["--particles", "200"] * (words[0] == "simulate")
-    result = CliRunner().invoke(main, words + few, catch_exceptions=False)
+    result = CliRunner().invoke(main, words, catch_exceptions=False)
     assert result.exit_code == 0, result.stderr
-    assert few or set(shown.splitlines()) <= set(result.stdout.splitlines())
+    assert result.stdout and set(shown.splitlines()) <= set(result.stdout.splitlines())
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

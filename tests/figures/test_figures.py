@@ -38,8 +38,10 @@ def test_one_point_is_drawn_with_its_theory(plot):
     marker, _, (bars,) = axis.containers[0]
     assert marker.get_xydata().tolist() == [[0.05, row.kappa_hat]]
     assert bars.get_segments()[0][:, 1] == pytest.approx([row.kappa_low / 3, row.kappa_high / 3])
-    for line, expected in zip(axis.lines, (row.kappa_model, row.kappa_refined), strict=False):
-        assert np.interp(0.05, *line.get_data()) == pytest.approx(expected / 3, rel=1e-3)
+    curves = {line.get_linestyle(): line for line in axis.lines if len(line.get_xdata()) > 1}
+    drawn = {style: np.interp(0.05, *line.get_data()) for style, line in curves.items()}
+    expected = {"--": row.kappa_model / 3, "-": row.kappa_refined / 3}
+    assert drawn == pytest.approx(expected, rel=1e-3)
     assert legend(figures["distributions_sheet"]) == ["simulation", "exact", "fitted exponential"]
 
 
