@@ -46,8 +46,13 @@ def row_of(
     round_time = sphere.mean_time(run.point) if is_rough(run.point.wall) else None
     row["time_over_sphere"] = round_time and fit.mean_time and fit.mean_time / round_time
     row |= {"mesh_file": organelle.given.get("mesh"), "where": organelle.given.get("where")}
-    conditions = (part.partition("=") for part in (row["where"] or "").split(",") if part)
-    return row | {name: _as_typed(value) for name, _, value in conditions if name not in row}
+    conditions = _conditions(row).items()
+    return row | {name: _as_typed(value) for name, value in conditions if name not in row}
+
+
+def _conditions(row: Row) -> dict[str, str]:
+    pairs = (part.partition("=") for part in (row["where"] or "").split(",") if part)
+    return {name: value for name, _, value in pairs}
 
 
 def _as_typed(text: str) -> float | str:
@@ -58,9 +63,16 @@ def _as_typed(text: str) -> float | str:
 
 
 def aligned(rows: Sequence[Row]) -> list[Row]:
-    """With the same columns in each."""
+    """With the same columns in each. One of `where` stays text if 1.1 and 1.10 are both in it."""
     empty = dict.fromkeys(key for row in rows for key in row)
-    return [empty | row for row in rows]
+    rows, spelled = [empty | row for row in rows], [_conditions(row) for row in rows]
+    for name in {name for conditions in spelled for name in conditions}:
+        texts = {conditions[name] for conditions in spelled if name in conditions}
+        if len(set(map(_as_typed, texts))) < len(texts):
+            for row, conditions in zip(rows, spelled, strict=True):
+                if name in conditions and row[name] == _as_typed(conditions[name]):
+                    row[name] = conditions[name]
+    return rows
 
 
 def _in_units_of_r(run: Run, fit: Fit, kappa_exact: float | None) -> Row:

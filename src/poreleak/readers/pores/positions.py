@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from poreleak.errors import UserError, remembered, warn
+from poreleak.errors import UserError, inform, remembered, warn
 from poreleak.geometry.layouts import MOST_LISTED
 from poreleak.parameters import values
-from poreleak.readers import contents, numerals, spreadsheet
+from poreleak.readers import contents, selecting, spreadsheet
 from poreleak.readers.pores import formats, headings, repeats
 from poreleak.readers.pores.reading import Reading
 from poreleak.readers.pores.table import Table
@@ -41,7 +41,7 @@ class Positions:
 def read(file: str, axes: str, reading: Reading) -> Positions:
     digest = contents.digest_of(Path(file), MOST_BYTES)
     table = _opened(file, digest, axes, reading.columns)
-    kept = _kept(table, reading.where)
+    kept, has_twins = _kept(table, reading.where)
     columns, is_usual = _columns(table, axes, reading)
     numbers = table.numbers(columns, " ".join(axes), kept, file)
     to_nm, unit = _unit(table, columns, reading, file)
@@ -69,8 +69,8 @@ def read(file: str, axes: str, reading: Reading) -> Positions:
         repeats.check_distinct(numbers, rows)
     if len(rows) > MOST_LISTED:
         raise UserError(f"has {len(rows):,} pores, past the limit of {MOST_LISTED:,}")
-    if table.is_corrected:
-        reading = dataclasses.replace(reading, revision=2)
+    if table.is_corrected or has_twins:
+        reading = dataclasses.replace(reading, revision=3 if has_twins else 2)
     said += f" {values.counted(len(rows), 'pore')}"
     return Positions(numbers, rows, to_nm, reading, digest, said, groups)
 
@@ -86,33 +86,34 @@ def values_in(file: str, axes: str, reading: Reading, name: str) -> list[str]:
     digest = contents.digest_of(Path(file), MOST_BYTES)
     table = _opened(file, digest, axes, reading.columns)
     index = spreadsheet.column_named(name, table.names, "split_by")
-    cells = table.column(index).take(_kept(table, reading.where))
-    found = list(dict.fromkeys(map(_canonical, cells.unique().to_pylist())))
+    cells = table.column(index).take(_kept(table, reading.where)[0])
+    found = selecting.names_for(_spellings(cells))
     if odd := [value for value in found if not value or "," in value]:
         raise UserError(f"split_by: column {name} holds {odd[0]!r}; give each row a plain name")
     return found
 
 
-def _canonical(cell: object) -> str:
-    """2.0 and 2 are one value."""
-    text = str(cell).strip()
-    try:
-        return values.shortest(float(text.replace(",", "."))) if numerals.is_number(text) else text
-    except ValueError:
-        return text
+def _spellings(cells: pa.Array) -> list[str]:
+    return [str(cell).strip() for cell in cells.unique().to_pylist()]
 
 
-def _kept(table: Table, where: str | None) -> np.ndarray:
-    kept = np.ones(len(table.rows), bool)
+def _kept(table: Table, where: str | None) -> tuple[np.ndarray, bool]:
+    """The rows chosen, and whether others spell the same number differently."""
+    kept, has_twins = np.ones(len(table.rows), bool), False
     for name, _, wanted in (part.partition("=") for part in (where or "").split(",") if part):
-        coded = table.column(
-            spreadsheet.column_named(name, table.names, "where")
-        ).dictionary_encode()
-        found = [_canonical(cell) for cell in coded.dictionary.to_pylist()]
-        kept &= (np.array(found) == _canonical(wanted))[coded.indices.to_numpy()]
-        if not kept.any():
-            raise UserError(f"where: no row has {where}; {name} is {values.listed(found)}")
-    return np.flatnonzero(kept)
+        column = table.column(spreadsheet.column_named(name, table.names, "where"))
+        coded = column.dictionary_encode()
+        every, rows = _spellings(coded.dictionary), coded.indices.to_numpy()
+        left = [every[code] for code in np.unique(rows[kept])]
+        if (chosen := selecting.spelling_of(wanted, left, name)) is None:
+            raise UserError(f"where: no row has {where}; {name} is {values.listed(left)}")
+        if twins := [cell for cell in selecting.equal_to(wanted, left) if cell != chosen]:
+            inform(
+                f"where: {name}={wanted} leaves out {values.listed(twins)}, spelled differently."
+            )
+        kept &= (np.array(every) == chosen)[rows]
+        has_twins |= bool(twins)
+    return np.flatnonzero(kept), has_twins
 
 
 def _columns(table: Table, axes: str, reading: Reading) -> tuple[list[int], bool]:
@@ -158,7 +159,8 @@ def _extra_columns(table: Table, used: list[int], kept: np.ndarray, file: str) -
         word = re.sub(r"[\[(].*|[_ ](nm|um|µm|px)$|[^a-z0-9]", "", name.lower())
         if index in used or not (_SIZE.fullmatch(word) or _GROUP.fullmatch(word)):
             continue
-        count = len(table.column(index).take(kept).cast(pa.string()).unique())
+        different = table.column(index).take(kept).unique()
+        count = len(different)
         if _SIZE.fullmatch(word) and (count > 1 or not table.program):
             warn(
                 f"{file}: column {name!r} may give each pore a size, and is not used: "
@@ -168,7 +170,7 @@ def _extra_columns(table: Table, used: list[int], kept: np.ndarray, file: str) -
             warn(
                 f"{file}: column {name!r} splits the rows into {count:,} groups, which are taken "
                 f"as one organelle; keep one with where, as in "
-                f"{name}={_canonical(table.column(index)[kept[0]].as_py())}, "
+                f"{name}={selecting.names_for(_spellings(different))[0]}, "
                 "or use split_by in a config"
             )
             yield name
