@@ -3,6 +3,7 @@ import sys
 import pytest
 
 from poreleak.campaign.scheduler.invocation import invocation_of
+from poreleak.cli import snakemake_line
 
 
 @pytest.mark.parametrize("flag", ["-h", "--help"])
@@ -25,8 +26,39 @@ def test_windows_is_pointed_to_wsl(poreleak, monkeypatch, line):
         ("--report=r.html", True, False),
         ("--force-use-threads --nolock -c2", False, False),
         ("-R plot", False, True),
+        ("--report r.html --report-after-run", False, False),
+        ("--dry-r", True, False),
+        ("--list-changes input", True, False),
+        ("--containerize", True, False),
+        ("--config results=-n", False, False),
     ],
 )
 def test_what_snakemake_is_asked(line, only_looks, forces):
-    asked = invocation_of(line.split())
+    asked = invocation_of(snakemake_line.settings_of(line.split()))
     assert (asked.only_looks, asked.forces) == (only_looks, forces)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "@ -n",
+        "--profile none @",
+        "--cores 2 @ --dry-run",
+        "--cores @",
+        "--config seed=2 @",
+        "--resources mem_mb=9 @ results/summary.csv",
+        "--workflow-profile p.yaml @",
+        "--cleanup-metadata other.yaml @",
+        "-nk --configfile @",
+    ],
+)
+def test_the_config_is_found_wherever_it_stands(line):
+    configs, passed = snakemake_line.sorted_out(line.replace("@", "my.yaml").split())
+    assert configs == ["my.yaml"]
+    assert passed == [word for word in line.split() if word not in ("@", "--configfile")]
+
+
+def test_a_config_may_have_any_name(tmp_path):
+    (config := tmp_path / "settings.txt").touch()
+    assert snakemake_line.sorted_out(["-c", "2", str(config)]) == ([str(config)], ["-c", "2"])
+    assert snakemake_line.sorted_out(["--report", str(config)])[0] == []

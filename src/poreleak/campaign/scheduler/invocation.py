@@ -1,20 +1,21 @@
-"""What Snakemake's command line asks for, as far as a campaign needs to know before it starts."""
+"""What Snakemake is asked to do, from its own parsed settings, with any profile's among them."""
 
-import argparse
 import os
-import re
-from collections.abc import Sequence
+import traceback
+from argparse import Namespace
 from dataclasses import dataclass
 from pathlib import Path
 
 from poreleak.errors import UserError
 
-_ONLY_LOOKS = re.compile(
-    r"--(dry-?run|report|(detailed-)?summary|(d3)?dag|rulegraph|filegraph|list.*|lint|archive"
-    r"|print-compilation|delete-\w+-output|cleanup-\w+|containerize|generate-unit-tests|l[cipu])"
-    r"(=.*)?|-[SDl]|-[pkrFft]*n[npkrqFft]*"
-)
-_FORCES = re.compile(r"--force(all|run)?(=.*)?|-[pkrnt]*[fFR]\w*")
+# Snakemake's names for the settings with which it runs no job.
+_LOOKING = """
+    dryrun lint print_compilation containerize generate_unit_tests archive summary detailed_summary
+    dag d3dag rulegraph filegraph list_rules list_target_rules list_changes list_input_changes
+    list_params_changes list_untracked list_conda_envs delete_all_output delete_temp_output
+    cleanup_metadata cleanup_shadow conda_cleanup_envs conda_create_envs_only
+    container_cleanup_images
+""".split()  # noqa: SIM905
 
 
 @dataclass(frozen=True)
@@ -33,18 +34,26 @@ class Invocation:
         return folders[0] if folders else None
 
 
-def invocation_of(words: Sequence[str]) -> Invocation:
-    paths = (Path(os.path.normpath(word)) for word in words if not word.startswith("-"))
+def invocation_of(settings: Namespace) -> Invocation:
+    only_reports = (settings.report or settings.reporter) and not settings.report_after_run
+    paths = (Path(os.path.normpath(target)) for target in settings.targets)
     return Invocation(
-        only_looks=any(map(_ONLY_LOOKS.fullmatch, words)),
-        forces=any(map(_FORCES.fullmatch, words)),
-        unlocks="--unlock" in words,
-        tables=tuple(path for path in paths if path.match("escape_times/*.parquet")),
+        only_looks=bool(only_reports) or any(getattr(settings, name) for name in _LOOKING),
+        forces=bool(settings.force or settings.forceall or settings.forcerun),
+        unlocks=settings.unlock,
+        tables=tuple(sorted(path for path in paths if path.match("escape_times/*.parquet"))),
     )
 
 
-def value_of(words: Sequence[str], *flags: str) -> str | None:
-    """The value of one of Snakemake's options."""
-    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
-    parser.add_argument(*flags, dest="value", nargs="?")
-    return parser.parse_known_args(words)[0].value
+def running_settings() -> Namespace | None:
+    """Those of the Snakemake that is reading our Snakefile; None if its API started it.
+
+    The workflow is told its targets and mode only afterwards. Parsing the command line again would
+    not do: by now --directory has moved us away from the profiles that it names.
+    """
+    from snakemake import cli
+
+    for frame, _ in traceback.walk_stack(None):
+        if frame.f_code is cli.args_to_api.__code__:
+            return frame.f_locals["args"]
+    return None

@@ -3,7 +3,6 @@
 import hashlib
 import os
 import pickle
-import sys
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -17,7 +16,7 @@ from poreleak.campaign.config.checks import TOP_LEVEL
 from poreleak.campaign.folder import saved_config
 from poreleak.campaign.folder.plan import Plan
 from poreleak.campaign.scheduler import slurm
-from poreleak.campaign.scheduler.invocation import Invocation, invocation_of
+from poreleak.campaign.scheduler.invocation import Invocation, invocation_of, running_settings
 from poreleak.campaign.scheduler.session import Session
 from poreleak.errors import Messages, PoreleakWarning, UserError, collecting, repeat, warn
 from poreleak.problem.run import Run
@@ -52,9 +51,10 @@ class Flow:
         self._order = forecast.priorities(self.plan.to_simulate())
 
     def _open(self, handed: dict[str, Any] | None) -> Plan:
-        asked = invocation_of(sys.argv[1:] + ["-n"] * self._workflow.output_settings.dryrun)
+        settings, is_dry = running_settings(), self._workflow.output_settings.dryrun
+        asked = invocation_of(settings) if settings else Invocation(only_looks=is_dry)
         watch_for_ctrl_c()
-        slurm.refuse_arrays(any(word.startswith("--slurm-array-jobs") for word in sys.argv))
+        slurm.refuse_arrays(isinstance(getattr(settings, "slurm_array_jobs", None), str))
         try:
             with collecting() as said:
                 campaign = _read(self._workflow, handed, asked)

@@ -1,0 +1,107 @@
+"""Sorts the arguments of `poreleak run` into our configs and Snakemake's own command line."""
+
+import contextlib
+import functools
+import io
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+from poreleak.errors import UserError
+from poreleak.support import bundle_path
+
+_CONFIG_SUFFIXES = (".yaml", ".yml", ".json")
+_RESULT_SUFFIXES = (".parquet", ".csv", ".png", ".pdf", ".html")
+
+
+def sorted_out(given: list[str]) -> tuple[list[str], list[str]]:
+    """The configs, and the arguments for Snakemake."""
+    configs: list[str] = []
+    passed: list[str] = []
+    option = ""
+    for word in (part for whole in given for part in _split(whole)):
+        option = word if word.startswith("-") else option
+        if option in ("--configfile", "--configfiles"):
+            configs += [] if word == option else [word]
+        elif _is_config(word, passed):
+            configs.append(word)
+        else:
+            passed.append(_profile(word) if passed[-1:] == ["--profile"] else word)
+    return configs, passed
+
+
+def _split(word: str) -> list[str]:
+    return word.split("=", 1) if word.startswith(("--configfile", "--profile=")) else [word]
+
+
+def _is_config(word: str, before: list[str]) -> bool:
+    """A config's kind of file, unless an option needs it. Or any other file that is no result."""
+    path = Path(word)
+    is_setting = word.startswith("-") or ("=" in word and not path.is_file())
+    if is_setting or path.suffix in _RESULT_SUFFIXES:
+        return False
+    if path.suffix.lower() not in _CONFIG_SUFFIXES[:2] and "cache" in path.parts:
+        return False
+    if path.suffix.lower() in _CONFIG_SUFFIXES:
+        follows_an_option = bool(before) and before[-1].startswith("-")
+        return not follows_an_option or _parsed(before[-1:]) is not None
+    settings = _parsed([*before, word]) if path.is_file() else None
+    return settings is not None and word in settings.targets
+
+
+@functools.cache
+def _parser() -> ArgumentParser:
+    from snakemake import cli
+
+    return cli.get_argument_parser()
+
+
+@contextlib.contextmanager
+def _quietly() -> Iterator[None]:
+    """Snakemake will itself say what is wrong, when it parses the whole line."""
+    with (
+        contextlib.redirect_stderr(io.StringIO()),
+        contextlib.redirect_stdout(io.StringIO()),
+        contextlib.suppress(Exception, SystemExit),
+    ):
+        yield
+
+
+def _parsed(words: list[str]) -> Namespace | None:
+    """None if they are not whole, as when an option lacks its value."""
+    with _quietly():
+        return _parser().parse_known_args(words)[0]
+    return None
+
+
+def settings_of(words: list[str]) -> Namespace | None:
+    """With those of the profiles."""
+    from snakemake import cli
+
+    with _quietly():
+        return cli.parse_args(words)[1]
+    return None
+
+
+def _profile(name: str) -> str:
+    """Our own profiles work from any folder, as `slurm` or `profiles/slurm`."""
+    if name == "none" or _is_profile(name):
+        return name
+    places = [Path("profiles", name)]
+    if Path(name).parent in (Path(), Path("profiles")):
+        places.append(bundle_path.folder() / "profiles" / Path(name).name)
+    for folder in places:
+        if _is_profile(str(folder)):
+            return str(folder)
+    raise UserError(f"--profile: there is no profile {name}; ours are slurm and workstation")
+
+
+def _is_profile(name: str) -> bool:
+    """Where Snakemake's manual says that it looks."""
+    import platformdirs
+
+    places = platformdirs.user_config_dir("snakemake"), platformdirs.site_config_dir("snakemake")
+    for path in (Path(place, name) for place in ("", *places)):
+        if path.is_file() or any(path.glob("profile*.yaml")) or any(path.glob("config*.yaml")):
+            return True
+    return False
