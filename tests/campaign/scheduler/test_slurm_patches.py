@@ -13,7 +13,7 @@ from snakemake.spawn_jobs import SpawnedJobArgsFactory
 from snakemake_interface_executor_plugins import utils
 from snakemake_interface_executor_plugins.settings import SharedFSUsage
 
-from poreleak.campaign.scheduler import slurm
+from poreleak.campaign.scheduler import slurm, slurm_calls
 
 
 def test_a_local_run_is_not_patched():
@@ -50,6 +50,8 @@ def checked(executor, jobs):
 
 def still_waited_for(monkeypatch, answer, patch=lambda: None):
     executor = mock.MagicMock(_status_query_calls=0, _status_query_min_seconds=None)
+    executor._submitted_job_clusters = set()
+    executor.run_uuid = "run"
     executor._status_query_max_seconds = executor._status_query_total_seconds = 0
     executor.next_seconds_between_status_checks = 1
     executor.workflow.executor_settings = plugin.ExecutorSettings()
@@ -73,7 +75,8 @@ def test_jobs_are_still_lost_when_sacct_fails(monkeypatch):
 @pytest.fixture
 def keep_track(monkeypatch):
     """The patch, undone after the test, on a cluster that answers nothing."""
-    monkeypatch.setattr(slurm, "_answer", lambda _: None)
+    monkeypatch.setattr(slurm_calls, "_said", {})
+    monkeypatch.setattr(slurm_calls, "answer", lambda _: None)
     monkeypatch.setattr(slurm, "_has_accounting", lambda _: False)
     monkeypatch.setattr(plugin.Executor, "check_active_jobs", plugin.Executor.check_active_jobs)
     for name in ("is_query_tool_available", "query_job_status"):
@@ -81,8 +84,9 @@ def keep_track(monkeypatch):
     return slurm._keep_track_of_jobs
 
 
-def test_a_job_is_asked_after_again_when_slurm_does_not_answer(monkeypatch, keep_track):
+def test_a_job_is_asked_after_again_when_slurm_does_not_answer(monkeypatch, keep_track, capsys):
     assert still_waited_for(monkeypatch, (None, None), keep_track)
+    assert "Waiting for Slurm" in capsys.readouterr().err
 
 
 def test_the_first_check_may_come_before_the_executor_is_set_up(keep_track):
@@ -97,3 +101,43 @@ def test_a_request_is_still_not_fitted_to_the_partition():
     job.resources.runtime = 10**6
     names = "run_uuid", "slurm_logfile", "comment_str", "account", "partition", "workdir"
     assert " -t 1000000" in plugin.get_submit_command(job, dict.fromkeys(names, ""))
+
+
+@pytest.fixture
+def squeue(tmp_path, monkeypatch):
+    """Installs a script in the place of Slurm's command."""
+    monkeypatch.setenv("PATH", f"{tmp_path}:/usr/bin:/bin")
+    monkeypatch.setattr(slurm_calls, "_said", {})
+
+    def install(script):
+        (tmp_path / "squeue").write_text(f"#!/bin/sh\ncd {shlex.quote(str(tmp_path))}\n{script}\n")
+        (tmp_path / "squeue").chmod(0o755)
+
+    return install
+
+
+def test_hidden_partitions_are_still_left_out():
+    assert "--all" not in plugin.query_job_status_squeue("run").split()
+
+
+def test_a_job_in_a_hidden_partition_is_seen(monkeypatch, squeue):
+    squeue("""case "$*" in *--all*%T*|*%T*--all*) echo '7|RUNNING';; *--all*) echo 7;; esac""")
+    monkeypatch.setattr(plugin.Executor, "check_active_jobs", plugin.Executor.check_active_jobs)
+    for name in ("is_query_tool_available", "query_job_status_squeue", "query_job_status"):
+        monkeypatch.setattr(plugin, name, getattr(plugin, name))
+    slurm._see_hidden_partitions()
+    statuses = plugin.query_job_status(plugin.query_job_status_squeue("run"), mock.MagicMock())
+    assert asyncio.run(statuses)[0] == {"7": "RUNNING"}
+    assert still_waited_for(monkeypatch, ({}, 0.1), slurm._keep_track_of_jobs)
+
+
+def test_a_call_that_hangs_is_tried_again(monkeypatch, squeue, capsys):
+    monkeypatch.setattr(slurm_calls, "TIMEOUT_SECONDS", 0.5)
+    squeue("if [ -e asked ]; then echo 7; else touch asked; exec sleep 60; fi")
+    assert slurm_calls.answer(["squeue"]) == "7\n"
+    assert "Waiting for Slurm: squeue" in capsys.readouterr().err
+    monkeypatch.setattr(slurm_calls, "TIMEOUT_SECONDS", 0.05)
+    squeue("exec sleep 60")
+    assert slurm_calls.answer(["squeue"]) is None
+    submission = slurm_calls.Patient.Popen(["squeue"])
+    assert "no answer" in submission.communicate()[1] and submission.returncode

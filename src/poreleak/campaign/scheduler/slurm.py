@@ -5,7 +5,6 @@ Each has a test, in test_slurm_patches.py, that fails once it is no longer neede
 
 import re
 import shlex
-import subprocess
 import sys
 from collections.abc import AsyncIterator
 from functools import cache
@@ -16,6 +15,7 @@ import snakemake_executor_plugin_slurm as plugin
 import snakemake_executor_plugin_slurm_jobstep as job_step
 from snakemake_interface_executor_plugins import utils
 
+from poreleak.campaign.scheduler import slurm_calls
 from poreleak.errors import UserError, warn
 
 
@@ -40,6 +40,20 @@ def _patch() -> None:
     _keep_groups_going()
     _keep_track_of_jobs()
     _fit_the_partition()
+    _see_hidden_partitions()
+    _time_calls_out()
+
+
+def _see_hidden_partitions() -> None:
+    """Without --all, squeue leaves out their jobs, which then seem to have ended."""
+    usual = plugin.query_job_status_squeue
+    plugin.query_job_status_squeue = lambda run: f"{usual(run)} --all"
+
+
+def _time_calls_out() -> None:
+    """The plugin gives most of its calls no timeout."""
+    for module in (plugin, plugin.accounts, plugin.partitions, plugin.job_status_query):
+        module.subprocess = slurm_calls.Patient()
 
 
 def _quote_for_the_shell() -> None:
@@ -75,8 +89,8 @@ def _keep_track_of_jobs() -> None:
         known = None
         # The first check, of no jobs, can come before the executor has its attributes.
         if active and not self._submitted_job_clusters:
-            listing = ["squeue", "--noheader", "--states=all", "--format=%i"]
-            known = _answer([*listing, "--name", self.run_uuid])
+            listing = ["squeue", "--all", "--noheader", "--states=all", "--format=%i"]
+            known = slurm_calls.answer([*listing, "--name", self.run_uuid])
         remembered = []
         for info in active:
             if known is None or info.external_jobid in known.split():
@@ -91,6 +105,8 @@ def _keep_track_of_jobs() -> None:
     async def statuses(*arguments: Any) -> tuple[dict[str, str], float]:
         """After a failed query the plugin drops every job; after an empty one it asks again."""
         found, seconds = await query(*arguments)
+        if found is None:
+            slurm_calls.say_waiting(arguments[0])
         return found or {}, seconds or 0.0
 
     # If MinJobAge is short the plugin turns to sacct, which without a database loses every job.
@@ -102,7 +118,7 @@ def _keep_track_of_jobs() -> None:
 
 @cache
 def _has_accounting(tool: str) -> bool:
-    return tool != "sacct" or _answer(["sacct", "--noheader", "--jobs=1"]) is not None
+    return tool != "sacct" or slurm_calls.answer(["sacct", "--noheader", "--jobs=1"]) is not None
 
 
 def _fit_the_partition() -> None:
@@ -126,7 +142,9 @@ def _fit_the_partition() -> None:
 @cache
 def _longest_minutes(partition_option: str) -> int | None:
     """From sinfo's [[days-]hours:]minutes:seconds. None if it says infinite, or nothing."""
-    listing = _answer(["sinfo", "--noheader", "--format=%P %l", *shlex.split(partition_option)])
+    listing = slurm_calls.answer(
+        ["sinfo", "--all", "--noheader", "--format=%P %l", *shlex.split(partition_option)]
+    )
     limits = []
     for name, limit in (line.split() for line in (listing or "").splitlines()):
         if partition_option.strip() or name.endswith("*"):  # the star marks the default
@@ -135,10 +153,3 @@ def _longest_minutes(partition_option: str) -> int | None:
             days, hours, minutes = (int(part or 0) for part in parts.groups())
             limits.append((24 * days + hours) * 60 + minutes)
     return min(limits, default=None)
-
-
-def _answer(command: list[str]) -> str | None:
-    try:
-        return subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    except (OSError, subprocess.CalledProcessError):
-        return None
