@@ -44,7 +44,7 @@ def test_what_snakemake_is_asked(line, only_looks, forces):
         "@ -n",
         "--profile none @",
         "--cores 2 @ --dry-run",
-        "--cores @",
+        "--quiet @",
         "--config seed=2 @",
         "--resources mem_mb=9 @ results/summary.csv",
         "--workflow-profile p.yaml @",

@@ -106,7 +106,8 @@ def _kept(table: Table, where: str | None) -> tuple[np.ndarray, bool]:
         every, rows = _spellings(coded.dictionary), coded.indices.to_numpy()
         left = [every[code] for code in np.unique(rows[kept])]
         if (chosen := selecting.spelling_of(wanted, left, name)) is None:
-            raise UserError(f"where: no row has {where}; {name} is {values.listed(left)}")
+            offered = values.listed(selecting.names_for(left))
+            raise UserError(f"where: no row has {where}; {name} is {offered}")
         if twins := [cell for cell in selecting.equal_to(wanted, left) if cell != chosen]:
             inform(
                 f"where: {name}={wanted} leaves out {values.listed(twins)}, spelled differently."
