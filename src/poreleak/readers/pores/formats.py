@@ -3,12 +3,11 @@
 import io
 import re
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from poreleak.errors import UserError
-from poreleak.readers import contents, spreadsheet
+from poreleak.readers import contents, markup, spreadsheet
 from poreleak.readers.pores import delimited, headings, relion
 from poreleak.readers.pores.table import ANGSTROM, Table, from_columns
 from poreleak.readers.spreadsheet import Sheet
@@ -51,20 +50,9 @@ def _numpy(data: bytes) -> Table:
     return from_columns(dict(zip(names, array.T.astype(float), strict=True)), program="NumPy")
 
 
-def _xml(text: str) -> Any:
-    from defusedxml import DefusedXmlException, ElementTree
-
-    try:
-        return ElementTree.fromstring(re.sub(r"^<\?xml.*?\?>", "", text), forbid_dtd=True)
-    except DefusedXmlException:
-        raise UserError("declares XML entities or a DTD, which are never expanded") from None
-    except ElementTree.ParseError as error:
-        raise UserError(f"is damaged XML ({error})") from None
-
-
 def _chimera(text: str) -> Table:
     """A marker's radius is only for drawing."""
-    sets = enumerate(_xml(text).iter("marker_set"), 1)
+    sets = enumerate(markup.parsed(text).iter("marker_set"), 1)
     markers = [(str(number), marker) for number, group in sets for marker in group.iter("marker")]
     if not markers:
         raise UserError("is XML, but holds no Chimera markers; export the positions as a table")
@@ -76,7 +64,7 @@ def _chimera(text: str) -> Table:
 
 
 def _rapidstorm(header: str, data: Sheet, file: str) -> Table:
-    fields = list(_xml(header).iter("field"))
+    fields = list(markup.parsed(header).iter("field"))
     if not fields:
         raise UserError("has a rapidSTORM header that names no field")
     table = delimited.with_names(

@@ -1,0 +1,128 @@
+"""A mesh file of any format: its elements, numbered as it lists them, and their tags and names."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from poreleak.geometry.mesh.triangles import Mesh
+from poreleak.readers.shapes import polygons
+
+# The sides of each solid, with its corners in VTK's order.
+SIDES = {
+    "tetra": [[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]],
+    "pyramid": [[0, 3, 2, 1], [0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]],
+    "wedge": [[0, 1, 2], [3, 5, 4], [0, 3, 4, 1], [1, 4, 5, 2], [2, 5, 3, 0]],
+    "hexahedron": [
+        [0, 3, 2, 1], [4, 5, 6, 7], [0, 1, 5, 4], [1, 2, 6, 5], [2, 3, 7, 6], [3, 0, 4, 7]
+    ],
+}  # fmt: skip
+CORNERS = {"triangle": 3, "quad": 4, "tetra": 4, "pyramid": 5, "wedge": 6, "hexahedron": 8}
+
+
+class Block(NamedTuple):
+    kind: str  # "polygon", or one of SIDES
+    corners: np.ndarray  # a row an element
+    numbers: np.ndarray
+
+
+def block_of(kind: str, nodes: np.ndarray, numbers: np.ndarray) -> Block:
+    """A curved element lists its corners first, and is taken as flat between them."""
+    corners = np.asarray(nodes, np.int64)[:, : CORNERS.get(kind)]
+    return Block(kind if kind in SIDES else "polygon", corners, numbers)
+
+
+def polygon_blocks(corners: np.ndarray, starts: np.ndarray, sizes: np.ndarray) -> list[Block]:
+    """From all the polygons' corners in one array."""
+    groups = (np.flatnonzero(sizes == size) for size in np.unique(sizes[sizes >= 3]))
+    return [
+        block_of("polygon", corners[starts[g, None] + np.arange(sizes[g[0]])], g) for g in groups
+    ]
+
+
+@dataclass
+class Model:
+    vertices: np.ndarray
+    blocks: list[Block]
+    arrays: dict[str, np.ndarray] = field(default_factory=dict)  # a value for each element
+    named: dict[str, np.ndarray] = field(default_factory=dict)  # the numbers of some elements
+    # Placed pores follow the order of the triangles, so each format's must never change.
+    order: Literal["by_corner", "by_size", "as_listed"] = "by_corner"
+    unit_nm: float | None = None  # if the format fixes it
+    is_corrected: bool = False  # an earlier release misread this file
+    is_new_format: bool = False  # no release has taken its `label` for a piece
+
+    @property
+    def is_solid(self) -> bool:
+        return any(block.kind in SIDES for block in self.blocks)
+
+    def numbers(self, solid: bool) -> np.ndarray:
+        """Of the solids, or of the polygons."""
+        parts = [block.numbers for block in self.blocks if (block.kind in SIDES) == solid]
+        return np.concatenate([np.empty(0, np.int64), *parts])
+
+    def surface(self, chosen: np.ndarray | None = None) -> Mesh:
+        """Around its solids, if it has any; or else its polygons."""
+        return Mesh(self.vertices, (self._boundary if self.is_solid else self.triangles)(chosen))
+
+    def _among(self, chosen: np.ndarray | None, solid: bool) -> Iterator[Block]:
+        for kind, corners, numbers in self.blocks:
+            kept = slice(None) if chosen is None else np.isin(numbers, chosen)
+            if (kind in SIDES) == solid and len(numbers[kept]):
+                yield Block(kind, corners[kept], numbers[kept])
+
+    def triangles(self, chosen: np.ndarray | None = None) -> np.ndarray:
+        """Of its polygons."""
+        parts, ranks = [np.empty((0, 3), np.int64)], [np.empty((3, 0), np.int64)]
+        for index, block in enumerate(self._among(chosen, solid=False)):
+            cut = self._cut(block.corners)
+            number, corner = np.meshgrid(block.numbers, np.arange(cut.shape[1]), indexing="ij")
+            size = min(block.corners.shape[1], 5)
+            rank = {
+                "by_corner": (index, corner, number),
+                "by_size": (size, corner * (size == 4), number),
+                "as_listed": (0, 0, number),
+            }[self.order]
+            parts.append(cut.reshape(-1, 3))
+            ranks.append(np.reshape(np.broadcast_arrays(*rank), (3, -1)))
+        return np.concatenate(parts)[np.lexsort(np.hstack(ranks)[::-1])]
+
+    def _cut(self, corners: np.ndarray) -> np.ndarray:
+        if self.is_solid:
+            return _shared_fans(corners)
+        cut = polygons.fans(corners)
+        if corners.shape[1] == 4 and self.order != "by_corner":
+            cut[:, 1] = corners[:, [2, 3, 0]]
+        if corners.shape[1] > 3:
+            for concave in np.flatnonzero(polygons.are_folded(self.vertices, cut)):
+                cut[concave] = polygons.by_ears(self.vertices, corners[concave])
+                self.is_corrected = True
+        return cut
+
+    def _boundary(self, chosen: np.ndarray | None) -> np.ndarray:
+        parts, blocks = [], list(self._among(chosen, solid=True))
+        for kind in dict.fromkeys(block.kind for block in blocks):
+            cells = np.concatenate([block.corners for block in blocks if block.kind == kind])
+            cells = cells[np.sort(_first_of_each(cells)[0])]  # a cell is listed once for each tag
+            cut = [_shared_fans(cells[:, side]) for side in SIDES[kind]]
+            parts.append(np.concatenate(cut, axis=1).reshape(-1, 3))
+        sides = np.concatenate(parts)
+        first, counts = _first_of_each(sides)
+        return sides[first[counts == 1]]
+
+
+def _shared_fans(corners: np.ndarray) -> np.ndarray:
+    """A quad is cut from its lowest vertex, so that the cells on both sides cut it alike."""
+    if corners.shape[1] == 4:
+        turned = (corners.argmin(axis=1)[:, None] + np.arange(4)) % 4
+        corners = np.take_along_axis(corners, turned, axis=1)
+    return polygons.fans(corners)
+
+
+def _first_of_each(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each different set of vertices, its first row and how many rows have it."""
+    ordered = np.sort(rows, axis=1)
+    order = np.lexsort(ordered.T[::-1])
+    starts = np.flatnonzero(np.append(True, np.diff(ordered[order], axis=0).any(axis=1)))
+    return order[starts], np.diff(np.append(starts, len(rows)))

@@ -1,0 +1,45 @@
+"""Cuts polygons into triangles that do not overlap, and that leave out no corner."""
+
+import numpy as np
+
+from poreleak.geometry.mesh.triangles import area_vectors, dots, lengths
+
+
+def fans(polygons: np.ndarray) -> np.ndarray:
+    """From (polygons, corners) to (polygons, corners − 2, 3)."""
+    return polygons[:, [[0, i, i + 1] for i in range(1, polygons.shape[1] - 1)]]
+
+
+def are_folded(vertices: np.ndarray, triangles: np.ndarray) -> np.ndarray:
+    """For each fan, whether one of its triangles lies back over the others."""
+    vectors = area_vectors(vertices[triangles.reshape(-1, 3)]).reshape(triangles.shape)
+    whole = vectors.sum(axis=1, keepdims=True)
+    return (dots(vectors, whole) < -1e-9 * dots(whole, whole)).any(axis=1)
+
+
+def by_ears(vertices: np.ndarray, ring: np.ndarray) -> np.ndarray:
+    """Clips the best corner that holds no other, again and again, as seen along the normal."""
+    points = vertices[ring] - vertices[ring].mean(axis=0)
+    normal = np.cross(points, np.roll(points, -1, axis=0)).sum(axis=0)
+    left, triangles = np.arange(len(ring)), []
+    while len(left) > 3:
+        ears = np.column_stack([np.roll(left, 1), left, np.roll(left, -1)])
+        corners = points[ears]
+        fatness = (
+            area_vectors(corners)
+            @ normal
+            / lengths(corners[:, 2] - corners[:, 0]).clip(1e-300) ** 2
+        )
+        ranked = np.argsort(-fatness)
+        free = (i for i in ranked if not _holds_any(points, ears[i], left, normal))
+        best = next(free, ranked[0])
+        triangles.append(ears[best])
+        left = np.delete(left, best)
+    return ring[np.array([*triangles, left])]
+
+
+def _holds_any(points: np.ndarray, ear: np.ndarray, left: np.ndarray, normal: np.ndarray) -> bool:
+    corners, others = points[ear], points[np.setdiff1d(left, ear)]
+    inward = np.cross(normal, np.roll(corners, -1, axis=0) - corners)
+    depths = dots(others[:, None] - corners, inward)
+    return bool((depths >= -1e-12 * np.abs(depths).max()).all(axis=1).any())
