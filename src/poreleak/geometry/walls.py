@@ -28,6 +28,11 @@ class Wall:
         return self.name
 
     @property
+    def revision(self) -> int:
+        """How many fixes have changed the times in this very wall, so that its tables are stale."""
+        return 0
+
+    @property
     def time_to_reach(self) -> float:
         """From a uniform start, where a formula knows it."""
         return 0.0

@@ -15,6 +15,7 @@ from poreleak.readers.pores import ellipsoid_fit, placing, positions
 from poreleak.readers.pores.positions import Positions
 from poreleak.readers.pores.reading import Reading
 from poreleak.readers.shapes import loading
+from poreleak.readers.shapes.source import Source
 
 _SIZES = {
     "ellipsoid": ("semi_axes",),
@@ -61,7 +62,8 @@ def parts_of(given: Given) -> tuple[MeshWall, float | None, MeasuredPores | None
 def _imaged(given: Given, found: Positions | None) -> Framed:
     if "mesh" not in given:
         raise UserError("mesh: is missing; geometry mesh needs a file")
-    wall, scale = loading.from_files(given.group(loading.Source))
+    wall, part = loading.from_files(given.group(Source))
+    scale = part.scale
     unit_nm = 1.0 if scale else None
     if found is None:
         return Framed(wall, unit_nm, None)

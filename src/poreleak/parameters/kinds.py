@@ -53,6 +53,22 @@ class Whole(Count):
         return values.whole_number(key, value, int(self.low), int(self.high))
 
 
+class Label(Whole):
+    """A whole number, or else text such as a name or 1+2."""
+
+    metavar = "TAG"
+
+    def read(self, key: str, value: Any, example: str) -> Any:
+        text = Text().read(key, value if isinstance(value, list | dict) else str(value), example)
+        if re.fullmatch(r"\s*[-+−]?[\d.]+([eE][-+]?\d+)?\s*", text):
+            return super().read(key, text, example)
+        if not all(words := [word.strip() for word in text.split("+")]):
+            raise UserError(
+                f"{key}: expected a number, a name, or several as in 1+2; got {value!r}"
+            )
+        return "+".join(words)
+
+
 class NumberOrNone(Number):
     def read(self, key: str, value: Any, example: str) -> Any:
         is_none = str(value).lower() in ("none", "null")

@@ -74,7 +74,8 @@ class Run:
         settings = {key: getattr(self, key) for key in SETTINGS if getattr(self, key) is not None}
         if self.method != "hybrid":
             del settings["dt"]
-        return self.point.parameters() | settings | {"engine_revision": ENGINE_REVISION}
+        revision = ENGINE_REVISION + self.point.wall.revision
+        return self.point.parameters() | settings | {"engine_revision": revision}
 
     def caution(self) -> str | None:
         """A warning if the time step is too coarse for the pores."""

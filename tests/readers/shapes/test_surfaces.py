@@ -98,7 +98,6 @@ def test_what_is_unambiguous_is_mended(tmp_path, flaw):
     ("mesh", "options", "message"),
     [
         ((VERTICES, QUADS[1:]), {}, r"1 hole, the largest with 4 edges around \(0.5, 0.5, 2\)"),
-        (beside(VERTICES + 0.3, FACES), {}, r"crosses itself near \("),
         (beside(VERTICES + 9, FACES), {"pore_count": 1}, "piece 2 of 2.* would trap"),
         (beside(VERTICES + 9, FACES), {"label": 3}, "has 2 pieces"),
         ((VERTICES, FACES), {"pores_on": "cavity"}, "has no cavity"),
@@ -128,7 +127,7 @@ def test_separate_pieces_each_get_a_pore(tmp_path):
 
 @pytest.mark.parametrize(
     ("shift", "message"),
-    [(0.3, None), (0.7, "crosses itself or its cavity"), (5, "does not enclose")],
+    [(0.3, None), (0.7, "crosses its cavity"), (5, "does not enclose")],
 )
 def test_a_cavity(tmp_path, shift, message):
     vertices, faces = solids.prism([(0, 0)], 0.5, 0.5)
@@ -189,7 +188,7 @@ def test_a_small_file_reserves_little_memory(tmp_path):
     path = solids.saved(tmp_path / "m.obj", VERTICES, FACES)
     tracemalloc.start()
     try:
-        assert len(surface_files.read(path).faces) == len(FACES)
+        assert len(surface_files.read(path).triangles()) == len(FACES)
         assert tracemalloc.get_traced_memory()[1] < 2e8
     finally:
         tracemalloc.stop()

@@ -77,6 +77,8 @@ def _range(key: str, given: Mapping[str, object]) -> list[Any]:
     if not kind.is_ordered:
         raise UserError(f"{key}: takes one value or a list, not a range")
     first, last = keys.read(key, given["from"]), keys.read(key, given["to"])
+    if isinstance(first, str) or isinstance(last, str):
+        raise UserError(f"{key}: a range needs numbers at its ends")
     count = values.whole_number(f"{key}: points", given["points"], 1, MOST_POINTS)
     scale = values.choice(f"{key}: scale", given.get("scale", "linear"), ("linear", "log"))
     if scale == "log" and min(first, last) <= 0:

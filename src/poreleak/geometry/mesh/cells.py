@@ -1,7 +1,9 @@
 """A mesh in its grid: which cells are inside, and the distances that bound a hop from each."""
 
+import functools
 import itertools
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -16,20 +18,24 @@ PIECE = 2.0  # faces are cut to this length, only to sort them
 _WITHIN = np.array(list(itertools.product(range(4), repeat=3))) + 0.5
 
 
+class Crossings(NamedTuple):
+    places: np.ndarray  # where a mesh cuts itself
+    faces: np.ndarray  # a pair for each
+
+
 class Cells:
     """A position x is at (x − corner)/side in the grid."""
 
     def __init__(self, mesh: Mesh, tolerance: float) -> None:
-        """The mesh is in units of R. `crossing` is a place where it cuts itself, if it does."""
-        self.side = binning.side_for(mesh)
+        """The mesh is in units of R."""
+        self.side, self._tolerance = binning.side_for(mesh), tolerance
         self.corner = mesh.corners.min(axis=(0, 1)) - 9.37 * self.side  # no flat wall on a border
         self.mesh = Mesh((mesh.vertices - self.corner) / self.side, mesh.faces)
         self.edges = Edges(mesh.faces)
         self._sort_faces()
-        self.crossing = self._find_crossing()
-        if self.crossing is None:
+        self.crossings = self._find_crossings()
+        if not len(self.crossings.places):
             self._add_the_inside()
-            self._measure(tolerance)
 
     def _sort_faces(self) -> None:
         planes = in_batches(binning.planes_of, self.mesh.corners)
@@ -39,10 +45,10 @@ class Cells:
         self.tree = triangles.tree_of(middles)
         self.grid, self._near = binning.into_cells(pieces, self.parents, planes)
 
-    def _find_crossing(self) -> np.ndarray | None:
+    def _find_crossings(self) -> Crossings:
         """Where two faces cross, an edge of one goes through the other."""
-        places = in_batches(self._piercings, self.edges.first)
-        return places[0] * self.side + self.corner if len(places) else None
+        found = in_batches(self._piercings, self.edges.first)
+        return Crossings(found[:, :3] * self.side + self.corner, found[:, 3:].astype(int))
 
     def _piercings(self, sides: np.ndarray) -> np.ndarray:
         start, end = (self.mesh.vertices[at[sides]] for at in (self.edges.starts, self.edges.ends))
@@ -50,7 +56,8 @@ class Cells:
         start = start + 1e-4 * heading  # clear of the faces that meet at its ends
         distances, faces = rays.first_faces(self.grid, start, heading, reach.clip(0))
         hits = np.flatnonzero((faces != NO_FACE) & (reach > 0))
-        return start[hits] + distances[hits, None] * heading[hits]
+        places = start[hits] + distances[hits, None] * heading[hits]
+        return np.column_stack([places, sides[hits] // 3, faces[hits]])
 
     def _add_the_inside(self) -> None:
         """Give a cell of its own to each brick that is inside, but far from the wall."""
@@ -81,17 +88,21 @@ class Cells:
         """The corners of the bricks that together cover the domain."""
         return self._origins(np.concatenate([self._near, self._far]))
 
-    def _measure(self, tolerance: float) -> None:
+    @functools.cached_property
+    def limits(self) -> np.ndarray:
+        """What the wall allows a hop in each cell. Only a walk asks, and it also fills `clear`."""
         cells, (centres, reaches) = self.grid.cells[1:-1], self.centres()
         empty = np.flatnonzero(np.diff(self.grid.cells["first"][1:]) == 0)
         # A lower bound. The exact distance is slow from the middle of a round shape.
         to_wall = self.tree.query(centres[empty], eps=0.2, workers=-1)[0] / 1.2
         cells["clear"][empty] = (to_wall - self.piece_radius - reaches[empty]).clip(0)
-        marks, floors = hop_limits.reflex_marks(self.mesh, self.edges, self.grid, tolerance)
+        marks, floors = hop_limits.reflex_marks(self.mesh, self.edges, self.grid, self._tolerance)
         limits = hop_limits.limits_at(centres, reaches, marks, floors)
-        self.limits = np.concatenate([np.zeros(1, hop_limits.LIMIT), limits])
-        sample = slice(None, None, len(centres) // 20_000 + 1)
-        hops = np.maximum(limits["floor"], limits["convex"])[sample]
-        self.hops_in_unit_time = (
-            float(np.average(6 / hops**2, weights=reaches[sample] ** 3)) / self.side**2
-        )
+        return np.concatenate([np.zeros(1, hop_limits.LIMIT), limits])
+
+    @functools.cached_property
+    def hops_in_unit_time(self) -> float:
+        sample = slice(None, None, len(self.limits) // 20_000 + 1)
+        limits, reaches = self.limits[1:][sample], self.centres()[1][sample]
+        hops = np.maximum(limits["floor"], limits["convex"])
+        return float(np.average(6 / hops**2, weights=reaches**3)) / self.side**2

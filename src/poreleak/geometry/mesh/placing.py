@@ -67,7 +67,7 @@ class OnMesh(layouts.Layout):
             f"{self.wall.label}: piece {piece + 1} of {len(volumes)}, with "
             f"{volumes[piece] / volumes.sum():.1%} of the volume around "
             f"({', '.join(f'{x:.4g}' for x in middle)}), has no pore, and would trap its "
-            "particles for ever; give more pores, or keep one piece with label (1 is the largest)"
+            "particles for ever; give more pores, or keep one with piece (1 is the largest)"
         )
 
 

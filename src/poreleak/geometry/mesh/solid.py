@@ -7,6 +7,8 @@ import numpy as np
 from poreleak.geometry.mesh import triangles
 from poreleak.geometry.mesh.triangles import Mesh
 
+PROBES = 11
+
 
 class Solid(NamedTuple):
     mesh: Mesh
@@ -21,6 +23,11 @@ class Solid(NamedTuple):
         )
         return Solid(mesh, piece, self.is_cavity[kept], shell)
 
+    def outward(self) -> Mesh:
+        """With its cavities turned back, as `solid_of` takes them."""
+        faces = np.where(self.is_cavity[:, None], self.mesh.faces[:, ::-1], self.mesh.faces)
+        return Mesh(self.mesh.vertices, faces)
+
     def volumes(self) -> np.ndarray:
         return np.bincount(self.piece, triangles.volumes(self.mesh.corners))
 
@@ -33,12 +40,16 @@ def solid_of(mesh: Mesh, shell: np.ndarray) -> Solid:
     lows, highs = (np.array([pick(c, axis=(0, 1)) for c in shells]) for pick in (np.min, np.max))
     owner, is_cavity = np.arange(len(shells)), np.zeros(len(shells), bool)
     for inner in np.argsort(-sizes):
-        probe = shells[inner][len(shells[inner]) // 2].mean(axis=0)
+        probes = shells[inner][np.linspace(0, len(shells[inner]) - 1, PROBES, dtype=int)].mean(
+            axis=1
+        )
+        middle = np.median(probes, axis=0)
         around = np.flatnonzero(
-            (sizes > sizes[inner]) & ((lows <= probe) & (probe <= highs)).all(axis=1)
+            (sizes > sizes[inner]) & ((lows <= middle) & (middle <= highs)).all(axis=1)
         )
         for outer in around[np.argsort(sizes[around])]:
-            if triangles.winding_number(shells[outer], probe) > 0.5:
+            within = sum(triangles.winding_number(shells[outer], probe) > 0.5 for probe in probes)
+            if within > 0.7 * PROBES:  # with fewer, the two only overlap
                 is_cavity[inner] = not is_cavity[outer]
                 owner[inner] = outer if is_cavity[inner] else inner
                 break

@@ -17,19 +17,30 @@ from poreleak.parameters.given import Json
 
 
 class Surface:
-    """A solid about its middle, in units of R = 3V/A: its volume is a third of its area."""
+    """A solid about its middle, in units of R = 3V/A, with A the area of its membrane."""
 
-    def __init__(self, solid: Solid, middle: np.ndarray, pores_on: str, tolerance: float) -> None:
-        """The solid's coordinates are those of its own frame, less the middle."""
+    def __init__(
+        self, solid: Solid, middle: np.ndarray, cap: np.ndarray, pores_on: str, tolerance: float
+    ) -> None:
+        """The solid's coordinates are those of its own frame, less the middle.
+
+        `cap` gives the hole or cut that each face closes, or −1 where it is membrane.
+        """
+        if cap.min() >= 0:
+            raise UserError("has no membrane: the object fills the whole stack")
         corners = solid.mesh.corners
         areas = lengths(triangles.area_vectors(corners))
-        self.radius, self.middle = float(3 * triangles.volumes(corners).sum() / areas.sum()), middle
+        self.radius, self.middle = (
+            float(3 * triangles.volumes(corners).sum() / areas[cap < 0].sum()),
+            middle,
+        )
         if not self.radius > 1e-7 * np.ptp(corners, axis=(0, 1)).max():
             raise UserError("encloses no volume")
         self.mesh = Mesh(solid.mesh.vertices / self.radius, solid.mesh.faces)
         self.areas, self.piece = areas / self.radius**2, solid.piece
         self.is_porous = (solid.is_cavity == (pores_on == "cavity")) | (pores_on == "both")
-        self.tolerance = tolerance
+        self.is_porous &= cap < 0
+        self.cap, self.tolerance = cap, tolerance
         self.cells = Cells(self.mesh, tolerance)
 
     def in_own_frame(self, points: np.ndarray) -> np.ndarray:
@@ -63,6 +74,7 @@ class MeshWall(Wall):
     label: str
     source: dict[str, Json] = field(hash=False)  # all that the surface was made from
     surface: Surface = field(compare=False, repr=False)
+    is_corrected: bool = False  # an earlier release misread its file
     theories = ("model",)
     methods = ("stars",)
     size_key = "mesh_scale"
@@ -73,12 +85,16 @@ class MeshWall(Wall):
     def kernel(self) -> str:
         return "mesh"
 
+    @property
+    def revision(self) -> int:
+        return int(self.is_corrected)
+
     def labelled(self, label: str) -> "MeshWall":
         return dataclasses.replace(self, label=label)
 
     @functools.cached_property
     def area(self) -> float:
-        return float(self.surface.areas.sum())
+        return float(self.surface.areas[self.surface.cap < 0].sum())
 
     @functools.cached_property
     def porous_share(self) -> float:
@@ -90,7 +106,7 @@ class MeshWall(Wall):
 
     @property
     def megabytes(self) -> int:
-        return (50 * len(self.surface.cells.limits) + 300 * len(self.surface.areas)) // 10**6
+        return (50 * len(self.surface.cells.grid.cells) + 300 * len(self.surface.areas)) // 10**6
 
     def in_own_frame(self, points: np.ndarray) -> np.ndarray:
         return self.surface.in_own_frame(points)

@@ -1,201 +1,167 @@
 """From files, or from a shape's sizes, to a wall that is ready to be walked in."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from poreleak.errors import UserError, about, inform, remembered, warn
 from poreleak.geometry.mesh import shapes
-from poreleak.geometry.mesh.solid import Solid, solid_of
+from poreleak.geometry.mesh.solid import solid_of
 from poreleak.geometry.mesh.triangles import Mesh
 from poreleak.geometry.mesh.wall import MeshWall, Surface
 from poreleak.parameters import values
 from poreleak.parameters.given import Json
-from poreleak.readers import contents
-from poreleak.readers.shapes import mending, stack_files, stacks, surface_files
-from poreleak.readers.shapes.limits import MOST_BYTES
-
-Scale = tuple[float, ...] | None  # nm along x, y and z
-_STACKS = (*stack_files.TIFF, *stack_files.MRC)
+from poreleak.readers.shapes import (
+    from_stack,
+    from_surface,
+    mending,
+    resampling,
+    stack_files,
+    surface_files,
+)
+from poreleak.readers.shapes.part import Part
+from poreleak.readers.shapes.source import Source
 
 
 class Loaded(NamedTuple):
-    wall: MeshWall  # its own frame is in nm if there is a scale
-    scale: Scale
-
-
-class _Part(NamedTuple):
-    mesh: Mesh
-    shell: np.ndarray
-    scale: Scale
-    middle: np.ndarray  # taken off its coordinates, so that far from the origin they keep digits
+    wall: MeshWall  # its own frame is in nm if the part has a scale
+    part: Part  # with the same faces
 
 
 @remembered
 def built(geometry: str, sizes: tuple[float, ...], tolerance: float) -> MeshWall:
     """The sizes are over the first of them, so that shapes which differ only in scale are one."""
     mesh = shapes.ellipsoid(sizes) if geometry == "ellipsoid" else getattr(shapes, geometry)(*sizes)
-    mesh, shell, _ = mending.mended(mesh, str)
+    mended = mending.mended(mesh)
     label = f"{geometry}-{'x'.join(map(values.shortest, sizes))}"
-    surface = Surface(solid_of(mesh, shell), np.zeros(3), "mesh", tolerance)
+    surface = Surface(
+        solid_of(mended.mesh, mended.shell), np.zeros(3), mended.hole, "mesh", tolerance
+    )
     return MeshWall(geometry, label, {"sizes": list(sizes), "tolerance": tolerance}, surface)
 
 
-@dataclass(frozen=True)
-class Source:
-    """The keys that say which space a file gives."""
-
-    mesh: str
-    mesh_scale: tuple[float, ...] = ()
-    label: int | None = None
-    cavity: str | None = None
-    pores_on: str = "mesh"
-    mesh_tolerance: float = 0.25
-
-    @property
-    def scale(self) -> Scale:
-        return tuple(map(float, (self.mesh_scale * 3)[:3])) or None
-
-
 def from_files(source: Source) -> Loaded:
-    def known_by(file: str) -> dict[str, Json]:
-        return {"file": file, "sha256": contents.digest_of(Path(file), MOST_BYTES)}
-
-    record = known_by(source.mesh) | {
-        "cavity": source.cavity and known_by(source.cavity),
-        "scale_nm": list(source.scale or ()),
-        "label": source.label,
-        "pores_on": source.pores_on,
-        "tolerance": source.mesh_tolerance,
-    }
-    return _from_source(source, {key: value for key, value in record.items() if value})
+    return _from_files(source, source.record())
 
 
 @remembered
-def _from_source(source: Source, record: dict[str, Json]) -> Loaded:
-    file, label = source.mesh, source.label
-    is_stack = Path(file).suffix.lower() in _STACKS
-    outer = _part(file, source.scale, label if is_stack else None, None)
-    solid = solid_of(outer.mesh, outer.shell)
-    if label and not is_stack:
-        if label > (count := solid.piece.max() + 1):
-            raise UserError(f"label: {file} has {values.counted(count, 'piece')}, so no {label}")
-        solid = solid.only(solid.piece == label - 1)
-    cavity = source.cavity
-    if cavity:
-        inner = _part(cavity, source.scale, None, outer.middle)
-        if (inner.scale is None) != (outer.scale is None):
-            raise UserError(f"mesh_scale: only one of {file} and {cavity} says its unit; give it")
-        solid = _hollowed(solid, inner)
-    if source.pores_on != "mesh" and not solid.is_cavity.any() and not cavity:
-        raise UserError(f"pores_on: is {source.pores_on}, but {file} has no cavity")
-    with about(file):
-        surface = Surface(solid, outer.middle, source.pores_on, source.mesh_tolerance)
-        if (crossing := surface.cells.crossing) is not None:
-            place = _place(surface.in_own_frame(crossing), outer.scale)
-            what = f"itself or its cavity {cavity}" if cavity else "itself"
+def _from_files(source: Source, record: dict[str, Json]) -> Loaded:
+    parts = [_part(source, None)]
+    if source.cavity:
+        inner = Source(source.cavity, source.mesh_scale, space="labelled", holes=source.holes)
+        parts.append(_part(inner, parts[0].middle))
+        if (parts[0].scale is None) != (parts[1].scale is None):
             raise UserError(
-                f"crosses {what} near {place}, so it has no clear inside; mend it there"
+                f"mesh_scale: only one of {source.mesh} and {source.cavity} says its unit; give it"
             )
-        if cavity and _strays(solid, inner):
+    elif source.pores_on != "mesh" and not parts[0].solid.is_cavity.any():
+        raise UserError(f"pores_on: is {source.pores_on}, but {source.mesh} has no cavity")
+    with about(source.mesh):
+        whole, surface = _joined(parts, source)
+        if crossed := _crossed(parts, whole, surface):
+            parts = [_resampled(part) if i in crossed else part for i, part in enumerate(parts)]
+            whole, surface = _joined(parts, source)
+            if _crossed(parts, whole, surface):
+                raise UserError("crosses itself even when sampled, so it has no clear inside")
+        if source.cavity and _strays(whole, parts[1]):
             raise UserError(
-                f"does not enclose its cavity {cavity}; are the two the other way round?"
+                f"does not enclose its cavity {source.cavity}; are the two the other way round?"
             )
-    _describe(file, solid, surface, outer.scale)
-    names: list[object] = [
-        Path(file).stem,
-        label and f"label{label}",
-        cavity and f"less-{Path(cavity).stem}",
-    ]
-    names += [source.pores_on != "mesh" and f"on-{source.pores_on}"]
-    name = "-".join(
-        values.slug(part)[:40] for part in ("mesh", *names) if isinstance(part, str)
-    ).strip("-")
-    name += "" if source.mesh_tolerance == 0.25 else f"-tol{values.shortest(source.mesh_tolerance)}"
-    return Loaded(MeshWall("mesh", name, record, surface), outer.scale)
+    _describe(source, whole, surface)
+    return Loaded(MeshWall("mesh", source.name, record, surface, whole.is_corrected), whole)
 
 
-def _place(point: np.ndarray, scale: Scale) -> str:
-    """In the file's own numbers."""
-    return f"({', '.join(f'{x:.6g}' for x in point / np.array(scale or 1))})"
+def _part(source: Source, middle: np.ndarray | None) -> Part:
+    path = Path(source.mesh)
+    with about(source.mesh):
+        if stack_files.is_stack(path):
+            return from_stack.part_of(source, middle)
+        if path.suffix.lower() in surface_files.READERS:
+            return from_surface.part_of(source, middle)
+        kinds = *surface_files.READERS, *stack_files.TIFF, *stack_files.MRC
+        raise UserError(f"is not a kind that is read; use {', '.join(kinds)}")
 
 
-def _part(file: str, scale: Scale, label: int | None, middle: np.ndarray | None) -> _Part:
-    path = Path(file)
-    with about(file):
-        if path.suffix.lower() in _STACKS:
-            stack = stack_files.read(path)
-            scale = _voxel(file, stack, scale)
-            mesh = stacks.surface_of(stack.voxels, scale, label, file)
-        elif path.suffix.lower() in surface_files.SURFACES:
-            mesh = surface_files.read(path)
-            mesh = Mesh(mesh.vertices * np.array(scale or 1), mesh.faces)
-        else:
-            raise UserError(
-                f"is not a kind that is read; use {', '.join(surface_files.SURFACES + _STACKS)}"
-            )
-        centre = (
-            (mesh.vertices.min(axis=0) + mesh.vertices.max(axis=0)) / 2
-            if middle is None
-            else middle
-        )
-        mesh, shell, done = mending.mended(
-            Mesh(mesh.vertices - centre, mesh.faces), lambda point: _place(point + centre, scale)
-        )
-    if path.suffix.lower() in _STACKS:  # the rest is our own doing
-        done = [step for step in done if "speck" in step]
-    if done:
-        (warn if any("speck" in step for step in done) else inform)(f"{file}: {', '.join(done)}.")
-    return _Part(mesh, shell, scale, centre)
-
-
-def _voxel(file: str, stack: stack_files.Stack, scale: Scale) -> tuple[float, ...]:
-    if not (voxel := scale or stack.voxel_nm):
-        raise UserError(
-            f"does not say its voxel size ({stack.why_unknown}); "
-            "give mesh_scale, as in 10nm,10nm,25nm"
-        )
-
-    def shown(sides: Any) -> str:
-        return f"{' × '.join(f'{side:.5g}' for side in sides)} nm"
-
-    if scale and stack.voxel_nm and not np.allclose(scale, stack.voxel_nm, rtol=1e-3):
-        warn(
-            f"{file}: mesh_scale is used in place of its header's voxel of {shown(stack.voxel_nm)}"
-        )
-    inform(f"{file}: voxels of {shown(voxel)}, from {'mesh_scale' if scale else 'its header'}.")
-    return tuple(voxel)
-
-
-def _hollowed(solid: Solid, inner: _Part) -> Solid:
-    """The cavity's faces come last."""
-    outward = np.where(solid.is_cavity[:, None], solid.mesh.faces[:, ::-1], solid.mesh.faces)
-    faces = np.concatenate([outward, inner.mesh.faces + len(solid.mesh.vertices)])
-    mesh = Mesh(np.concatenate([solid.mesh.vertices, inner.mesh.vertices]), faces)
-    return solid_of(mesh, np.append(solid.shell, inner.shell + solid.shell.max() + 1))
-
-
-def _strays(solid: Solid, inner: _Part) -> bool:
-    """Whether some of the cavity's outermost shells lie outside the mesh."""
-    is_outermost = ~solid_of(inner.mesh, inner.shell).is_cavity
-    return bool(np.any(is_outermost & ~solid.is_cavity[-len(inner.shell) :]))
-
-
-def _describe(file: str, solid: Solid, surface: Surface, scale: Scale) -> None:
-    size, area = np.ptp(solid.mesh.corners, axis=(0, 1)), surface.areas.sum() * surface.radius**2
-    factor, unit = (1e-3, "µm") if scale else (1, "units")
-    inform(
-        f"Read {file}: {len(surface.areas):,} triangles, "
-        f"{' × '.join(f'{side * factor:.3g}' for side in size)} {unit} across, with a volume of "
-        f"{area * surface.radius / 3 * factor**3:.5g} {unit}³ and an area of "
-        f"{area * factor**2:.5g} {unit}²."
+def _joined(parts: list[Part], source: Source) -> tuple[Part, Surface]:
+    whole = _hollowed(*parts) if len(parts) > 1 else parts[0]
+    return whole, Surface(
+        whole.solid, whole.middle, whole.cap, source.pores_on, source.mesh_tolerance
     )
-    if len(volumes := solid.volumes()) > 1:
+
+
+def _hollowed(outer: Part, inner: Part) -> Part:
+    """The cavity's faces come last."""
+    first, second = outer.solid.outward(), inner.solid.outward()
+    faces = np.concatenate([first.faces, second.faces + len(first.vertices)])
+    shell = np.append(outer.solid.shell, inner.solid.shell + outer.solid.shell.max() + 1)
+    return replace(
+        outer,
+        solid=solid_of(Mesh(np.concatenate([first.vertices, second.vertices]), faces), shell),
+        cap=np.append(outer.cap, np.where(inner.cap < 0, -1, inner.cap + outer.cap.max() + 1)),
+        origins=np.concatenate([outer.origins, inner.origins]),
+        is_corrected=outer.is_corrected or inner.is_corrected,
+    )
+
+
+def _crossed(parts: list[Part], whole: Part, surface: Surface) -> set[int]:
+    """The parts that cross themselves. To cross a cavity is an error: it may show two frames."""
+    places, pairs = surface.cells.crossings
+    part, is_cavity = (pairs >= len(parts[0].cap)).astype(int), whole.solid.is_cavity[pairs]
+    if np.any(between := (part[:, 0] != part[:, 1]) | (is_cavity[:, 0] != is_cavity[:, 1])):
+        cavity = f"its cavity {parts[1].file}" if len(parts) > 1 else "a cavity inside it"
+        raise UserError(
+            f"crosses {cavity} near {whole.place(places[between][0] * surface.radius)}, so it has "
+            "no clear inside; check that the two share a frame, or mend them there"
+        )
+    return set(part[:, 0].tolist())
+
+
+def _resampled(part: Part) -> Part:
+    mesh, side = resampling.resampled(part.solid.mesh)
+    mended = mending.mended(mesh)
+    solid = solid_of(mended.mesh, mended.shell)
+    change, unit = (
+        solid.volumes().sum() / part.solid.volumes().sum() - 1,
+        "nm" if part.scale else "units",
+    )
+    warn(
+        f"{part.file}: its surface crosses itself, so its inside was sampled on voxels of "
+        f"{side:.3g} {unit}, which changed the volume by {change:+.1%}"
+    )
+    old = resampling.nearest_faces(part.solid.mesh, solid.mesh, side)
+    return replace(part, solid=solid, cap=part.cap[old], origins=part.origins[old])
+
+
+def _strays(whole: Part, inner: Part) -> bool:
+    """Whether some of the cavity's outermost shells lie outside the mesh."""
+    return bool(np.any(~inner.solid.is_cavity & ~whole.solid.is_cavity[-len(inner.cap) :]))
+
+
+def _describe(source: Source, whole: Part, surface: Surface) -> None:
+    file, (factor, unit) = source.mesh, (1e-3, "µm") if whole.scale else (1, "units")
+    size = np.ptp(whole.solid.mesh.corners, axis=(0, 1)) * factor
+    areas, volumes = (
+        surface.areas * (surface.radius * factor) ** 2,
+        whole.solid.volumes() * factor**3,
+    )
+    inform(
+        f"Read {file}: {len(areas):,} triangles, {' × '.join(f'{side:.3g}' for side in size)} "
+        f"{unit} across, with a volume of {volumes.sum():.5g} {unit}³ and a membrane of "
+        f"{areas[whole.cap < 0].sum():.5g} {unit}²."
+    )
+    if len(capped := np.unique(whole.cap[whole.cap >= 0])):
+        inform(
+            f"{file}: capped {values.counted(len(capped), 'opening')}, of "
+            f"{areas[whole.cap >= 0].sum():.3g} {unit}² in all. A cap has no pores, and "
+            + ("is an exit." if source.holes == "open" else "reflects.")
+        )
+    elif source.holes:
+        warn(f"holes: is not used: {file} has no hole or cut")
+    if len(volumes) > 1:
         warn(
             f"{file}: is {len(volumes)} separate pieces, the largest with "
-            f"{volumes[0] / volumes.sum():.1%} of the volume. Particles start in all, so each "
-            "needs a pore, and placed pores give each at least one"
-            + ("" if Path(file).suffix.lower() in _STACKS else "; label 1 keeps only the largest")
+            f"{volumes[0] / volumes.sum():.1%} of the volume. Each in which particles start needs "
+            "a way out, and placed pores give it at least one; piece 1 keeps only the largest"
         )

@@ -1,6 +1,7 @@
 """Makes a surface closed and consistently wound, where there is only one way to do so."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy import spatial
@@ -10,14 +11,22 @@ from poreleak.geometry.mesh import triangles
 from poreleak.geometry.mesh.edges import Edges, components
 from poreleak.geometry.mesh.triangles import Mesh, lengths
 from poreleak.parameters.values import counted
+from poreleak.readers.shapes import holes
 
 SPECK = 1e-3  # of the largest piece's volume
 CRACK = 1e-6  # of the whole mesh's size
 Place = Callable[[np.ndarray], str]  # words for a point, in the file's own frame
 
 
-def mended(mesh: Mesh, place: Place) -> tuple[Mesh, np.ndarray, list[str]]:
-    """With each closed shell wound outward; the shell of each face; and what was done."""
+class Mended(NamedTuple):
+    mesh: Mesh  # with each shell wound outward
+    shell: np.ndarray  # for each face
+    hole: np.ndarray  # for each face, the hole that it caps, or −1
+    done: list[str]  # for the user
+
+
+def mended(mesh: Mesh) -> Mended:
+    """Every hole is capped, for now. What is left of other flaws, `check_sound` finds."""
     done: list[str] = []
     mesh = _welded(mesh, done)
     mesh = _without_repeats(mesh, done)
@@ -25,28 +34,31 @@ def mended(mesh: Mesh, place: Place) -> tuple[Mesh, np.ndarray, list[str]]:
     if np.any(edges.counts % 2):
         mesh = _without_repeats(_cracks_closed(mesh, edges, done), done)
         edges = Edges(mesh.faces)
-    shell, is_turned = _shells(mesh, edges, place)
-    faces = np.where(is_turned[:, None], mesh.faces[:, ::-1], mesh.faces)
+    shell, is_turned = _shells(mesh, edges)
+    is_open = np.bincount(shell, (edges.counts[edges.of_side] % 2).reshape(-1, 3).any(axis=1)) > 0
+    mesh = Mesh(mesh.vertices, np.where(is_turned[:, None], mesh.faces[:, ::-1], mesh.faces))
+    areas = np.bincount(shell, lengths(triangles.area_vectors(mesh.corners)))
+    mesh, hole, beside = (
+        holes.capped(mesh) if is_open.any() else (mesh, np.full(len(shell), -1), [])
+    )
+    shell = np.append(shell, shell[beside])
 
-    corners = mesh.vertices[faces]
+    corners = mesh.corners
     anchors = corners[np.unique(shell, return_index=True)[1], 0]
     volumes = np.bincount(shell, triangles.volumes(corners - anchors[shell, None]))
-    areas = np.bincount(shell, lengths(triangles.area_vectors(corners)))
-    is_open = np.bincount(shell, (edges.counts[edges.of_side] % 2).reshape(-1, 3).any(axis=1)) > 0
     is_speck = np.where(
         is_open, areas < SPECK * areas.max(), abs(volumes) < SPECK * abs(volumes).max()
     )
     kept, is_inverted = ~is_speck[shell], volumes[shell] < 0
-    faces = np.where(is_inverted[:, None], faces[:, ::-1], faces)[kept]
+    faces = np.where(is_inverted[:, None], mesh.faces[:, ::-1], mesh.faces)[kept]
     if is_speck.any():
         done.append(f"left out {counted(int(is_speck.sum()), 'speck')}")
-    if turned := int(np.sum((is_turned ^ is_inverted)[kept])):
+    if turned := int(np.sum((is_turned ^ is_inverted[hole < 0])[kept[hole < 0]])):
         done.append(f"turned {counted(turned, 'triangle')} to face outward")
-    mesh = Mesh(mesh.vertices, faces)
-    _check_closed(mesh, Edges(faces) if is_speck.any() else edges, place)
     if abs(volumes).max() < 1e-9 * areas.max() ** 1.5:
         raise UserError("encloses no volume")
-    return mesh, np.unique(shell[kept], return_inverse=True)[1], done
+    shell = np.unique(shell[kept], return_inverse=True)[1]
+    return Mended(Mesh(mesh.vertices, faces), shell, hole[kept], done)
 
 
 def _welded(mesh: Mesh, done: list[str]) -> Mesh:
@@ -98,7 +110,7 @@ def _without_repeats(mesh: Mesh, done: list[str]) -> Mesh:
     return Mesh(mesh.vertices, single)
 
 
-def _shells(mesh: Mesh, edges: Edges, place: Place) -> tuple[np.ndarray, np.ndarray]:
+def _shells(mesh: Mesh, edges: Edges) -> tuple[np.ndarray, np.ndarray]:
     """Each face's shell, and whether to turn it so that the shell is wound one way.
 
     A face has two states, as it is and turned. Linking the states that agree across an edge splits
@@ -109,25 +121,19 @@ def _shells(mesh: Mesh, edges: Edges, place: Place) -> tuple[np.ndarray, np.ndar
     clash = count * (edges.starts[first] == edges.starts[second])
     a, b = first // 3, second // 3
     state = components(2 * count, np.append(a, a + count), np.append(b + clash, b + count - clash))
-    if len(twisted := np.flatnonzero(state[:count] == state[count:])):
-        raise UserError(f"has only one side, near {place(mesh.corners[twisted[0], 0])}")
     shell = np.unique(np.minimum(state[:count], state[count:]), return_inverse=True)[1]
     return shell, state[:count] > state[count:]
 
 
-def _check_closed(mesh: Mesh, edges: Edges, place: Place) -> None:
+def check_sound(mesh: Mesh, place: Place) -> None:
+    edges = Edges(mesh.faces)
     sides_here = edges.counts[edges.of_side]
-    if len(rim := np.flatnonzero(sides_here == 1)):
-        hole = components(len(mesh.vertices), edges.starts[rim], edges.ends[rim])[edges.starts[rim]]
-        largest = edges.starts[rim[hole == np.bincount(hole).argmax()]]
-        raise UserError(
-            f"is not closed: it has {counted(len(np.unique(hole)), 'hole')}, the largest with "
-            f"{len(largest)} edges around {place(mesh.vertices[largest].mean(axis=0))}. "
-            "Fill them in a mesh editor; pores need no holes"
-        )
     if len(odd := np.flatnonzero(sides_here % 2)):
         raise UserError(
             f"has {counted(int(np.sum(edges.counts % 2)), 'edge')} where an odd number of "
             f"triangles meet, as at an inner wall, one at "
             f"{place(mesh.vertices[edges.starts[odd[0]]])}"
         )
+    first, second = edges.first[edges.is_simple], edges.second[edges.is_simple]
+    if len(twisted := edges.starts[first[edges.starts[first] == edges.starts[second]]]):
+        raise UserError(f"has only one side, near {place(mesh.vertices[twisted[0]])}")

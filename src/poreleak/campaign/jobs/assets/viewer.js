@@ -14,15 +14,17 @@ function showSurface(canvas, scene) {
     return points;
   }
 
-  function face(a, b, c) {
+  function face(a, b, c, colour) {
     const [u, v] = [b, c].map((corner) => corner.map((value, i) => value - a[i]));
     const toward = u[1] * v[0] - u[0] * v[1];
     const size = Math.hypot(toward, u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2]) || 1;
     const grey = 120 + 120 * Math.abs(toward / size);
-    pen.fillStyle = `rgba(${grey}, ${grey}, ${grey}, ${toward > 0 ? 0.3 : 0.5})`;
+    pen.fillStyle = pen.strokeStyle = colour ?? `rgba(${grey}, ${grey}, ${grey}, ${toward > 0 ? 0.3 : 0.5})`;
     pen.beginPath();
     for (const [x, y] of [a, b, c]) pen.lineTo(x, y);
+    pen.closePath();
     pen.fill();
+    if (colour) pen.stroke();
   }
 
   function dot([x, y], colour) {
@@ -39,6 +41,13 @@ function showSurface(canvas, scene) {
     for (let i = 0; i < scene.faces.length; i += 3) {
       const [a, b, c] = scene.faces.slice(i, i + 3).map((number) => vertices[number]);
       items.push([(a[2] + b[2] + c[2]) / 3, () => face(a, b, c)]);
+    }
+    for (const layer of scene.layers) {
+      const corners = turned(layer.corners);
+      for (let i = 0; i < corners.length; i += 3) {
+        const [a, b, c] = corners.slice(i, i + 3);
+        items.push([(a[2] + b[2] + c[2]) / 3 + 6, () => face(a, b, c, layer.colour)]);
+      }
     }
     pen.clearRect(0, 0, canvas.width, canvas.height);
     for (const [, paint] of items.sort((p, q) => p[0] - q[0])) paint();

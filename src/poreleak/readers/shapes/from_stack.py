@@ -1,0 +1,121 @@
+"""From a stack of labels to the space that the user means."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from poreleak.errors import UserError, inform, warn
+from poreleak.geometry.mesh import triangles
+from poreleak.geometry.mesh.edges import Edges, components
+from poreleak.geometry.mesh.solid import solid_of
+from poreleak.geometry.mesh.triangles import Mesh
+from poreleak.readers.shapes import enclosing, masks, mending, stack_files, stacks
+from poreleak.readers.shapes.part import Offers, Part, middle_of
+from poreleak.readers.shapes.source import Source
+
+
+class _StackOffers(Offers):
+    """It reads the stack again when asked, since that may be far larger than its surface."""
+
+    def __init__(self, source: Source, voxel: tuple[float, ...], offered: str) -> None:
+        self._source, self._voxel, self._offered = source, voxel, offered
+        self.thickness = 0.75 * max(voxel)
+
+    def around_label(self, words: list[str]) -> Mesh | None:
+        labels = masks.Labels(_read(self._source).voxels, self._source.mesh)
+        if not all(map(labels.has, words)):
+            return None
+        return stacks.surface_of(labels.mask(words), self._voxel)[0]
+
+    def labels(self) -> str:
+        return self._offered
+
+
+def _read(source: Source) -> stack_files.Stack:
+    return stack_files.read(Path(source.mesh), has_three_sides=len(source.mesh_scale) == 3)
+
+
+def part_of(source: Source, middle: np.ndarray | None) -> Part:
+    """A cavity is given the middle of its mesh."""
+    file, stack = source.mesh, _read(source)
+    voxel, labels = _voxel(source, stack), masks.Labels(stack.voxels, file)
+    mask = labels.mask(source.labels, "label" if middle is None else "cavity")
+    if source.space == "enclosed":
+        mask = enclosing.enclosed(mask, voxel, file)
+    if source.piece:
+        mask = masks.piece_of(mask, source.piece)
+    if source.space is None:
+        enclosing.warn_if_a_membrane(mask, file)
+    _tell_of_cuts(source, mask)
+    mesh, is_cut = stacks.surface_of(mask, voxel)
+    held = abs(triangles.volumes(mesh.corners - mesh.vertices[0]).sum())
+    if abs((kept := held / (mask.sum() * np.prod(voxel))) - 1) > 0.03:
+        warn(
+            f"{file}: the smooth surface holds {kept:.0%} of the voxels' volume, since parts of "
+            "the object are only a voxel or two thick; their shape is uncertain"
+        )
+    middle = middle_of(mesh) if middle is None else middle
+    mended = mending.mended(Mesh(mesh.vertices - middle, mesh.faces))
+    if specks := [step for step in mended.done if "speck" in step]:  # the rest is our own doing
+        warn(f"{file}: {specks[0]}.")
+    solid, offers = (
+        solid_of(mended.mesh, mended.shell),
+        _StackOffers(source, voxel, labels.offered()),
+    )
+    origins, is_corrected = (
+        solid.mesh.corners.mean(axis=1),
+        stack.is_corrected or bool(is_cut.any()),
+    )
+    part = Part(
+        file, solid, voxel, middle, np.full(len(origins), -1), origins, offers, is_corrected
+    )
+    mending.check_sound(solid.mesh, part.place)
+    if is_cut.any():
+        return replace(part, cap=_numbered(solid.mesh, part.faces_among(mesh.corners[is_cut])))
+    return part
+
+
+def _numbered(mesh: Mesh, is_cut: np.ndarray) -> np.ndarray:
+    """A number for each connected cut."""
+    edges = Edges(mesh.faces)
+    a, b = edges.first // 3, edges.second // 3
+    is_linked = is_cut[a] & is_cut[b]
+    return np.where(is_cut, components(len(is_cut), a[is_linked], b[is_linked]), -1)
+
+
+def _tell_of_cuts(source: Source, mask: np.ndarray) -> None:
+    axes = " and ".join(
+        a for a, ends in zip("xyz", stacks.cut_sides(mask), strict=True) if ends.any()
+    )
+    if axes and not source.holes:
+        warn(
+            f"{source.mesh}: the object is cut by the stack's edge in {axes}. The cut reflects and "
+            "is no membrane, so the result is for the part that was imaged; holes: open would "
+            "make it an exit"
+        )
+
+
+def _voxel(source: Source, stack: stack_files.Stack) -> tuple[float, ...]:
+    file, scale, stated = source.mesh, source.scale, stack.voxel_nm
+    if scale and len(source.mesh_scale) == 1:
+        scale = tuple(float(side) for side in np.multiply(scale, stack.spacing))
+    if not (voxel := scale or stated):
+        raise UserError(
+            f"does not say its voxel size ({stack.why_unknown}); "
+            "give mesh_scale, as in 10nm,10nm,25nm"
+        )
+    if scale and stated and not np.allclose(scale, stated, rtol=1e-3):
+        warn(f"{file}: mesh_scale is used in place of its header's voxel of {_shown(stated)}")
+    if not scale and set(voxel) in ({1.0}, {1000.0}):
+        warn(
+            f"{file}: its header's voxel of exactly {_shown(voxel)} may be only a default; "
+            "give mesh_scale to confirm or correct it"
+        )
+    inform(f"{file}: voxels of {_shown(voxel)}, from {'mesh_scale' if scale else 'its header'}.")
+    return tuple(voxel)
+
+
+def _shown(sides: Sequence[float]) -> str:
+    return f"{' × '.join(f'{side:.5g}' for side in sides)} nm"

@@ -1,0 +1,162 @@
+"""From a mesh file to the space that the user means."""
+
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from poreleak.errors import UserError, inform, warn
+from poreleak.geometry.mesh import triangles
+from poreleak.geometry.mesh.edges import Edges
+from poreleak.geometry.mesh.solid import solid_of
+from poreleak.geometry.mesh.triangles import Mesh
+from poreleak.parameters.values import counted
+from poreleak.readers.shapes import enclosing, holes, limits, mending, surface_files
+from poreleak.readers.shapes.model import Model
+from poreleak.readers.shapes.part import Offers, Part, middle_of
+from poreleak.readers.shapes.source import Source
+from poreleak.readers.shapes.tags import Tags
+
+
+class _ModelOffers(Offers):
+    def __init__(self, model: Model, file: str) -> None:
+        self._model = model
+        self.face_tags = Tags(model, False, file)
+        self.tags = Tags(model, True, file) if model.is_solid else self.face_tags
+
+    def faces_named(self, name: str) -> np.ndarray | None:
+        numbers = self.face_tags.find(name)
+        return None if numbers is None else self._model.vertices[self._model.triangles(numbers)]
+
+    def around_label(self, words: list[str]) -> Mesh | None:
+        found = [numbers for word in words if (numbers := self.tags.find(word)) is not None]
+        return (
+            _used(self._model.surface(np.concatenate(found))) if len(found) == len(words) else None
+        )
+
+    def names(self) -> str:
+        return self.face_tags.offered()
+
+    def labels(self) -> str:
+        return self.tags.offered()
+
+
+class _Choice(NamedTuple):
+    mesh: Mesh
+    pieces: list[int]  # that `label` stands for, if it is no tag
+
+
+def _used(mesh: Mesh) -> Mesh:
+    limits.check_triangles(len(mesh.faces))
+    used, faces = np.unique(mesh.faces, return_inverse=True)
+    return Mesh(mesh.vertices[used], faces.reshape(-1, 3))
+
+
+def part_of(source: Source, middle: np.ndarray | None) -> Part:
+    """A cavity is given the middle of its mesh."""
+    file, model = source.mesh, surface_files.read(Path(source.mesh))
+    scale = source.scale or (model.unit_nm and (model.unit_nm,) * 3) or None
+    model.vertices = model.vertices * np.array(scale or 1)
+    offers = _ModelOffers(model, file)
+    mesh, pieces = _chosen(source, model, offers)
+    middle = middle_of(mesh) if middle is None else middle
+    mended = mending.mended(Mesh(mesh.vertices - middle, mesh.faces))
+    # A solid's sides have no winding of the user's to speak of.
+    if done := [step for step in mended.done if not (model.is_solid and "turned" in step)]:
+        (warn if any("speck" in step for step in done) else inform)(f"{file}: {', '.join(done)}.")
+    solid, is_by_tag = solid_of(mended.mesh, mended.shell), bool(source.labels and not pieces)
+    origins, is_corrected = solid.mesh.corners.mean(axis=1), model.is_corrected or is_by_tag
+    part = Part(file, solid, scale, middle, mended.hole, origins, offers, is_corrected)
+    if pieces:
+        part = _pieces(part, pieces, "label")
+    if source.space == "enclosed":
+        part = _enclosed(part)
+    if source.piece:
+        part = _pieces(part, [source.piece], "piece")
+    part = _closed(part, source)
+    _tell_of_cavities(part, source)
+    return part
+
+
+def _chosen(source: Source, model: Model, offers: _ModelOffers) -> _Choice:
+    file, words, tags = source.mesh, source.labels, offers.tags
+    if not words:
+        if model.is_solid and tags.divide_it:
+            warn(
+                f"{file}: its cells have several tags ({tags.offered()}), and all are taken as one "
+                "space. Choose with label, as in 2, or 1+2 to join them"
+            )
+        return _Choice(_used(model.surface()), [])
+    tagged = offers.around_label(words)
+    numbers = [int(word) for word in words if word.isdecimal() and int(word) > 0]
+    was_a_piece = len(numbers) == len(words) == 1 and not model.is_new_format
+    if tagged is not None:
+        if not (was_a_piece and _is_still_a_piece(_used(model.surface()), tagged, numbers[0])):
+            return _Choice(tagged, [])
+        warn(
+            f"{file}: label {words[0]} is taken as piece {words[0]}, though a tag has that number. "
+            f"For the tag, write label {tags.spelled_out(numbers[0])}; for the piece, use piece"
+        )
+    elif not was_a_piece and (tags.has_numbers or len(numbers) < len(words)):
+        raise UserError(
+            f"label: there is no {source.label}; it has {tags.offered() or 'no tags or names'}"
+        )
+    return _Choice(_used(model.surface()), numbers)
+
+
+def _is_still_a_piece(whole: Mesh, tagged: Mesh, number: int) -> bool:
+    """If there are several to choose among, or the tag marks only a patch of the one."""
+    with suppress(UserError):
+        mended = mending.mended(Mesh(whole.vertices - middle_of(whole), whole.faces))
+        count = solid_of(mended.mesh, mended.shell).piece.max() + 1
+        is_patch = np.any(Edges(tagged.faces).counts % 2)
+        return bool(number <= count and (count > 1 or is_patch) and mended.hole.max() < 0)
+    return False
+
+
+def _pieces(part: Part, wanted: list[int], key: str) -> Part:
+    if max(wanted) > (count := int(part.solid.piece.max()) + 1):
+        tags = f"; its tags are {part.offers.labels()}" if part.offers.labels() else ""
+        raise UserError(f"{key}: it has {counted(count, 'piece')}, so no {max(wanted)}{tags}")
+    if count > len(set(wanted)):
+        inform(f"{part.file}: left out {counted(count - len(set(wanted)), 'other piece')}.")
+    return part.only(np.isin(part.solid.piece + 1, wanted))
+
+
+def _enclosed(part: Part) -> Part:
+    if not part.solid.is_cavity.any():
+        inform(f"{part.file}: is a single surface, so what it encloses is its inside.")
+        return part
+    inner = part.only(part.solid.is_cavity)
+    turned = Mesh(inner.solid.mesh.vertices, inner.solid.mesh.faces[:, ::-1])
+    return replace(inner, solid=solid_of(turned, inner.solid.shell))
+
+
+def _closed(part: Part, source: Source) -> Part:
+    mesh, cap = part.solid.mesh, part.cap
+    mending.check_sound(mesh, part.place)
+    if cap.max() < 0 or source.holes:
+        return part
+    if np.any(real := (cap >= 0) & ~holes.flaws(mesh, cap)):
+        raise holes.refusal(mesh, np.where(real, cap, -1), part.place)
+    inform(
+        f"{part.file}: filled {counted(len(np.unique(cap[cap >= 0])), 'gap')} of a triangle or so."
+    )
+    return replace(part, cap=np.full(len(cap), -1))
+
+
+def _tell_of_cavities(part: Part, source: Source) -> None:
+    if (is_cavity := part.solid.is_cavity).any():
+        volumes = triangles.volumes(part.solid.mesh.corners)
+        ratio, count = (
+            -volumes[is_cavity].sum() / volumes.sum(),
+            len(np.unique(part.solid.shell[is_cavity])),
+        )
+        inform(
+            f"{part.file}: has {counted(count, 'surface')} inside another. Each bounds a cavity, "
+            f"and {ratio / (1 + ratio):.0%} of the volume is taken out."
+        )
+        if source.space is None and source.pores_on == "mesh":
+            enclosing.warn_if_thin(ratio, part.file)

@@ -1,0 +1,83 @@
+"""Caps the holes of a surface, and tells a missing triangle from a real opening."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from poreleak.errors import UserError
+from poreleak.geometry.mesh.edges import Edges
+from poreleak.geometry.mesh.triangles import Mesh, area_vectors, dots, lengths, unit
+from poreleak.parameters.values import counted
+from poreleak.readers.shapes import polygons
+
+MOST_CLIPPED = 1500  # corners; a longer rim gets a fan, and is sampled if that crosses itself
+
+
+def capped(mesh: Mesh) -> tuple[Mesh, np.ndarray, list[int]]:
+    """With caps after its own faces; each face's hole, or −1; and a face beside each new one."""
+    vertices, faces = [mesh.vertices], [mesh.faces]
+    hole, beside = [-1] * len(mesh.faces), []
+    for number, (ring, neighbour) in enumerate(_rims(Edges(mesh.faces))):
+        cap, points = ring[None], mesh.vertices[ring]
+        if len(ring) > 3:
+            around = np.arange(len(ring))
+            fan = np.column_stack([around, np.roll(around, -1), np.full(len(ring), len(ring))])
+            with_middle = np.vstack([points, points.mean(axis=0)])
+            if len(ring) <= MOST_CLIPPED and polygons.are_folded(with_middle, fan[None])[0]:
+                cap = polygons.by_ears(mesh.vertices, ring)
+            else:
+                cap = np.append(ring, len(mesh.vertices) + len(vertices) - 1)[fan]
+                vertices.append(with_middle[-1:])
+        faces.append(cap)
+        hole += [number] * len(cap)
+        beside += [neighbour] * len(cap)
+    return Mesh(np.concatenate(vertices), np.concatenate(faces)), np.array(hole), beside
+
+
+def _rims(edges: Edges) -> Iterator[tuple[np.ndarray, int]]:
+    """Each loop of open edges, against their direction, and a face beside it."""
+    onward: dict[int, list[tuple[int, int]]] = {}
+    for side in np.flatnonzero(edges.counts[edges.of_side] == 1).tolist():
+        onward.setdefault(int(edges.ends[side]), []).append((int(edges.starts[side]), side // 3))
+    for start in onward:
+        path, places = [start], {start: 0}
+        while onward.get(path[-1]):
+            vertex, face = onward[path[-1]].pop()
+            if (at := places.get(vertex)) is None:
+                places[vertex] = len(path)
+                path.append(vertex)
+                continue
+            yield np.array(path[at:]), face
+            for passed in path[at + 1 :]:  # two holes may meet at a vertex
+                del places[passed]
+            del path[at + 1 :]
+
+
+def flaws(mesh: Mesh, hole: np.ndarray) -> np.ndarray:
+    """For each face, whether it only stands for a missing triangle or so, in a smooth wall."""
+    vectors, edges = area_vectors(mesh.corners), Edges(mesh.faces)
+    a, b = edges.first // 3, edges.second // 3
+    cap, wall = np.append(a, b), np.append(b, a)
+    is_rim = (hole[cap] >= 0) & (hole[wall] < 0)
+    cap, wall, count = cap[is_rim], wall[is_rim], hole.max() + 1
+    sides = np.bincount(hole[cap], minlength=count)
+    flatness = np.bincount(
+        hole[cap], dots(unit(vectors[cap]), unit(vectors[wall])), count
+    ) / sides.clip(1)
+    share = (
+        np.bincount(hole[hole >= 0], lengths(vectors[hole >= 0]), count) / lengths(vectors).sum()
+    )
+    is_flaw = (sides == 3) | ((sides <= 6) & (flatness > 0.7) & (share < 0.01))
+    return (hole >= 0) & is_flaw[hole]
+
+
+def refusal(mesh: Mesh, hole: np.ndarray, place: Callable[[np.ndarray], str]) -> UserError:
+    capping, areas = hole[hole >= 0], lengths(area_vectors(mesh.corners[hole >= 0]))
+    rim = Edges(largest := mesh.faces[hole == np.bincount(capping, areas).argmax()])
+    middle = mesh.vertices[np.unique(largest)].mean(axis=0)
+    return UserError(
+        f"is not closed: it has {counted(len(np.unique(capping)), 'hole')}, the largest with "
+        f"{np.sum(rim.counts == 1)} edges around {place(middle)}. "
+        "Give holes: seal to cap each with a wall that reflects, or holes: open to let molecules "
+        "leave there; pores need no holes"
+    )

@@ -1,0 +1,35 @@
+"""A surface that crosses itself encloses the points whose winding number is not zero."""
+
+import numpy as np
+
+from poreleak.geometry.mesh import triangles, winding
+from poreleak.geometry.mesh.triangles import Mesh
+from poreleak.readers.shapes import stacks
+
+WALL_VOXELS = 40_000  # each gives about three triangles
+MOST_VOXELS = 1.5e7
+_SHIFT = 1 + np.array([0.3183098862, 0.4142135624, 0.2718281828])
+
+
+def resampled(mesh: Mesh) -> tuple[Mesh, float]:
+    """The surface of those points, taken as for a stack, and the side of a voxel."""
+    corners = mesh.corners
+    area, size = (
+        triangles.lengths(triangles.area_vectors(corners)).sum(),
+        np.ptp(corners, axis=(0, 1)),
+    )
+    side = float(np.sqrt(area / WALL_VOXELS))
+    while np.prod(size / side + 12) > MOST_VOXELS:
+        side *= 1.05
+    origin = corners.min(axis=(0, 1)) - _SHIFT * side
+    x, y, z, step = winding.crossings((corners - origin) / side).T
+    steps = np.zeros((size / side).astype(int) + 5, np.int8)
+    np.add.at(steps, (x, y, z), step)
+    surface = stacks.surface_of(steps.cumsum(axis=2, dtype=np.int8) != 0, (side,) * 3)[0]
+    return Mesh(surface.vertices + origin, surface.faces), side
+
+
+def nearest_faces(old: Mesh, new: Mesh, side: float) -> np.ndarray:
+    """For each new face, the old one that is nearest, to within a voxel."""
+    pieces, parents = triangles.split(old.corners, side)
+    return parents[triangles.tree_of(pieces.mean(axis=1)).query(new.corners.mean(axis=1))[1]]
