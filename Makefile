@@ -66,3 +66,4 @@ keys: $(INSTALLED)
 drawings: $(INSTALLED)
 	$(BIN)/python docs/drawings.py
 	$(BIN)/python -m benchmarks.mitochondrion
+	$(BIN)/python -m benchmarks.synthetic

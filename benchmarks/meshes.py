@@ -33,6 +33,7 @@ def main(mesh=mitochondrion.FILE, pores=None, scale=None):
     with tempfile.TemporaryDirectory() as name:
         particles(Path(name), mesh, given)
         preparing(Path(name))
+        flawed(Path(name))
 
 
 def particles(folder, mesh, given):
@@ -103,6 +104,31 @@ def preparing(folder):
         "",
         at_most("growth", each[2] / each[1], 1.2),
     )
+
+
+def flawed(folder):
+    table("Flawed files, in a new process", "file", "seconds", "in B", "must", "MB", "must")
+    mesh, path = mitochondrion.surface(4.85), folder / "crossed.ply"
+    mesh.vertices[mesh.vertices[:, 0].argmax()] -= [120, 0, 0]  # a spike, through a crista
+    mesh.export(path)
+    (huge := folder / "huge.obj").write_text("v 0 0 0\n" * 3 * 10**6 + "f 1 2 3\n" * 6 * 10**6)
+    refusing = (
+        f"import pytest, poreleak; pytest.raises(ValueError, poreleak.Organelle, mesh='{huge}')"
+    )
+    for case, code in (
+        (f"{len(mesh.faces):,} triangles that cross, sampled and prepared", PREPARE),
+        ("an OBJ of 6,000,000 triangles, refused", refusing),
+    ):
+        seconds, megabytes = seconds_and_megabytes("-c", code, path)
+        ratio = seconds / yardstick()
+        row(
+            case,
+            seconds,
+            ratio,
+            at_most(case, ratio, 10),
+            megabytes,
+            at_most(case, megabytes, 1000),
+        )
 
 
 if __name__ == "__main__":
