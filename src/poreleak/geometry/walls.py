@@ -34,7 +34,7 @@ class Wall:
 
     @property
     def time_to_reach(self) -> float:
-        """From a uniform start, where a formula knows it."""
+        """From the start, where a formula knows it."""
         return 0.0
 
     @property
@@ -53,6 +53,25 @@ class Wall:
         return 1.0
 
     @property
+    def rho_share(self) -> float:
+        """How much of the area the user's ρ is a fraction of."""
+        return 1.0
+
+    @property
+    def exit_count(self) -> int:
+        return 0
+
+    @property
+    def has_a_start(self) -> bool:
+        """Other than everywhere."""
+        return False
+
+    @property
+    def suffix(self) -> str:
+        """For a point's name: its regions."""
+        return ""
+
+    @property
     def hops_in_unit_time(self) -> float:
         """Those that the wall's own folds force on a walk."""
         return 0.0
@@ -67,6 +86,10 @@ class Wall:
     def in_own_frame(self, points: Any) -> Any:
         """As the user knows them, if the wall came from a file."""
         return points
+
+    def origin(self) -> dict[str, Json]:
+        """What its label stands for."""
+        return {key: value for key, value in self.parameters().items() if key != "regions"}
 
     def labelled(self, label: str) -> "Wall":
         """The same under another label, if its label came from a file's name."""
@@ -87,6 +110,7 @@ class Wall:
 @dataclass(frozen=True)
 class RoundWall(Wall):
     name: str
+    from_centre: bool = False
     theories = ("model", "refined", "exact")
     methods = ("stars", "hybrid")
     size_key = "radius"
@@ -108,7 +132,18 @@ class RoundWall(Wall):
 
     @property
     def time_to_reach(self) -> float:
-        return 1 / (self.nu * (self.nu + 2))
+        return 1 / (2 * self.nu) if self.from_centre else 1 / (self.nu * (self.nu + 2))
+
+    @property
+    def has_a_start(self) -> bool:
+        return self.from_centre
+
+    @property
+    def suffix(self) -> str:
+        return "_centre" if self.from_centre else ""
+
+    def parameters(self) -> dict[str, Json]:
+        return {"regions": {"start": "centre"}} if self.from_centre else {}
 
     @property
     def area(self) -> float | None:

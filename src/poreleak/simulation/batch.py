@@ -17,6 +17,8 @@ class Batch(NamedTuple):
     times: np.ndarray
     exits: np.ndarray  # the pore that each left by, or STILL_INSIDE
     stop: np.ndarray  # one byte, set from outside to abandon the batch
+    starts: np.ndarray  # in a mesh: for each particle, or none if they are uniform
+    from_centre: bool  # of a round shape
 
     @inline
     def record(self, particle: int, time: float, pore: int) -> None:

@@ -100,7 +100,15 @@ class Engine:
 
     def batch(self, first: int, count: int) -> Batch:
         results = np.empty(count), np.zeros(count, np.int32)
-        return Batch(self._key, first, self.run.max_time or NEVER, *results, self._stop)
+        point, starts = self.run.point, np.empty((0, 3))
+        if point.wall.kernel == "mesh":
+            from poreleak.simulation.mesh import starting
+
+            starts = starting.starts_of(point, self._key, first, count)
+        watching = self.run.max_time or NEVER
+        return Batch(
+            self._key, first, watching, *results, self._stop, starts, point.wall.has_a_start
+        )
 
     def chunk(self, first: int, count: int) -> Chunk:
         kernel, batch, start = self.kernel, self.batch(first, count), time.perf_counter()

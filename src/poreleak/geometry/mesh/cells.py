@@ -12,6 +12,7 @@ from poreleak.geometry.mesh import binning, hop_limits, rays, triangles
 from poreleak.geometry.mesh.edges import Edges
 from poreleak.geometry.mesh.hop_limits import FAR
 from poreleak.geometry.mesh.rays import NO_FACE, OUTSIDE
+from poreleak.geometry.mesh.regions import Tables
 from poreleak.geometry.mesh.triangles import Mesh, in_batches, lengths, unit
 
 PIECE = 2.0  # faces are cut to this length, only to sort them
@@ -89,6 +90,18 @@ class Cells:
         return self._origins(np.concatenate([self._near, self._far]))
 
     @functools.cached_property
+    def _reflex(self) -> hop_limits.Reflex:
+        return hop_limits.Reflex(self.mesh, self.edges, self.grid)
+
+    @property
+    def has_sharp_edges(self) -> bool:
+        return bool(self._reflex.is_sharp.any())
+
+    @functools.cached_property
+    def sharp_edges(self) -> Tables:
+        return self._reflex.sharp(self._tolerance)
+
+    @functools.cached_property
     def limits(self) -> np.ndarray:
         """What the wall allows a hop in each cell. Only a walk asks, and it also fills `clear`."""
         cells, (centres, reaches) = self.grid.cells[1:-1], self.centres()
@@ -96,8 +109,8 @@ class Cells:
         # A lower bound. The exact distance is slow from the middle of a round shape.
         to_wall = self.tree.query(centres[empty], eps=0.2, workers=-1)[0] / 1.2
         cells["clear"][empty] = (to_wall - self.piece_radius - reaches[empty]).clip(0)
-        marks, floors = hop_limits.reflex_marks(self.mesh, self.edges, self.grid, self._tolerance)
-        limits = hop_limits.limits_at(centres, reaches, marks, floors)
+        limits = hop_limits.limits_at(centres, reaches, *self._reflex.marks(self._tolerance))
+        hop_limits.lower_near(limits, centres, reaches, self.sharp_edges)
         return np.concatenate([np.zeros(1, hop_limits.LIMIT), limits])
 
     @functools.cached_property

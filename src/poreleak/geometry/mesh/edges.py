@@ -1,5 +1,6 @@
 """Which faces meet which."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -29,3 +30,22 @@ def components(count: int, first: Any, second: Any) -> np.ndarray:
 
     links = sparse.coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
     return sparse.csgraph.connected_components(links, directed=False)[1]
+
+
+def rims(edges: Edges) -> Iterator[tuple[np.ndarray, int]]:
+    """Each loop of open edges, against their direction, and a face beside it."""
+    onward: dict[int, list[tuple[int, int]]] = {}
+    for side in np.flatnonzero(edges.counts[edges.of_side] == 1).tolist():
+        onward.setdefault(int(edges.ends[side]), []).append((int(edges.starts[side]), side // 3))
+    for start in onward:
+        path, places = [start], {start: 0}
+        while onward.get(path[-1]):
+            vertex, face = onward[path[-1]].pop()
+            if (at := places.get(vertex)) is None:
+                places[vertex] = len(path)
+                path.append(vertex)
+                continue
+            yield np.array(path[at:]), face
+            for passed in path[at + 1 :]:  # two holes may meet at a vertex
+                del places[passed]
+            del path[at + 1 :]

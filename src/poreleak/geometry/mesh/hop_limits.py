@@ -3,21 +3,29 @@
 An exact hop must stay short of every reflex edge, which on a real mesh would make it crawl. So
 each such edge has a floor, `mesh_tolerance` times the thickness there. Where an exact hop would be
 shorter, a billiard hop takes the floor of the edge with the least max(floor, distance).
+
+Behind a sharp edge that makes a neck resist too much. So an edge that bends by more than 0.8
+radians has a second floor, lower by (0.8/bend)², and near it the particle's own distance is used.
 """
 
+import functools
 from typing import Any
 
 import numpy as np
 
 from poreleak.compiled.inline import inline
+from poreleak.geometry.mesh import regions
 from poreleak.geometry.mesh.edges import Edges
 from poreleak.geometry.mesh.rays import RayGrid, first_faces
+from poreleak.geometry.mesh.regions import Part, Tables
 from poreleak.geometry.mesh.triangles import Mesh, dots, in_batches, lengths, tree_of, unit
 
 FLAT = 1e-3  # radians; an edge that bends less is not reflex
 FAR = 1e9
-STAR, BILLIARD, AT_MOUTH, NEAR_PORE = range(4)  # kinds of hop; the last is yet to be measured
-LIMIT = np.dtype([("convex", "f4"), ("floor", "f4")])  # the longest star; a billiard hop
+STAR, BILLIARD, AT_MOUTH, UNMEASURED = range(4)  # kinds of hop
+SHARP = 0.8  # radians
+# The longest star; a billiard hop; and whether that must be measured against the sharp edges.
+LIMIT = np.dtype([("convex", "f4"), ("floor", "f4"), ("is_sharp", "u4")])
 
 
 @inline
@@ -31,37 +39,65 @@ def limits_at(
     centres: np.ndarray, reaches: np.ndarray, marks: np.ndarray, floors: np.ndarray
 ) -> np.ndarray:
     """For cells with these centres and half diagonals."""
-    limits = np.empty(len(centres), LIMIT)
+    limits = np.zeros(len(centres), LIMIT)
     distance, limits["floor"] = _floors(centres, marks, floors)
     limits["convex"] = (distance / 1.2 - reaches - 0.5).clip(0, 2048)
     return limits
 
 
-def reflex_marks(
-    mesh: Mesh, edges: Edges, grid: RayGrid, tolerance: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """Points along the reflex edges, at most a cell apart, and the floor at each."""
-    normals = grid.planes[:, :3]
-    a, b = edges.first // 3, edges.second // 3
-    start = mesh.vertices[edges.starts[edges.first]]
-    along = mesh.vertices[edges.ends[edges.first]] - start
+def lower_near(limits: np.ndarray, centres: np.ndarray, reaches: np.ndarray, sharp: Tables) -> None:
+    """Fits the cells' floors to the sharp edges."""
+    floors = limits["floor"]
+    allowed = regions.gaps(sharp, centres, 1.2 * (floors + reaches))
+    is_near = allowed - reaches < floors
+    limits["is_sharp"] = is_near & (allowed < 3 * reaches)
+    limits["floor"] = np.where(is_near & (allowed >= 3 * reaches), allowed - reaches, floors)
 
-    def bends_between(first: np.ndarray, second: np.ndarray, edge: np.ndarray) -> np.ndarray:
-        """The angle between two faces' normals, which is negative at a reflex edge."""
-        m, n = normals[first], normals[second]
-        return np.arctan2(dots(np.cross(m, n), unit(edge)), dots(m, n))
 
-    bends = in_batches(bends_between, a, b, along)
-    has_side = lengths(normals) > 0
-    is_reflex = (bends < -FLAT) | ~edges.is_simple | ~has_side[a] | ~has_side[b]
-    if not is_reflex.any():
-        return np.empty((0, 3)), np.empty(0)
-    thickness = _thickness(mesh, grid)
-    floors = tolerance * np.minimum(thickness[a], thickness[b])[is_reflex]
-    counts = np.ceil(lengths(along[is_reflex])).astype(int).clip(1)
-    edge = np.repeat(np.arange(len(counts)), counts)
-    shares = (np.arange(len(edge)) - (counts.cumsum() - counts)[edge] + 0.5) / counts[edge]
-    return start[is_reflex][edge] + shares[:, None] * along[is_reflex][edge], floors[edge]
+class Reflex:
+    """The edges at which the domain's angle is over 180°, or unknown."""
+
+    def __init__(self, mesh: Mesh, edges: Edges, grid: RayGrid) -> None:
+        normals, a, b = grid.planes[:, :3], edges.first // 3, edges.second // 3
+        start = mesh.vertices[edges.starts[edges.first]]
+        along = mesh.vertices[edges.ends[edges.first]] - start
+
+        def bends_between(first: np.ndarray, second: np.ndarray, edge: np.ndarray) -> np.ndarray:
+            """The angle between two faces' normals, which is positive at a reflex edge."""
+            m, n = normals[first], normals[second]
+            return -np.arctan2(dots(np.cross(m, n), unit(edge)), dots(m, n))
+
+        bends, has_side = in_batches(bends_between, a, b, along), lengths(normals) > 0
+        is_known = edges.is_simple & has_side[a] & has_side[b]
+        is_reflex = (bends > FLAT) | ~is_known
+        self._mesh, self._grid, self._faces = mesh, grid, (a[is_reflex], b[is_reflex])
+        self._start, self._along = start[is_reflex], along[is_reflex]
+        self._bends = np.where(is_known, bends, 0)[is_reflex]
+        self.is_sharp = self._bends > SHARP
+
+    @functools.cached_property
+    def _thickness(self) -> np.ndarray:
+        if not len(self._start):
+            return np.empty(0)
+        of_faces = _thickness(self._mesh, self._grid)
+        return np.minimum(of_faces[self._faces[0]], of_faces[self._faces[1]])
+
+    def marks(self, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
+        """Points along them, at most a cell apart, and the floor at each."""
+        counts = np.ceil(lengths(self._along)).astype(int).clip(1)
+        edge = np.repeat(np.arange(len(counts)), counts)
+        shares = (np.arange(len(edge)) - (counts.cumsum() - counts)[edge] + 0.5) / counts[edge]
+        return self._start[edge] + shares[:, None] * self._along[edge], tolerance * self._thickness[
+            edge
+        ]
+
+    def sharp(self, tolerance: float) -> Tables:
+        """As a region, whose gap is the least of max(lower floor, distance)."""
+        start, end = self._start[self.is_sharp], (self._start + self._along)[self.is_sharp]
+        factors = ((SHARP / self._bends[self.is_sharp]) ** 2).clip(1 / 16)
+        floors = tolerance * self._thickness[self.is_sharp] * factors
+        part = Part(regions.FACES, corners=np.stack([start, end, end], axis=1), floors=floors)
+        return regions.tables_of([(part,)] if len(floors) else [], np.zeros(3), 1.0)
 
 
 def _thickness(mesh: Mesh, grid: RayGrid) -> np.ndarray:

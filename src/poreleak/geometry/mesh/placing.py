@@ -3,7 +3,6 @@
 import functools
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import spatial
@@ -12,6 +11,7 @@ from poreleak.errors import ImpossiblePoint, UserError
 from poreleak.geometry import layouts, packing
 from poreleak.geometry.mesh import triangles
 from poreleak.geometry.mesh.patches import Patches, patches_of
+from poreleak.geometry.mesh.swatches import Swatch
 from poreleak.geometry.round.interfaces import Box
 
 MOST_PORES = 100_000
@@ -23,21 +23,25 @@ class OnMesh(layouts.Layout):
 
     @functools.cached_property
     def sites(self) -> Sites:  # type: ignore[override]
-        """Each separate piece gets its share by area, and at least one."""
-        surface = self.wall.surface
-        weights = surface.areas * surface.is_porous
-        areas = np.bincount(surface.piece, weights)
-        if self.count < len(areas):
-            raise self._trapped(self.count)
-        if not areas.all():
-            raise self._trapped(int(areas.argmin()))
-        counts = np.floor(self.count * areas / areas.sum() + 0.5).astype(int).clip(1)
+        """Each separate piece gets its share by area, and at least one if it needs a way out."""
+        porous, needs = self.wall.porous, self.wall.needing_a_pore
+        piece = self.wall.surface.piece[porous.face]
+        areas = np.bincount(piece, porous.areas, len(needs))
+        if self.count < needs.sum():
+            raise self._trapped(int(np.flatnonzero(needs)[self.count]))
+        if len(bare := np.flatnonzero(needs & (areas == 0))):
+            raise self._trapped(int(bare[0]))
+        counts = np.floor(self.count * areas / areas.sum() + 0.5).astype(int).clip(needs)
         while excess := counts.sum() - self.count:
-            counts[counts.argmax()] -= np.sign(excess)
-        parts = [self._place(weights * (surface.piece == i), n) for i, n in enumerate(counts)]
+            spare = np.where((counts > needs) if excess > 0 else (areas > 0), counts, -1)
+            counts[spare.argmax()] -= np.sign(excess)
+        owns = (
+            (porous._replace(areas=porous.areas * (piece == i)), n) for i, n in enumerate(counts)
+        )
+        parts = [self._place(own, count) for own, count in owns if count]
         return np.concatenate([p[0] for p in parts]), np.concatenate([p[1] for p in parts])
 
-    def _place(self, weights: np.ndarray, count: int) -> Sites:
+    def _place(self, swatch: Swatch, count: int) -> Sites:
         raise NotImplementedError
 
     @functools.cached_property
@@ -66,28 +70,37 @@ class OnMesh(layouts.Layout):
         return UserError(
             f"{self.wall.label}: piece {piece + 1} of {len(volumes)}, with "
             f"{volumes[piece] / volumes.sum():.1%} of the volume around "
-            f"({', '.join(f'{x:.4g}' for x in middle)}), has no pore, and would trap its "
-            "particles for ever; give more pores, or keep one with piece (1 is the largest)"
+            f"({', '.join(f'{x:.4g}' for x in middle)}), has no way out, and would trap its "
+            "particles for ever; give it a pore or an exit, or keep one with piece"
         )
 
 
-def _scattered(surface: Any, weights: np.ndarray, count: int, random: np.random.Generator) -> Sites:
-    faces = np.searchsorted(weights.cumsum(), random.random(count) * weights.sum() * (1 - 1e-12))
-    u, v = random.random((2, count))
-    shares = np.column_stack([1 - np.sqrt(u), np.sqrt(u) * (1 - v), np.sqrt(u) * v])
-    return np.einsum("ij,ijk->ik", shares, surface.mesh.vertices[surface.mesh.faces[faces]]), faces
+class NoPores(OnMesh):
+    """Molecules leave by exits alone."""
+
+    @functools.cached_property
+    def sites(self) -> Sites:  # type: ignore[override]
+        return np.empty((0, 3)), np.empty(0, np.int64)
+
+    @property
+    def count(self) -> int:
+        return 0
+
+    def check(self) -> None:
+        if (needs := self.wall.needing_a_pore).any():
+            raise self._trapped(int(needs.argmax()))
 
 
 class Even(OnMesh):
-    def _place(self, weights: np.ndarray, count: int) -> Sites:
+    def _place(self, swatch: Swatch, count: int) -> Sites:
         """Lloyd's relaxation: each pore moves to the middle of the wall that is nearest to it.
 
         The normal counts as three more coordinates, so that the two sides of a fold are far apart.
         """
         surface, random = self.wall.surface, np.random.Generator(np.random.PCG64(0))
-        points, faces = _scattered(surface, weights, max(20_000, 30 * count), random)
+        points, faces = swatch.scattered(max(20_000, 30 * count), random)
         normals = surface.cells.grid.planes[faces, :3]
-        places = np.hstack([points, 0.3 * math.sqrt(weights.sum() / count) * normals])
+        places = np.hstack([points, 0.3 * math.sqrt(swatch.areas.sum() / count) * normals])
         middles = np.array([part.mean(axis=0) for part in _halved(places, count)])
         for _ in range(12):
             owner = spatial.KDTree(middles).query(places, workers=-1)[1]
@@ -111,12 +124,12 @@ def _halved(places: np.ndarray, count: int) -> list[np.ndarray]:
 class Random(OnMesh):
     seed: int
 
-    def _place(self, weights: np.ndarray, count: int) -> Sites:
+    def _place(self, swatch: Swatch, count: int) -> Sites:
         """Each falls uniformly where it is clear of the earlier ones."""
         random = np.random.Generator(np.random.PCG64(self.seed))
         points, faces = np.empty((0, 3)), np.empty(0, np.int64)
         for _ in range(200):
-            trials = _scattered(self.wall.surface, weights, max(count, 100), random)
+            trials = swatch.scattered(max(count, 100), random)
             points, faces = np.concatenate([points, trials[0]]), np.append(faces, trials[1])
             kept = packing.first_of_clashes(spatial.KDTree(points), 2 * self.r)
             points, faces = points[kept], faces[kept]
@@ -134,12 +147,14 @@ class Random(OnMesh):
 class Measured(layouts.Measured, OnMesh):
     @functools.cached_property
     def sites(self) -> Sites:  # type: ignore[override]
-        return self.wall.surface.nearest(self.positions.centres)
+        return self.wall.surface.nearest(self.positions.centres, self.wall.surface.is_porous)
 
     def check(self) -> None:
         self._check_count(MOST_PORES)
         piece = self.wall.surface.piece
-        if len(bare := np.setdiff1d(np.arange(piece.max() + 1), piece[self.sites[1]])):
+        if len(
+            bare := np.setdiff1d(np.flatnonzero(self.wall.needing_a_pore), piece[self.sites[1]])
+        ):
             raise self._trapped(int(bare[0]))
         if (pairs := self.patches.overlapping).size:
             closest = triangles.lengths(np.subtract(*self.sites[0][pairs.T])).min()

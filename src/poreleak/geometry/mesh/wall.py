@@ -8,64 +8,12 @@ from typing import Any
 import numpy as np
 
 from poreleak.errors import UserError
-from poreleak.geometry.mesh import placing, triangles
-from poreleak.geometry.mesh.cells import Cells
-from poreleak.geometry.mesh.solid import Solid
-from poreleak.geometry.mesh.triangles import Mesh, lengths
+from poreleak.geometry.mesh import placing
+from poreleak.geometry.mesh.route import Route
+from poreleak.geometry.mesh.surface import Surface
+from poreleak.geometry.mesh.swatches import Swatch
 from poreleak.geometry.walls import Wall
 from poreleak.parameters.given import Json
-
-
-class Surface:
-    """A solid about its middle, in units of R = 3V/A, with A the area of its membrane."""
-
-    def __init__(
-        self, solid: Solid, middle: np.ndarray, cap: np.ndarray, pores_on: str, tolerance: float
-    ) -> None:
-        """The solid's coordinates are those of its own frame, less the middle.
-
-        `cap` gives the hole or cut that each face closes, or −1 where it is membrane.
-        """
-        if cap.min() >= 0:
-            raise UserError("has no membrane: the object fills the whole stack")
-        corners = solid.mesh.corners
-        areas = lengths(triangles.area_vectors(corners))
-        self.radius, self.middle = (
-            float(3 * triangles.volumes(corners).sum() / areas[cap < 0].sum()),
-            middle,
-        )
-        if not self.radius > 1e-7 * np.ptp(corners, axis=(0, 1)).max():
-            raise UserError("encloses no volume")
-        self.mesh = Mesh(solid.mesh.vertices / self.radius, solid.mesh.faces)
-        self.areas, self.piece = areas / self.radius**2, solid.piece
-        self.is_porous = (solid.is_cavity == (pores_on == "cavity")) | (pores_on == "both")
-        self.is_porous &= cap < 0
-        self.cap, self.tolerance = cap, tolerance
-        self.cells = Cells(self.mesh, tolerance)
-
-    def in_own_frame(self, points: np.ndarray) -> np.ndarray:
-        return points * self.radius + self.middle
-
-    def nearest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The nearest point of the wall that may have pores, and its face."""
-        from scipy import spatial
-
-        cells = self.cells
-        porous = np.flatnonzero(self.is_porous[cells.parents] & (self.areas[cells.parents] > 0))
-        is_all = len(porous) == len(cells.parents)
-        tree = cells.tree if is_all else spatial.KDTree(cells.tree.data[porous])
-        count, feet, faces = min(32, len(porous)), [], []
-        for part in np.array_split(points, len(points) // 4096 + 1):
-            found = tree.query((part - cells.corner) / cells.side, count, eps=0.05)[1]
-            near = cells.parents[porous[found]]
-            corners = self.mesh.vertices[self.mesh.faces[near.ravel()]]
-            trials = triangles.nearest_points(corners, part.repeat(count, axis=0)).reshape(
-                -1, count, 3
-            )
-            best = np.arange(len(part)), lengths(trials - part[:, None]).argmin(axis=1)
-            feet.append(trials[best])
-            faces.append(near[best])
-        return np.concatenate(feet), np.concatenate(faces)
 
 
 @dataclass(frozen=True)
@@ -75,6 +23,7 @@ class MeshWall(Wall):
     source: dict[str, Json] = field(hash=False)  # all that the surface was made from
     surface: Surface = field(compare=False, repr=False)
     is_corrected: bool = False  # an earlier release misread its file
+    route: Route | None = field(default=None, compare=False, repr=False)
     theories = ("model",)
     methods = ("stars",)
     size_key = "mesh_scale"
@@ -87,7 +36,7 @@ class MeshWall(Wall):
 
     @property
     def revision(self) -> int:
-        return int(self.is_corrected)
+        return int(self.is_corrected or self.surface.cells.has_sharp_edges)
 
     def labelled(self, label: str) -> "MeshWall":
         return dataclasses.replace(self, label=label)
@@ -98,7 +47,41 @@ class MeshWall(Wall):
 
     @functools.cached_property
     def porous_share(self) -> float:
+        if self.route:
+            return float(self.porous.areas.sum()) / self.area
         return float(self.surface.areas @ self.surface.is_porous) / self.area
+
+    @property
+    def porous(self) -> Swatch:
+        """Where pores may be."""
+        whole = self.surface.whole
+        return (
+            self.route.porous
+            if self.route
+            else whole._replace(areas=whole.areas * self.surface.is_porous)
+        )
+
+    @property
+    def needing_a_pore(self) -> np.ndarray:
+        """For each piece."""
+        pieces = self.surface.piece.max() + 1
+        return self.route.needing_a_pore(pieces) if self.route else np.ones(pieces, bool)
+
+    @property
+    def exit_count(self) -> int:
+        return len(self.route.exits) if self.route else 0
+
+    @property
+    def has_a_start(self) -> bool:
+        return bool(self.route and "start" in self.route.record)
+
+    @property
+    def rho_share(self) -> float:
+        return self.porous_share if self.route and "pores_in" in self.route.record else 1.0
+
+    @property
+    def suffix(self) -> str:
+        return self.route.suffix if self.route else ""
 
     @property
     def hops_in_unit_time(self) -> float:
@@ -112,12 +95,15 @@ class MeshWall(Wall):
         return self.surface.in_own_frame(points)
 
     def layout(self, name: str) -> Any:
+        if name == "none":
+            return placing.NoPores
         if name not in placing.BY_NAME:
             raise UserError(f"layout: a {self.name} takes lattice or random, or a file of pores")
         return placing.BY_NAME[name]
 
     def parameters(self) -> dict[str, Json]:
-        return {"mesh": self.source}
+        regions = self.route and self.route.record
+        return {"mesh": self.source} | ({"regions": regions} if regions else {})
 
 
 def meshed(wall: Wall) -> MeshWall:

@@ -22,7 +22,7 @@ from poreleak.readers.shapes.tags import Tags
 
 class _ModelOffers(Offers):
     def __init__(self, model: Model, file: str) -> None:
-        self._model = model
+        self._model, self.has_volumes = model, model.is_solid
         self.face_tags = Tags(model, False, file)
         self.tags = Tags(model, True, file) if model.is_solid else self.face_tags
 

@@ -1,14 +1,14 @@
 """Caps the holes of a surface, and tells a missing triangle from a real opening."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
 from poreleak.errors import UserError
-from poreleak.geometry.mesh.edges import Edges
+from poreleak.geometry.mesh import polygons
+from poreleak.geometry.mesh.edges import Edges, rims
 from poreleak.geometry.mesh.triangles import Mesh, area_vectors, dots, lengths, unit
 from poreleak.parameters.values import counted
-from poreleak.readers.shapes import polygons
 
 MOST_CLIPPED = 1500  # corners; a longer rim gets a fan, and is sampled if that crosses itself
 
@@ -17,7 +17,7 @@ def capped(mesh: Mesh) -> tuple[Mesh, np.ndarray, list[int]]:
     """With caps after its own faces; each face's hole, or −1; and a face beside each new one."""
     vertices, faces = [mesh.vertices], [mesh.faces]
     hole, beside = [-1] * len(mesh.faces), []
-    for number, (ring, neighbour) in enumerate(_rims(Edges(mesh.faces))):
+    for number, (ring, neighbour) in enumerate(rims(Edges(mesh.faces))):
         cap, points = ring[None], mesh.vertices[ring]
         if len(ring) > 3:
             around = np.arange(len(ring))
@@ -32,25 +32,6 @@ def capped(mesh: Mesh) -> tuple[Mesh, np.ndarray, list[int]]:
         hole += [number] * len(cap)
         beside += [neighbour] * len(cap)
     return Mesh(np.concatenate(vertices), np.concatenate(faces)), np.array(hole), beside
-
-
-def _rims(edges: Edges) -> Iterator[tuple[np.ndarray, int]]:
-    """Each loop of open edges, against their direction, and a face beside it."""
-    onward: dict[int, list[tuple[int, int]]] = {}
-    for side in np.flatnonzero(edges.counts[edges.of_side] == 1).tolist():
-        onward.setdefault(int(edges.ends[side]), []).append((int(edges.starts[side]), side // 3))
-    for start in onward:
-        path, places = [start], {start: 0}
-        while onward.get(path[-1]):
-            vertex, face = onward[path[-1]].pop()
-            if (at := places.get(vertex)) is None:
-                places[vertex] = len(path)
-                path.append(vertex)
-                continue
-            yield np.array(path[at:]), face
-            for passed in path[at + 1 :]:  # two holes may meet at a vertex
-                del places[passed]
-            del path[at + 1 :]
 
 
 def flaws(mesh: Mesh, hole: np.ndarray) -> np.ndarray:

@@ -9,8 +9,9 @@ import numpy as np
 from poreleak.errors import UserError, about, inform, remembered, warn
 from poreleak.geometry.mesh import shapes
 from poreleak.geometry.mesh.solid import solid_of
+from poreleak.geometry.mesh.surface import Surface
 from poreleak.geometry.mesh.triangles import Mesh
-from poreleak.geometry.mesh.wall import MeshWall, Surface
+from poreleak.geometry.mesh.wall import MeshWall
 from poreleak.parameters import values
 from poreleak.parameters.given import Json
 from poreleak.readers.shapes import (

@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from poreleak.geometry.mesh import polygons
 from poreleak.geometry.mesh.triangles import Mesh
-from poreleak.readers.shapes import polygons
 
 # The sides of each solid, with its corners in VTK's order.
 SIDES = {

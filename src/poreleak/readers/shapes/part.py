@@ -14,6 +14,7 @@ class Offers:
     """What else the file has, for regions to name. Coordinates are the file's, times its scale."""
 
     thickness = 0.0  # how far the wall may lie from the label that it bounds
+    has_volumes = True  # whether its labels are of voxels or cells, and not of faces
 
     def faces_named(self, name: str) -> np.ndarray | None:
         """Their corners."""

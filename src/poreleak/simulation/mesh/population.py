@@ -14,9 +14,12 @@ from poreleak.simulation.sampling import streams
 def launch(
     grid: RayGrid, boxes: np.ndarray, batch: Batch, lanes: Lanes, i: int, particle: int
 ) -> None:
-    """From a uniform position in the domain."""
+    """From its own start, or else from a uniform position in the domain."""
     stream = streams.stream_of(batch.key, batch.first + particle)
-    while True:
+    x = 0.0, 0.0, 0.0
+    if len(batch.starts):
+        x = batch.starts[particle, 0], batch.starts[particle, 1], batch.starts[particle, 2]
+    while not len(batch.starts):
         stream, share = streams.uniform(stream)
         stream, u = streams.uniform(stream)
         stream, v = streams.uniform(stream)

@@ -7,17 +7,20 @@ import numpy as np
 
 from poreleak.compiled.arithmetic import Vector, dot, moved
 from poreleak.compiled.inline import inline
+from poreleak.geometry.mesh import regions
 from poreleak.geometry.mesh.rays import RayGrid
+from poreleak.geometry.mesh.regions import Tables
 
 NO_PORE = -1
 ARRIVED = 1e-4  # of the pore's radius
+AT_EXIT = 1e-5  # of a cell
 PORE = np.dtype(
     [
         *((name, "f8") for name in ("x", "y", "z", "step", "chance", "pace", "delay")),
         *((name, "i8") for name in ("first", "last", "tables")),  # its parts, and pair of tables
     ]
 )
-NEARBY = np.dtype([("first", "u4"), ("last", "u4"), ("others", "f4")])
+NEARBY = np.dtype([("first", "u4"), ("last", "u4"), ("others", "f4"), ("at_exit", "u4")])
 HOP = np.dtype([("b", "f4"), ("kind", "i4")])
 # A part's row has its face's corners, a ball around them, and a running total of weights.
 MIDDLE, REACH, WEIGHT_SO_FAR = 9, 12, 13
@@ -27,11 +30,14 @@ class Pores(NamedTuple):
     radius: float
     each: np.ndarray
     hops: np.ndarray  # for each cell, the one that suits all of it
-    nearby: np.ndarray  # for each cell: its pores in `listed`, and a bound on a hop for the others
+    nearby: (
+        np.ndarray
+    )  # for each cell: its pores in `listed`, and a bound for all else that absorbs
     listed: np.ndarray
     faces: np.ndarray  # for each part of a pore
     parts: np.ndarray
     tables: np.ndarray
+    exits: Tables  # whose numbers follow those of the pores
 
     @inline
     def centre(self, pore: int) -> Vector:
@@ -46,9 +52,10 @@ class Pores(NamedTuple):
 def room_at(
     grid: RayGrid, pores: Pores, cell: np.uint32, x: Vector, wanted: float
 ) -> tuple[float, int, bool]:
-    """The longest hop that the pores allow; the thin pore reached; and whether a mouth is near."""
+    """The longest hop that they allow; the thin pore or exit reached; whether a mouth is near."""
     nearby = pores.nearby[cell]
-    room, step = np.float64(nearby.others), 1e300
+    room: float = np.float64(nearby.others)
+    step = 1e300
     for slot in range(nearby.first, nearby.last):
         pore = pores.listed[slot]
         h = pores.each[pore].step
@@ -56,6 +63,11 @@ def room_at(
         if h == 0 and g < ARRIVED * pores.radius:
             return 0.0, pore, False
         room, step = min(room, g - h), min(step, h) if g < 2 * h else step
+    if nearby.at_exit:
+        g, term = regions.gap(pores.exits, x, wanted if step == 1e300 else step)
+        if g < AT_EXIT and term >= 0:
+            return 0.0, len(pores.each) + term, False
+        room, step = min(room, g), step if step == 1e300 else g
     return (step, NO_PORE, True) if step < 1e300 else (room, NO_PORE, False)
 
 

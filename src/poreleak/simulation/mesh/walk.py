@@ -1,8 +1,8 @@
 """The walk inside a mesh. The wall's roughness does not set the size of a hop.
 
-1. Choose a length b that reaches no pore; if that is tiny, the particle is there. Where no reflex
-   edge is near, the wall is convex, and the hop is one of `stars`, which is exact. Elsewhere it
-   is a billiard hop, whose length `hop_limits` gives.
+1. Choose a length b that reaches no pore or exit; if that is tiny, the particle is there. Where no
+   reflex edge is near, the wall is convex, and the hop is one of `stars`, which is exact. Elsewhere
+   it is a billiard hop, whose length `hop_limits` gives.
 2. Draw a uniform direction. On the wall, reverse it if it points out.
 3. Fly. At the wall a star's path ends, and a billiard's reflects like light. That is exact beside
    a flat wall, and keeps a uniform density uniform beside any.
@@ -30,7 +30,8 @@ from poreleak.compiled.lanes import (
     queue_marked,
     width_for,
 )
-from poreleak.geometry.mesh.hop_limits import AT_MOUTH, NEAR_PORE, STAR, hop_within
+from poreleak.geometry.mesh import regions
+from poreleak.geometry.mesh.hop_limits import AT_MOUTH, STAR, UNMEASURED, hop_within
 from poreleak.geometry.mesh.rays import NO_FACE, RayGrid
 from poreleak.geometry.mesh.wall import meshed
 from poreleak.problem.point import Point
@@ -46,7 +47,7 @@ FIELDS = [
     ("stream", "u8", LANES),
     *((name, "f8", LANES) for name in ("b", "duration", "time")),
     *((name, "i4", LANES) for name in ("kind", "bounces", "quantile", "particle")),
-    ("near_pore", "u4", LANES),
+    ("unmeasured", "u4", LANES),
     ("direction", "f4", (3, LANES)),  # this and the next two go by the place in the queue
     *((name, "f4", LANES) for name in ("height", "turns")),
     *tracing.FIELDS,
@@ -57,12 +58,15 @@ class Rules(NamedTuple):
     time_unit: float  # a cell's side, squared
     boxes: np.ndarray  # the corners of bricks that cover the domain
     limits: np.ndarray  # for each cell, what the wall allows a hop
+    sharp_edges: regions.Tables
     clock: np.ndarray
 
 
 def scene_of(point: Point) -> tuple[RayGrid, Pores, Rules]:
     cells = meshed(point.wall).surface.cells
-    rules = Rules(cells.side**2, cells.boxes(), cells.limits, clocks.star_clock())
+    rules = Rules(
+        cells.side**2, cells.boxes(), cells.limits, cells.sharp_edges, clocks.star_clock()
+    )
     grid = cells.grid._replace(planes=aligned(cells.grid.planes))  # two cache lines a face
     return grid, pore_tables.pores_of(point), rules
 
@@ -99,20 +103,23 @@ def queue_landed(lanes: Lanes, busy: int) -> int:
 
 @inline
 def choose_hops(grid: RayGrid, pores: Pores, rules: Rules, lanes: Lanes, landed: int) -> None:
-    """Most take the hop that their cell has stored. The few near a pore measure to it."""
+    """Most take the hop that their cell has stored. A few measure to what is near them."""
     near = 0
     for i in lanes.queue[:landed]:
         hop = pores.hops[lanes.cell[i]]
         lanes.kind[i], lanes.b[i] = hop.kind, hop.b
     for i in lanes.queue[:landed]:
-        near = enqueue(lanes.near_pore, near, i, lanes.kind[i] == NEAR_PORE)
-    for i in lanes.near_pore[:near]:
+        near = enqueue(lanes.unmeasured, near, i, lanes.kind[i] == UNMEASURED)
+    for i in lanes.unmeasured[:near]:
         prefetch(pores.nearby, np.int64(lanes.cell[i]))
         prefetch(rules.limits, np.int64(lanes.cell[i]))
-    for i in lanes.near_pore[:near]:
+    for i in lanes.unmeasured[:near]:
         x, limit = get(lanes.position, i), rules.limits[lanes.cell[i]]
         g, lanes.pore[i], at_mouth = room_at(grid, pores, lanes.cell[i], x, lanes.b[i])
-        kind, b = hop_within(limit.convex, limit.floor, g)
+        floor: float = np.float64(limit.floor)
+        if limit.is_sharp:
+            floor = regions.gap(rules.sharp_edges, x, min(floor, g))[0]
+        kind, b = hop_within(limit.convex, floor, g)
         lanes.kind[i], lanes.b[i] = (AT_MOUTH, g) if at_mouth else (kind, b)
 
 

@@ -40,7 +40,7 @@ def walk(shape: Shape, pores: Pores, rules: Rules, batch: Batch, memory: np.ndar
     lanes, steps = memory[0], 0
     for particle in range(len(batch.times)):
         stream = streams.stream_of(batch.key, batch.first + particle)
-        stream, position = streams.inside(shape, stream)
+        stream, position = streams.inside(shape, stream, batch.from_centre)
         time, pore = 0.0, STILL_INSIDE
         while pore == STILL_INSIDE and time < batch.max_time:
             if intrinsics.is_set(batch.stop):

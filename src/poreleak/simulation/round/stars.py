@@ -191,7 +191,7 @@ def restart(shape: Shape, lanes: Lanes, i: np.uint64, position: Vector) -> None:
 @inline
 def launch(shape: Shape, batch: Batch, lanes: Lanes, i: int, particle: int) -> None:
     stream = streams.stream_of(batch.key, batch.first + particle)
-    lanes.stream[i], position = streams.inside(shape, stream)
+    lanes.stream[i], position = streams.inside(shape, stream, batch.from_centre)
     put(lanes.position, i, position)
     lanes.time[i], lanes.particle[i] = 0.0, particle
 

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from poreleak.compiled.arithmetic import Vector, circle_point, dot, widened
+from poreleak.compiled.arithmetic import Vector, circle_point, dot, moved, widened
 from poreleak.compiled.inline import inline
 from poreleak.geometry.round.interfaces import Shape
 
@@ -96,8 +96,8 @@ def normal_pair(stream: Stream) -> tuple[Stream, float, float]:
 
 
 @inline
-def inside(shape: Shape, stream: Stream) -> tuple[Stream, Vector]:
-    """A uniform position in the domain."""
+def inside(shape: Shape, stream: Stream, from_centre: bool) -> tuple[Stream, Vector]:
+    """A uniform position in the domain, or on its mid-plane, its axis or its centre."""
     half = shape.half_extent()
     while True:
         stream, x = uniform(stream)
@@ -105,4 +105,5 @@ def inside(shape: Shape, stream: Stream) -> tuple[Stream, Vector]:
         stream, z = uniform(stream)
         position = (2 * x - 1) * half[0], (2 * y - 1) * half[1], (2 * z - 1) * half[2]
         if dot(shape.across(position), position) < 1:
-            return stream, position
+            inward = 1e-12 - 1 if from_centre else 0.0  # the very centre has no nearest wall
+            return stream, moved(position, shape.across(position), inward)

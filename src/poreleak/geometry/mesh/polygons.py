@@ -2,7 +2,10 @@
 
 import numpy as np
 
-from poreleak.geometry.mesh.triangles import area_vectors, dots, lengths
+from poreleak.geometry.mesh.edges import Edges, components, rims
+from poreleak.geometry.mesh.triangles import Mesh, area_vectors, dots, lengths, unit
+
+MOST_CORNERS = 32
 
 
 def fans(polygons: np.ndarray) -> np.ndarray:
@@ -43,3 +46,22 @@ def _holds_any(points: np.ndarray, ear: np.ndarray, left: np.ndarray, normal: np
     inward = np.cross(normal, np.roll(corners, -1, axis=0) - corners)
     depths = dots(others[:, None] - corners, inward)
     return bool((depths >= -1e-12 * np.abs(depths).max()).all(axis=1).any())
+
+
+def simplified(mesh: Mesh) -> np.ndarray:
+    """The corners of triangles that cover the same, with few for each flat and simple patch."""
+    edges, normals = Edges(mesh.faces), unit(area_vectors(mesh.corners))
+    a, b = edges.first // 3, edges.second // 3
+    is_flat = lengths(normals[a] - normals[b]) < 1e-4
+    patch = components(len(normals), a[is_flat], b[is_flat])
+    is_kept, parts = np.ones(len(patch), bool), []
+    for large in np.flatnonzero(np.bincount(patch) > MOST_CORNERS):
+        own = mesh.faces[patch == large]
+        loops = [ring for ring, _ in rims(Edges(own))] or [own[0, :1]]
+        points, heights = mesh.vertices[loops[0]], mesh.vertices[own] @ normals[patch == large][0]
+        steps = unit(np.roll(points, -1, axis=0) - points)
+        ring = loops[0][lengths(steps - np.roll(steps, 1, axis=0)) > 1e-4]
+        if len(loops) == 1 and 3 <= len(ring) <= MOST_CORNERS and np.ptp(heights) < 1e-7:
+            parts.append(by_ears(mesh.vertices, ring))
+            is_kept &= patch != large
+    return mesh.vertices[np.concatenate([mesh.faces[is_kept], *parts])]

@@ -1,0 +1,38 @@
+"""From where to where molecules go in a mesh, besides its pores."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from poreleak.geometry.mesh.regions import Region
+from poreleak.geometry.mesh.starts import Start
+from poreleak.geometry.mesh.swatches import Swatch
+from poreleak.parameters.given import Json
+
+
+class Exit(NamedTuple):
+    name: str
+    swatch: Swatch  # the wall that is in it
+    volume: float
+    sample: np.ndarray  # points in that volume
+    pieces: np.ndarray  # that it is a way out of
+
+
+@dataclass(frozen=True)
+class Route:
+    start: Start | None  # None where the walk's own uniform start will do
+    absorbing: Region  # with a term for each exit
+    exits: list[Exit]
+    porous: Swatch
+    record: dict[str, Json]  # the regions, as they were written
+    suffix: str  # for a point's name
+
+    def needing_a_pore(self, pieces: int) -> np.ndarray:
+        """For each piece, whether it holds some of the start and has no exit."""
+        needs = (
+            np.isin(np.arange(pieces), self.start.pieces) if self.start else np.ones(pieces, bool)
+        )
+        for one in self.exits:
+            needs[one.pieces] = False
+        return needs
