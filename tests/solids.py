@@ -27,6 +27,35 @@ def prism(cells, side=1.0, height=2.0):
     return vertices * [side, side, height], faces.reshape(-1, 4)
 
 
+def blocks(xs, ys, zs, is_solid):
+    """Quads around the boxes between these planes whose middles are solid."""
+    planes, quads = [np.unique(np.round(cuts, 12)) for cuts in (xs, ys, zs)], []
+    middles = np.meshgrid(*((cuts[1:] + cuts[:-1]) / 2 for cuts in planes), indexing="ij")
+    solid = np.pad(is_solid(*middles), 1)
+    for axis in range(3):
+        u, v = np.roll(np.eye(3, dtype=int), -axis, axis=0)[1:]
+        for corner in np.argwhere(np.diff(solid, axis=axis)) - u - v:
+            quads.append([corner, corner + u, corner + u + v, corner + v])
+    places, faces = np.unique(np.reshape(quads, (-1, 3)), axis=0, return_inverse=True)
+    return np.column_stack([c[i] for c, i in zip(planes, places.T, strict=True)]), faces.reshape(
+        -1, 4
+    )
+
+
+def box(width, height, cuts=2):
+    across = np.linspace(0, width, cuts)
+    return blocks(across, across, [0, height], lambda x, y, z: z > 0)
+
+
+def head_and_neck(width, length, cuts=2):
+    """A unit cube above z = 0, with a square neck under the middle of its floor."""
+    across = [*np.linspace(-0.5, 0.5, cuts), -width / 2, width / 2]
+    heights = [*np.linspace(0, 1, cuts), -length]
+    return blocks(
+        across, across, heights, lambda x, y, z: (z > 0) | (np.maximum(abs(x), abs(y)) < width / 2)
+    )
+
+
 def ball(radius=1.0, subdivisions=4):
     """With the sphere's volume."""
     mesh = trimesh.creation.icosphere(subdivisions)
@@ -37,9 +66,15 @@ def spiral(count, radius=1.0):
     return radius * Spiral(count).centres()
 
 
-def saved(path, vertices, faces):
+def saved(path, vertices, faces, **groups):
+    """Each group is a test of a face's corners."""
     lines = [f"v {x!r} {y!r} {z!r}" for x, y, z in np.asarray(vertices, float).tolist()]
-    lines += ["f " + " ".join(str(corner + 1) for corner in face) for face in faces]
+    for face in faces:
+        if groups:
+            lines.append(
+                " ".join(["g", *(n for n, test in groups.items() if test(vertices[face]))])
+            )
+        lines.append("f " + " ".join(str(corner + 1) for corner in face))
     path.write_text("\n".join(lines) + "\n")
     return path
 
@@ -55,6 +90,12 @@ def organelle(folder, mesh, pores=None, r=0.1, ell=0, **more):
     )
 
 
-def seconds(described, particles):
-    times = poreleak.simulate(described, particles, threads=1)
+def with_exits(folder, mesh, groups=None, **more):
+    """With no pores, unless they are among the keys."""
+    path = saved(folder / "m.obj", *mesh, **groups or {})
+    return poreleak.Organelle(mesh=path, mesh_scale="1um", diffusivity="1um^2/s", **more)
+
+
+def seconds(described, particles, threads=1):
+    times = poreleak.simulate(described, particles, threads=threads)
     return times.escape_time.to_numpy() * times.attrs["time_unit_s"]

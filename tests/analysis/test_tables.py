@@ -103,3 +103,10 @@ def test_text_stays_text(tmp_path):
     summary.write_html(tmp_path / "a.html", rows)
     assert (tmp_path / "a.csv").read_text().splitlines()[1] == "'=1+<b>.csv,-0.5"
     assert "=1+&lt;b&gt;.csv" in (tmp_path / "a.html").read_text()
+
+
+def test_format_3_opens():
+    times = poreleak.read(DATA / "format3_regions.parquet")
+    assert times.attrs["format_version"] == 3 and len(times) == 20
+    assert times.attrs["regions"] == {"start": "centre"}
+    assert tables.mismatch(DATA / "format3_regions.parquet", run_from(times.attrs)) is None

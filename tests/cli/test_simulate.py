@@ -1,3 +1,4 @@
+import json
 import sys
 from pathlib import Path
 
@@ -114,3 +115,21 @@ def test_init_never_overwrites(poreleak):
     assert "kept    new/config/config.yaml" in poreleak.run("init new").stdout
     assert Path("new/config/config.yaml").read_text() == "mine"
     assert "executor: slurm" in Path("new/profiles/slurm/config.yaml").read_text()
+
+
+def test_a_start_near_an_exit_is_drawn_and_is_not_one_rate(poreleak, tmp_path):
+    line = "simulate --geometry capsule --radius 1um --length 9um --particles 3000"
+    line += " --diffusivity 1um^2/s"
+    result = poreleak.run(
+        line, "--exit", "z > 3um", "--start", "0,0,2.5um", "--plot", "a.png", "--json"
+    )
+    row = json.loads(result.stdout)
+    assert (
+        row["share_exit"] == 1 and row["r_hat"] is row["pore_count"] is row["kappa_model"] is None
+    )
+    assert row["half_life_s"] == pytest.approx(
+        0.25 / (4 * 0.47694**2), rel=0.15
+    )  # as with no far end
+    assert (
+        "one rate does not describe" in result.stderr and (tmp_path / "a.png").stat().st_size > 1e4
+    )

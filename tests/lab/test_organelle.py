@@ -108,7 +108,7 @@ def test_bad_input_names_its_key(given, message):
 
 def test_the_flux_is_the_rate_times_the_molecules_inside():
     described = Organelle(**VESICLE, diffusivity="1um^2/s", concentration="1mM", charge=-2)
-    lab = columns.in_lab_units(described, 3)
+    lab = columns.in_lab_units(described, 3, steady_rate=3)
     molecules = 6.02214076e23 * 1e-3 * 4 / 3 * math.pi * 1e-18  # the radius is 10⁻⁶ dm
     assert lab["flux_per_s"] == pytest.approx(300 * molecules)
     assert lab["current_pa"] == pytest.approx(-2 * 1.602177e-7 * 300 * molecules)

@@ -55,3 +55,16 @@ def rough_formulas(points: Sequence[Point]) -> list[str]:
         f"{first.name}: {refined.outside_range(first)}"
         for first in rough[:1]
     ]
+
+
+def far_from_exponential(row: Row, median: float | None) -> str | None:
+    """From a start near an exit, most leave at once and a few take long."""
+    if not ("start" in row or row["share_exit"]) or not (median and row["mean_time"]):
+        return None
+    ratio, noise = median / (math.log(2) * row["mean_time"]), 5 / math.sqrt(row["particles"])
+    if abs(math.log(ratio)) < 0.2 + noise:
+        return None
+    return (
+        f"one rate does not describe this escape: its half-life is {ratio:.2g} times that of an "
+        "exponential with the same mean. Use the half-life or the curve, and not kappa"
+    )

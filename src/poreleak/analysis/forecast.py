@@ -24,6 +24,8 @@ AFTER_COMPILING = 1000  # a priority
 def hops(run: Run) -> float:
     """How many hops or steps a particle takes: a fit to counts, good to a factor of about two."""
     point = run.point
+    if not point.has_pores:
+        return 100 + 30 * point.wall.hops_in_unit_time
     nu, rho, r, channel = point.wall.nu, point.rho_actual, point.r_hat, point.channel
     time, crowding = refined.mean_time(nu, rho, r, channel), (point.cluster_size or 1) ** 0.25
     watched = min(1, (run.max_time or math.inf) / time)

@@ -1,5 +1,6 @@
 """Each pore's share of the escapes."""
 
+import itertools
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ from poreleak.problem.point import Point
 
 
 def write(path: Path, point: Point, escapes: np.ndarray) -> None:
-    """A row a pore: its number in the table, its row in the file, and its place."""
+    """A row a pore: its number in the table, its row in the file, and its place. Exits follow."""
     centres, measured = point.wall.in_own_frame(point.pores.centres()[0]), point.pores.file
     columns = {
         "pore": np.arange(len(escapes)),
@@ -18,5 +19,5 @@ def write(path: Path, point: Point, escapes: np.ndarray) -> None:
         "escapes": escapes,
         "share": escapes / max(escapes.sum(), 1),
     }
-    rows = zip(*(values.tolist() for values in columns.values()), strict=True)
+    rows = itertools.zip_longest(*(values.tolist() for values in columns.values()))
     write_csv(path, columns, (dict(zip(columns, row, strict=True)) for row in rows))

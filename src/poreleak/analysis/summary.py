@@ -5,13 +5,13 @@ import dataclasses
 import html
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from poreleak.analysis import sphere
-from poreleak.analysis.rates import Fit
+from poreleak.analysis.rates import Fit, Tally
 from poreleak.errors import NoPrediction, UserError
 from poreleak.lab import columns
 from poreleak.lab.organelle import Organelle
@@ -20,32 +20,54 @@ from poreleak.parameters.values import shown
 from poreleak.problem.point import Point
 from poreleak.problem.run import Run
 from poreleak.support import files
-from poreleak.theory import exact, model, refined
+from poreleak.theory import model
 from poreleak.theory.law import symbols
-from poreleak.theory.prediction import closed_form, is_rough
+from poreleak.theory.limits import MOST_PORES
+from poreleak.theory.prediction import is_rough, law_of
 
 Row = dict[str, Any]
 _WHOLE = ("particles", "escaped", "layout_seed", "cluster_size", "pore_count")
-_TEXT = ("pore_file", "mesh_file", "where")  # which may all be empty
+_TEXT = ("pore_file", "mesh_file", "where", "layout", "outside")  # which may all be empty
 
 
-def exact_rate(point: Point, pore_limit: int) -> float | None:
+class Measured(NamedTuple):
+    """What a table of escape times says."""
+
+    fit: Fit
+    median: float | None = None
+    share_exit: float | None = None
+
+    @classmethod
+    def of(cls, point: Point, tally: Tally) -> "Measured":
+        fit = tally.fit()
+        has_shares = point.wall.exit_count and fit.escaped
+        share = float(tally.by_pore[point.count :].sum() / fit.escaped) if has_shares else None
+        return cls(fit, tally.median(), share)
+
+
+def rate_by(theory: str, point: Point, pore_limit: int = MOST_PORES) -> float | None:
     try:
-        return 1 / exact.mean_time(point, pore_limit)
+        return 1 / law_of(point, theory, pore_limit=pore_limit).mean_time
     except NoPrediction:
         return None
 
 
-def row_of(
-    organelle: Organelle, run: Run, fit: Fit, median: float | None, kappa_exact: float | None
-) -> Row:
+def row_of(organelle: Organelle, run: Run, measured: Measured, kappa_exact: float | None) -> Row:
+    fit, wall = measured.fit, run.point.wall
     row = _in_units_of_r(run, fit, kappa_exact)
-    lab = columns.in_lab_units(organelle, fit.kappa, fit.mean_time, fit.mean_time_se, median)
+    times = fit.mean_time, fit.mean_time_se, measured.median
+    lab = columns.in_lab_units(
+        organelle, fit.kappa, *times, None if wall.has_a_start else fit.kappa
+    )
     row |= {key: lab.pop(key) for key in ("kappa_per_s", "permeability_um_per_s") if key in lab}
     row |= columns.described(organelle) | lab
-    round_time = sphere.mean_time(run.point) if is_rough(run.point.wall) else None
+    is_comparable = is_rough(wall) and not (wall.exit_count or wall.has_a_start)
+    round_time = sphere.mean_time(run.point) if is_comparable else None
     row["time_over_sphere"] = round_time and fit.mean_time and fit.mean_time / round_time
     row |= {"mesh_file": organelle.given.get("mesh"), "where": organelle.given.get("where")}
+    row["share_exit"] = measured.share_exit
+    if not run.point.has_pores:
+        row = columns.without_pores(row)
     conditions = _conditions(row).items()
     return row | {name: _as_typed(value) for name, value in conditions if name not in row}
 
@@ -77,15 +99,15 @@ def aligned(rows: Sequence[Row]) -> list[Row]:
 
 def _in_units_of_r(run: Run, fit: Fit, kappa_exact: float | None) -> Row:
     point, pores = run.point, run.point.pores.file
-    nu, rho, r, channel = given = symbols(point)
+    nu, rho, r, channel = symbols(point)
     fastest = None if is_rough(point.wall) else model.kappa_max(nu, r, channel)
-    modelled = 1 / closed_form("model", point.wall, given).mean_time
+    modelled = rate_by("model", point)
     is_even = not point.pores.is_listed
     return {
         "point": run.name,
         "geometry": point.geometry,
-        "rho": point.rho,
-        "rho_actual": rho,
+        "rho": point.rho / point.wall.rho_share,
+        "rho_actual": rho / point.wall.rho_share,
         "r_hat": r,
         "ell_hat": point.ell_hat,
         "method": run.method,
@@ -93,8 +115,8 @@ def _in_units_of_r(run: Run, fit: Fit, kappa_exact: float | None) -> Row:
         "kappa_max": fastest,
         "kappa_hat": fastest and fit.kappa / fastest,
         "kappa_model": modelled,
-        "model_error": modelled / fit.kappa - 1 if fit.kappa else None,
-        "kappa_refined": float(1 / refined.mean_time(*given)) if is_even else None,
+        "model_error": modelled / fit.kappa - 1 if modelled and fit.kappa else None,
+        "kappa_refined": rate_by("refined", point) if is_even else None,
         "kappa_exact": kappa_exact,
         "dt": run.dt if run.method == "hybrid" else None,
         "layout": point.layout,

@@ -19,11 +19,12 @@ from poreleak.problem.run import Run
 from poreleak.support import files
 from poreleak.version import __version__
 
-FORMAT_VERSION = 2
-# A table with none of the later keys is still written as format 1, which every release opens.
+FORMAT_VERSION = 3
+# A table is written in the oldest format that has all its keys, so that more releases open it.
 _FORMAT_1 = {"geometry", "rho", "r_hat", "ell_hat", "layout", "layout_seed", "cluster_size"}
 _FORMAT_1 |= {"cluster_gap", "particles", "seed", "method", "dt", "max_time", "engine_revision"}
 _FORMAT_1 |= {"pores", "file", "sha256", "label", "scale_nm", "box", "box_nm", "radius_nm"}
+_FORMAT_3 = {"regions", "binding", "mesh piece", "mesh space", "mesh holes"}
 ROW_GROUP = 2**19
 Columns = dict[str, np.ndarray]
 
@@ -44,9 +45,9 @@ def metadata_of(run: Run) -> dict[str, Json]:
     for name in ("numba", "llvmlite", "numpy", "pyarrow"):
         software[name] = getattr(sys.modules.get(name), "__version__", "")
     given = run.parameters()
-    is_format_1 = {name.removeprefix("pores ") for name in _flat(given)} <= _FORMAT_1
+    version = 1 if {name.removeprefix("pores ") for name in _flat(given)} <= _FORMAT_1 else 2
     return {
-        "format_version": 1 if is_format_1 else FORMAT_VERSION,
+        "format_version": 3 if _FORMAT_3 & {*given, *_flat(given)} else version,
         "point": run.name,
         **given,
         "rho_actual": run.point.rho_actual,

@@ -26,8 +26,16 @@ _KEYS = (*keys.ORGANELLE, *keys.SETTINGS, "exact_pore_limit")
 @options_for(_KEYS)
 @click.option("--threads", metavar="N", help="they do not change the result. Default: all cores.")
 @click.option("--out", metavar="FILE", type=Path, help="write the escape times here, as Parquet.")
+@click.option(
+    "--plot",
+    metavar="FILE",
+    type=Path,
+    help="draw the shape and its regions here, beside the fraction left.",
+)
 @json_option
-def simulate(as_json: bool, out: Path | None, threads: str | None, **options: Any) -> None:
+def simulate(
+    as_json: bool, out: Path | None, plot: Path | None, threads: str | None, **options: Any
+) -> None:
     """Simulate one organelle, and print its row of the summary.
 
     \b
@@ -37,7 +45,7 @@ def simulate(as_json: bool, out: Path | None, threads: str | None, **options: An
     poreleak simulate --geometry sphere --pores nucleus.csv --pore-radius 2.6nm
     """
     files.require_unix()
-    from poreleak.analysis import forecast, summary
+    from poreleak.analysis import checks, forecast, summary
     from poreleak.lab.organelle import Organelle
     from poreleak.problem import channel
     from poreleak.problem.run import Run
@@ -54,6 +62,10 @@ def simulate(as_json: bool, out: Path | None, threads: str | None, **options: An
         raise UserError("exact_pore_limit: is not used: only a sphere has such a limit")
     if out:
         _check_out(out, organelle)
+    if plot:
+        from poreleak.figures import style
+
+        style.check_target(plot, organelle.files)
     for caution in filter(None, (run.caution(), organelle.caution())):
         warn(caution)
     if "dt" in given and run.method != "hybrid":
@@ -65,23 +77,27 @@ def simulate(as_json: bool, out: Path | None, threads: str | None, **options: An
 
     tally = _simulate(run, count, out)
     limit = given.get("exact_pore_limit", keys.default("exact_pore_limit"))
-    row = summary.row_of(
-        organelle, run, tally.fit(), tally.median(), summary.exact_rate(point, limit)
-    )
+    measured = summary.Measured.of(point, tally)
+    row = summary.row_of(organelle, run, measured, summary.rate_by("exact", point, limit))
+    if doubt := checks.far_from_exponential(row, measured.median):
+        warn(doubt)
+    if plot:
+        _plot(plot, organelle, tally)
     if not row["escaped"]:
         warn("nothing escaped, so kappa_high is all that is known; raise max_time or particles")
     if point.pores.has_shares and out:
         _write_shares(run, tally, out)
     if as_json:
         return click.echo(json.dumps(row))
-    known = {key: value for key, value in row.items() if value != channel.DEFAULTS.get(key)}
+    known = {
+        key: value for key, value in row.items() if value not in (None, channel.DEFAULTS.get(key))
+    }
     click.echo("\n".join(f"{key:22} {values.shown(value)}" for key, value in known.items()))
 
 
 def _check_out(out: Path, organelle: "Organelle") -> None:
-    inputs = [organelle.given[key] for key in ("pores", "mesh", "cavity") if key in organelle.given]
     written = filter(Path.exists, (out, out.with_name(f"{out.stem}_pores.csv")) if out.name else ())
-    if out.is_dir() or any(path.samefile(file) for path in written for file in inputs):
+    if out.is_dir() or any(path.samefile(file) for path in written for file in organelle.files):
         raise UserError(f"out: {out} is a folder, or would replace an input file; name a new file")
     files.check_writable(out.parent)
 
@@ -93,7 +109,7 @@ def _simulate(run: "Run", threads: int, out: Path | None) -> "Tally":
     from poreleak.analysis.rates import Tally
     from poreleak.simulation.engine import Engine
 
-    tally = Tally(pores=run.point.count if run.point.pores.has_shares else 0)
+    tally = Tally(pores=run.point.ways_out if run.point.pores.has_shares else 0)
     with (
         tqdm(
             total=run.particles, unit=" particles", unit_scale=True, disable=None, leave=False
@@ -124,3 +140,10 @@ def _write_shares(run: "Run", tally: "Tally", out: Path) -> None:
     with style.journal():
         figure = pore_maps.share_map(run.point, tally.by_pore)
         style.save(figure, out.with_name(f"{out.stem}_pores"))
+
+
+def _plot(path: Path, organelle: "Organelle", tally: "Tally") -> None:
+    from poreleak.figures import overview, style
+
+    with style.journal():
+        style.save_as(overview.of_a_walk(organelle, tally), path)

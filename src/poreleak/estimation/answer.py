@@ -8,7 +8,7 @@ from poreleak.lab import columns
 from poreleak.lab.organelle import Organelle
 from poreleak.theory import exact, model
 from poreleak.theory.law import Law, Symbols
-from poreleak.theory.prediction import closed_form, is_rough
+from poreleak.theory.prediction import closed_form, is_rough, law_of
 
 SHARES = ("share_wall", "share_search", "share_channel", "share_outside")
 
@@ -29,7 +29,7 @@ class Answer:
 
     @classmethod
     def by_solver(cls, organelle: Organelle, pore_limit: int) -> "Answer":
-        law = exact.law(organelle.ungated_point, pore_limit, organelle.open_fraction)
+        law = law_of(organelle.ungated_point, "exact", organelle.open_fraction, pore_limit)
         return cls("exact", organelle, organelle.rho, law)
 
     @property
@@ -51,7 +51,13 @@ class Answer:
         time = self.law.mean_time
         known = {"kappa": 1 / time, "kappa_hat": self.kappa_hat, "mean_time": time}
         unknown = dict.fromkeys(("kappa_per_s", "permeability_um_per_s"))
-        return known | unknown | columns.in_lab_units(self.organelle, 1 / time, time)
+        return (
+            known
+            | unknown
+            | columns.in_lab_units(
+                self.organelle, 1 / time, time, steady_rate=1 / self.law.steady_time
+            )
+        )
 
     @property
     def half_life_s(self) -> float | None:
@@ -89,7 +95,7 @@ class Answer:
             (organelle.pore_area / self.rho) ** 0.5,
         )
         return {
-            "rho": self.rho,
+            "rho": self.rho / organelle.wall.rho_share,
             "pore_count": lab["total_pores"],
             "r_hat": organelle.pore.whole_r_hat,
             "ell_hat": channel.length,

@@ -76,6 +76,8 @@ class Estimate:
                 )
             except NoPrediction as error:
                 self.doubts[theory] = str(error)
+        if not self.answers:
+            raise UserError(self.doubts["model"])
 
     def _inverse(self, key: str) -> None:
         self.unknown = inverse.Unknown(self.given.get("solve_for", "pore_count"), self._described)
@@ -200,8 +202,9 @@ def _measurement_in(given: Given) -> str | None:
     for key in given.only(("time_unit", "plot")):
         if "decay" not in given:
             raise UserError(f"{key}: is not used without --decay")
+    has_exit = "exit" in given or given.get("holes") == "open"
     asked = measured if "solve_for" in given else [*given.only(keys.AMOUNTS), *measured]
-    if not asked:
+    if not (asked or has_exit):
         raise UserError(f"give exactly one of {options((*keys.AMOUNTS, *keys.MEASUREMENTS))}")
     if len(asked) > 1:
         hint = ", or name the unknown with --solve-for" if len(measured) == 1 else ""

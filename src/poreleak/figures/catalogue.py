@@ -99,7 +99,7 @@ def _for_geometry(geometry: str, cases: Cases, runs: dict[str, Run]) -> list[Ent
     entries = [entry("remaining", "remaining", category="Times")] if in_seconds else []
     if in_seconds or not is_the_papers:
         amount = shown[0][0].amount or ""
-        main = amount if amount in swept or not swept else swept[0]
+        main = amount if amount in swept else next(iter(swept), amount or "geometry")
         entries.append(entry("kappa", "rate", main))
         swept = [key for key in swept if key != main or key == "molecule_radius"]
     else:

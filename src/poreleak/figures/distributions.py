@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from poreleak.figures import catalogue, style, sweeps
 from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results, channel_label, layout_label, method_label
+from poreleak.parameters import keys
 
 SIMULATED = {"color": "#AAAAAA", "linewidth": 3.5, "label": "simulation"}
 FITTED = {
@@ -24,7 +25,8 @@ def distributions(results: Results, entry: Entry) -> Figure:
     figure, axes = style.panels(len(rows), height=3 if len(rows) < 3 else 2.2, sharey=True)
     for axis, row in zip(axes, rows.itertuples(), strict=True):
         is_timed = row.seconds > 0
-        title = (is_timed and sweeps.describe(row.given, varied)) or title_of(row, results)
+        by_keys = is_timed or entry.subject in keys.MESHED
+        title = (by_keys and sweeps.describe(row.given, varied, 32)) or title_of(row, results)
         axis.set_title(title, fontsize=8)
         axis.set_xlabel("time (s)" if is_timed else style.LABELS["time"])
         _draw(axis, row, results, row.seconds if is_timed else 1.0)
@@ -41,6 +43,8 @@ def distributions(results: Results, entry: Entry) -> Figure:
 
 
 def title_of(row: Any, results: Results) -> str:
+    if not results.runs[row.point].point.has_pores:
+        return sweeps.describe(row.given, list(keys.REGIONS)) or "by its holes"
     first = ", ".join(style.equals(key, getattr(row, key)) for key in ("rho", "r_hat", "ell_hat"))
     pores = results.runs[row.point].point.pores.file
     layout = {"lattice": "", "random": f"random, seed {row.layout_seed:.0f}"}.get(row.layout)

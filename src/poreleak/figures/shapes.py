@@ -1,26 +1,46 @@
 """A mesh as it is drawn: a see-through wall, with its marked parts in colour."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
-from poreleak.geometry.mesh import triangles
+from poreleak.figures import style
+from poreleak.geometry.mesh import starts, triangles
 from poreleak.geometry.mesh.triangles import Mesh
 from poreleak.geometry.mesh.wall import MeshWall
+from poreleak.parameters import values
+
+EXIT, START, CAP = "#D55E00", "#009E73", "#CC79A7"
+MOST_DOTS = 1500
 
 
 class Layer(NamedTuple):
     name: str
     colour: str
-    corners: np.ndarray
+    corners: np.ndarray = np.empty((0, 3, 3))  # of its part of the wall
+    dots: np.ndarray = np.empty((0, 3))  # in its volume
 
 
 def layers_of(wall: MeshWall) -> list[Layer]:
-    surface = wall.surface
-    layers = [Layer("cap (reflects)", "#CC79A7", surface.mesh.corners[surface.cap >= 0])]
-    return [layer for layer in layers if len(layer.corners)]
+    surface, route, layers = wall.surface, wall.route, []
+    if route and wall.has_a_start:
+        start, name = route.start, f"start: {route.record['start']}"
+        if isinstance(start, starts.OnFaces):
+            layers.append(Layer(name, START, start.swatch.corners))
+        elif start:
+            dots = start.draw(MOST_DOTS, np.random.default_rng(0))
+            layers.append(Layer(name, START, dots=np.unique(dots, axis=0)))
+    if wall.source.get("holes") != "open" and surface.cap.max() >= 0:
+        layers.append(Layer("cap, which reflects", CAP, surface.whole.corners[surface.cap >= 0]))
+    if route and route.exits:
+        corners = np.concatenate([one.swatch.corners for one in route.exits])
+        dots = np.concatenate([one.sample[: MOST_DOTS // len(route.exits)] for one in route.exits])
+        name = values.listed(one.name for one in route.exits)[:60]
+        layers.append(Layer(f"exit: {name}", EXIT, corners, dots))
+    return layers
 
 
 def coarser(mesh: Mesh, most: int) -> Mesh:
@@ -48,10 +68,12 @@ def draw_wall(axis: Any, corners: np.ndarray) -> None:
     axis.autoscale_view()
 
 
-def draw_layer(axis: Any, layer: Layer, corners: np.ndarray) -> Patch:
+def draw_layer(axis: Any, layer: Layer, seen: Callable[[np.ndarray], np.ndarray]) -> Patch:
     """With an outline, so that it shows even when seen from the side. Returns its key."""
-    flat = list(corners[:, :, :2])
+    flat = list(seen(layer.corners)[:, :, :2])
     axis.add_collection(
         PolyCollection(flat, color=layer.colour, lw=1.2, joinstyle="round", rasterized=True)
     )
-    return Patch(color=layer.colour, label=layer.name)
+    size = 3 if len(layer.dots) > 100 else 50
+    axis.scatter(*seen(layer.dots)[:, :2].T, size, layer.colour, lw=0)
+    return Patch(color=layer.colour, label=style.literal(layer.name))

@@ -12,6 +12,7 @@ from matplotlib import cm, colors, ticker
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from poreleak.errors import UserError
 from poreleak.support import files
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -152,3 +153,17 @@ def save(figure: Figure, stem: Path) -> None:
     for kind, options in formats.items():
         with files.replacing(stem.with_name(f"{stem.name}.{kind}")) as partial:
             figure.savefig(partial, format=kind, **options)
+
+
+def check_target(path: Path, inputs: Sequence[str]) -> None:
+    """Before any work is done for it."""
+    if path.suffix.lower() not in ("", ".png", ".pdf", ".svg") or path.is_dir():
+        raise UserError(f"plot: {path} should end in .png, .pdf or .svg")
+    if path.exists() and any(Path(file).exists() and path.samefile(file) for file in inputs):
+        raise UserError(f"plot: {path} is an input file; name a new file")
+    files.check_writable(path.parent)
+
+
+def save_as(figure: Figure, path: Path) -> None:
+    with files.replacing(path) as partial:
+        figure.savefig(partial, format=path.suffix.lower().lstrip(".") or "png")

@@ -46,16 +46,19 @@ def share_view(point: Point, escapes: np.ndarray) -> Figure:
     axis: Any = figure.add_subplot(aspect="equal")
     shapes.draw_wall(axis, _turned(upright(mesh.corners)))
     layers = shapes.layers_of(wall)
-    if marked := [shapes.draw_layer(axis, one, _turned(upright(one.corners))) for one in layers]:
+    if marked := [
+        shapes.draw_layer(axis, one, lambda points: _turned(upright(points))) for one in layers
+    ]:
         figure.legend(handles=marked, loc="outside lower left", ncols=4)
-    order, shares = np.argsort(centres[:, 2]), 100 * escapes / max(escapes.sum(), 1)
-    size = np.clip(4000 / len(centres), 0.5, 40)
-    dots = axis.scatter(*centres[order, :2].T, size, shares[order], lw=0, rasterized=size < 1)
-    figure.colorbar(dots, label="share of the escapes (%)", shrink=0.8)
-    axis.set_title(
-        f"{style.literal(point.wall.label)}: {len(centres):,} pores\n"
-        f"{escapes.sum():,} escapes; the wall is see-through, and dots are not to scale"
-    )
+    shares = 100 * escapes / max(escapes.sum(), 1)
+    order, title = np.argsort(centres[:, 2]), style.literal(point.wall.label)
+    if point.has_pores:
+        size = np.clip(4000 / len(centres), 0.5, 40)
+        dots = axis.scatter(*centres[order, :2].T, size, shares[order], lw=0, rasterized=size < 1)
+        figure.colorbar(dots, label="share of the escapes (%)", shrink=0.8)
+        title += f": {len(centres):,} pores, not to scale"
+    by_exits = f", {shares[point.count :].sum():.3g}% of them by an exit" if wall.exit_count else ""
+    axis.set_title(f"{title}\n{escapes.sum():,} escapes{by_exits}; the wall is see-through")
     axis.set_axis_off()
     return figure
 
@@ -74,10 +77,16 @@ def for_the_page(point: Point, escapes: np.ndarray) -> dict[str, Json]:
             layer.corners.reshape(-1, 3), np.arange(layer.corners.size // 3).reshape(-1, 3)
         )
         corners = listed(shapes.coarser(loose, 3000).corners)
-        return {"name": layer.name, "colour": layer.colour, "corners": corners}
+        return {
+            "name": layer.name,
+            "colour": layer.colour,
+            "corners": corners,
+            "dots": listed(layer.dots),
+        }
 
-    shares = escapes / max(escapes.sum(), 1)
-    levels = (shares - shares.min()) / (np.ptp(shares) or 1)
+    shares = escapes[: point.count] / max(escapes.sum(), 1)
+    low, high = shares.min(initial=1), shares.max(initial=0)
+    levels = (shares - low) / (high - low or 1)
     shown = slice(None, None, len(centres) // MOST_PORES + 1)
     return {
         "vertices": listed(mesh.vertices),
@@ -87,5 +96,5 @@ def for_the_page(point: Point, escapes: np.ndarray) -> dict[str, Json]:
         "colours": list(
             map(matplotlib.colors.to_hex, matplotlib.colormaps["viridis"](levels[shown]))
         ),
-        "range": f"{shares.min():.2%} (purple) to {shares.max():.2%} (yellow)",
+        "range": f"{low:.2%} (purple) to {high:.2%} (yellow)" if point.has_pores else "",
     }

@@ -10,7 +10,7 @@ from poreleak.figures import catalogue, style
 from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results, error_bars
 from poreleak.parameters.given import Given
-from poreleak.parameters.keys import KEYS
+from poreleak.parameters.keys import KEYS, REGIONS
 
 MOST_SERIES = 2 * len(style.COLOURS)
 MOST_NAMES = 40
@@ -146,11 +146,11 @@ def remaining(results: Results, entry: Entry) -> Figure:
     return figure
 
 
-def describe(given: Given, names: list[str]) -> str:
+def describe(given: Given, names: list[str], width: int = 44) -> str:
     """Such as "radius 5 µm, 40 pores", in lines short enough for a legend."""
     lines = [""]
     for part in (_phrase(key, given[key]) for key in names if given.get(key) is not None):
-        if len(lines[-1]) + len(part) > 44:
+        if len(lines[-1]) + len(part) > width:
             lines.append("")
         lines[-1] += ", " * bool(lines[-1]) + part
     return style.literal("\n".join(filter(None, lines)))
@@ -158,7 +158,9 @@ def describe(given: Given, names: list[str]) -> str:
 
 def _phrase(key: str, value: Any) -> str:
     if isinstance(value, str):
-        return value[-30:] if key != "outside" else f"into a {value}"
+        if key in (*REGIONS, "label", "holes"):
+            return f"{key.replace('_', ' ')} {value[:30]}"
+        return f"into a {value}" if key == "outside" else value.rpartition("/")[2][-30:]
     if key == "pore_count":
         return f"{value:g} pore{'s' * (value != 1)}"
     kind = KEYS[key].kind

@@ -7,7 +7,7 @@ from poreleak.errors import UserError
 from poreleak.geometry.measured import MeasuredPores
 from poreleak.geometry.walls import RoundWall, Wall
 from poreleak.parameters.given import Given
-from poreleak.parameters.keys import KEYS, ROUND
+from poreleak.parameters.keys import KEYS, REGIONS, ROUND
 from poreleak.readers.pores.reading import Reading
 
 FILE_OPTIONS = ("scale", "box", "columns", "where", "merge")
@@ -30,10 +30,10 @@ def body_of(given: Given) -> Body:
     if geometry not in ROUND:
         from poreleak.lab import meshed  # only a mesh pays for these imports
 
-        mesh, radius, measured = meshed.parts_of(given)
+        mesh, radius, measured, _ = meshed.parts_of(given)
         return Body(mesh, radius, mesh.area, measured)
 
-    wall, radius, measured = RoundWall(geometry), given.get("radius"), None
+    wall, radius, measured = _round_wall(given), given.get("radius"), None
     if "pores" in given:
         from poreleak.readers.pores import placing
 
@@ -45,3 +45,13 @@ def body_of(given: Given) -> Body:
     if radius and "area" in given:  # which is that of one of the two faces
         area = 2e6 * given["area"] / radius**2
     return Body(wall, radius, area, measured)
+
+
+def _round_wall(given: Given) -> RoundWall:
+    for key, text in given.only(REGIONS).items():
+        if key != "start" or text.lower() not in ("centre", "center"):
+            raise UserError(
+                f"{key}: a {given['geometry']} takes no region but start: centre. For others, use "
+                "geometry ellipsoid, capsule or disc"
+            )
+    return RoundWall(given["geometry"], from_centre="start" in given)

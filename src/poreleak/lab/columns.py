@@ -1,15 +1,19 @@
 """From a result in units of R and D back to the lab's. A column's name ends in its unit."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from poreleak.lab.organelle import Organelle
 from poreleak.lab.pore import ELEMENTARY_CHARGE
-from poreleak.parameters.keys import KEYS, ORGANELLE
+from poreleak.parameters.keys import KEYS, ORGANELLE, REGIONS
+from poreleak.problem import channel
 
 PER_UM3_AT_1_MM = 602_214.076  # molecules
 # These are reported as they were given, so a new key that names a column needs nothing here.
 _AS_GIVEN = {key: KEYS[key].column for key in ORGANELLE if KEYS[key].column}
 _AS_GIVEN |= {"charge": "charge", "open_probability": "open_probability"}
+_ABOUT_PORES = {"rho", "rho_actual", "r_hat", "ell_hat", "layout", "pore_count", "total_pores"}
+_ABOUT_PORES |= {"pore_radius_nm", "channel_length_nm", "density_per_um2", *channel.DEFAULTS}
 
 
 def described(organelle: Organelle, rho: float | None = None) -> dict[str, Any]:
@@ -17,7 +21,7 @@ def described(organelle: Organelle, rho: float | None = None) -> dict[str, Any]:
     given, pore, wall = organelle.given, organelle.pore, organelle.wall
     radius, area = organelle.radius_nm, organelle.area
     microns = radius and radius / 1000
-    per_area = (organelle.rho if rho is None else rho) / organelle.pore_area
+    per_area = (organelle.rho if rho is None else rho) / (organelle.pore_area or 1)
     total = area and round(area * per_area, 6)
     columns = {column: given.get(key) for key, column in _AS_GIVEN.items()}
     columns |= {
@@ -26,13 +30,18 @@ def described(organelle: Organelle, rho: float | None = None) -> dict[str, Any]:
         "channel_length_nm": given.get("channel_length", radius and radius * pore.ell_hat),
         "diffusivity_um2_per_s": pore.diffusivity,
         "total_pores": total and (float(round(total)) if _is_whole(total) else total),
-        "density_per_um2": microns and per_area / microns**2 / wall.porous_share,
+        "density_per_um2": microns and per_area / microns**2 / (wall.porous_share or 1),
         "volume_um3": microns and area and area / wall.nu * microns**3,
         "area_um2": microns and area and area * microns**2,
         "temperature_k": pore.temperature if {"voltage", "viscosity"} & set(given) else None,
     }
     floats = {key: value if value is None else float(value) for key, value in columns.items()}
-    return floats | organelle.channel.described()
+    row = floats | organelle.channel.described() | dict(given.only(REGIONS))
+    return row if organelle.has_pores else without_pores(row)
+
+
+def without_pores(row: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: None if key in _ABOUT_PORES else value for key, value in row.items()}
 
 
 def _is_whole(count: float) -> bool:
@@ -45,17 +54,21 @@ def in_lab_units(
     mean_time: float | None = None,
     mean_time_se: float | None = None,
     half_life: float | None = None,
+    steady_rate: float | None = None,
 ) -> dict[str, float | None]:
-    """The rate, the permeability Rκ/ν, the times, and the flux κcV with its current."""
+    """The rate, the permeability Rκ/ν, the times, and the flux with its current.
+
+    The flux is κcV, with the `steady_rate` κ of free molecules that start everywhere.
+    """
     times = {"mean_time_s": mean_time, "mean_time_se_s": mean_time_se, "half_life_s": half_life}
     seconds, given = organelle.seconds, organelle.given
     if not (seconds and organelle.radius_nm):
         return dict.fromkeys([*times, "flux_per_s", "current_pa"])
     rate, depth = kappa / seconds, organelle.radius_nm / 1000 / organelle.wall.nu
     flux = current = None
-    if organelle.area and "concentration" in given:
+    if organelle.area and "concentration" in given and steady_rate is not None:
         volume = organelle.area * depth * (organelle.radius_nm / 1000) ** 2
-        flux = rate * given["concentration"] * PER_UM3_AT_1_MM * volume
+        flux = steady_rate / seconds * given["concentration"] * PER_UM3_AT_1_MM * volume
         current = flux * given["charge"] * ELEMENTARY_CHARGE * 1e12 if "charge" in given else None
     return {
         "kappa_per_s": rate,

@@ -5,16 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from poreleak.errors import UserError, inform, warn
+from poreleak.errors import UserError, inform, remembered, warn
 from poreleak.geometry.measured import MeasuredPores
 from poreleak.geometry.mesh.triangles import lengths
 from poreleak.geometry.mesh.wall import MeshWall
+from poreleak.lab import routes
+from poreleak.lab.frames import Frame
 from poreleak.parameters import keys, values
 from poreleak.parameters.given import Given
 from poreleak.readers.pores import ellipsoid_fit, placing, positions
 from poreleak.readers.pores.positions import Positions
 from poreleak.readers.pores.reading import Reading
 from poreleak.readers.shapes import loading
+from poreleak.readers.shapes.part import Part
 from poreleak.readers.shapes.source import Source
 
 _SIZES = {
@@ -39,24 +42,41 @@ class Framed(NamedTuple):
     wall: MeshWall
     unit_nm: float | None  # of the wall's own frame
     points: np.ndarray | None  # of measured pores, in that frame
+    part: Part | None = None  # its file
 
 
-def parts_of(given: Given) -> tuple[MeshWall, float | None, MeasuredPores | None]:
-    """The wall, its R in nm if that is known, and the pores of a file."""
+class Meshed(NamedTuple):
+    wall: MeshWall
+    radius_nm: float | None
+    measured: MeasuredPores | None
+    frame: Frame
+
+
+def parts_of(given: Given) -> Meshed:
     shape, found = given.group(ShapeKeys), None
     if shape.pores:
         with placing.naming(shape.pores, given.get("where")):
             found = positions.read(shape.pores, "xyz", Reading.of(given))
     if shape.geometry == "mesh":
-        wall, unit_nm, points = _imaged(given, found)
+        wall, unit_nm, points, part = _imaged(given, found)
     else:
-        wall, unit_nm, points = _built(shape, found)
+        wall, unit_nm, points, part = _built(shape, found)
         if "mesh_tolerance" in given and not given.only(("ell_hat", "channel_length", "outside")):
             raise UserError("mesh_tolerance: is not used: in a convex shape, thin pores are exact")
     radius_nm = unit_nm * wall.surface.radius if unit_nm else None
+    frame, regions = Frame(wall.surface, unit_nm, part), given.group(routes.RegionKeys)
+    if regions.pores_in and found:
+        raise UserError("pores_in: is not used, since the file says where the pores are")
+    if regions.texts or regions.holes == "open":
+        wall = _routed(wall, regions, frame)
     if found is None or points is None:
-        return wall, radius_nm, None
-    return wall, radius_nm, _onto(wall, shape.pores, found, points, radius_nm)
+        return Meshed(wall, radius_nm, None, frame)
+    return Meshed(wall, radius_nm, _onto(wall, shape.pores, found, points, radius_nm), frame)
+
+
+@remembered
+def _routed(wall: MeshWall, regions: routes.RegionKeys, frame: Frame) -> MeshWall:
+    return routes.routed(wall, regions, frame)
 
 
 def _imaged(given: Given, found: Positions | None) -> Framed:
@@ -66,12 +86,12 @@ def _imaged(given: Given, found: Positions | None) -> Framed:
     scale = part.scale
     unit_nm = 1.0 if scale else None
     if found is None:
-        return Framed(wall, unit_nm, None)
+        return Framed(wall, unit_nm, None, part)
     if found.to_nm is None:  # the pores share the mesh's unit
-        return Framed(wall, unit_nm, found.values * np.array(scale or 1))
+        return Framed(wall, unit_nm, found.values * np.array(scale or 1), part)
     if not scale:
         raise UserError(f"mesh_scale: {given['pores']} has a unit, so the mesh needs one too")
-    return Framed(wall, unit_nm, found.values)
+    return Framed(wall, unit_nm, found.values, part)
 
 
 def _built(shape: ShapeKeys, found: Positions | None) -> Framed:
@@ -106,7 +126,7 @@ def _onto(
     """Each position moves to the nearest wall, unless that shows another frame or unit."""
     surface = wall.surface
     points = (points - surface.middle) / surface.radius
-    feet = surface.nearest(points)[0]
+    feet = surface.nearest(points, surface.is_porous)[0]
     moves = lengths(feet - points)
     unit = (radius_nm, "nm") if radius_nm else (surface.radius, "units")
     moved = f"{np.median(moves) * unit[0]:.3g} {unit[1]}"

@@ -53,8 +53,17 @@ class Organelle:
         self.wall, self.radius_nm, self.area, self.measured = body_of(given)
         if self.radius_nm is None and (self.measured or "mesh" in given):
             self._check_needs_no_unit()
-        self.pore = Pore(given.group(PoreKeys), self.wall, self.radius_nm)
+        needs_pores = bool(self.amount or not self.wall.exit_count)
+        if not (needs_pores or given.only(("pore_radius", "r_hat"))):
+            self._check_says_nothing_of_pores()
+        self.pore = Pore(given.group(PoreKeys), self.wall, self.radius_nm, needs_pores)
+        self.has_pores = self.pore.r_hat > 0
         self.open_probability = given.get("open_probability", 1.0)
+
+    def _check_says_nothing_of_pores(self) -> None:
+        about_pores = *keys.names_in("How many pores", "A pore"), "pores_in", "voltage"
+        for key in self.given.only(about_pores):
+            raise UserError(f"{key}: is not used, since there are no pores; an exit has no channel")
 
     def _check_needs_no_unit(self) -> None:
         if any(self.given.get(key) for key in ("pore_radius", "channel_length", "molecule_radius")):
@@ -94,6 +103,10 @@ class Organelle:
         return f"Organelle({', '.join(shown)})"
 
     @property
+    def files(self) -> list[str]:
+        return list(self.given.only(("pores", "mesh", "cavity")).values())
+
+    @property
     def size_keys(self) -> str:
         sizes = {"sheet": "radius and area", "cylinder": "radius and length", "mesh": "mesh_scale"}
         return sizes.get(self.wall.name, "radius")
@@ -116,11 +129,15 @@ class Organelle:
     @property
     def usable(self) -> float:
         """How much of the pores' area is open, and open to the molecule's centre."""
+        if not self.has_pores:
+            return 1.0
         return self.open_probability * self.wall.pore_area(self.pore.r_hat) / self.pore_area
 
     @functools.cached_property
     def rho(self) -> float:
         """The fraction of the wall that pores cover, open or not."""
+        if not self.has_pores:
+            return 0.0
         if self.measured:
             wall = self.wall.area or math.prod(self.measured.box)
             return len(self.measured.rows) * self.pore_area / wall
@@ -137,8 +154,10 @@ class Organelle:
     def _rho_asked(self) -> float:
         if self.amount is None:
             raise UserError("rho: is missing; give it, or pore_count, density or a file of pores")
+        if not self.wall.porous_share:
+            raise UserError(f"{self.amount}: the exits leave no membrane for pores")
         if self.amount == "rho":
-            return self.given["rho"]
+            return self.given["rho"] * self.wall.rho_share
         if self.amount == "pore_count" and self.area:
             rho = self.given["pore_count"] * self.pore_area / self.area
         elif self.amount == "density" and self.radius_nm:
@@ -181,8 +200,11 @@ class Organelle:
             given |= {"cluster_gap": self.pore.in_radii("cluster_gap", given["cluster_gap"])}
         if self.measured:
             return self._with_file(given, self._open_ones(gated))
-        if self.amount == "rho" and (self.usable == 1 or self.rho == 0):
-            return given | {"rho": self.given["rho"]}
+        if not self.has_pores:
+            return given | {"rho": 0.0, "layout": "none"}
+        is_as_given = self.usable == self.wall.rho_share == 1
+        if self.amount == "rho" and (is_as_given or self.rho == 0):
+            return given | {"rho": self._rho_asked()}
         if not self.wall.area:
             return given | {"rho": values.significant(self.rho * self.usable, 6)}
         count = self._open_pores()[1]
@@ -236,7 +258,7 @@ class Organelle:
     @property
     def open_fraction(self) -> float:
         """Of the time, for each pore of `ungated_point`: it makes up what whole pores cannot."""
-        return self.rho * self.usable / self.ungated_point.rho_actual
+        return self.rho * self.usable / self.ungated_point.rho_actual if self.has_pores else 1.0
 
     def caution(self) -> str | None:
         """A warning if a simulation cannot open the fraction that was asked for."""

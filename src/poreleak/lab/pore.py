@@ -38,19 +38,23 @@ class PoreKeys:
 
 
 class Pore:
-    def __init__(self, given: PoreKeys, wall: Wall, radius_nm: float | None) -> None:
+    def __init__(
+        self, given: PoreKeys, wall: Wall, radius_nm: float | None, is_needed: bool
+    ) -> None:
         self._given, self._wall, self._radius_nm = given, wall, radius_nm
         self.temperature = given.temperature
         if not 200 <= self.temperature <= 400:
             raise UserError(
                 f"temperature: {self.temperature:g} K is out of range; use 200K to 400K"
             )
-        if (whole := self._over_radius("r_hat", "pore_radius")) is None:
+        whole = self._over_radius("r_hat", "pore_radius") or 0.0
+        if not whole and is_needed:
             raise UserError("r_hat: is missing; give it, or pore_radius with a unit")
-        self.whole_r_hat = wall.checked_radius(whole)  # before the molecule's size narrows it
+        # Before the molecule's size narrows it; 0 if molecules leave by exits alone.
+        self.whole_r_hat = whole and wall.checked_radius(whole)
         self.r_hat, self.ell_hat = whole, self._over_radius("ell_hat", "channel_length") or 0
         self.drive, self.hindrance = given.drive or 0.0, given.hindrance or 1.0
-        if given.molecule_radius:
+        if given.molecule_radius and whole:
             self._narrow(given.molecule_radius)
         if given.voltage is not None:
             self._drive(given.voltage)

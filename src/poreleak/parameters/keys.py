@@ -74,7 +74,7 @@ GROUPS: dict[str, list[Key]] = {
         Key("space", Choice(("labelled", "enclosed")), "enclosed",
             "labelled, or enclosed: what the labelled membrane surrounds", "labelled",
             shapes=("mesh",)),
-        Key("holes", Choice(("seal",)), "seal",
+        Key("holes", Choice(("seal", "open")), "seal",
             "seal: cap each hole, and let it reflect; open: make each hole or cut an exit",
             shapes=("mesh",)),
         Key("cavity", File(), "inner.ply", "a second surface, taken out of the first",
@@ -84,6 +84,13 @@ GROUPS: dict[str, list[Key]] = {
         Key("mesh_tolerance", Number(0.02, 1), "0.1",
             "a hop near a fold, over the local thickness; less is slower and more exact", "0.25",
             shapes=MESHED),
+    ],
+    "From where, to where": [
+        Key("start", kinds.Region(), "z > 0.4um",
+            "where molecules start: a region, a point or centre; everywhere if not given"),
+        Key("exit", kinds.Region(), "neck", "a region that absorbs; with it, pores are optional"),
+        Key("pores_in", kinds.Region(), "within 1um of 0,0,0",
+            "the part of the wall that has the pores"),
     ],
     "How many pores": [
         Key("rho", Number(1e-18, 1), "1%", "ρ, the fraction of the wall that pores cover"),
@@ -198,10 +205,11 @@ def names_in(*groups: str) -> tuple[str, ...]:
     return tuple(key.name for group in groups for key in GROUPS[group])
 
 
-ORGANELLE = names_in(*list(GROUPS)[:6])
+ORGANELLE = names_in(*list(GROUPS)[: list(GROUPS).index("A simulation")])
 SETTINGS = names_in("A simulation")
 MEASUREMENTS = names_in("A measurement")
 ESTIMATE = (*ORGANELLE, *MEASUREMENTS, *names_in("The question", "The solver"))
+REGIONS = names_in("From where, to where")
 AMOUNTS = ("rho", "pore_count", "density", "pores")
 
 

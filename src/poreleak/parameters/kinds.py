@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from poreleak.errors import UserError
-from poreleak.parameters import units, values
+from poreleak.parameters import regions, units, values
 
 
 class Kind:
@@ -173,3 +173,16 @@ class Condition(Kind):
         if not all(pairs):
             raise UserError(f"{key}: expected a column and a value, as in {example}; got {value!r}")
         return ",".join(f"{pair[1]}={pair[2]}" for pair in pairs if pair)
+
+
+class Region(Kind):
+    """Its text, with single spaces. Three numbers in a list are a point."""
+
+    metavar = "REGION"
+
+    def read(self, key: str, value: Any, example: str) -> str:
+        if isinstance(value, list | tuple) or getattr(value, "ndim", False):
+            value = ",".join(map(str, value))
+        text = " ".join(Text().read(key, value, example).split())
+        regions.parsed(key, text)
+        return text

@@ -91,6 +91,17 @@ def duration(seconds: float) -> str:
     return f"{significant(seconds, 2):g} s"
 
 
+def time_unit(seconds: float) -> tuple[float, str]:
+    """One that suits this time, and its size in seconds."""
+    for size, unit in ((86400, "days"), (3600, "h"), (60, "min")):
+        if seconds >= 5 * size:
+            return size, unit
+    for small, unit in ((1, "s"), (1e-3, "ms"), (1e-6, "µs")):
+        if seconds >= 0.9995 * small:
+            return small, unit
+    return 1e-9, "ns"
+
+
 def listed(items: Iterable[object], count: int | None = None) -> str:
     """The first few. `count` says how many there are, if the items are only the first."""
     items = list(items)

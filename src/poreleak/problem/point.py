@@ -61,6 +61,8 @@ class Point:
 
     def __post_init__(self) -> None:
         settle = functools.partial(object.__setattr__, self)
+        if self._wall and self._wall.exit_count and self.layout == "none":
+            return self.pores.check()
         for key in (*_ALWAYS, *channel.DEFAULTS):
             settle(key, keys.read(key, getattr(self, key)))
         settle("layout", "measured" if self._measured else keys.read("layout", self.layout))
@@ -90,7 +92,18 @@ class Point:
 
     @property
     def name(self) -> str:
-        return name_of(self.wall.label, vars(self), self.pores.suffix)
+        if not self.has_pores:
+            return self.wall.label + self.wall.suffix
+        return name_of(self.wall.label, vars(self), self.pores.suffix) + self.wall.suffix
+
+    @property
+    def has_pores(self) -> bool:
+        return self.layout != "none"
+
+    @property
+    def ways_out(self) -> int:
+        """The pores, and then the exits."""
+        return self.count + self.wall.exit_count
 
     @property
     def rho_actual(self) -> float:
@@ -100,7 +113,7 @@ class Point:
     @property
     def is_open(self) -> bool:
         """Whether the whole wall absorbs."""
-        is_plain = self.layout == "lattice" and not self._wall
+        is_plain = self.layout == "lattice" and self.geometry in keys.ROUND
         return self.rho == 1 and is_plain and self.channel.resistance == 0
 
     @property
@@ -110,6 +123,8 @@ class Point:
 
     def parameters(self) -> dict[str, Json]:
         """As plain data. What does not apply is left out, so new options add no keys."""
+        if not self.has_pores:
+            return {"geometry": self.geometry} | self.wall.parameters()
         names = (*_ALWAYS, "layout", *OPTIONS_OF.get(self.layout, ()))
         given = {key: getattr(self, key) for key in names}
         return given | self.channel.parameters() | self.wall.parameters() | self.pores.parameters()

@@ -26,6 +26,7 @@ _NAME = re.compile(
     r"(?P<geometry>[A-Za-z]+)_rho(?P<rho>[^_]+)_r(?P<r_hat>[^_]+)_ell(?P<ell_hat>[^_]+)"
     r"(_v(?P<drive>[^_]+))?(_K(?P<partition>[^_]+))?(_d(?P<hindrance>[^_]+))?(_(?P<outside>bath))?"
     r"(_(?P<layout>random|clustered)(?P<number>\d+)(_gap(?P<cluster_gap>[^_]+))?)?"
+    r"(_(?P<regions>centre))?"
     r"(_(?P<method>hybrid)(_dt(?P<dt>[^_]+))?)?"
 )
 
@@ -79,8 +80,9 @@ class Run:
 
     def caution(self) -> str | None:
         """A warning if the time step is too coarse for the pores."""
-        ratio = math.sqrt(2 * self.dt) / self.point.r_hat
-        if self.method != "hybrid" or ratio < 0.05 or self.point.is_open:
+        if self.method != "hybrid" or self.point.is_open:
+            return None
+        if (ratio := math.sqrt(2 * self.dt) / self.point.r_hat) < 0.05:
             return None
         return (
             f"dt: a step √(2·{self.dt:g}) is {ratio:.0%} of r_hat {self.point.r_hat:g}, "
@@ -90,13 +92,13 @@ class Run:
 
 def returns(point: Point) -> float:
     """4L/(πr): how often a channel sends a particle back to search again."""
-    return 4 * point.channel.resistance / (math.pi * point.r_hat)
+    return 4 * point.channel.resistance / (math.pi * point.r_hat) if point.has_pores else 0.0
 
 
 def run_from(given: Mapping[str, Any], measured: MeasuredPores | None = None) -> Run:
     """The inverse of Run.parameters on a round wall. A file of pores comes already read."""
     names = [field.name for field in dataclasses.fields(Point) if field.name != "geometry"]
-    wall = RoundWall(keys.read("geometry", given["geometry"]))
+    wall = RoundWall(keys.read("geometry", given["geometry"]), from_centre="regions" in given)
     point = Point.on(wall, measured, **{key: given[key] for key in names if key in given})
     return Run(point, **{key: given[key] for key in SETTINGS if key in given})
 

@@ -30,6 +30,12 @@ class Law:
     mean_time: float
     transform: Callable[[Any], Any]  # E[exp(−sT)], for an array of complex s
     is_steep: bool
+    steady: "Law | None" = None  # that of free molecules which start everywhere, if that is another
+
+    @property
+    def steady_time(self) -> float:
+        """What sets the flux while the concentration is held."""
+        return (self.steady or self).mean_time
 
     def survival(self, times: np.ndarray) -> np.ndarray:
         """The chance to be still inside at each time."""

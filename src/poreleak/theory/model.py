@@ -53,13 +53,13 @@ def slope(nu: int, r: Any, ell: Any) -> Any:
 def j_uniform(nu: int, s: Any) -> Any:
     """Ĵ_u = ν I_{ν/2}(k)/(k I_{ν/2−1}(k)), with k = √s."""
     k = _root(s)
-    return nu * _bessel(nu / 2, k) / (k * _bessel(nu / 2 - 1, k))
+    return nu * scaled_bessel(nu / 2, k) / (k * scaled_bessel(nu / 2 - 1, k))
 
 
 def j_bounce(nu: int, r: float, s: Any) -> Any:
     """Ĵ_b = p^(1−ν/2) I_{ν/2−1}(pk)/I_{ν/2−1}(k), with p = 1 − σ."""
     k, p = _root(s), 1 - sigma(r)
-    ratio = _bessel(nu / 2 - 1, p * k) / _bessel(nu / 2 - 1, k)
+    ratio = scaled_bessel(nu / 2 - 1, p * k) / scaled_bessel(nu / 2 - 1, k)
     return p ** ((1 - nu) / 2) * np.exp(-sigma(r) * k) * ratio
 
 
@@ -100,7 +100,7 @@ def _root(s: Any) -> Any:
     return np.sqrt(np.asarray(s) + 1e-100)  # so that s = 0 gives the limit
 
 
-def _bessel(order: float, k: Any) -> Any:
+def scaled_bessel(order: float, k: Any) -> Any:
     """I(k)·√(2πk)·exp(−k), which tends to one."""
     huge = np.abs(k) > 1e8  # scipy gives up soon after
     z = np.where(huge, 1, k)

@@ -9,8 +9,9 @@ from poreleak.errors import NoPrediction, UserError, warn
 from poreleak.geometry.walls import Wall
 from poreleak.parameters import values
 from poreleak.problem.point import Point
-from poreleak.theory import exact, model, refined, rough
+from poreleak.theory import exact, model, refined, rough, starts
 from poreleak.theory.law import Law, Symbols, symbols
+from poreleak.theory.limits import MOST_PORES
 
 THEORIES = ("model", "refined", "exact")
 
@@ -33,9 +34,13 @@ class Prediction:
             raise UserError("times: expected finite numbers from 0 up")
         if self._theory == "refined":
             raise NoPrediction("the refined formula gives only the mean; use 'model' or 'exact'")
-        if self._theory == "exact":
+        if self._theory == "exact" and not self._law.steady:
             return exact.survival(self._point, times)
-        return _law(self._point, "model", self._fraction).survival(times)
+        return self._law.survival(times)
+
+    @property
+    def _law(self) -> Law:
+        return law_of(self._point, self._theory, self._fraction)
 
 
 def is_rough(wall: Wall) -> bool:
@@ -45,22 +50,25 @@ def is_rough(wall: Wall) -> bool:
 
 def closed_form(theory: str, wall: Wall, given: Symbols) -> Law:
     if not is_rough(wall):
-        return (model if theory == "model" else refined).law(*given)
+        return starts.from_start((model if theory == "model" else refined).law(*given), wall)
     if theory == "refined":
         raise NoPrediction("the refined formula is for a sheet, cylinder or sphere")
+    if wall.exit_count:
+        raise NoPrediction("no formula knows of exits; simulate it")
     return rough.law(*given)
 
 
-def _law(point: Point, theory: str, fraction: float) -> Law:
+def law_of(point: Point, theory: str, fraction: float = 1.0, pore_limit: int = MOST_PORES) -> Law:
+    """With each of the point's pores open for this fraction of the time."""
     if theory == "exact":
-        return exact.law(point, fraction=fraction)
+        return starts.from_start(exact.law(point, pore_limit, fraction), point.wall)
     return closed_form(theory, point.wall, symbols(point)._replace(rho=fraction * point.rho_actual))
 
 
 def predict(point: Point, theory: str, fraction: float = 1.0) -> Prediction:
     """With each of the point's pores open for this fraction of the time."""
     theory = values.choice("theory", theory, THEORIES)
-    time = _law(point, theory, fraction).mean_time
+    time = law_of(point, theory, fraction).mean_time
     if is_rough(point.wall):
         warn(f"this is only rough: {rough.CAUTION}")
     elif theory == "refined" and (reason := refined.outside_range(point)):

@@ -9,7 +9,7 @@ from poreleak.campaign.campaign import Campaign
 from poreleak.campaign.config import config_file
 from poreleak.campaign.folder import saved_config
 from poreleak.errors import UserError
-from poreleak.geometry.mesh import wall
+from poreleak.geometry.mesh import surface
 from poreleak.geometry.mesh.cells import Cells
 from poreleak.problem.run import Run
 from poreleak.simulation.engine import Engine
@@ -117,7 +117,7 @@ def test_a_pattern_of_meshes_is_an_axis_and_a_changed_one_is_stale(load, tmp_pat
 
 def test_a_mesh_is_prepared_once_and_travels_to_its_jobs(load, tmp_path, monkeypatch):
     prepared = []
-    monkeypatch.setattr(wall, "Cells", lambda *given: prepared.append(1) or Cells(*given))
+    monkeypatch.setattr(surface, "Cells", lambda *given: prepared.append(1) or Cells(*given))
     solids.saved(tmp_path / "once.obj", *solids.prism(solids.L_SHAPE))
     runs = load(
         "grid: {mesh: once.obj, r_hat: [0.1, 0.2], pore_count: [6, 9], ell_hat: [0, 1]}"

@@ -1,5 +1,6 @@
 """Checks a config against the keys, and expands its lists and ranges."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -60,6 +61,8 @@ def _axis(key: str, value: Any) -> list[Any]:
     """From one value, a list or a range."""
     if not is_axis(key):
         return [keys.read(key, value)]
+    if key == "start" and _is_a_point(value):
+        return [keys.read(key, value)]
     found = []
     for item in value if isinstance(value, list) else [value]:
         is_range = isinstance(item, dict) and key != "where"
@@ -67,6 +70,13 @@ def _axis(key: str, value: Any) -> list[Any]:
     if not found:
         raise UserError(f"{key}: is empty, so the grid has no points")
     return list(dict.fromkeys(found))
+
+
+def _is_a_point(value: Any) -> bool:
+    """[0, 0, 1] is one start, and not three."""
+    if not isinstance(value, list) or len(value) != 3:
+        return False
+    return all(re.fullmatch(r"[-+−]?[\d.][^,<>]*", str(item)) for item in value)
 
 
 def _range(key: str, given: Mapping[str, object]) -> list[Any]:

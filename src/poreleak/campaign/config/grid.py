@@ -126,7 +126,7 @@ def _name_it_would_have(organelle: Organelle, given: Given) -> str:
     wall, measured = organelle.wall, organelle.measured
     options = [measured] if measured else layout_options(given).values()
     pores = wall.layout(given["layout"])(wall, given["rho"], given["r_hat"], *options)
-    name = name_of(wall.label, given, pores.suffix)
+    name = name_of(wall.label, given, pores.suffix) + wall.suffix
     if math.isnan(given["rho"]) and (amount := organelle.amount):
         return name.replace("rhonan", f"{amount}{organelle.given[amount]}")
     return name
@@ -140,7 +140,7 @@ class Labels:
 
     def kept_apart(self, organelle: Organelle) -> Organelle:
         wall = organelle.wall
-        organelle.wall = wall.labelled(self._unique("", wall.label, str(wall.parameters())))
+        organelle.wall = wall.labelled(self._unique("", wall.label, str(wall.origin())))
         if pores := organelle.measured:
             identity = f"{pores.file} {organelle.wall.name} {pores.reading}"
             label = self._unique(organelle.wall.label, pores.label, identity)

@@ -30,6 +30,7 @@ from poreleak.problem.point import Point
 from poreleak.support import files
 from poreleak.support.console import Note, logging_to, reporting
 from poreleak.theory import exact, limits
+from poreleak.theory.prediction import law_of, predict
 
 
 def execute(stage: str, plan: Plan, threads: int) -> None:
@@ -67,11 +68,12 @@ def _fit_one(campaign: Campaign, name: str) -> Any:
     def compute() -> dict[str, Json]:
         if problem := tables.mismatch(table, run):
             raise tables.BadTable(problem)
-        pores = run.point.count if name in campaign.with_shares else 0
+        pores = run.point.ways_out if name in campaign.with_shares else 0
         tally = Tally(tables.read_chunks(table), pores=pores)
+        measured = summary.Measured.of(run.point, tally)
         return {
-            "fit": dataclasses.asdict(tally.fit()),
-            "median": tally.median(),
+            "fit": dataclasses.asdict(measured.fit),
+            "beside": measured[1:],
             "curve": tally.survival_curve(),
             "early": tally.survival_curve(spacing=np.geomspace),
             "escapes": tally.by_pore.tolist(),
@@ -101,7 +103,7 @@ def solve(campaign: Campaign, threads: int, note: Note) -> None:
 
 def _exact_rate(point: Point, note: Note) -> float | None:
     try:
-        kappa = 1 / exact.mean_time(point)
+        kappa = 1 / law_of(point, "exact").mean_time
     except NoPrediction as error:
         note(f"{point.name}: no exact value: {error}")
         return None
@@ -114,7 +116,7 @@ def _curve(point: Point, kappa: float) -> list[list[float]] | None:
     if not exact.has_exact_curve(point):
         return None
     with suppress(NoPrediction):
-        return [times.tolist(), exact.survival(point, times).tolist()]
+        return [times.tolist(), predict(point, "exact").survival(times).tolist()]
     return None
 
 
@@ -126,14 +128,15 @@ def aggregate(campaign: Campaign, threads: int, note: Note) -> None:
     fits, solved = campaign.load("fits.json"), campaign.load("exact.json")
     rows = []
     for organelle, name in campaign.cases:
-        measured = Fit(**fits[name]["fit"]), fits[name]["median"]
-        rows.append(
-            summary.row_of(organelle, campaign.runs[name], *measured, solved[name]["kappa"])
-        )
+        measured = summary.Measured(Fit(**fits[name]["fit"]), *fits[name]["beside"])
+        rows.append(summary.row_of(organelle, campaign.runs[name], measured, solved[name]["kappa"]))
     rows = summary.aligned(rows)
     points = [run.point for run in campaign.runs.values()]
     one_a_point = list({row["point"]: row for row in rows}.values())
     findings = checks.disagreements(one_a_point) + checks.rough_formulas(points)
+    for row in one_a_point:
+        if doubt := checks.far_from_exponential(row, fits[row["point"]]["beside"][0]):
+            findings.append(f"{row['point']}: {doubt}")
     for message in findings:
         note(f"Warning: {message}")
     campaign.store("findings.json", findings)

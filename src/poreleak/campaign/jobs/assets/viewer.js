@@ -27,23 +27,24 @@ function showSurface(canvas, scene) {
     if (colour) pen.stroke();
   }
 
-  function dot([x, y], colour) {
+  function dot([x, y], colour, count) {
     pen.fillStyle = colour;
     pen.beginPath();
-    pen.arc(x, y, Math.max(1.5, Math.min(7, 60 / Math.sqrt(scene.colours.length))), 0, 2 * Math.PI);
+    pen.arc(x, y, Math.max(1.5, Math.min(7, 60 / Math.sqrt(count))), 0, 2 * Math.PI);
     pen.fill();
   }
 
   function draw() {
     isQueued = false;
     const vertices = turned(scene.vertices);
-    const items = turned(scene.pores).map((p, i) => [p[2] + 12, () => dot(p, scene.colours[i])]);
+    const items = turned(scene.pores).map((p, i) => [p[2] + 12, () => dot(p, scene.colours[i], scene.colours.length)]);
     for (let i = 0; i < scene.faces.length; i += 3) {
       const [a, b, c] = scene.faces.slice(i, i + 3).map((number) => vertices[number]);
       items.push([(a[2] + b[2] + c[2]) / 3, () => face(a, b, c)]);
     }
     for (const layer of scene.layers) {
-      const corners = turned(layer.corners);
+      const corners = turned(layer.corners), dots = turned(layer.dots);
+      for (const p of dots) items.push([p[2], () => dot(p, layer.colour, dots.length)]);
       for (let i = 0; i < corners.length; i += 3) {
         const [a, b, c] = corners.slice(i, i + 3);
         items.push([(a[2] + b[2] + c[2]) / 3 + 6, () => face(a, b, c, layer.colour)]);
