@@ -18,6 +18,7 @@ from benchmarks.timing import best_of, costs, yardstick
 from poreleak import Organelle, Point
 from poreleak.problem.run import Run
 from poreleak.simulation.engine import Engine
+from tests import solids
 
 PREPARE = """
 import sys, poreleak
@@ -34,6 +35,7 @@ def main(mesh=mitochondrion.FILE, pores=None, scale=None):
         particles(Path(name), mesh, given)
         preparing(Path(name))
         flawed(Path(name))
+        exits(Path(name))
 
 
 def particles(folder, mesh, given):
@@ -104,6 +106,23 @@ def preparing(folder):
         "",
         at_most("growth", each[2] / each[1], 1.2),
     )
+
+
+def exits(folder):
+    """A drum that is open at one end, which is cut into few faces or many."""
+    runs, coarse = [], trimesh.creation.cylinder(1, 2, 10)
+    drum = coarse.subdivide().subdivide().subdivide().subdivide().subdivide()
+    end = drum.triangles_center[:, 2] > 0.999
+    for name, mesh in (("few", coarse), ("many", drum)):
+        groups = {"end": lambda corners: corners[:, 2].min() > 0.999}
+        (folder / name).mkdir()
+        described = solids.with_exits(
+            folder / name, (mesh.vertices, mesh.faces), groups, exit="end"
+        )
+        runs.append(Run(described.point))
+    few, many = costs(runs, rounds=8)
+    table("An exit's faces", "ns a hop with 10", f"with {end.sum():,}", "ratio", "must")
+    row(few.ns, many.ns, many.ns / few.ns, at_most("an exit's faces", many.ns / few.ns, 2))
 
 
 def flawed(folder):

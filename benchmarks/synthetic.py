@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import tifffile
+import trimesh
 
 FOLDER = Path(__file__).parents[1] / "config"
 
@@ -18,5 +19,16 @@ def membrane():
     tifffile.imwrite(FOLDER / "synthetic_membrane.tif", voxels.astype(np.uint8), **options)
 
 
+def spine(neck):
+    """A head of radius 300 nm on a neck of this radius, which goes down from z = 0."""
+    angles = np.linspace(np.arcsin(neck / 300), np.pi, 17)
+    head = 300 * np.column_stack([np.sin(angles), np.cos(angles[0]) - np.cos(angles)])
+    stalk = [(0, -1100), *((neck, z) for z in range(-1100, 0, 100))]
+    mesh = trimesh.creation.revolve(np.vstack([stalk, head.round(9)]), sections=32)
+    mesh.export(FOLDER / f"synthetic_spine_{neck}nm.ply")
+
+
 if __name__ == "__main__":
+    for radius in (40, 80):
+        spine(radius)
     membrane()

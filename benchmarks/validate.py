@@ -1,6 +1,7 @@
 """`make validate` holds the simulation against the exact values, deeper than the tests can.
 
-ARGS chooses among: table (the default), deep, tiny, short-times, refined, half-lives and meshes.
+ARGS chooses among: table (the default), deep, tiny, short-times, refined, half-lives, meshes
+and necks.
 """
 
 import math
@@ -22,6 +23,7 @@ from poreleak.simulation.engine import Engine, thread_count
 from poreleak.theory import exact, refined
 from poreleak.theory.law import symbols
 from tests import exact_values
+from tests.necks import NECKS
 from tests.simulation.mesh import cases
 from tests.statistics import STANDARD_ERRORS, allowance_for
 
@@ -153,12 +155,26 @@ def meshes(particles=400_000):
             row(f"one channel {name}", _percent(miss, error), "", "", "", verdict)
 
 
+def necks(particles=250_000):
+    table("Necks: misses in percent", "neck", "τ", "s₁", "s₂", "s₃", "must")
+    with tempfile.TemporaryDirectory() as folder:
+        for neck in NECKS:
+            described = neck.organelle(Path(folder))
+            scaled = {s * described.seconds: value for s, value in neck.laplace.items()}
+            count = particles if neck.length else 16 * particles
+            miss, error = deviations(
+                described.point, count, neck.mean_time / described.seconds, scaled
+            )
+            beyond_noise = 100 * max(abs(miss) - 2 * error)
+            row(neck, *map(_percent, miss, error), at_most(str(neck), beyond_noise, 0.7))
+
+
 def _percent(miss, error):
     return f"{100 * miss:+.2f} ± {100 * error:.2f}"
 
 
 SECTIONS = {"table": whole_table, "deep": deep, "tiny": tiny_pores, "short-times": short_times}
-SECTIONS |= {"refined": refined_formula, "half-lives": half_lives, "meshes": meshes}
+SECTIONS |= {"refined": refined_formula, "half-lives": half_lives, "meshes": meshes, "necks": necks}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or ["table"]:
