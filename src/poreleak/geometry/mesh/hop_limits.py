@@ -6,6 +6,8 @@ shorter, a billiard hop takes the floor of the edge with the least max(floor, di
 
 Behind a sharp edge that makes a neck resist too much. So an edge that bends by more than 0.8
 radians has a second floor, lower by (0.8/bend)², and near it the particle's own distance is used.
+A wall with such edges is rough, and scatters hops, which also tells most in a neck. So there the
+floors of gentle edges shrink where the domain is thinner than usual, and grow a little elsewhere.
 """
 
 import functools
@@ -24,6 +26,8 @@ FLAT = 1e-3  # radians; an edge that bends less is not reflex
 FAR = 1e9
 STAR, BILLIARD, AT_MOUTH, UNMEASURED = range(4)  # kinds of hop
 SHARP = 0.8  # radians
+NARROW = 0.55  # of the usual thickness
+FACTORS = 0.45, 1.25  # the least and the most, for a gentle edge of a rough wall
 # The longest star; a billiard hop; and whether that must be measured against the sharp edges.
 LIMIT = np.dtype([("convex", "f4"), ("floor", "f4"), ("is_sharp", "u4")])
 
@@ -77,10 +81,15 @@ class Reflex:
 
     @functools.cached_property
     def _thickness(self) -> np.ndarray:
+        """At each edge, times the factor for a rough wall."""
         if not len(self._start):
             return np.empty(0)
         of_faces = _thickness(self._mesh, self._grid)
-        return np.minimum(of_faces[self._faces[0]], of_faces[self._faces[1]])
+        own = np.minimum(of_faces[self._faces[0]], of_faces[self._faces[1]])
+        if not self.is_sharp.any():
+            return own
+        factors = (own / (NARROW * np.median(of_faces))).clip(*FACTORS)
+        return np.where(self.is_sharp, own, own * factors)
 
     def marks(self, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
         """Points along them, at most a cell apart, and the floor at each."""
