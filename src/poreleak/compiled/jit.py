@@ -44,6 +44,10 @@ def compiled(function: Callable[..., Any], *examples: Any) -> Any:
         return _kernels[function, signature]
 
 
+def run(function: Callable[..., Any], *arguments: Any) -> Any:
+    return compiled(function, *arguments)(*arguments)
+
+
 def is_cached(function: Callable[..., Any], *examples: Any) -> bool:
     """Whether `compiled` would return at once."""
     signature = tuple(map(numba.typeof, examples))

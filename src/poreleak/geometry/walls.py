@@ -58,6 +58,11 @@ class Wall:
         return 1.0
 
     @property
+    def free_share(self) -> float:
+        """How much of the volume is outside the exits."""
+        return 1.0
+
+    @property
     def exit_count(self) -> int:
         return 0
 

@@ -47,9 +47,10 @@ class Law:
         from scipy.interpolate import CubicSpline
 
         latest = 2.01 * self.mean_time
-        while True:
+        while latest > 1e-30 * self.mean_time:
             times = np.geomspace(latest / laplace.SPAN, latest, 60)
             if (inside := self.survival(times))[0] > 0.5:
                 roots = CubicSpline(np.log(times), inside).solve(0.5, extrapolate=False)
-                return float(np.exp(roots[0]))
+                return float(np.exp(roots[0]) if len(roots) else latest)
             latest = times[1]
+        return latest

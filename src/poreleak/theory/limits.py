@@ -3,3 +3,8 @@
 ACCURACY = 1e-4
 MOST_PORES = 2000
 REVISION = 1  # raise it when a fix changes the results: campaigns then solve again
+
+# The solver on a grid. Its budget is of nodes, so that every machine gives the same answer.
+FEWEST_NODES, MOST_NODES = 900, 450_000
+USUAL_NODES = 150_000  # past this it stops once within twice the tolerance
+TRUSTED_ERROR = 0.03

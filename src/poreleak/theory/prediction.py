@@ -1,19 +1,23 @@
-"""One interface to the three theories."""
+"""One interface to the four theories."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from poreleak.errors import NoPrediction, UserError, warn
 from poreleak.geometry.walls import Wall
-from poreleak.parameters import values
+from poreleak.parameters import keys, values
 from poreleak.problem.point import Point
 from poreleak.theory import exact, model, refined, rough, starts
 from poreleak.theory.law import Law, Symbols, symbols
 from poreleak.theory.limits import MOST_PORES
 
-THEORIES = ("model", "refined", "exact")
+if TYPE_CHECKING:
+    from poreleak.theory.grid.refining import Solution
+
+THEORIES = ("model", "refined", "exact", "grid")
+USUAL_TOLERANCE = keys.default("grid_tolerance")
 
 
 @dataclass(frozen=True)
@@ -22,10 +26,11 @@ class Prediction:
 
     kappa: float
     mean_time: float
-    kappa_hat: float
+    kappa_hat: float | None
     _point: Point = field(repr=False)
     _theory: str = field(repr=False)
     _fraction: float = field(default=1.0, repr=False)
+    _tolerance: float = field(default=USUAL_TOLERANCE, repr=False)
 
     def survival(self, times: Any) -> np.ndarray:
         """The chance to be still inside at each time."""
@@ -40,7 +45,7 @@ class Prediction:
 
     @property
     def _law(self) -> Law:
-        return law_of(self._point, self._theory, self._fraction)
+        return law_of(self._point, self._theory, self._fraction, tolerance=self._tolerance)
 
 
 def is_rough(wall: Wall) -> bool:
@@ -54,24 +59,47 @@ def closed_form(theory: str, wall: Wall, given: Symbols) -> Law:
     if theory == "refined":
         raise NoPrediction("the refined formula is for a sheet, cylinder or sphere")
     if wall.exit_count:
-        raise NoPrediction("no formula knows of exits; simulate it")
+        raise NoPrediction("no formula knows of exits; the theory grid does")
     return rough.law(*given)
 
 
-def law_of(point: Point, theory: str, fraction: float = 1.0, pore_limit: int = MOST_PORES) -> Law:
+def on_a_grid(point: Point, fraction: float = 1.0, tolerance: float | None = None) -> "Solution":
+    """With no tolerance, it is only coarse."""
+    if "grid" not in point.wall.theories:
+        raise NoPrediction("the grid is for shapes that are not round; use exact")
+    from poreleak.theory.grid import refining  # round shapes never load it
+
+    return refining.solve(point, fraction, tolerance)
+
+
+def law_of(
+    point: Point,
+    theory: str,
+    fraction: float = 1.0,
+    pore_limit: int = MOST_PORES,
+    tolerance: float = USUAL_TOLERANCE,
+) -> Law:
     """With each of the point's pores open for this fraction of the time."""
+    if theory == "grid":
+        return on_a_grid(point, fraction, tolerance).law
     if theory == "exact":
         return starts.from_start(exact.law(point, pore_limit, fraction), point.wall)
     return closed_form(theory, point.wall, symbols(point)._replace(rho=fraction * point.rho_actual))
 
 
-def predict(point: Point, theory: str, fraction: float = 1.0) -> Prediction:
-    """With each of the point's pores open for this fraction of the time."""
+def predict(
+    point: Point, theory: str, fraction: float = 1.0, tolerance: float = USUAL_TOLERANCE
+) -> Prediction:
     theory = values.choice("theory", theory, THEORIES)
-    time = law_of(point, theory, fraction).mean_time
-    if is_rough(point.wall):
-        warn(f"this is only rough: {rough.CAUTION}")
+    time = law_of(point, theory, fraction, tolerance=tolerance).mean_time
+    if theory == "grid":
+        solution = on_a_grid(point, fraction, tolerance)
+        if doubt := solution.doubt or solution.doubt_of_the_curve:
+            warn(f"grid is not to be trusted: {doubt}. Simulate it")
+    elif is_rough(point.wall):
+        warn(f"this is only rough: {rough.CAUTION}. The theory grid solves the shape")
     elif theory == "refined" and (reason := refined.outside_range(point)):
         warn(f"the refined formula may be more than 1% off here: {reason}")
     fastest = model.kappa_max(point.wall.nu, point.r_hat, point.channel)
-    return Prediction(1 / time, time, 1 / (time * fastest), point, theory, fraction)
+    kappa_hat = 1 / (time * fastest) if point.has_pores else None
+    return Prediction(1 / time, time, kappa_hat, point, theory, fraction, tolerance)

@@ -3,13 +3,14 @@
 All the wall within r would let a pore reach across to the next fold.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import spatial
 
 from poreleak.geometry.mesh import triangles
 from poreleak.geometry.mesh.edges import components
+from poreleak.geometry.mesh.surface import Surface
 from poreleak.geometry.mesh.triangles import dots, lengths
 
 
@@ -21,7 +22,10 @@ class Patches(NamedTuple):
     overlapping: np.ndarray  # pairs of pores
 
 
-def patches_of(surface: Any, centres: np.ndarray, own_faces: np.ndarray, r: float) -> Patches:
+def faces_within(
+    surface: Surface, centres: np.ndarray, own_faces: np.ndarray, r: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Pairs of a centre and a face of the connected piece of wall around it, in order."""
     cells, mesh, total = surface.cells, surface.mesh, len(surface.areas)
     tree = spatial.KDTree((centres - cells.corner) / cells.side)
     near = tree.sparse_distance_matrix(
@@ -41,10 +45,14 @@ def patches_of(surface: Any, centres: np.ndarray, own_faces: np.ndarray, r: floa
     group = components(len(codes), part[order][:-1][is_shared], part[order][1:][is_shared])
     normals = cells.grid.planes[face, :3]
     kept = (group == group[np.searchsorted(codes, own)][pore]) & normals.any(axis=1)
-    pore, face, corners, normals = pore[kept], face[kept], corners[kept], normals[kept]
+    return pore[kept], face[kept]
 
+
+def patches_of(surface: Surface, centres: np.ndarray, own_faces: np.ndarray, r: float) -> Patches:
+    pore, face = faces_within(surface, centres, own_faces, r)
+    corners, normals = surface.whole.corners[face], surface.normals(face)
     areas = triangles.areas_in_balls(corners, centres[pore], r)
-    turns = np.arccos(dots(normals, cells.grid.planes[own_faces[pore], :3]).clip(-1, 1))
+    turns = np.arccos(dots(normals, surface.normals(own_faces[pore])).clip(-1, 1))
     bend = np.zeros(len(centres))
     np.maximum.at(bend, pore, turns)
     return Patches(pore, face, areas, bend, _overlapping(centres, pore, face, r))

@@ -92,6 +92,14 @@ class NoPores(OnMesh):
 
 
 class Even(OnMesh):
+    @functools.cached_property
+    def sites(self) -> Sites:  # type: ignore[override]
+        """They depend on the count alone, so a sweep of sizes or channels places them once."""
+        known = (self.wall.route or self.wall.surface).even_sites
+        if self.count not in known:
+            known[self.count] = super().sites
+        return known[self.count]
+
     def _place(self, swatch: Swatch, count: int) -> Sites:
         """Lloyd's relaxation: each pore moves to the middle of the wall that is nearest to it.
 

@@ -161,5 +161,5 @@ def first_faces(
     """For each ray, the distance to the first face, met from either side, and that face."""
     table, faces = np.empty((len(starts), 7)), np.empty(len(starts), np.int64)
     table[:, :3], table[:, 3:6], table[:, 6] = starts, headings, reach
-    jit.compiled(cast_all, grid, table, faces)(grid, table, faces)
+    jit.run(cast_all, grid, table, faces)
     return table[:, 6], faces

@@ -98,7 +98,7 @@ def _all_gaps(region: Tables, points: np.ndarray, found: np.ndarray) -> None:
 def gaps(region: Tables, points: np.ndarray, enough: np.ndarray | float = 1e9) -> np.ndarray:
     points, found = np.ascontiguousarray(points, float), np.full(len(points), enough, float)
     if len(region.parts):
-        jit.compiled(_all_gaps, region, points, found)(region, points, found)
+        jit.run(_all_gaps, region, points, found)
     return found
 
 

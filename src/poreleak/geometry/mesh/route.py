@@ -1,6 +1,6 @@
 """From where to where molecules go in a mesh, besides its pores."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -24,9 +24,11 @@ class Route:
     start: Start | None  # None where the walk's own uniform start will do
     absorbing: Region  # with a term for each exit
     exits: list[Exit]
+    free_share: float  # of the volume, outside them
     porous: Swatch
     record: dict[str, Json]  # the regions, as they were written
     suffix: str  # for a point's name
+    even_sites: dict[int, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
 
     def needing_a_pore(self, pieces: int) -> np.ndarray:
         """For each piece, whether it holds some of the start and has no exit."""

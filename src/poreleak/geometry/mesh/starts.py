@@ -19,6 +19,10 @@ class Start:
     def draw(self, count: int, random: np.random.Generator) -> np.ndarray:
         raise NotImplementedError
 
+    def sample_of(self, count: int) -> np.ndarray:
+        """Points that stand for all of it, always the same."""
+        return self.draw(count, np.random.Generator(np.random.PCG64(1)))
+
 
 class AtPoints(Start):
     def __init__(self, surface: Surface, points: np.ndarray) -> None:
@@ -26,6 +30,9 @@ class AtPoints(Start):
 
     def draw(self, count: int, random: np.random.Generator) -> np.ndarray:
         return self.points[(len(self.points) * random.random(count)).astype(int)]
+
+    def sample_of(self, count: int) -> np.ndarray:
+        return self.points
 
 
 class _ByRejection(Start):

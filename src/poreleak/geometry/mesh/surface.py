@@ -38,6 +38,7 @@ class Surface:
         self.areas, self.piece = areas / self.radius**2, solid.piece
         self.is_porous = (solid.is_cavity == (pores_on == "cavity")) | (pores_on == "both")
         self.is_porous &= cap < 0
+        self.even_sites: dict[int, tuple[np.ndarray, np.ndarray]] = {}  # by their count
         self.cap, self.tolerance = cap, tolerance
         self.cells = Cells(self.mesh, tolerance)
 
@@ -51,6 +52,32 @@ class Surface:
     def normals(self, faces: np.ndarray) -> np.ndarray:
         """Out of the domain."""
         return self.cells.grid.planes[faces, :3]
+
+    @functools.cached_property
+    def _bends(self) -> np.ndarray:
+        edges = self.cells.edges
+        m, n = self.normals(edges.first // 3), self.normals(edges.second // 3)
+        along = (
+            self.mesh.vertices[edges.ends[edges.first]]
+            - self.mesh.vertices[edges.starts[edges.first]]
+        )
+        return np.arctan2(triangles.dots(np.cross(m, n), unit(along)), triangles.dots(m, n))
+
+    def creases(self, least: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The edges that bend by more: their starts, their spans, and their bends, + if convex."""
+        edges, is_creased = self.cells.edges, np.abs(self._bends) > least
+        start, end = (
+            self.mesh.vertices[at[edges.first[is_creased]]] for at in (edges.starts, edges.ends)
+        )
+        return start, end - start, self._bends[is_creased]
+
+    def depths(
+        self, points: np.ndarray, headings: np.ndarray, reach: float
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """From points of the wall to the next wall, or `reach` if that is less; and its face."""
+        starts = (points - self.cells.corner) / self.cells.side + 1e-6 * headings
+        depths, faces = rays.first_faces(self.cells.grid, starts, headings, reach / self.cells.side)
+        return self.cells.side * depths, faces
 
     def pieces_at(self, points: np.ndarray) -> np.ndarray:
         """The piece that holds each, or −1. One ray may graze, so two must agree."""

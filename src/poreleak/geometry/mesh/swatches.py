@@ -63,6 +63,5 @@ def _by_term(swatch: Swatch, term: Term) -> tuple[Swatch, Swatch]:
 
 
 def _quartered(swatch: Swatch) -> Swatch:
-    points = np.hstack([swatch.corners, (swatch.corners + swatch.corners[:, [1, 2, 0]]) / 2])
-    corners = points[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]].reshape(-1, 3, 3)
+    corners = triangles.quartered(swatch.corners)
     return Swatch(corners, swatch.face.repeat(4), swatch.areas.repeat(4) / 4)

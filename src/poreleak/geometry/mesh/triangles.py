@@ -111,8 +111,27 @@ def split(corners: np.ndarray, longest: float) -> tuple[np.ndarray, np.ndarray]:
     return np.concatenate([part[0] for part in done]), np.concatenate([part[1] for part in done])
 
 
+def quartered(corners: np.ndarray) -> np.ndarray:
+    """Four in the place of each."""
+    points = np.hstack([corners, (corners + corners[:, [1, 2, 0]]) / 2])
+    return points[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]].reshape(-1, 3, 3)
+
+
 def tree_of(points: np.ndarray) -> Any:
     """A k-d tree that is quick to build."""
     from scipy import spatial
 
     return spatial.KDTree(points, balanced_tree=False, compact_nodes=False)
+
+
+def coarser(mesh: Mesh, most: int) -> Mesh:
+    """By joining the vertices in each cell of a grid."""
+    side = np.sqrt(2 * lengths(area_vectors(mesh.corners)).sum() / most)
+    while len(mesh.faces) > most:
+        cell = np.unique(mesh.vertices // side, axis=0, return_inverse=True)[1].ravel()
+        sums = np.column_stack([np.bincount(cell, x) for x in mesh.vertices.T])
+        faces = cell[mesh.faces]
+        mesh = Mesh(sums / np.bincount(cell)[:, None], faces[np.diff(np.sort(faces)).all(axis=1)])
+        side *= 1.3
+    used, faces = np.unique(mesh.faces, return_inverse=True)
+    return Mesh(mesh.vertices[used], faces.reshape(-1, 3))

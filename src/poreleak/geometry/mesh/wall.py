@@ -24,7 +24,8 @@ class MeshWall(Wall):
     surface: Surface = field(compare=False, repr=False)
     is_corrected: bool = False  # an earlier release misread its file
     route: Route | None = field(default=None, compare=False, repr=False)
-    theories = ("model",)
+    regions: str = ""  # those of the route, so that walls with other regions differ
+    theories = ("model", "grid")
     methods = ("stars",)
     size_key = "mesh_scale"
     widest_pore = 10  # its R can be small beside its parts
@@ -66,6 +67,10 @@ class MeshWall(Wall):
         """For each piece."""
         pieces = self.surface.piece.max() + 1
         return self.route.needing_a_pore(pieces) if self.route else np.ones(pieces, bool)
+
+    @property
+    def free_share(self) -> float:
+        return self.route.free_share if self.route else 1.0
 
     @property
     def exit_count(self) -> int:
