@@ -40,7 +40,7 @@ def test_the_schema_takes_our_configs_and_no_unknown_key():
 
 def test_the_files_page_has_every_summary_column():
     sheet = Organelle("sheet", rho=0.1, r_hat=0.1, radius="1um", diffusivity="1um^2/s")
-    row = summary.row_of(sheet, Run(sheet.point), summary.Measured(Fit(*[1] * 8)), None)
+    row = summary.row_of(sheet, Run(sheet.point), summary.Measured(Fit(*[1] * 8)), summary.Solved())
     assert set(row) <= keys_in_tables("docs/files.md")
 
 

@@ -61,15 +61,20 @@ def simulate(
         return _frame(columns, tables.metadata_of(run) | scale)
 
 
-def predict(point: Point | Organelle, *, theory: str = "model") -> prediction.Prediction:
+def predict(
+    point: Point | Organelle, *, theory: str = "model", grid_tolerance: float | None = None
+) -> prediction.Prediction:
     """The escape rate in units of D/R², without simulating.
 
     theory: "model" is that of Yang and Koslover. "refined" is within 1% in its range, and warns
         outside it. "exact" is good to 10⁻⁴, and raises ValueError where it has no such answer.
+        "grid" solves any shape that is not round, and warns if it cannot bound its error under 3%.
+    grid_tolerance: the error that "grid" aims for, 1% by default.
     """
+    tolerance = keys.read("grid_tolerance", grid_tolerance or prediction.USUAL_TOLERANCE)
     if isinstance(point, Organelle) and point.open_probability < 1:
-        return prediction.predict(point.ungated_point, theory, point.open_fraction)
-    return prediction.predict(_point_of(point), theory)
+        return prediction.predict(point.ungated_point, theory, point.open_fraction, tolerance)
+    return prediction.predict(_point_of(point), theory, tolerance=tolerance)
 
 
 def estimate(geometry: str | None = None, **given: Any) -> pd.DataFrame:
@@ -81,8 +86,9 @@ def estimate(geometry: str | None = None, **given: Any) -> pd.DataFrame:
 
     rows = Estimate(given | {"geometry": geometry}).described()
     frame = pd.DataFrame([row or {"trusted": False} for row in rows.values()], list(rows))
-    columns = next(filter(None, rows.values()))
-    numbers = {name: float for name in columns if name not in ("outside", "trusted")}
+    columns = {name: value for row in rows.values() for name, value in (row or {}).items()}
+    words = "outside", "trusted", *keys.REGIONS
+    numbers = {name: float for name in columns if name not in words}
     return frame[list(columns)].astype(numbers).rename_axis("theory")
 
 

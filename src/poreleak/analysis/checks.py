@@ -1,17 +1,18 @@
 """Holds the rows of a summary against what should be true of them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from scipy import special
 
-from poreleak.analysis.summary import Row
+from poreleak.analysis.summary import Row, Solved
 from poreleak.problem.point import Point
 from poreleak.theory import refined
 from poreleak.theory.limits import ACCURACY
 
 FALSE_ALARM = 1e-3  # the chance of a warning for a whole campaign in which nothing is wrong
 CURVED_CHANNEL_BIAS = 1.5e-3
+MESH_BIAS = 0.01
 
 
 def disagreements(rows: Sequence[Row]) -> list[str]:
@@ -26,24 +27,47 @@ def disagreements(rows: Sequence[Row]) -> list[str]:
     ]
     messages = []
     for row in compared:
-        # A mean of few times is skewed, as a gamma variable is.
-        events = (row["mean_time"] / row["mean_time_se"]) ** 2
-        if row["particles"] < 1000:  # and its own spread is then a poor guide
-            events = min(events, row["particles"]) / 2
-        tail = FALSE_ALARM / (2 * len(compared))
-        low, high = special.gammaincinv(events, [tail, 1 - tail]) / events
+        low, high = _by_chance(row, FALSE_ALARM / (2 * len(compared)))
         is_curved_channel = (row["ell_hat"] > 0 or row["outside"] == "bath") and row[
             "geometry"
         ] != "sheet"
         slack = ACCURACY + CURVED_CHANNEL_BIAS * is_curved_channel
         ratio = row["mean_time"] * row["kappa_exact"]
         if not low - slack <= ratio <= high + slack:
+            errors = abs(math.log(ratio)) * row["mean_time"] / row["mean_time_se"]
             messages.append(
                 f"{row['point']}: kappa is {1 / ratio - 1:+.2%} from the exact value, "
-                f"{abs(math.log(ratio)) * math.sqrt(events):.1f} standard errors, which is more "
+                f"{errors:.1f} standard errors, which is more "
                 f"than chance allows among {len(compared)} points"
             )
     return messages
+
+
+def against_the_grid(rows: Sequence[Row], solved: Mapping[str, Solved]) -> list[str]:
+    """The walk and the grid share no numerics, so each checks the other."""
+    messages = []
+    for row in rows:
+        name, grid = row["point"], solved[row["point"]]
+        if grid.doubt:
+            messages.append(f"{name}: has no kappa_grid: {grid.doubt}")
+        elif grid.kappa and grid.error and row["mean_time_se"]:
+            low, high = _by_chance(row, FALSE_ALARM / (2 * len(rows)))
+            ratio, slack = row["mean_time"] * grid.kappa, grid.error + MESH_BIAS
+            if not low - slack <= ratio <= high + slack:
+                messages.append(
+                    f"{name}: kappa is {1 / ratio - 1:+.1%} from kappa_grid, beyond both their "
+                    "errors. Trust neither until a lower mesh_tolerance or grid_tolerance agrees"
+                )
+    return messages
+
+
+def _by_chance(row: Row, tail: float) -> tuple[float, float]:
+    """Bounds on a mean time over its true value. A mean of few is skewed, like a gamma variable."""
+    events = (row["mean_time"] / row["mean_time_se"]) ** 2
+    if row["particles"] < 1000:  # and its own spread is then a poor guide
+        events = min(events, row["particles"]) / 2
+    low, high = special.gammaincinv(events, [tail, 1 - tail]) / events
+    return low, high
 
 
 def rough_formulas(points: Sequence[Point]) -> list[str]:

@@ -4,10 +4,15 @@ import functools
 import math
 import os
 import timeit
+from contextlib import suppress
 
+from poreleak.errors import NoPrediction
 from poreleak.parameters import values
+from poreleak.problem.point import Point
 from poreleak.problem.run import Run, returns
 from poreleak.theory import refined
+from poreleak.theory.law import symbols
+from poreleak.theory.prediction import on_a_grid
 
 SHORT_SECONDS = 15
 MOST_THREADS = 16
@@ -18,19 +23,33 @@ SECONDS_A_HOP = {"lattice": 10e-9, "listed": 25e-9, "hybrid": 50e-9, "mesh": 120
 SECONDS_A_LISTED_PORE = 5e-5
 SECONDS_A_POINT = 0.1  # to schedule, fit and solve it
 SECONDS_A_FIGURE = 1.0
+SPREAD_PORES = 30
 AFTER_COMPILING = 1000  # a priority
+
+
+@functools.lru_cache(100_000)
+def _mean_time(point: Point) -> float:
+    """No formula knows of a neck. One hardly matters with many pores all over the wall."""
+    wall = point.wall
+    is_plain = point.count >= SPREAD_PORES and not (
+        point.pores.file or wall.exit_count or wall.porous_share < 0.3
+    )
+    if "grid" in wall.theories and not is_plain:
+        with suppress(NoPrediction):
+            return on_a_grid(point).mean_time
+    return refined.mean_time(*symbols(point)) if point.has_pores else 1000.0
 
 
 def hops(run: Run) -> float:
     """How many hops or steps a particle takes: a fit to counts, good to a factor of about two."""
     point = run.point
-    if not point.has_pores:
-        return 100 + 30 * point.wall.hops_in_unit_time
     nu, rho, r, channel = point.wall.nu, point.rho_actual, point.r_hat, point.channel
-    time, crowding = refined.mean_time(nu, rho, r, channel), (point.cluster_size or 1) ** 0.25
+    time, crowding = _mean_time(point), (point.cluster_size or 1) ** 0.25
     watched = min(1, (run.max_time or math.inf) / time)
     if run.method == "hybrid":  # steps follow the time spent within a step of the wall
         return 100 + 2.5 * nu * nu * time * crowding * watched / math.sqrt(2 * run.dt)
+    if not point.has_pores:
+        return 10 + (100 + time * point.wall.hops_in_unit_time) * watched
     spacing = r * math.sqrt(math.pi / rho)
     search = 30 + 6 * crowding * spacing / r / (1 + spacing) ** 0.3
     along_a_tube = 0.4 * time if nu == 2 and spacing > 2 else 0  # its wall keeps hops short
@@ -64,7 +83,7 @@ def threads(run: Run, attempt: int) -> int:
 
 
 def minutes(run: Run, granted_threads: int, attempt: int) -> int:
-    safety = SAFETY if run.point.wall.is_round else 4 * SAFETY  # a narrow neck cannot be foreseen
+    safety = SAFETY if run.point.wall.is_round else 2 * SAFETY  # a mesh's hops are less sure
     seconds = START_UP_SECONDS + safety * cpu_seconds(run) / granted_threads
     return math.ceil(seconds / 60) * attempt
 

@@ -45,6 +45,15 @@ class Measured(NamedTuple):
         return cls(fit, tally.median(), share)
 
 
+class Solved(NamedTuple):
+    """What the solver for a point's shape says of it."""
+
+    kappa: float | None = None
+    curve: list[list[float]] | None = None  # times, and the fraction still inside
+    error: float | None = None  # of the grid
+    doubt: str | None = None  # why the grid gives no rate
+
+
 def rate_by(theory: str, point: Point, pore_limit: int = MOST_PORES) -> float | None:
     try:
         return 1 / law_of(point, theory, pore_limit=pore_limit).mean_time
@@ -52,9 +61,10 @@ def rate_by(theory: str, point: Point, pore_limit: int = MOST_PORES) -> float | 
         return None
 
 
-def row_of(organelle: Organelle, run: Run, measured: Measured, kappa_exact: float | None) -> Row:
+def row_of(organelle: Organelle, run: Run, measured: Measured, solved: Solved) -> Row:
     fit, wall = measured.fit, run.point.wall
-    row = _in_units_of_r(run, fit, kappa_exact)
+    is_by_grid = "grid" in wall.theories
+    row = _in_units_of_r(run, fit, None if is_by_grid else solved.kappa)
     times = fit.mean_time, fit.mean_time_se, measured.median
     lab = columns.in_lab_units(
         organelle, fit.kappa, *times, None if wall.has_a_start else fit.kappa
@@ -65,7 +75,7 @@ def row_of(organelle: Organelle, run: Run, measured: Measured, kappa_exact: floa
     round_time = sphere.mean_time(run.point) if is_comparable else None
     row["time_over_sphere"] = round_time and fit.mean_time and fit.mean_time / round_time
     row |= {"mesh_file": organelle.given.get("mesh"), "where": organelle.given.get("where")}
-    row["share_exit"] = measured.share_exit
+    row |= {"share_exit": measured.share_exit, "kappa_grid": solved.kappa if is_by_grid else None}
     if not run.point.has_pores:
         row = columns.without_pores(row)
     conditions = _conditions(row).items()

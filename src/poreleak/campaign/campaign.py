@@ -2,6 +2,8 @@
 
 import json
 import shlex
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +58,16 @@ class Campaign:
     def store(self, cached: str, content: Any) -> None:
         with files.replacing(Path(self.path("cache", cached))) as partial:
             partial.write_text(json.dumps(content))
+
+    def remembered(self, cached: str, stamp: Any, compute: Callable[[], Any]) -> Any:
+        """Computed again only if the stamp has changed."""
+        with suppress(OSError, ValueError, KeyError):
+            if (stored := self.load(cached))["stamp"] == json.loads(json.dumps(stamp)):
+                return stored["value"]
+        value = compute()
+        with files.replacing(Path(self.path("cache", cached)), durable=False) as partial:
+            partial.write_text(json.dumps({"stamp": stamp, "value": value}))
+        return value
 
     def remake_command(self, name: str) -> str:
         table = self.table(name)

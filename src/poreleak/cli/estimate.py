@@ -29,6 +29,8 @@ _LINES = {
     "flux_per_s": ("steady flux (per s)", 1),
     "current_pa": ("current (pA)", 1),
     "permeability_um_per_s": ("permeability (µm/s)", 1),
+    "share_exit": ("by an exit (%)", 100),
+    "error": ("error at most (%)", 100),
 }
 _SHARES = {
     "share_wall": "reaching the wall",
@@ -40,7 +42,8 @@ _ADVICE = {
     "exact": "Trust exact: it is good to 1 part in 10⁴.",
     "refined": "Trust refined: it is within 1% here.",
     "model": "No theory is reliable here: take the model as a rough guide, and simulate.",
-    None: "This is rough: theory knows nothing of the shape. Simulate it.",
+    "grid": "Trust grid: it solves this very shape, and bounds its own error.",
+    None: "This is rough: no theory resolves the shape. Simulate it.",
 }
 
 
@@ -50,8 +53,8 @@ _ADVICE = {
 def estimate(as_json: bool, **options: Any) -> None:
     """Find a rate from the pores, or the pores from a measurement, by theory.
 
-    Give the number of pores, or a measurement, and it finds the rest: by the paper's model, the
-    refined formula and the exact solver. Give both, and --solve-for names what is to be found.
+    Give the number of pores, or a measurement, and it finds the rest. Give both, and --solve-for
+    names what is to be found.
 
     \b
     poreleak estimate --geometry vesicle --radius 5um --pore-radius 1nm \\
@@ -75,14 +78,14 @@ def _table(result: "Estimate", answers: dict[str, Any]) -> Iterator[str]:
         unit = f" ({key.kind.symbol})" if key.kind.symbol else ""
         lines = {unknown: (key.name.replace("_", " ") + unit, 1)} | lines
     elif result.decay:
-        unknown = "pore_count" if answers["model"]["pore_count"] else "rho"
+        unknown = "pore_count" if answers[result.best.theory]["pore_count"] else "rho"
     yield " " * 22 + "".join(f"{name:>13}" for name in answers)
     for name, (label, factor) in lines.items():
         ends = (
             {"_low": "  95% from", "_high": "  95% to"} if result.decay and name == unknown else {}
         )
         for suffix, text in ({"": label} | ends).items():
-            found = {theory: row and row[name + suffix] for theory, row in answers.items()}
+            found = {theory: row and row.get(name + suffix) for theory, row in answers.items()}
             if any(value is not None for value in found.values()):
                 # Only as many figures as each theory can stand behind.
                 cells = (
@@ -103,7 +106,8 @@ def _remarks(result: "Estimate", answers: dict[str, Any]) -> Iterator[str]:
     if row["half_life_s"] and (accuracy := best.half_life_accuracy):
         yield f"Its half-life, the time by which half have left, is good to {accuracy}."
     spent = (f"{100 * row[key]:.2g}% {text}" for key, text in _SHARES.items() if row[key] > 5e-5)
-    yield f"Of the mean time: {', '.join(spent).replace('1e+02', '100')}."
+    text = f"Of the mean time: {', '.join(spent).replace('1e+02', '100')}."
+    yield text.replace("a pore", "a way out") if row.get("share_exit") else text
     if factor := result.slowing_by_a_bath():
         yield f"With water beyond (--outside bath), escape would take {factor:.3g} times as long."
     if best.organelle.wall.name == "cylinder" and row["spacing"] > 2:

@@ -78,7 +78,9 @@ def simulate(
     tally = _simulate(run, count, out)
     limit = given.get("exact_pore_limit", keys.default("exact_pore_limit"))
     measured = summary.Measured.of(point, tally)
-    row = summary.row_of(organelle, run, measured, summary.rate_by("exact", point, limit))
+    row = summary.row_of(
+        organelle, run, measured, summary.Solved(summary.rate_by("exact", point, limit))
+    )
     if doubt := checks.far_from_exponential(row, measured.median):
         warn(doubt)
     if plot:

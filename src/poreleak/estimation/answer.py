@@ -2,13 +2,16 @@
 
 import functools
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from poreleak.lab import columns
 from poreleak.lab.organelle import Organelle
 from poreleak.theory import exact, model
 from poreleak.theory.law import Law, Symbols
-from poreleak.theory.prediction import closed_form, is_rough, law_of
+from poreleak.theory.prediction import closed_form, is_rough, law_of, on_a_grid
+
+if TYPE_CHECKING:
+    from poreleak.theory.grid.refining import Solution
 
 SHARES = ("share_wall", "share_search", "share_channel", "share_outside")
 
@@ -19,6 +22,7 @@ class Answer:
     organelle: Organelle
     rho: float  # of all the pores, open or not
     law: Law
+    solution: "Solution | None" = None  # on a grid
 
     @classmethod
     def by_formula(cls, theory: str, organelle: Organelle, rho: float | None = None) -> "Answer":
@@ -32,6 +36,13 @@ class Answer:
         law = law_of(organelle.ungated_point, "exact", organelle.open_fraction, pore_limit)
         return cls("exact", organelle, organelle.rho, law)
 
+    @classmethod
+    def by_grid(
+        cls, organelle: Organelle, tolerance: float | None, fraction: float = 1.0
+    ) -> "Answer":
+        solution = on_a_grid(organelle.ungated_point, fraction * organelle.open_fraction, tolerance)
+        return cls("grid", organelle, organelle.rho, solution.law, solution)
+
     @property
     def symbols(self) -> Symbols:
         return _symbols(self.organelle, self.rho)
@@ -41,7 +52,9 @@ class Answer:
         return self.theory == "model" and not is_rough(self.organelle.wall)
 
     @property
-    def kappa_hat(self) -> float:
+    def kappa_hat(self) -> float | None:
+        if not self.organelle.has_pores:
+            return None
         nu, _, r, channel = self.symbols
         return 1 / (self.law.mean_time * model.kappa_max(nu, r, channel))
 
@@ -72,6 +85,8 @@ class Answer:
 
     def time_behind(self, resistance: float) -> float:
         """What τ gains from a resistance in each pore."""
+        if self.solution:
+            return self.solution.time_behind(resistance)
         nu, rho, r, _ = self.symbols
         if self.is_the_papers:
             sigma = model.sigma(r)
@@ -82,19 +97,19 @@ class Answer:
         """Of τ. The outside's is all that a bath adds, and the search has what is left."""
         channel, time = self.organelle.channel, self.law.mean_time
         wall = self.organelle.wall.time_to_reach
-        outside = self.time_behind(channel.bath_resistance) + channel.bath_delay
-        inside = self.time_behind(channel.resistance) + channel.delay - outside
+        by_pores = self.solution.finest.share_by_pores if self.solution else 1
+        outside = self.time_behind(channel.bath_resistance) + by_pores * channel.bath_delay
+        inside = self.time_behind(channel.resistance) + by_pores * channel.delay - outside
         parts = wall, time - wall - inside - outside, inside, outside
-        return {name: max(part, 0) / time for name, part in zip(SHARES, parts, strict=True)}
+        whole = sum(max(part, 0) for part in parts) if self.solution else time
+        return {name: max(part, 0) / whole for name, part in zip(SHARES, parts, strict=True)}
 
     def described(self) -> dict[str, Any]:
         """The spacing is the side of the square of wall that each pore has."""
         organelle, (nu, _, r, channel) = self.organelle, self.symbols
-        lab, spacing = (
-            columns.described(organelle, self.rho),
-            (organelle.pore_area / self.rho) ** 0.5,
-        )
-        return {
+        lab = columns.described(organelle, self.rho)
+        spacing = (organelle.pore_area / self.rho) ** 0.5 if organelle.has_pores else 0.0
+        row = {
             "rho": self.rho / organelle.wall.rho_share,
             "pore_count": lab["total_pores"],
             "r_hat": organelle.pore.whole_r_hat,
@@ -107,6 +122,9 @@ class Answer:
             "slope": model.slope(nu, r, channel) if self.is_the_papers else None,
             **self.shares(),
         }
+        if self.solution:
+            row |= {"share_exit": self.solution.share_exit, "error": self.solution.error}
+        return row if organelle.has_pores else columns.without_pores(row)
 
 
 def _symbols(organelle: Organelle, rho: float) -> Symbols:

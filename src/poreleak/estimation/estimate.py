@@ -1,4 +1,4 @@
-"""Puts one question to all three theories."""
+"""Puts one question to every theory."""
 
 import math
 from collections.abc import Mapping
@@ -6,16 +6,19 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from poreleak.errors import NoPrediction, UserError, warn
+import numpy as np
+
+from poreleak.errors import NoPrediction, UserError, inform, warn
 from poreleak.estimation import inverse
 from poreleak.estimation.answer import Answer
 from poreleak.estimation.decay import Decay
+from poreleak.estimation.grid_search import GridSearch
 from poreleak.estimation.measurements import Measurement, Underspecified, measurement_of
+from poreleak.estimation.question import Question, measurement_in, needs_no_grid
 from poreleak.lab.organelle import Organelle
 from poreleak.parameters import keys
-from poreleak.parameters.given import Given
 from poreleak.theory import refined, rough
-from poreleak.theory.prediction import THEORIES, is_rough
+from poreleak.theory.prediction import THEORIES
 
 # Earlier releases took these without a word where they could not be used.
 _LENIENT = ("diffusivity", "length", "area")
@@ -39,48 +42,58 @@ class Estimate:
         self.found: dict[str, float] = {}  # the unknown, by each theory
         self.unknown: inverse.Unknown | None = None
         self.decay: Decay | None = None
-        self._limit = given.get("exact_pore_limit", keys.default("exact_pore_limit"))
-        self._described = given.only(keys.ORGANELLE)
+        self.curve: np.ndarray | None = None  # that was fitted to the decay
+        self.question, self._described = given.group(Question), given.only(keys.ORGANELLE)
+        self.theories = THEORIES[:-1] if needs_no_grid(given) else THEORIES
+        self._search: GridSearch | None = None
         if "decay" in given and "pores" not in given:
             self._described = self._described.without("columns")
 
-        if measured := _measurement_in(given):
+        measured = measurement_in(given)
+        if self.question.plot:
+            from poreleak.figures import style
+
+            inputs = given.only(("decay", "pores", "mesh", "cavity"))
+            style.check_target(Path(self.question.plot), list(inputs.values()))
+        if measured:
             self._inverse(measured)
         else:
             self._forward()
         self.best.organelle.name_unused(_LENIENT)
-        if "exact_pore_limit" in given and self.best.organelle.wall.name != "sphere":
-            raise UserError("exact_pore_limit: is not used: only a sphere has such a limit")
         self._judge()
+        if self.question.plot:
+            self._plot(Path(self.question.plot))
 
     @property
     def trusted(self) -> str | None:
-        if is_rough(self.best.organelle.wall):
-            return None
+        if "grid" in self.theories:
+            return None if "grid" in self.doubts else "grid"
         return self.best.theory
 
     @property
     def best(self) -> Answer:
-        reliable = (name for name in reversed(THEORIES) if name not in self.doubts)
-        return next(self.answers[n] for n in (*reliable, *THEORIES) if n in self.answers)
+        reliable = (name for name in reversed(self.theories) if name not in self.doubts)
+        return next(self.answers[n] for n in ("grid", *reliable, *THEORIES) if n in self.answers)
 
     def _forward(self) -> None:
         organelle = Organelle.of(self._described)
         _ = organelle.point  # that such pores can exist
-        for theory in THEORIES:
+        for theory in self.theories:
             try:
-                self.answers[theory] = (
-                    Answer.by_solver(organelle, self._limit)
-                    if theory == "exact"
-                    else Answer.by_formula(theory, organelle)
-                )
+                if theory == "grid":
+                    answer = Answer.by_grid(organelle, self.question.grid_tolerance)
+                elif theory == "exact":
+                    answer = Answer.by_solver(organelle, self.question.exact_pore_limit)
+                else:
+                    answer = Answer.by_formula(theory, organelle)
+                self.answers[theory] = answer
             except NoPrediction as error:
                 self.doubts[theory] = str(error)
         if not self.answers:
-            raise UserError(self.doubts["model"])
+            raise UserError(f"{self.doubts['grid']}; use poreleak simulate")
 
     def _inverse(self, key: str) -> None:
-        self.unknown = inverse.Unknown(self.given.get("solve_for", "pore_count"), self._described)
+        self.unknown = inverse.Unknown(self.question.solve_for, self._described)
         if key == "decay":
             from poreleak.readers.traces import decay_file
 
@@ -90,8 +103,10 @@ class Estimate:
         measured = measurement_of(key, self.decay or self.given[key], self._described)
         for theory, (value, answer) in self._solved(measured, self.doubts).items():
             self.found[theory], self.answers[theory] = value, answer
-        if not self.answers or (self.unknown.is_count and "model" not in self.answers):
-            raise UserError(self.doubts["model"])
+        if not self.answers or (
+            self.unknown.is_count and not self.answers.keys() & {"model", "grid"}
+        ):
+            raise UserError(self.doubts.get("grid") or self.doubts["model"])
         if self.decay:
             self._bound(self.decay, measured)
 
@@ -101,15 +116,26 @@ class Estimate:
         """For each theory that has an answer, the unknown's value and that answer."""
         assert self.unknown
         results, u = {}, None
-        for theory in THEORIES:
+        for theory in self.theories:
             try:
-                if theory != "exact":
+                if theory == "grid":
+                    self._search = self._search or GridSearch(
+                        self.unknown, self.question.grid_tolerance
+                    )
+                    u, answer = self._search.solved(measured, u)
+                elif theory != "model" and "grid" in self.theories:
+                    raise NoPrediction("it is for a sheet, cylinder or sphere")
+                elif theory == "model" and self._has_exits:
+                    raise NoPrediction("no formula knows of exits")
+                elif theory != "exact":
                     u = inverse.by_formula(theory, self.unknown, measured)
                     answer = self.unknown.by_formula(theory, u)
                 elif u is None:
                     raise NoPrediction(doubts["model"])
                 else:
-                    u, answer = inverse.by_solver(self.unknown, measured, u, self._limit)
+                    u, answer = inverse.by_solver(
+                        self.unknown, measured, u, self.question.exact_pore_limit
+                    )
                 results[theory] = self.unknown.value_at(u), answer
             except Underspecified:
                 raise
@@ -117,8 +143,12 @@ class Estimate:
                 doubts[theory] = str(error)
         return results
 
+    @property
+    def _has_exits(self) -> bool:
+        return "exit" in self.given or self.given.get("holes") == "open"
+
     def _bound(self, decay: Decay, measured: Measurement) -> None:
-        curve = decay.survival(self.best, decay.rate / decay.rate_for(self.best))
+        self.curve = curve = decay.survival(self.best, decay.rate / decay.rate_for(self.best))
         for message in decay.doubts(curve):
             warn(message)
         ends = [self._solved(measured._replace(value=rate), {}) for rate in decay.interval(curve)]
@@ -127,17 +157,42 @@ class Estimate:
                 self.bounds[theory] = [end[theory][1] for end in ends]
         if self.best.theory not in self.bounds:
             warn(f"{decay.file}: the interval reaches past what is possible, so none is given")
-        if "plot" in self.given:
-            from poreleak.figures import decays
 
-            target = Path(self.given["plot"])
-            if target.exists() and target.samefile(decay.file):
-                raise UserError(f"plot: {target} is the decay file; name a new file")
-            decays.draw(target, decay.file, decay.times, decay.signal, decay.fitted(curve))
+    def _plot(self, path: Path) -> None:
+        from poreleak.figures import answers
+
+        fit = None
+        if self.decay and self.curve is not None:
+            fit = answers.Fitted(
+                self.decay.file, self.decay.times, self.decay.signal, self.decay.fitted(self.curve)
+            )
+        answers.draw(path, self.best.organelle, self.best.solution, fit)
+
+    def _judge_the_grid(self) -> None:
+        if not (solution := self.best.solution):
+            warn(f"grid has no answer: {self.doubts['grid']}")
+            return warn(f"this is only rough: {rough.CAUTION}. Simulate it for the true rate")
+        if doubt := solution.doubt or solution.doubt_of_the_curve:
+            self.doubts["grid"] = doubt
+            warn(f"grid is not to be trusted: {doubt}. Use poreleak simulate")
+        elif solution.error > self.question.grid_tolerance:
+            inform(f"The grid's error is {solution.error:.1%}, and its budget allows no less.")
+        if self.unknown and self.unknown.is_count:
+            spread = "at random" if self.given.get("layout") == "random" else "evenly"
+            inform(f"The count assumes that the pores are spread {spread}; see layout.")
+        if (
+            self.unknown
+            and self._search
+            and self.unknown.stride * abs(self._search.slope) < 10 * solution.error
+        ):
+            warn(
+                f"the measurement depends so little on {self.unknown.key} that "
+                "the grid's error leaves it unsure"
+            )
 
     def _judge(self) -> None:
-        if is_rough(self.best.organelle.wall):
-            return warn(f"this is only rough: {rough.CAUTION}. Simulate it for the true rate")
+        if "grid" in self.theories:
+            return self._judge_the_grid()
         if answer := self.answers.get("refined"):
             organelle = answer.organelle
             try:
@@ -152,7 +207,7 @@ class Estimate:
             warn(f"{name} {problem}: {self.doubts[name]}")
 
     def described(self) -> dict[str, dict[str, Any] | None]:
-        return {name: self._row(name) if name in self.answers else None for name in THEORIES}
+        return {name: self._row(name) if name in self.answers else None for name in self.theories}
 
     def _row(self, theory: str) -> dict[str, Any]:
         row = self._columns(self.answers[theory])
@@ -177,7 +232,7 @@ class Estimate:
     def slowing_by_a_bath(self) -> float | None:
         """The factor by which τ would grow, while `outside` is left at its default."""
         answer = self.best
-        if "outside" in self.given or answer.rho == 1:
+        if "outside" in self.given or answer.rho in (0, 1):
             return None
         channel = Organelle.of(answer.organelle.given | {"outside": "bath"}).channel
         added = answer.time_behind(channel.bath_resistance) + channel.bath_delay
@@ -188,25 +243,3 @@ class Estimate:
         """Whether the solver had to take pores as open for a fraction of the time."""
         exact = self.answers.get("exact")
         return bool(exact and not math.isclose(exact.organelle.open_fraction, 1, rel_tol=1e-4))
-
-
-def _measurement_in(given: Given) -> str | None:
-    """Checks that the keys ask one question."""
-
-    def options(names: Any) -> str:
-        return ", ".join(keys.KEYS[name].option for name in names)
-
-    measured = list(given.only(keys.MEASUREMENTS))
-    if "solve_for" in given and not measured:
-        raise UserError(f"solve_for: is not used without {options(keys.MEASUREMENTS)}")
-    for key in given.only(("time_unit", "plot")):
-        if "decay" not in given:
-            raise UserError(f"{key}: is not used without --decay")
-    has_exit = "exit" in given or given.get("holes") == "open"
-    asked = measured if "solve_for" in given else [*given.only(keys.AMOUNTS), *measured]
-    if not (asked or has_exit):
-        raise UserError(f"give exactly one of {options((*keys.AMOUNTS, *keys.MEASUREMENTS))}")
-    if len(asked) > 1:
-        hint = ", or name the unknown with --solve-for" if len(measured) == 1 else ""
-        raise UserError(f"give only one of {options(asked)}{hint}")
-    return measured[0] if measured else None

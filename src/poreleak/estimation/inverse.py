@@ -37,8 +37,13 @@ class Unknown:
         low, high = keys.KEYS[self.key].search or (1e-30, 1)
         self._is_log = low > 0
         self.bounds = self._coordinate(low), self._coordinate(high)
+        self.stride = 2.0 if self._is_log else (high - low) / 30  # the longest step worth taking
         if self.is_count:
             self._base = Organelle.of(given)
+            if not self._base.has_pores:
+                raise UserError(
+                    "pore_radius: is missing; give it, or name another unknown with solve_for"
+                )
 
     def _coordinate(self, value: float) -> float:
         return math.log(value) if self._is_log else value
@@ -48,8 +53,34 @@ class Unknown:
 
     def organelle(self, u: float) -> Organelle:
         key, value = "rho" if self.is_count else self.key, self.value_at(min(u, self.bounds[1]))
+        if self.is_count:
+            value = min(value / self._base.wall.rho_share, 1)
         is_length = getattr(keys.KEYS[key].kind, "dimension", None) == LENGTH
         return Organelle.of(self._given | {key: Nanometres(value) if is_length else value})
+
+    def likely(self) -> float:
+        """A coordinate to start from, where no formula gives one."""
+        if self.is_count:
+            return math.log(10 * self._one_pore)
+        return self._coordinate(keys.read(self.key, keys.KEYS[self.key].example))
+
+    @property
+    def _one_pore(self) -> float:
+        """Its ρ, on a closed wall."""
+        return self._base.pore_area / (self._base.wall.area or 1)
+
+    def nearest_possible(self, u: float) -> float:
+        """For a count on a closed wall, that of whole pores."""
+        if not self.is_count:
+            return u
+        if (count := round(math.exp(u) / self._one_pore)) == 0:
+            raise NoPrediction("it would take less than one pore")
+        return math.log(count * self._one_pore)
+
+    def coarsely(self, u: float) -> Answer:
+        """A fraction of a pore is reached by scaling each one's conductance."""
+        whole = self.nearest_possible(max(u, math.log(self._one_pore))) if self.is_count else u
+        return Answer.by_grid(self.organelle(whole), None, math.exp(u - whole))
 
     def by_formula(self, theory: str, u: float) -> Answer:
         if self.is_count:
@@ -78,18 +109,24 @@ def by_formula(theory: str, unknown: Unknown, measured: Measurement) -> float:
     if len(crossings) == 0 and abs(sizes[nearest]) < 1e-12:
         return places[nearest]
     if len(crossings) == 0:
-        limit = measured.shown(measured.value * math.exp(sizes[nearest]))
-        at = f"at {unknown.value_at(places[nearest]):.3g} {keys.KEYS[unknown.key].kind.symbol}"
-        at = "with the whole membrane open" if unknown.is_count and nearest else at.strip()
-        raise NoPrediction(
-            f"{measured.key}: no {unknown.key} gives {measured.shown(measured.value)}; the "
-            f"{'most' if sizes[nearest] < 0 else 'least'} that is possible is {limit}, {at}"
-        )
+        raise beyond_reach(unknown, measured, places[nearest], sizes[nearest])
     roots = [optimize.brentq(miss, places[i], places[i + 1], xtol=1e-10) for i in crossings]
     if len(roots) > 1:
         found = values.listed(f"{unknown.value_at(root):.3g}" for root in roots)
         raise NoPrediction(f"solve_for: several values of {unknown.key} fit ({found})")
     return roots[0]
+
+
+def beyond_reach(unknown: Unknown, measured: Measurement, u: float, miss: float) -> NoPrediction:
+    """Given the coordinate that comes nearest."""
+    at = f"at {unknown.value_at(u):.3g} {keys.KEYS[unknown.key].kind.symbol}".strip()
+    if unknown.is_count:
+        at = "with the whole membrane open" if u >= 0 else f"at rho {unknown.value_at(u):.3g}"
+    return NoPrediction(
+        f"{measured.key}: no {unknown.key} gives {measured.shown(measured.value)}; the "
+        f"{'most' if miss < 0 else 'least'} that is possible is "
+        f"{measured.shown(measured.value * math.exp(miss))}, {at}"
+    )
 
 
 def _scanned(miss: Callable[[float], float], bounds: tuple[float, float]) -> dict[float, float]:

@@ -34,6 +34,8 @@ def measurement_of(key: str, value: Any, given: Given) -> Measurement:
         if isinstance(value, Decay):
             return value.rate_for(answer)
         result = answer.half_life_s if key == "half_life" else answer.rates[KEYS[key].column or key]
+        if result is None and key == "kappa_hat":
+            raise Underspecified("kappa_hat: is against a wall of pores, so it needs some")
         if result is None:
             raise Underspecified(f"{key}: needs concentration and {answer.organelle.size_keys} too")
         return result

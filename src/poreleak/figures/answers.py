@@ -1,27 +1,54 @@
-"""A measured decay, with its fit and the residuals."""
+"""What `estimate --plot` draws: a measured decay with its fit, and a shape's map of mean times."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from poreleak.errors import UserError
+from poreleak.errors import warn
 from poreleak.figures import style
-from poreleak.support import files
+from poreleak.lab.organelle import Organelle
+
+if TYPE_CHECKING:
+    from poreleak.theory.grid.refining import Solution
 
 
-def draw(path: Path, name: str, times: np.ndarray, signal: np.ndarray, fit: np.ndarray) -> None:
-    if (kind := path.suffix.lower().lstrip(".") or "png") not in ("png", "pdf", "svg"):
-        raise UserError(f"plot: {path} should end in .png, .pdf or .svg")
+class Fitted(NamedTuple):
+    name: str
+    times: np.ndarray
+    signal: np.ndarray
+    fit: np.ndarray
+
+
+def draw(
+    path: Path, organelle: Organelle, solution: "Solution | None", decay: Fitted | None
+) -> None:
+    if not (widths := [5.5] * bool(decay) + [7] * bool(solution)):
+        return warn(f"{path}: is not drawn, since the grid has no answer")
     with style.journal():
-        figure = Figure(figsize=(5.5, 4), layout="constrained")
-        top, bottom = figure.subplots(2, sharex=True, height_ratios=(3, 1))
-        top.plot(times, signal, ".", color="#999999", label="measured")
-        top.plot(times, fit, color=style.COLOURS[1], label="fit")
-        top.set(ylabel="signal", title=style.literal(Path(name).name))
-        top.legend()
-        bottom.axhline(0, color=style.COLOURS[1])
-        bottom.plot(times, signal - fit, ".", color="#999999")
-        bottom.set(xlabel="time (s)", ylabel="residual")
-        with files.replacing(path) as partial:
-            figure.savefig(partial, format=kind)
+        figure = Figure(figsize=(sum(widths), 4.6 if solution else 4), layout="constrained")
+        parts = figure.subfigures(1, len(widths), squeeze=False, width_ratios=widths)[0]
+        if decay:
+            _draw_decay(parts[0], decay)
+        if solution:
+            from poreleak.analysis import time_map
+            from poreleak.figures import time_maps
+
+            times = time_map.sampled(organelle.point, solution)
+            scales = organelle.radius_nm, organelle.seconds
+            time_maps.draw(
+                parts[-1], time_maps.panels(parts[-1], times), times, organelle.point, *scales
+            )
+        style.save_as(figure, path)
+
+
+def _draw_decay(figure: Any, decay: Fitted) -> None:
+    top, bottom = figure.subplots(2, sharex=True, height_ratios=(3, 1))
+    top.plot(decay.times, decay.signal, ".", color="#999999", label="measured")
+    top.plot(decay.times, decay.fit, color=style.COLOURS[1], label="fit")
+    top.set(ylabel="signal", title=style.literal(Path(decay.name).name))
+    top.legend()
+    bottom.axhline(0, color=style.COLOURS[1])
+    bottom.plot(decay.times, decay.signal - decay.fit, ".", color="#999999")
+    bottom.set(xlabel="time (s)", ylabel="residual")

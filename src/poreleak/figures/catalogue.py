@@ -76,6 +76,8 @@ def figures_for(cases: Cases, runs: dict[str, Run], paper: bool) -> list[Entry]:
     placed = [name for name, run in runs.items() if run.point.pores.has_shares]
     for name in (*measured, *spread([name for name in placed if name not in measured])):
         entries.append(Entry(f"pores_{name}", "pores", name, "Layouts", (name,)))
+    for name in spread([name for name, run in runs.items() if "grid" in run.point.wall.theories]):
+        entries.append(Entry(f"map_{name}", "map", name, "Times", (name,)))
     if paper:
         _check_covers_the_paper(runs)
         entries += [Entry(name, name, "", "The paper", tuple(runs)) for name in PAPER]

@@ -63,7 +63,12 @@ def _draw(axis: Any, row: Any, results: Results, unit: float) -> None:
     steps = "steps-post" if row.escaped < 1000 else "default"
     axis.plot(unit * np.array(times), inside, drawstyle=steps, **SIMULATED)
     if exact := results.exact[row.point]:
-        axis.plot(unit * np.array(exact[0]), exact[1], color=style.COLOURS[0], label="exact")
+        axis.plot(
+            unit * np.array(exact[0]),
+            exact[1],
+            color=style.COLOURS[0],
+            label="grid" if row.geometry in keys.MESHED else "exact",
+        )
     smooth = np.linspace(0, end, 50)
     axis.plot(unit * smooth, np.exp(-row.kappa_fit * smooth), **FITTED)
     axis.set_xlim(0, unit * end)

@@ -36,6 +36,19 @@ def _pores(results: Results, entry: Entry) -> Figure:
     return pore_maps.share_map(point, escapes)
 
 
+def _map(results: Results, entry: Entry) -> Figure:
+    from poreleak.analysis.time_map import TimeMap
+    from poreleak.figures import time_maps
+
+    if not (path := results.folder / "cache/grid" / f"{entry.subject}.npz").exists():
+        figure = Figure(figsize=(5, 0.6))
+        figure.text(0.5, 0.5, "The grid has no answer here.", ha="center", va="center")
+        return figure
+    row = results.rows_of(entry).iloc[0]
+    scales = [size if pd.notna(size) else None for size in (row.radius_nm, row.seconds)]
+    return time_maps.figure_of(TimeMap.load(path), results.runs[entry.subject].point, *scales)
+
+
 _BY_KIND: dict[str, Callable[[Results, Entry], Figure]] = {
     "rate": sweeps.rate,
     "current": sweeps.current,
@@ -45,6 +58,7 @@ _BY_KIND: dict[str, Callable[[Results, Entry], Figure]] = {
     "distributions": distributions.distributions,
     "layouts": layouts.layouts,
     "pores": _pores,
+    "map": _map,
     "model_error": deviations.model_error,
     "hybrid_error": deviations.hybrid_error,
     **{name: getattr(paper, name) for name in catalogue.PAPER},

@@ -10,6 +10,7 @@ from matplotlib.patches import Circle, Rectangle
 from poreleak.analysis.rates import Tally
 from poreleak.errors import collecting
 from poreleak.figures import shapes, style
+from poreleak.geometry.mesh import triangles
 from poreleak.geometry.mesh.wall import meshed
 from poreleak.lab import meshed as lab_meshed
 from poreleak.lab.frames import Frame
@@ -52,7 +53,7 @@ def name_axes(axis: Any, frame: Frame, view: list[int]) -> None:
 
 def draw_views(axes: list[Any], organelle: Organelle) -> list[Any]:
     wall, frame, point = meshed(organelle.wall), frame_of(organelle), organelle.point
-    corners, layers = shapes.coarser(wall.surface.mesh, 20_000).corners, shapes.layers_of(wall)
+    corners, layers = triangles.coarser(wall.surface.mesh, 20_000).corners, shapes.layers_of(wall)
     for axis, view in zip(axes, VIEWS, strict=False):
         seen = seen_from(frame, view)
         shapes.draw_wall(axis, seen(corners))

@@ -9,7 +9,6 @@ from matplotlib.patches import Patch
 
 from poreleak.figures import style
 from poreleak.geometry.mesh import starts, triangles
-from poreleak.geometry.mesh.triangles import Mesh
 from poreleak.geometry.mesh.wall import MeshWall
 from poreleak.parameters import values
 
@@ -31,8 +30,8 @@ def layers_of(wall: MeshWall) -> list[Layer]:
         if isinstance(start, starts.OnFaces):
             layers.append(Layer(name, START, start.swatch.corners))
         elif start:
-            dots = start.draw(MOST_DOTS, np.random.default_rng(0))
-            layers.append(Layer(name, START, dots=np.unique(dots, axis=0)))
+            dots = start.sample_of(MOST_DOTS)
+            layers.append(Layer(name, START, dots=dots))
     if wall.source.get("holes") != "open" and surface.cap.max() >= 0:
         layers.append(Layer("cap, which reflects", CAP, surface.whole.corners[surface.cap >= 0]))
     if route and route.exits:
@@ -41,19 +40,6 @@ def layers_of(wall: MeshWall) -> list[Layer]:
         name = values.listed(one.name for one in route.exits)[:60]
         layers.append(Layer(f"exit: {name}", EXIT, corners, dots))
     return layers
-
-
-def coarser(mesh: Mesh, most: int) -> Mesh:
-    """By joining the vertices in each cell of a grid."""
-    side = np.sqrt(2 * triangles.lengths(triangles.area_vectors(mesh.corners)).sum() / most)
-    while len(mesh.faces) > most:
-        cell = np.unique(mesh.vertices // side, axis=0, return_inverse=True)[1].ravel()
-        sums = np.column_stack([np.bincount(cell, x) for x in mesh.vertices.T])
-        faces = cell[mesh.faces]
-        mesh = Mesh(sums / np.bincount(cell)[:, None], faces[np.diff(np.sort(faces)).all(axis=1)])
-        side *= 1.3
-    used, faces = np.unique(mesh.faces, return_inverse=True)
-    return Mesh(mesh.vertices[used], faces.reshape(-1, 3))
 
 
 def draw_wall(axis: Any, corners: np.ndarray) -> None:

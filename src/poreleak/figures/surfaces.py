@@ -39,7 +39,7 @@ def _turned(points: np.ndarray) -> np.ndarray:
 
 def share_view(point: Point, escapes: np.ndarray) -> Figure:
     wall = meshed(point.wall)
-    mesh = shapes.coarser(wall.surface.mesh, 60_000)
+    mesh = triangles.coarser(wall.surface.mesh, 60_000)
     upright = Upright(mesh)
     centres = _turned(upright(point.pores.centres()[0]))
     figure = Figure(figsize=(6.5, 4.2), layout="constrained")
@@ -66,7 +66,7 @@ def share_view(point: Point, escapes: np.ndarray) -> Figure:
 def for_the_page(point: Point, escapes: np.ndarray) -> dict[str, Json]:
     """In whole thousandths, to keep the page small."""
     wall, centres = meshed(point.wall), point.pores.centres()[0]
-    mesh = shapes.coarser(wall.surface.mesh, 12_000)
+    mesh = triangles.coarser(wall.surface.mesh, 12_000)
     upright = Upright(mesh)
 
     def listed(points: np.ndarray) -> list[int]:
@@ -76,7 +76,7 @@ def for_the_page(point: Point, escapes: np.ndarray) -> dict[str, Json]:
         loose = Mesh(
             layer.corners.reshape(-1, 3), np.arange(layer.corners.size // 3).reshape(-1, 3)
         )
-        corners = listed(shapes.coarser(loose, 3000).corners)
+        corners = listed(triangles.coarser(loose, 3000).corners)
         return {
             "name": layer.name,
             "colour": layer.colour,

@@ -14,7 +14,7 @@ from poreleak.parameters.keys import KEYS, REGIONS
 
 MOST_SERIES = 2 * len(style.COLOURS)
 MOST_NAMES = 40
-_THEORIES = {"kappa_exact": "exact", "kappa_refined": "refined formula"}
+_THEORIES = {"kappa_exact": "exact", "kappa_refined": "refined formula", "kappa_grid": "grid"}
 
 
 def rate(results: Results, entry: Entry) -> Figure:
@@ -77,6 +77,7 @@ def _against(
 
 _THEORY_LOOKS: dict[str, Any] = {
     "exact": {"line": "-"},
+    "grid": {"line": "-"},
     "refined formula": {"line": ":"},
     "upper bound": {"marker": "v"},
 }

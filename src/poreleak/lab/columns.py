@@ -14,6 +14,7 @@ _AS_GIVEN = {key: KEYS[key].column for key in ORGANELLE if KEYS[key].column}
 _AS_GIVEN |= {"charge": "charge", "open_probability": "open_probability"}
 _ABOUT_PORES = {"rho", "rho_actual", "r_hat", "ell_hat", "layout", "pore_count", "total_pores"}
 _ABOUT_PORES |= {"pore_radius_nm", "channel_length_nm", "density_per_um2", *channel.DEFAULTS}
+_ABOUT_PORES |= {"spacing", "spacing_nm"}
 
 
 def described(organelle: Organelle, rho: float | None = None) -> dict[str, Any]:
@@ -67,7 +68,9 @@ def in_lab_units(
     rate, depth = kappa / seconds, organelle.radius_nm / 1000 / organelle.wall.nu
     flux = current = None
     if organelle.area and "concentration" in given and steady_rate is not None:
-        volume = organelle.area * depth * (organelle.radius_nm / 1000) ** 2
+        volume = (
+            organelle.wall.free_share * organelle.area * depth * (organelle.radius_nm / 1000) ** 2
+        )
         flux = steady_rate / seconds * given["concentration"] * PER_UM3_AT_1_MM * volume
         current = flux * given["charge"] * ELEMENTARY_CHARGE * 1e12 if "charge" in given else None
     return {

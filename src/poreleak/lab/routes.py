@@ -39,15 +39,14 @@ def routed(wall: MeshWall, given: RegionKeys, frame: Frame) -> MeshWall:
     for name, term in named:
         exits.append(_exit(name, term, frame))
     porous = _porous(wall, given.pores_in, absorbing, frame)
-    if given.start:
-        start: starts.Start | None = _start(given.start, absorbing, frame)
-    else:
-        start = _everywhere(absorbing, frame) if any(one.volume for one in exits) else None
+    free = _everywhere(absorbing, frame) if any(one.volume for one in exits) else None
+    start = _start(given.start, absorbing, frame) if given.start else free
+    share = min(3 * free.volume / wall.area, 1) if free else 1.0
     record: dict[str, Json] = dict(given.texts)
     if record and frame.part is None:  # a built shape's wall is the same at every size
         record["unit_nm"] = frame.unit_nm
-    route = Route(start, absorbing, exits, porous, record, _suffix(given.texts, record))
-    return dataclasses.replace(wall, route=route)
+    route = Route(start, absorbing, exits, share, porous, record, _suffix(given.texts, record))
+    return dataclasses.replace(wall, route=route, regions=str(record))
 
 
 def _suffix(texts: dict[str, str], record: dict[str, Json]) -> str:
@@ -107,7 +106,7 @@ def _porous(wall: MeshWall, text: str | None, absorbing: Region, frame: Frame) -
     return porous
 
 
-def _everywhere(absorbing: Region, frame: Frame) -> starts.Start:
+def _everywhere(absorbing: Region, frame: Frame) -> starts.InVolume:
     if not (start := starts.InVolume(frame.surface, None, absorbing)).volume:
         raise UserError(f"exit: holds the whole shape, so nothing can start. {frame.extent}")
     return start

@@ -168,6 +168,8 @@ GROUPS: dict[str, list[Key]] = {
     "The solver": [
         Key("exact_pore_limit", Whole(0, 2000), "2000", "solve spheres with up to this many pores",
             "500"),
+        Key("grid_tolerance", Number(1e-4, 0.03), "0.3%",
+            "on other shapes, refine the grid until its error is under this", "1%"),
     ],
     "A campaign": [
         Key("results", File(), "out", "the folder written to; its name may not hold braces",
@@ -193,7 +195,8 @@ GROUPS: dict[str, list[Key]] = {
         Key("solve_for", kinds.Text(), "pore_radius", "the unknown that the measurement decides",
             "pore_count"),
         Key("time_unit", kinds.Text(), "min", "of the decay file, if its header does not say"),
-        Key("plot", File(), "fit.png", "draw the decay, its fit and the residuals here"),
+        Key("plot", File(), "fit.png",
+            "draw the decay and its fit here, and a shape's map of mean times"),
     ],
 }
 # fmt: on

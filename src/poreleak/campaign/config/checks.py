@@ -11,7 +11,7 @@ from poreleak.errors import UserError, about
 from poreleak.parameters import keys, kinds, units, values
 
 MOST_POINTS = 100_000
-OWN = (*keys.SETTINGS, "exact_pore_limit", "results", "paper_figures")
+OWN = (*keys.SETTINGS, "exact_pore_limit", "grid_tolerance", "results", "paper_figures")
 TOP_LEVEL = ("grid", *OWN, *keys.ORGANELLE)  # there, an organelle's key serves every block
 IN_A_BLOCK = (*keys.ORGANELLE, "particles", "method", "dt", "max_time", "split_by")
 RANGE = ("from", "to", "points", "scale")

@@ -16,7 +16,7 @@ from poreleak.figures.catalogue import Entry
 from poreleak.support import files
 from poreleak.theory import limits
 
-REVISION = 3  # raise it when fits, columns or figures change: campaigns then make them again
+REVISION = 4  # raise it when fits, columns or figures change: campaigns then make them again
 
 
 def of_table(campaign: Campaign, name: str) -> list[Any]:
@@ -30,7 +30,14 @@ def of_table(campaign: Campaign, name: str) -> list[Any]:
 def of_stage(campaign: Campaign, stage: str) -> str:
     if stage == "solve":
         points = [run.point.parameters() for run in campaign.runs.values()]
-        return _digest([list(campaign.runs), points, _solver(campaign)])
+        return _digest(
+            [
+                list(campaign.runs),
+                [f.name for f in campaign.figures if f.kind == "map"],
+                points,
+                _solver(campaign),
+            ]
+        )
     if stage == "fit":
         return _digest([of_table(campaign, name) for name in campaign.runs])
     return _digest([_rows(campaign, campaign.runs), campaign.skipped])
@@ -46,8 +53,9 @@ def _rows(campaign: Campaign, names: Iterable[str]) -> list[Any]:
     return [tables, described, _solver(campaign)]
 
 
-def _solver(campaign: Campaign) -> list[int]:
-    return [REVISION, limits.REVISION, campaign.config["exact_pore_limit"]]
+def _solver(campaign: Campaign) -> list[float]:
+    settings = (campaign.config[key] for key in ("exact_pore_limit", "grid_tolerance"))
+    return [REVISION, limits.REVISION, *settings]
 
 
 def _digest(content: Any) -> str:

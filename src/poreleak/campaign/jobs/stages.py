@@ -5,13 +5,9 @@ point's result under cache/, and redo only those that have changed.
 """
 
 import dataclasses
-import functools
-import json
 import pickle
 import sys
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -23,14 +19,10 @@ from poreleak.campaign.campaign import Campaign
 from poreleak.campaign.config.grid import Skipped
 from poreleak.campaign.folder import stamps
 from poreleak.campaign.folder.plan import Plan
-from poreleak.errors import NoPrediction, UserError
-from poreleak.figures import catalogue
+from poreleak.campaign.jobs.solving import solve
+from poreleak.errors import UserError
 from poreleak.parameters.given import Json
-from poreleak.problem.point import Point
-from poreleak.support import files
 from poreleak.support.console import Note, logging_to, reporting
-from poreleak.theory import exact, limits
-from poreleak.theory.prediction import law_of, predict
 
 
 def execute(stage: str, plan: Plan, threads: int) -> None:
@@ -79,45 +71,7 @@ def _fit_one(campaign: Campaign, name: str) -> Any:
             "escapes": tally.by_pore.tolist(),
         }
 
-    return _remembered(campaign, f"fits/{name}.json", stamps.of_table(campaign, name), compute)
-
-
-def solve(campaign: Campaign, threads: int, note: Note) -> None:
-    plotted = catalogue.with_distributions(campaign.runs)
-    results = {}
-    for name, run in campaign.runs.items():
-        point = run.point
-        if point.geometry == "sphere" and point.count > campaign.config["exact_pore_limit"]:
-            results[name] = {"kappa": None, "curve": None}
-            continue
-        stamp = [limits.REVISION, point.parameters()]
-        remembered = functools.partial(_remembered, campaign, stamp=stamp)
-        rate = functools.partial(_exact_rate, point, note)
-        kappa, curve = remembered(f"exact/{point.name}.json", compute=rate), None
-        if kappa and name in plotted:
-            survival = functools.partial(_curve, point, kappa)
-            curve = remembered(f"exact/{point.name}.curve.json", compute=survival)
-        results[name] = {"kappa": kappa, "curve": curve}
-    campaign.store("exact.json", results)
-
-
-def _exact_rate(point: Point, note: Note) -> float | None:
-    try:
-        kappa = 1 / law_of(point, "exact").mean_time
-    except NoPrediction as error:
-        note(f"{point.name}: no exact value: {error}")
-        return None
-    note(f"{point.name}: solved")
-    return kappa
-
-
-def _curve(point: Point, kappa: float) -> list[list[float]] | None:
-    times = np.linspace(0, 10 / kappa, 101)
-    if not exact.has_exact_curve(point):
-        return None
-    with suppress(NoPrediction):
-        return [times.tolist(), predict(point, "exact").survival(times).tolist()]
-    return None
+    return campaign.remembered(f"fits/{name}.json", stamps.of_table(campaign, name), compute)
 
 
 def aggregate(campaign: Campaign, threads: int, note: Note) -> None:
@@ -125,15 +79,17 @@ def aggregate(campaign: Campaign, threads: int, note: Note) -> None:
         fit(campaign, threads, note)  # Snakemake was told to pass over it
     if not stamps.holds(campaign, "solve", stamps.of_stage(campaign, "solve")):
         solve(campaign, threads, note)
-    fits, solved = campaign.load("fits.json"), campaign.load("exact.json")
+    fits = campaign.load("fits.json")
+    solved = {name: summary.Solved(**found) for name, found in campaign.load("exact.json").items()}
     rows = []
     for organelle, name in campaign.cases:
         measured = summary.Measured(Fit(**fits[name]["fit"]), *fits[name]["beside"])
-        rows.append(summary.row_of(organelle, campaign.runs[name], measured, solved[name]["kappa"]))
+        rows.append(summary.row_of(organelle, campaign.runs[name], measured, solved[name]))
     rows = summary.aligned(rows)
     points = [run.point for run in campaign.runs.values()]
     one_a_point = list({row["point"]: row for row in rows}.values())
     findings = checks.disagreements(one_a_point) + checks.rough_formulas(points)
+    findings += checks.against_the_grid(one_a_point, solved)
     for row in one_a_point:
         if doubt := checks.far_from_exponential(row, fits[row["point"]]["beside"][0]):
             findings.append(f"{row['point']}: {doubt}")
@@ -147,16 +103,6 @@ def aggregate(campaign: Campaign, threads: int, note: Note) -> None:
     summary.write_csv(Path(campaign.path("skipped.csv")), Skipped._fields, skipped)
     summary.write_html(Path(campaign.path("cache", "summary.html")), rows)
     note(f"summarised {len(rows)} points")
-
-
-def _remembered(campaign: Campaign, file: str, stamp: Any, compute: Callable[[], Any]) -> Any:
-    with suppress(OSError, ValueError, KeyError):
-        if (stored := campaign.load(file))["stamp"] == json.loads(json.dumps(stamp)):
-            return stored["value"]
-    value = compute()
-    with files.replacing(Path(campaign.path("cache", file)), durable=False) as partial:
-        partial.write_text(json.dumps({"stamp": stamp, "value": value}))
-    return value
 
 
 if __name__ == "__main__":
