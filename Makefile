@@ -5,7 +5,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 
 .PHONY: run install paper test test-deep test-faults test-slurm test-install lint validate exact-table
-.PHONY: bench install-smoldyn keys drawings
+.PHONY: bench install-smoldyn install-tetrahedra keys drawings
 
 run: $(INSTALLED)
 	@$(BIN)/poreleak run $(ARGS)
@@ -59,6 +59,11 @@ SMOLDYN_PYTHON ?= python3.10
 install-smoldyn:
 	$(SMOLDYN_PYTHON) -m venv .venv-smoldyn
 	.venv-smoldyn/bin/python -m pip install --quiet smoldyn==2.76
+
+# Optional: with it, `make bench` compares the grid against finite elements on tetrahedra.
+install-tetrahedra:
+	$(PYTHON) -m venv .venv-tetrahedra
+	.venv-tetrahedra/bin/python -m pip install --quiet ngsolve==6.2.2608 scipy tetgen==0.8.4
 
 keys: $(INSTALLED)
 	$(BIN)/python -m poreleak.campaign.config.schema

@@ -9,6 +9,7 @@ import numba
 from benchmarks import (
     alternatives,
     campaigns,
+    grid,
     jobs,
     kernel,
     meshes,
@@ -26,6 +27,7 @@ SECTIONS = {
     "scale": scale.main,
     "files": pore_files.main,
     "meshes": meshes.main,
+    "grid": grid.main,
     "smoldyn-mesh": smoldyn_mesh.main,
     "alternatives": alternatives.main,
 }
