@@ -111,12 +111,11 @@ class System:
             known[key] = pyamg.smoothed_aggregation_solver(
                 matrix,
                 strength=("symmetric", {"theta": 0.0}),
-                # Other weightings draw random numbers, and this one is slow on coarser levels.
-                smooth=[("jacobi", {"weighting": "local", "omega": 1.8}), None],
+                smooth=("jacobi", {"weighting": "local", "omega": 1.8}),  # with no random numbers
                 presmoother=("gauss_seidel", {"sweep": "forward"}),
                 postsmoother=("gauss_seidel", {"sweep": "backward"}),
                 improve_candidates=None,
-                max_coarse=1500,
+                max_coarse=400,
                 coarse_solver="splu",
             ).aspreconditioner()
         return known[key]
