@@ -8,7 +8,7 @@ from collections import deque
 from benchmarks.report import at_least, at_most, label, row, table
 from benchmarks.scalar_walk import scalar_engine
 from benchmarks.timing import best_of, costs
-from poreleak import Point
+from poreleak import Organelle, Point
 from poreleak.problem.run import Run
 from poreleak.simulation.engine import Engine
 
@@ -18,6 +18,7 @@ COST = "hops", "ns a hop", "µs a particle"
 
 
 def main():
+    binding()
     against_hybrid()
     other_shapes()
     vectors_and_threads()
@@ -108,3 +109,13 @@ def sparse_pores():
 if __name__ == "__main__":
     against_hybrid()
     other_shapes()
+
+
+def binding():
+    given = {"radius": "1um", "pore_count": 20, "pore_radius": "50nm", "diffusivity": "1um^2/s"}
+    rates = "1/s", "1e9/s"
+    cases = [{}, *({"bound_fraction": 0.8, "unbinding_rate": rate} for rate in rates)]
+    free, *bound = costs([Run(Organelle("sphere", **given, **case).point) for case in cases])
+    table("Binding", "unbinding rate", "time over that with none", "must")
+    for rate, cost in zip(rates, bound, strict=True):
+        row(rate, cost.us / free.us, at_most("binding", cost.us / free.us, 1.1))

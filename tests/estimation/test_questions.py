@@ -77,6 +77,6 @@ def test_the_shares_say_what_holds_the_molecule_back():
     shares = rows.filter(like="share_")
     assert list(shares.sum(axis=1)) == approx([1, 1, 1])
     parts = np.diff(
-        [0, 1 / 3, 0.8757633, 1.877013, 2.66437]
-    )  # open, thin, with a channel, in a bath
+        [0, 1 / 3, 0.8757633, 1.877013, 2.66437, 2.66437]
+    )  # open, thin, with a channel, in a bath, and nothing bound
     assert list(shares.loc["exact"]) == approx(parts / 2.66437, rel=1e-4)

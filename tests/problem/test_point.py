@@ -68,13 +68,20 @@ def test_points_that_cannot_exist(values, options):
         (("sheet", 0.1, 0.6), "r_hat: 0.6 is out of range"),
         (("sheet", 0.1, 0.1, 11), "ell_hat: 11 is out of range"),
         (("sheet", True, 0.1), "rho: expected a number"),
-        (("sheet", 1e-8, 0.1), "past the limit of 1000 R"),
-        (("sphere", 0.5, 1e-4), "past the limit of 10,000,000"),
     ],
 )
 def test_bad_values_name_their_key(values, message):
     with pytest.raises(ValueError, match=message):
         Point(*values)
+
+
+@pytest.mark.parametrize(
+    ("values", "limit"), [(("sheet", 1e-8, 0.1), "1000 R"), (("sphere", 0.5, 1e-4), "10,000,000")]
+)
+def test_limits_that_only_a_simulation_has(values, limit):
+    point = Point(*values)
+    with pytest.raises(ValueError, match=f"past the limit of {limit}"):
+        Run(point)
 
 
 def test_the_limits_themselves_are_allowed():

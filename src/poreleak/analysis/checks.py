@@ -82,8 +82,10 @@ def rough_formulas(points: Sequence[Point]) -> list[str]:
 
 
 def far_from_exponential(row: Row, median: float | None) -> str | None:
-    """From a start near an exit, most leave at once and a few take long."""
-    if not ("start" in row or row["share_exit"]) or not (median and row["mean_time"]):
+    """From a start near an exit, or with slow binding, some leave at once and others take long."""
+    if not ("start" in row or row["share_exit"] or row["unbinding_rate_per_s"]) or not (
+        median and row["mean_time"]
+    ):
         return None
     ratio, noise = median / (math.log(2) * row["mean_time"]), 5 / math.sqrt(row["particles"])
     if abs(math.log(ratio)) < 0.2 + noise:

@@ -99,6 +99,15 @@ class Tally:
 
         return guess * math.exp(optimize.minimize_scalar(misfit, bracket=(0, 0.1)).x)
 
+    def escaped_within(self, lifetime: float) -> float | None:
+        """The mean of exp(−T/lifetime), unless those still inside could add to it."""
+        used, waiting = self.bin_counts > 0, self.particles - self.bin_counts.sum()
+        counts = self.bin_counts[used]
+        share = float(counts @ np.exp(-self.bin_times[used] / counts / lifetime) / self.particles)
+        watched = (self.time - self.bin_times.sum()) / max(waiting, 1)
+        is_open = waiting / self.particles * math.exp(-watched / lifetime) > 1e-3 * share
+        return None if is_open else share
+
     def median(self) -> float | None:
         """The time by which half have left, if they have. It is interpolated in its bin."""
         left = self.bin_counts.cumsum()

@@ -20,10 +20,9 @@ from poreleak.parameters.values import shown
 from poreleak.problem.point import Point
 from poreleak.problem.run import Run
 from poreleak.support import files
-from poreleak.theory import model
 from poreleak.theory.law import symbols
 from poreleak.theory.limits import MOST_PORES
-from poreleak.theory.prediction import is_rough, law_of
+from poreleak.theory.prediction import fastest_rate, is_rough, law_of
 
 Row = dict[str, Any]
 _WHOLE = ("particles", "escaped", "layout_seed", "cluster_size", "pore_count")
@@ -36,13 +35,15 @@ class Measured(NamedTuple):
     fit: Fit
     median: float | None = None
     share_exit: float | None = None
+    escaped_within: tuple[tuple[float, float | None], ...] = ()  # by lifetime
 
     @classmethod
-    def of(cls, point: Point, tally: Tally) -> "Measured":
+    def of(cls, point: Point, tally: Tally, lifetimes: Iterable[float | None]) -> "Measured":
         fit = tally.fit()
         has_shares = point.wall.exit_count and fit.escaped
         share = float(tally.by_pore[point.count :].sum() / fit.escaped) if has_shares else None
-        return cls(fit, tally.median(), share)
+        escaped = tuple((time, tally.escaped_within(time)) for time in filter(None, lifetimes))
+        return cls(fit, tally.median(), share, escaped)
 
 
 class Solved(NamedTuple):
@@ -66,20 +67,31 @@ def row_of(organelle: Organelle, run: Run, measured: Measured, solved: Solved) -
     is_by_grid = "grid" in wall.theories
     row = _in_units_of_r(run, fit, None if is_by_grid else solved.kappa)
     times = fit.mean_time, fit.mean_time_se, measured.median
-    lab = columns.in_lab_units(
-        organelle, fit.kappa, *times, None if wall.has_a_start else fit.kappa
-    )
+    lab = columns.in_lab_units(organelle, fit.kappa, *times, _steady_rate(run.point, fit.kappa))
     row |= {key: lab.pop(key) for key in ("kappa_per_s", "permeability_um_per_s") if key in lab}
     row |= columns.described(organelle) | lab
     is_comparable = is_rough(wall) and not (wall.exit_count or wall.has_a_start)
     round_time = sphere.mean_time(run.point) if is_comparable else None
+    round_time = round_time and run.point.binding.mean_time(round_time)
     row["time_over_sphere"] = round_time and fit.mean_time and fit.mean_time / round_time
     row |= {"mesh_file": organelle.given.get("mesh"), "where": organelle.given.get("where")}
     row |= {"share_exit": measured.share_exit, "kappa_grid": solved.kappa if is_by_grid else None}
+    row["escaped_fraction"] = dict(measured.escaped_within).get(organelle.lifetime or 0)
     if not run.point.has_pores:
         row = columns.without_pores(row)
     conditions = _conditions(row).items()
     return row | {name: _as_typed(value) for name, value in conditions if name not in row}
+
+
+def _steady_rate(point: Point, kappa: float) -> float | None:
+    """That of free molecules which start everywhere, if this walk tells it."""
+    if point.wall.has_a_start:
+        return None
+    if not (point.binding.fraction and kappa):
+        return kappa
+    free = point.binding.free_time(1 / kappa)
+    is_lost_in_noise = free < 0.2 * (1 - point.binding.fraction) / kappa
+    return None if is_lost_in_noise else 1 / free
 
 
 def _conditions(row: Row) -> dict[str, str]:
@@ -110,7 +122,7 @@ def aligned(rows: Sequence[Row]) -> list[Row]:
 def _in_units_of_r(run: Run, fit: Fit, kappa_exact: float | None) -> Row:
     point, pores = run.point, run.point.pores.file
     nu, rho, r, channel = symbols(point)
-    fastest = None if is_rough(point.wall) else model.kappa_max(nu, r, channel)
+    fastest = None if is_rough(point.wall) else fastest_rate(nu, r, channel, point.binding)
     modelled = rate_by("model", point)
     is_even = not point.pores.is_listed
     return {

@@ -39,7 +39,7 @@ def sampled(point: Point, solution: "Solution") -> TimeMap:
     surface, exits = wall.surface, wall.route.absorbing.bulk if wall.route else None
 
     def times_at(points: np.ndarray, inward: np.ndarray | float = 0.0) -> np.ndarray:
-        times = solution.times_at(points, inward)
+        times = point.binding.mean_time(solution.times_at(points, inward))
         return np.where(exits.holds(points), 0, times) if exits else times
 
     longest = 3 * np.sqrt(surface.areas.sum() / FACES)

@@ -23,6 +23,10 @@ class Campaign:
         self.results = self.config.results
         self.main_method = self.config["method"], self.config["dt"]
         self.with_shares = {n: run for n, run in self.runs.items() if run.point.pores.has_shares}
+        self.lifetimes: dict[str, list[float]] = {}  # at which each run's rows ask what escaped
+        for organelle, name in self.cases:
+            if organelle.lifetime:
+                self.lifetimes.setdefault(name, []).append(organelle.lifetime)
         self.figures = catalogue.figures_for(self.cases, self.runs, self.config["paper_figures"])
 
     def run(self, name: str) -> Run:

@@ -29,6 +29,7 @@ _LINES = {
     "flux_per_s": ("steady flux (per s)", 1),
     "current_pa": ("current (pA)", 1),
     "permeability_um_per_s": ("permeability (µm/s)", 1),
+    "escaped_fraction": ("escaped in time (%)", 100),
     "share_exit": ("by an exit (%)", 100),
     "error": ("error at most (%)", 100),
 }
@@ -37,6 +38,7 @@ _SHARES = {
     "share_search": "finding a pore",
     "share_channel": "in the channel",
     "share_outside": "getting away outside",
+    "share_bound": "bound",
 }
 _ADVICE = {
     "exact": "Trust exact: it is good to 1 part in 10⁴.",
@@ -108,6 +110,8 @@ def _remarks(result: "Estimate", answers: dict[str, Any]) -> Iterator[str]:
     spent = (f"{100 * row[key]:.2g}% {text}" for key, text in _SHARES.items() if row[key] > 5e-5)
     text = f"Of the mean time: {', '.join(spent).replace('1e+02', '100')}."
     yield text.replace("a pore", "a way out") if row.get("share_exit") else text
+    if best.organelle.phi:
+        yield "The half-life is that of the way to equilibrium; the rate is that of a first escape."
     if factor := result.slowing_by_a_bath():
         yield f"With water beyond (--outside bath), escape would take {factor:.3g} times as long."
     if best.organelle.wall.name == "cylinder" and row["spacing"] > 2:

@@ -77,7 +77,7 @@ def simulate(
 
     tally = _simulate(run, count, out)
     limit = given.get("exact_pore_limit", keys.default("exact_pore_limit"))
-    measured = summary.Measured.of(point, tally)
+    measured = summary.Measured.of(point, tally, [organelle.lifetime])
     row = summary.row_of(
         organelle, run, measured, summary.Solved(summary.rate_by("exact", point, limit))
     )

@@ -4,11 +4,13 @@ import functools
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from poreleak.lab import columns
 from poreleak.lab.organelle import Organelle
-from poreleak.theory import exact, model
+from poreleak.theory import exact, model, on_the_way
 from poreleak.theory.law import Law, Symbols
-from poreleak.theory.prediction import closed_form, is_rough, law_of, on_a_grid
+from poreleak.theory.prediction import closed_form, fastest_rate, free_law_of, is_rough, on_a_grid
 
 if TYPE_CHECKING:
     from poreleak.theory.grid.refining import Solution
@@ -21,7 +23,7 @@ class Answer:
     theory: str
     organelle: Organelle
     rho: float  # of all the pores, open or not
-    law: Law
+    free: Law  # of molecules that never bind
     solution: "Solution | None" = None  # on a grid
 
     @classmethod
@@ -33,7 +35,7 @@ class Answer:
 
     @classmethod
     def by_solver(cls, organelle: Organelle, pore_limit: int) -> "Answer":
-        law = law_of(organelle.ungated_point, "exact", organelle.open_fraction, pore_limit)
+        law = free_law_of(organelle.ungated_point, "exact", organelle.open_fraction, pore_limit)
         return cls("exact", organelle, organelle.rho, law)
 
     @classmethod
@@ -42,6 +44,24 @@ class Answer:
     ) -> "Answer":
         solution = on_a_grid(organelle.ungated_point, fraction * organelle.open_fraction, tolerance)
         return cls("grid", organelle, organelle.rho, solution.law, solution)
+
+    @functools.cached_property
+    def law(self) -> Law:
+        """Of a first escape."""
+        return on_the_way.with_binding(self.free, self.organelle.binding)
+
+    @functools.cached_property
+    def observed(self) -> Law:
+        """What a half-life or a decay measures."""
+        if phi := self.organelle.phi:
+            return on_the_way.toward_equilibrium(self.free, self.organelle.binding, phi)
+        return self.law
+
+    @property
+    def escaped_fraction(self) -> float | None:
+        if lifetime := self.organelle.lifetime:
+            return float(np.clip(np.real(self.law.transform(np.array([1 / lifetime]))[0]), 0, 1))
+        return None
 
     @property
     def symbols(self) -> Symbols:
@@ -56,7 +76,7 @@ class Answer:
         if not self.organelle.has_pores:
             return None
         nu, _, r, channel = self.symbols
-        return 1 / (self.law.mean_time * model.kappa_max(nu, r, channel))
+        return 1 / (self.law.mean_time * fastest_rate(nu, r, channel, self.organelle.binding))
 
     @functools.cached_property
     def rates(self) -> dict[str, Any]:
@@ -74,7 +94,7 @@ class Answer:
 
     @property
     def half_life_s(self) -> float | None:
-        return self.organelle.seconds and self.organelle.seconds * self.law.half_life
+        return self.organelle.seconds and self.organelle.seconds * self.observed.half_life
 
     @property
     def half_life_accuracy(self) -> str | None:
@@ -95,14 +115,18 @@ class Answer:
 
     def shares(self) -> dict[str, float]:
         """Of τ. The outside's is all that a bath adds, and the search has what is left."""
-        channel, time = self.organelle.channel, self.law.mean_time
+        channel, time = self.organelle.channel, self.free.mean_time
         wall = self.organelle.wall.time_to_reach
         by_pores = self.solution.finest.share_by_pores if self.solution else 1
         outside = self.time_behind(channel.bath_resistance) + by_pores * channel.bath_delay
         inside = self.time_behind(channel.resistance) + by_pores * channel.delay - outside
         parts = wall, time - wall - inside - outside, inside, outside
         whole = sum(max(part, 0) for part in parts) if self.solution else time
-        return {name: max(part, 0) / whole for name, part in zip(SHARES, parts, strict=True)}
+        free = time / self.law.mean_time
+        shares = {
+            name: free * max(part, 0) / whole for name, part in zip(SHARES, parts, strict=True)
+        }
+        return shares | {"share_bound": 1 - free}
 
     def described(self) -> dict[str, Any]:
         """The spacing is the side of the square of wall that each pore has."""
@@ -121,6 +145,7 @@ class Answer:
             "half_life_s": self.half_life_s,
             "slope": model.slope(nu, r, channel) if self.is_the_papers else None,
             **self.shares(),
+            "escaped_fraction": self.escaped_fraction,
         }
         if self.solution:
             row |= {"share_exit": self.solution.share_exit, "error": self.solution.error}

@@ -5,7 +5,7 @@ would find in its own survival curve, sampled at the same times.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import optimize, stats
@@ -13,15 +13,17 @@ from scipy.interpolate import CubicSpline
 
 from poreleak.errors import UserError
 from poreleak.estimation.answer import Answer
+from poreleak.estimation.two_phases import TwoPhases, parameter_for
 
 FALSE_ALARM = 1e-4  # the chance of a warning that a good curve does not fit
 NEGLIGIBLE = 1e-3  # a misfit, over the amplitude
 
 
 class Decay:
-    def __init__(self, file: str, times: np.ndarray, signal: np.ndarray) -> None:
+    def __init__(self, file: str, times: np.ndarray, signal: np.ndarray, unknown: str = "") -> None:
         """Times are in seconds, in order, and count from when the pores opened."""
         self.file, self.times, self.signal = file, times, signal
+        self._parameter = parameter_for(unknown)
         if np.ptp(signal) <= 1e-12 * np.abs(signal).max():
             raise UserError(f"{file}: its signal never changes, so it has no rate")
         self.rate = _fitted_rate(times, signal)
@@ -54,13 +56,31 @@ class Decay:
         times = self.times * speed / answer.organelle.seconds
         later = times > 0
         nodes = np.geomspace(max(times[later][0], 1e-4 * times[-1]), times[-1], 120)
-        curve = CubicSpline(np.log(nodes), answer.law.survival(nodes))
+        curve = CubicSpline(np.log(nodes), answer.observed.survival(nodes))
         return np.where(later, curve(np.log(times.clip(nodes[0]))), 1.0)
 
     def rate_for(self, answer: Answer) -> float:
-        kappa = answer.rates["kappa_per_s"]
+        if answer.organelle.binding.is_slow:
+            return self.rate * self._lead(answer)
+        kappa = answer.rates["kappa_per_s"] * (1 + answer.organelle.phi)
         speed = float(np.clip(kappa, self.rate / 20, 2 * self.rate)) / kappa  # or no curve is seen
         return _fitted_rate(self.times, self.survival(answer, speed)) / speed
+
+    def _lead(self, answer: Answer) -> float:
+        """The parameter of two phases that fits the theory's curve, over that for the record."""
+        phases = TwoPhases.like(answer)
+        own, measured = getattr(phases, self._parameter), self._best(phases, self.signal)
+        if 0.05 < own / measured < 20:
+            own = self._best(phases, self.survival(answer))
+        return float(own / measured)
+
+    def _best(self, phases: TwoPhases, signal: np.ndarray) -> float:
+        def misfit(log_value: float) -> float:
+            curve = phases._replace(**{self._parameter: math.exp(log_value)}).curve(self.times)
+            return float(np.square(signal - _projected(signal, curve / curve[-1])).sum())
+
+        middle = 1 if self._parameter == "odds" else self.rate
+        return _least(misfit, middle * np.geomspace(1e-4, 1e4, 60))
 
     def doubts(self, curve: np.ndarray) -> Iterator[str]:
         """Given the curve of the theory that was fitted."""
@@ -108,7 +128,12 @@ def _fitted_rate(times: np.ndarray, signal: np.ndarray) -> float:
         curve -= curve.mean()
         return float(np.square(signal - curve * (curve @ signal) / (curve @ curve)).sum())
 
-    trials = np.log(np.geomspace(0.01 / times[-1], 5 / times[times > 0][0], 40))
+    return _least(misfit, np.geomspace(0.01 / times[-1], 5 / times[times > 0][0], 40))
+
+
+def _least(misfit: Callable[[float], float], values: np.ndarray) -> float:
+    """The misfit takes a value's logarithm."""
+    trials = np.log(values)
     best = int(np.clip(np.argmin(list(map(misfit, trials))), 1, len(trials) - 2))
     bounds, options = trials[[best - 1, best + 1]], {"xatol": 1e-9}
     return math.exp(optimize.minimize_scalar(misfit, bounds=bounds, options=options).x)

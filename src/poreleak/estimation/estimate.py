@@ -43,7 +43,10 @@ class Estimate:
         self.unknown: inverse.Unknown | None = None
         self.decay: Decay | None = None
         self.curve: np.ndarray | None = None  # that was fitted to the decay
-        self.question, self._described = given.group(Question), given.only(keys.ORGANELLE)
+        self.question, self._described = (
+            given.group(Question),
+            given.only((*keys.ORGANELLE, "outside_volume")),
+        )
         self.theories = THEORIES[:-1] if needs_no_grid(given) else THEORIES
         self._search: GridSearch | None = None
         if "decay" in given and "pores" not in given:
@@ -60,6 +63,7 @@ class Estimate:
         else:
             self._forward()
         self.best.organelle.name_unused(_LENIENT)
+        _ = self.best.organelle.phi  # that it can be known
         self._judge()
         if self.question.plot:
             self._plot(Path(self.question.plot))
@@ -99,7 +103,7 @@ class Estimate:
 
             columns = None if "pores" in self.given else self.given.get("columns")
             record = decay_file.read(self.given[key], self.given.get("time_unit"), columns)
-            self.decay = Decay(self.given[key], *record)
+            self.decay = Decay(self.given[key], *record, self.unknown.key)
         measured = measurement_of(key, self.decay or self.given[key], self._described)
         for theory, (value, answer) in self._solved(measured, self.doubts).items():
             self.found[theory], self.answers[theory] = value, answer
@@ -148,10 +152,13 @@ class Estimate:
         return "exit" in self.given or self.given.get("holes") == "open"
 
     def _bound(self, decay: Decay, measured: Measurement) -> None:
-        self.curve = curve = decay.survival(self.best, decay.rate / decay.rate_for(self.best))
+        is_slow = self.best.organelle.binding.is_slow
+        speed = 1 if is_slow else decay.rate / decay.rate_for(self.best)
+        self.curve = curve = decay.survival(self.best, speed)
         for message in decay.doubts(curve):
             warn(message)
-        ends = [self._solved(measured._replace(value=rate), {}) for rate in decay.interval(curve)]
+        rates = decay.interval(curve)
+        ends = [self._solved(measured._replace(value=rate), {}) for rate in rates]
         for theory in self.answers:
             if all(theory in end for end in ends):
                 self.bounds[theory] = [end[theory][1] for end in ends]
@@ -236,7 +243,9 @@ class Estimate:
             return None
         channel = Organelle.of(answer.organelle.given | {"outside": "bath"}).channel
         added = answer.time_behind(channel.bath_resistance) + channel.bath_delay
-        return 1 + added / answer.law.mean_time
+        return (
+            answer.organelle.binding.mean_time(answer.free.mean_time + added) / answer.law.mean_time
+        )
 
     @property
     def is_gated(self) -> bool:

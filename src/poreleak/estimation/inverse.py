@@ -167,7 +167,8 @@ def by_solver(
     def formula(u: float) -> float:
         return math.log(abs(measured.predicted(unknown.by_formula("refined", u))))
 
-    slope, u = (formula(start) - formula(start - 1e-3)) / 1e-3, start
+    step = 1e-3 if start - 1e-3 > unknown.bounds[0] else -1e-3
+    slope, u = (formula(start) - formula(start - step)) / step, start
     tried: dict[str, tuple[float, float, Answer]] = {}
     last: tuple[float, float] | None = None
     for _ in range(12):

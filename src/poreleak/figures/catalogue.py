@@ -19,6 +19,7 @@ _NOT_SWEPT = (
     "cluster_size",
     "cluster_gap",
     "concentration",
+    "lifetime",
     "method",
     "dt",
 )
@@ -30,7 +31,13 @@ _DEFAULTS: dict[str, float | str] = {
     "drive": 0.0,
     "open_probability": 1.0,
 }
-_DEFAULTS |= {"partition": 1.0, "hindrance": 1.0, "layout": "lattice", "outside": "sink"}
+_DEFAULTS |= {
+    "partition": 1.0,
+    "hindrance": 1.0,
+    "bound_fraction": 0.0,
+    "layout": "lattice",
+    "outside": "sink",
+}
 Item = TypeVar("Item")
 Cases = Sequence[tuple[Organelle, str]]  # each with the name of its run
 
@@ -117,7 +124,10 @@ def _for_geometry(geometry: str, cases: Cases, runs: dict[str, Run]) -> list[Ent
 def _check_covers_the_paper(runs: dict[str, Run]) -> None:
     points = [run.point for run in runs.values() if run.point.layout == "lattice"]
     for geometry in keys.ROUND:
-        if not any(p.geometry == geometry and p.channel.resistance == 0 for p in points):
+        if not any(
+            p.geometry == geometry and p.channel.resistance == 0 and not p.binding.fraction
+            for p in points
+        ):
             raise UserError(f"paper_figures: the grid needs a {geometry} lattice with ell_hat 0")
 
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from poreleak.errors import UserError
 from poreleak.figures import catalogue, style
 from poreleak.figures.catalogue import Entry
-from poreleak.figures.results import Results, error_bars, variant_label
+from poreleak.figures.results import Results, channel_label, error_bars, variant_label
 from poreleak.geometry.round.shapes import SHAPES
 from poreleak.problem import channel
 from poreleak.problem.point import Point
@@ -42,7 +42,9 @@ def against_rho(rows: pd.DataFrame, quantity: str) -> Figure:
 
     for axis, value in zip(axes, shown, strict=True):
         for key, series in rows[rows[panelled] == value].groupby(coloured):
-            for _, alike in series.groupby(list(channel.DEFAULTS)):
+            for _, alike in series.groupby(
+                np.array([channel_label(row) for row in series.itertuples()])
+            ):
                 drawn |= _draw_theory(axis, alike, rhos, colours[key])
             for variant, part in series.groupby("variant"):
                 drawn |= _draw_simulated(axis, part, colours[key], markers[variant])
@@ -83,9 +85,14 @@ def _draw_theory(axis: Any, series: pd.DataFrame, rhos: np.ndarray, colour: Any)
     shape, own = SHAPES[first.geometry], {key: first[key] for key in channel.DEFAULTS}
     behind = channel.Channel.behind(first.r_hat, shape.pore_area(first.r_hat), first.ell_hat, **own)
     nu, sizes = shape.nu(), (first.r_hat, behind)
-    axis.plot(rhos, 1 / model.mean_time(nu, rhos, *sizes) / first.unit, "--", color=colour, lw=1)
+    later = 1 / (2 * (nu + 2)) if first.from_centre else 0
+
+    def drawn(times: np.ndarray) -> np.ndarray:
+        return 1 / first.binding.mean_time(times + later) / first.unit
+
+    axis.plot(rhos, drawn(model.mean_time(nu, rhos, *sizes)), "--", color=colour, lw=1)
     good = rhos[[_in_range(first, rho) for rho in rhos]]
-    axis.plot(good, 1 / refined.mean_time(nu, good, *sizes) / first.unit, color=colour)
+    axis.plot(good, drawn(refined.mean_time(nu, good, *sizes)), color=colour)
     covered = series.rho.map(lambda rho: _in_range(first, rho)) & (series.layout == "lattice")
     beyond = series[~covered].dropna(subset="kappa_exact")
     axis.plot(beyond.rho_actual, beyond.kappa_exact / first.unit, "k_", markersize=11, zorder=1)

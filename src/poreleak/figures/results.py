@@ -49,8 +49,14 @@ def variant_label(row: Any) -> str:
 
 
 def channel_label(row: Any) -> str:
+    """What sets its molecules' way apart from the paper's."""
     changed = [key for key, usual in channel.DEFAULTS.items() if getattr(row, key) != usual]
-    return ", ".join("bath" if k == "outside" else f"{k} {getattr(row, k):.3g}" for k in changed)
+    parts = ["bath" if k == "outside" else f"{k} {getattr(row, k):.3g}" for k in changed]
+    parts += ["from the centre"] if row.from_centre else []
+    parts += [
+        f"{name} {x:.3g}" for name, x in zip(("bound", "unbinding"), row.binding, strict=True) if x
+    ]
+    return ", ".join(parts)
 
 
 def error_bars(rows: pd.DataFrame, scale: Any = 1) -> list[Any]:

@@ -27,6 +27,7 @@ class Layout:
 
     is_listed = True  # as opposed to found by arithmetic
     has_shares = False  # whether each pore's share of the escapes is reported
+    most = MOST_LISTED
 
     @property
     def count(self) -> int:
@@ -67,23 +68,29 @@ class Layout:
     def _here(self) -> str:
         return f"at rho {self.rho:g} and r_hat {self.r:g}"
 
-    def _check_count(self, most: int, unit: str = "pore") -> None:
+    def _check_has_any(self, unit: str = "pore") -> None:
         if self.count == 0:
             raise ImpossiblePoint(
                 f"rho: the {self.wall.name} has no {unit} {self._here}; raise rho or lower r_hat"
             )
-        if self.count > most:
-            raise UserError(
-                f"rho: {self.count:,} pores {self._here} is past the limit of {most:,}; "
-                "lower rho or raise r_hat"
-            )
 
-    def _check_period(self, sites: Lattice) -> None:
-        if (period := sites.spacings()[1]) * surface.TOUCHING > LONGEST_PERIOD:
-            raise UserError(
-                f"rho: pores are {period:,.0f} R apart {self._here}, past the limit of "
+    def check_limits(self, refusal: type[UserError] = UserError) -> None:
+        """Those of a method that holds every pore. A formula has none."""
+        if self.count > self.most:
+            raise refusal(
+                f"rho: {self.count:,} pores {self._here} is past the limit of {self.most:,}; "
+                "lower rho or raise r_hat, or ask `poreleak estimate` for a formula"
+            )
+        if self.period * surface.TOUCHING > LONGEST_PERIOD:
+            raise refusal(
+                f"rho: pores are {self.period:,.0f} R apart {self._here}, past the limit of "
                 f"{LONGEST_PERIOD:g} R; raise rho or lower r_hat"
             )
+
+    @property
+    def period(self) -> float:
+        """The longest, of evenly spread pores on a wall that goes on for ever."""
+        return 0.0 if self.wall.area or self.file else self.sites.spacings()[1]
 
     def _check_clear(self, closest: float, remedy: str = "lower rho") -> None:
         if closest < 2 * self.r * surface.TOUCHING:
@@ -94,6 +101,7 @@ class Layout:
 
 class Even(Layout):
     is_listed = False
+    most = MOST_ON_A_SPHERE
 
     @property
     def count(self) -> int:
@@ -103,8 +111,7 @@ class Even(Layout):
         return self.sites.centres(), self.sites.box()
 
     def check(self) -> None:
-        self._check_count(MOST_ON_A_SPHERE)
-        self._check_period(self.sites)
+        self._check_has_any()
         self._check_clear(self.sites.spacings()[0])
 
 
@@ -120,8 +127,7 @@ class Random(Layout):
         return packing.random(self.wall.shape, self.rho, self.r, self.seed)
 
     def check(self) -> None:
-        self._check_count(MOST_LISTED)
-        self._check_period(self.sites)
+        self._check_has_any()
         if self.rho > packing.DENSEST_RANDOM:
             raise ImpossiblePoint(
                 f"rho: random pores cannot reach {self.rho:g}; use up to {packing.DENSEST_RANDOM}"
@@ -150,10 +156,10 @@ class Clustered(Layout):
         return packing.clustered(self.wall.shape, self.rho, self.r, self.size, self.gap)
 
     def check(self) -> None:
-        self._check_count(MOST_LISTED, "cluster")
-        self._check_period(self.sites)
+        self._check_has_any("cluster")
         closest, pitch = self.sites.spacings()[0], 2 * self.r + self.gap
-        if closest < pitch * (2 * math.sqrt(self.size) + 1) or closest > 1:
+        may_touch = closest < pitch * (2 * math.sqrt(self.size) + 1) or closest > 1
+        if may_touch and self.count <= self.most:
             closest = surface.neighbours(*self.centres())[0].min()
         self._check_clear(closest, "lower rho or cluster_gap")
 

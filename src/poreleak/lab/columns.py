@@ -67,10 +67,11 @@ def in_lab_units(
         return dict.fromkeys([*times, "flux_per_s", "current_pa"])
     rate, depth = kappa / seconds, organelle.radius_nm / 1000 / organelle.wall.nu
     flux = current = None
-    if organelle.area and "concentration" in given and steady_rate is not None:
-        volume = (
-            organelle.wall.free_share * organelle.area * depth * (organelle.radius_nm / 1000) ** 2
-        )
+    if (
+        (volume := organelle.free_volume_um3)
+        and "concentration" in given
+        and steady_rate is not None
+    ):
         flux = steady_rate / seconds * given["concentration"] * PER_UM3_AT_1_MM * volume
         current = flux * given["charge"] * ELEMENTARY_CHARGE * 1e12 if "charge" in given else None
     return {

@@ -8,6 +8,7 @@ from typing import Any
 from poreleak.errors import ImpossiblePoint, UserError, warn
 from poreleak.geometry.measured import MeasuredPores
 from poreleak.lab.body import body_of
+from poreleak.lab.on_the_way import WayKeys
 from poreleak.lab.pore import Pore, PoreKeys
 from poreleak.parameters import keys, values
 from poreleak.parameters.given import Given
@@ -59,6 +60,9 @@ class Organelle:
         self.pore = Pore(given.group(PoreKeys), self.wall, self.radius_nm, needs_pores)
         self.has_pores = self.pore.r_hat > 0
         self.open_probability = given.get("open_probability", 1.0)
+        self.way = given.group(WayKeys)
+        self.way.check(self.seconds, self.wall.size_key)
+        self.binding = self.way.binding(self.seconds)
 
     def _check_says_nothing_of_pores(self) -> None:
         about_pores = *keys.names_in("How many pores", "A pore"), "pores_in", "voltage"
@@ -117,6 +121,33 @@ class Organelle:
         if self.radius_nm and self.pore.diffusivity:
             return (self.radius_nm / 1000) ** 2 / self.pore.diffusivity
         return None
+
+    @property
+    def lifetime(self) -> float | None:
+        """In R²/D."""
+        return self.way.lifetime / self.seconds if self.way.lifetime and self.seconds else None
+
+    @property
+    def free_volume_um3(self) -> float | None:
+        """Outside any exit."""
+        if not (self.area and self.radius_nm):
+            return None
+        return self.wall.free_share * self.area / self.wall.nu * (self.radius_nm / 1000) ** 3
+
+    @property
+    def phi(self) -> float:
+        """How much the outside's filling speeds the way to equilibrium; 0 if it never fills."""
+        if not self.way.outside_volume:
+            return 0.0
+        if not self.free_volume_um3:
+            raise UserError(
+                f"outside_volume: needs the organelle's volume, so {self.size_keys} too"
+            )
+        if self.pore.drive and self.wall.exit_count:
+            raise UserError(
+                "outside_volume: a drive in the pores, and none at exits, allows no equilibrium"
+            )
+        return self.way.phi(self.free_volume_um3, self.pore.drive)
 
     @property
     def channel(self) -> Channel:
@@ -229,7 +260,7 @@ class Organelle:
 
     def _point_with(self, gated: bool = True, **changes: float) -> Point:
         measured = self._open_ones(gated) if self.measured else None
-        return Point.on(self.wall, measured, **self.point_keys(gated) | changes)
+        return Point.on(self.wall, measured, self.binding, **self.point_keys(gated) | changes)
 
     @functools.cached_property
     def point(self) -> Point:

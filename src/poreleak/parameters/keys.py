@@ -154,6 +154,17 @@ GROUPS: dict[str, list[Key]] = {
         Key("viscosity", Quantity(units.VISCOSITY), "0.89mPa*s",
             "with molecule_radius, it gives the diffusivity", search=(1e-3, 1e7)),
     ],
+    "On the way": [
+        Key("bound_fraction", Number(0, 1 - 1e-9), "0.8",
+            "the share of the molecules that is bound to fixed sites at any moment", "0",
+            column="bound_fraction", search=(0, 0.9999)),
+        Key("unbinding_rate", Quantity(units.RATE), "0.5/s",
+            "of a bound molecule; without it, binding is fast", column="unbinding_rate_per_s",
+            search=(1e-9, 1e12)),
+        Key("lifetime", Quantity(units.TIME), "5s",
+            "the mean time until a molecule is destroyed; it gives escaped_fraction",
+            column="lifetime_s"),
+    ],
     "A simulation": [
         Key("particles", Whole(1, 10**10), "1e6",
             "for each point; the error in κ is about 1/√particles", "100000"),
@@ -194,6 +205,8 @@ GROUPS: dict[str, list[Key]] = {
     "The question": [
         Key("solve_for", kinds.Text(), "pore_radius", "the unknown that the measurement decides",
             "pore_count"),
+        Key("outside_volume", Quantity(units.VOLUME), "2000um^3",
+            "the well-mixed volume around each organelle, from which molecules come back"),
         Key("time_unit", kinds.Text(), "min", "of the decay file, if its header does not say"),
         Key("plot", File(), "fit.png",
             "draw the decay and its fit here, and a shape's map of mean times"),
@@ -236,6 +249,10 @@ def check_known(given: Iterable[Any], known: Iterable[str], prefix: str = "") ->
         if key in MISTAKEN:
             raise UserError(
                 f"{prefix}{key}: give half of it as {MISTAKEN[key]} ({KEYS[MISTAKEN[key]].option})"
+            )
+        if key == "outside_volume" and key not in known:
+            raise UserError(
+                f"{prefix}{key}: is a key of estimate and traces; a walk ends at its first escape"
             )
         if key not in known:
             raise UserError(f"{prefix}{key}: unknown key. {values.suggest(str(key), known)}")

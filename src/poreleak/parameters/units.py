@@ -17,6 +17,7 @@ class Dimension(NamedTuple):
 
 LENGTH = Dimension("a length", "nm", "nm")
 AREA = Dimension("an area", "um**2", "µm²")
+VOLUME = Dimension("a volume", "um**3", "µm³")
 PER_AREA = Dimension("a number per area", "1/um**2", "/µm²")
 DIFFUSIVITY = Dimension("an area per time", "um**2/s", "µm²/s")
 CONCENTRATION = Dimension("a concentration", "mmol/L", "mM")
@@ -59,6 +60,10 @@ _SYMBOLS = [
     "mol",
     "mmol",
     "L",
+    "fL",
+    "pL",
+    "nL",
+    "uL",
 ]
 _CELSIUS = re.compile(r"(?i)(?:[°º˚]|deg(?:rees?)?)?[ _]?c(?:elsius)?|℃")
 

@@ -1,4 +1,4 @@
-"""One parameter point, in units of R and D: a wall, the pores on it, and their channel."""
+"""One parameter point, in units of R and D: a wall, its pores, their channel, and any binding."""
 
 import functools
 from collections.abc import Mapping
@@ -12,9 +12,11 @@ from poreleak.geometry.walls import RoundWall, Wall
 from poreleak.parameters import keys, values
 from poreleak.parameters.given import Json
 from poreleak.problem import channel
+from poreleak.problem.binding import Binding
 from poreleak.problem.channel import Channel
 
 OPTIONS_OF = {"random": ("layout_seed",), "clustered": ("cluster_size", "cluster_gap")}
+NO_BINDING = Binding()
 _ALWAYS = ("geometry", "rho", "r_hat", "ell_hat")
 
 
@@ -49,15 +51,28 @@ class Point:
     partition: float = 1.0
     hindrance: float = 1.0
     outside: str = "sink"
-    # What came from files. The rest of the package sees these only as `wall` and `pores`.
+    # From an Organelle. The rest of the package sees these as `wall`, `pores` and `binding`.
     _wall: Wall | None = field(default=None, repr=False)
     _measured: MeasuredPores | None = field(default=None, repr=False)
+    _binding: Binding = field(default=NO_BINDING, repr=False)
 
     @classmethod
-    def on(cls, wall: Wall, measured: MeasuredPores | None = None, **given: Any) -> "Point":
+    def on(
+        cls,
+        wall: Wall,
+        measured: MeasuredPores | None = None,
+        binding: Binding = NO_BINDING,
+        **given: Any,
+    ) -> "Point":
         """With a wall, or pores, that came from files."""
         is_plain = wall.name in keys.ROUND and wall == RoundWall(wall.name)
-        return cls(wall.name, **given, _wall=None if is_plain else wall, _measured=measured)
+        return cls(
+            wall.name,
+            **given,
+            _wall=None if is_plain else wall,
+            _measured=measured,
+            _binding=binding,
+        )
 
     def __post_init__(self) -> None:
         settle = functools.partial(object.__setattr__, self)
@@ -91,10 +106,15 @@ class Point:
         return Channel.behind(self.r_hat, self.wall.pore_area(self.r_hat), self.ell_hat, **given)
 
     @property
+    def binding(self) -> Binding:
+        return self._binding
+
+    @property
     def name(self) -> str:
+        suffix = self.wall.suffix + self.binding.suffix
         if not self.has_pores:
-            return self.wall.label + self.wall.suffix
-        return name_of(self.wall.label, vars(self), self.pores.suffix) + self.wall.suffix
+            return self.wall.label + suffix
+        return name_of(self.wall.label, vars(self), self.pores.suffix) + suffix
 
     @property
     def has_pores(self) -> bool:
@@ -124,10 +144,12 @@ class Point:
     def parameters(self) -> dict[str, Json]:
         """As plain data. What does not apply is left out, so new options add no keys."""
         if not self.has_pores:
-            return {"geometry": self.geometry} | self.wall.parameters()
+            return {"geometry": self.geometry} | self.wall.parameters() | self.binding.parameters()
         names = (*_ALWAYS, "layout", *OPTIONS_OF.get(self.layout, ()))
         given = {key: getattr(self, key) for key in names}
-        return given | self.channel.parameters() | self.wall.parameters() | self.pores.parameters()
+        for part in (self.channel, self.wall, self.pores, self.binding):
+            given |= part.parameters()
+        return given
 
 
 def layout_options(given: Mapping[str, Any]) -> dict[str, float]:

@@ -13,6 +13,7 @@ from poreleak.geometry.walls import RoundWall
 from poreleak.parameters import keys, values
 from poreleak.parameters.given import Json
 from poreleak.parameters.keys import SETTINGS
+from poreleak.problem.binding import Binding
 from poreleak.problem.point import Point
 
 # Raise this only when a fix changes the distribution of times: it reruns every stored table.
@@ -26,7 +27,7 @@ _NAME = re.compile(
     r"(?P<geometry>[A-Za-z]+)_rho(?P<rho>[^_]+)_r(?P<r_hat>[^_]+)_ell(?P<ell_hat>[^_]+)"
     r"(_v(?P<drive>[^_]+))?(_K(?P<partition>[^_]+))?(_d(?P<hindrance>[^_]+))?(_(?P<outside>bath))?"
     r"(_(?P<layout>random|clustered)(?P<number>\d+)(_gap(?P<cluster_gap>[^_]+))?)?"
-    r"(_(?P<regions>centre))?"
+    r"(_(?P<regions>centre))?(_f(?P<fraction>[^_]+)(_k(?P<rate>[^_]+))?)?"
     r"(_(?P<method>hybrid)(_dt(?P<dt>[^_]+))?)?"
 )
 
@@ -47,6 +48,8 @@ class Run:
             self._check_is_the_papers()
         else:
             object.__setattr__(self, "dt", DEFAULT_DT)
+        if not self.point.is_open:
+            self.point.pores.check_limits()
         if (count := returns(self.point)) > MOST_RETURNS:
             raise UserError(
                 f"{self.name}: its channel sends a particle back {count:.2g} times, past the limit "
@@ -99,7 +102,12 @@ def run_from(given: Mapping[str, Any], measured: MeasuredPores | None = None) ->
     """The inverse of Run.parameters on a round wall. A file of pores comes already read."""
     names = [field.name for field in dataclasses.fields(Point) if field.name != "geometry"]
     wall = RoundWall(keys.read("geometry", given["geometry"]), from_centre="regions" in given)
-    point = Point.on(wall, measured, **{key: given[key] for key in names if key in given})
+    point = Point.on(
+        wall,
+        measured,
+        Binding(**given.get("binding", {})),
+        **{key: given[key] for key in names if key in given},
+    )
     return Run(point, **{key: given[key] for key in SETTINGS if key in given})
 
 
@@ -113,6 +121,12 @@ def run_named(name: str, **settings: Any) -> Run:
     given = {key: value for key, value in match.groupdict().items() if value is not None}
     if "layout" in given:
         given["layout_seed" if given["layout"] == "random" else "cluster_size"] = given["number"]
+    if "fraction" in given:
+        rate = given.get("rate") and values.number("unbinding_rate", given["rate"], 1e-30)
+        settings["binding"] = {
+            "fraction": keys.read("bound_fraction", given["fraction"]),
+            "rate": rate,
+        }
     run = run_from(settings | given)
     if run.name != name:
         raise UserError(f"{name}: each point has one name, and this one's is {run.name}")

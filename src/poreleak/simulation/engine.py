@@ -22,7 +22,7 @@ from poreleak.problem.point import Point, name_of
 from poreleak.problem.run import Run
 from poreleak.simulation.batch import LOST, Batch
 from poreleak.simulation.round import hybrid, stars
-from poreleak.simulation.sampling import streams
+from poreleak.simulation.sampling import binding, streams
 from poreleak.support import files
 
 LARGEST_CHUNK = 2**17
@@ -118,6 +118,7 @@ class Engine:
                 f"{self.run.name}: {lost} of {count} particles were found outside the wall, so no "
                 "result is given. The mesh may have a flaw too fine for its checks"
             )
+        binding.add_to(batch, self.run.point.binding)
         return Chunk(batch.times, batch.exits, hops, time.perf_counter() - start)
 
     def chunks(self, threads: int) -> Generator[Chunk, None, None]:

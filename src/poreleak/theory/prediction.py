@@ -8,10 +8,13 @@ import numpy as np
 from poreleak.errors import NoPrediction, UserError, warn
 from poreleak.geometry.walls import Wall
 from poreleak.parameters import keys, values
+from poreleak.problem.binding import Binding
+from poreleak.problem.channel import Channel
 from poreleak.problem.point import Point
 from poreleak.theory import exact, model, refined, rough, starts
 from poreleak.theory.law import Law, Symbols, symbols
 from poreleak.theory.limits import MOST_PORES
+from poreleak.theory.on_the_way import with_binding
 
 if TYPE_CHECKING:
     from poreleak.theory.grid.refining import Solution
@@ -72,7 +75,7 @@ def on_a_grid(point: Point, fraction: float = 1.0, tolerance: float | None = Non
     return refining.solve(point, fraction, tolerance)
 
 
-def law_of(
+def free_law_of(
     point: Point,
     theory: str,
     fraction: float = 1.0,
@@ -85,6 +88,22 @@ def law_of(
     if theory == "exact":
         return starts.from_start(exact.law(point, pore_limit, fraction), point.wall)
     return closed_form(theory, point.wall, symbols(point)._replace(rho=fraction * point.rho_actual))
+
+
+def law_of(
+    point: Point,
+    theory: str,
+    fraction: float = 1.0,
+    pore_limit: int = MOST_PORES,
+    tolerance: float = USUAL_TOLERANCE,
+) -> Law:
+    """With its binding."""
+    return with_binding(free_law_of(point, theory, fraction, pore_limit, tolerance), point.binding)
+
+
+def fastest_rate(nu: int, r: float, channel: Channel, binding: Binding) -> float:
+    """κ_max: the model's, with the whole wall open."""
+    return float(1 / binding.mean_time(model.mean_time(nu, 1, r, channel)))
 
 
 def predict(
@@ -100,6 +119,6 @@ def predict(
         warn(f"this is only rough: {rough.CAUTION}. The theory grid solves the shape")
     elif theory == "refined" and (reason := refined.outside_range(point)):
         warn(f"the refined formula may be more than 1% off here: {reason}")
-    fastest = model.kappa_max(point.wall.nu, point.r_hat, point.channel)
+    fastest = fastest_rate(point.wall.nu, point.r_hat, point.channel, point.binding)
     kappa_hat = 1 / (time * fastest) if point.has_pores else None
     return Prediction(1 / time, time, kappa_hat, point, theory, fraction, tolerance)

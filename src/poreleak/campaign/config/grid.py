@@ -126,7 +126,7 @@ def _name_it_would_have(organelle: Organelle, given: Given) -> str:
     wall, measured = organelle.wall, organelle.measured
     options = [measured] if measured else layout_options(given).values()
     pores = wall.layout(given["layout"])(wall, given["rho"], given["r_hat"], *options)
-    name = name_of(wall.label, given, pores.suffix) + wall.suffix
+    name = name_of(wall.label, given, pores.suffix) + wall.suffix + organelle.binding.suffix
     if math.isnan(given["rho"]) and (amount := organelle.amount):
         return name.replace("rhonan", f"{amount}{organelle.given[amount]}")
     return name

@@ -16,11 +16,11 @@ from poreleak.figures.catalogue import Entry
 from poreleak.support import files
 from poreleak.theory import limits
 
-REVISION = 4  # raise it when fits, columns or figures change: campaigns then make them again
+REVISION = 5  # raise it when fits, columns or figures change: campaigns then make them again
 
 
 def of_table(campaign: Campaign, name: str) -> list[Any]:
-    described = [REVISION, campaign.runs[name].parameters()]
+    described = [REVISION, campaign.runs[name].parameters(), campaign.lifetimes.get(name)]
     with suppress(OSError):
         status = Path(campaign.table(name)).stat()
         return [*described, status.st_size, status.st_mtime_ns]

@@ -40,6 +40,8 @@ def _results_of(campaign: Campaign) -> Results:
     )
     rows = pd.read_parquet(campaign.path("summary.parquet"), use_threads=False).assign(
         given=[given_of(organelle, campaign.runs[name]) for organelle, name in campaign.cases],
+        binding=[case.organelle.binding for case in campaign.cases],
+        from_centre=[case.organelle.wall.suffix == "_centre" for case in campaign.cases],
         seconds=pd.Series([case.organelle.seconds for case in campaign.cases], dtype=float),
     )
     curves = simulated, early, solved

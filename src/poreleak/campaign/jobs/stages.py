@@ -62,7 +62,7 @@ def _fit_one(campaign: Campaign, name: str) -> Any:
             raise tables.BadTable(problem)
         pores = run.point.ways_out if name in campaign.with_shares else 0
         tally = Tally(tables.read_chunks(table), pores=pores)
-        measured = summary.Measured.of(run.point, tally)
+        measured = summary.Measured.of(run.point, tally, campaign.lifetimes.get(name, ()))
         return {
             "fit": dataclasses.asdict(measured.fit),
             "beside": measured[1:],

@@ -20,6 +20,7 @@ Sites = tuple[np.ndarray, np.ndarray]  # points of the wall, and their faces
 
 class OnMesh(layouts.Layout):
     has_shares = True
+    most = MOST_PORES
 
     @functools.cached_property
     def sites(self) -> Sites:  # type: ignore[override]
@@ -56,10 +57,10 @@ class OnMesh(layouts.Layout):
         return self.sites[0], (0.0, 0.0)
 
     def check(self) -> None:
-        self._check_count(MOST_PORES)
+        self._check_has_any()
         if self.rho > packing.DENSEST_RANDOM * self.wall.porous_share:
             self._check_clear(0, "on a mesh they can cover half of the wall at most")
-        if self.patches.overlapping.size:
+        if self.count <= self.most and self.patches.overlapping.size:
             self._check_clear(0)
 
     def _trapped(self, piece: int) -> UserError:
@@ -158,7 +159,7 @@ class Measured(layouts.Measured, OnMesh):
         return self.wall.surface.nearest(self.positions.centres, self.wall.surface.is_porous)
 
     def check(self) -> None:
-        self._check_count(MOST_PORES)
+        self._check_has_any()
         piece = self.wall.surface.piece
         if len(
             bare := np.setdiff1d(np.flatnonzero(self.wall.needing_a_pore), piece[self.sites[1]])

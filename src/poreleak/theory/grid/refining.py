@@ -103,7 +103,10 @@ _last: dict[str, Solution] = {}
 
 def solve(point: Point, fraction: float = 1.0, tolerance: float | None = None) -> Solution:
     """With each pore open for this fraction of the time. With no tolerance, it is only coarse."""
-    identity = repr((point.parameters(), fraction, tolerance))
+    point.pores.check_limits(NoPrediction)
+    identity = repr(
+        ([item for item in point.parameters().items() if item[0] != "binding"], fraction, tolerance)
+    )
     if identity not in _last:
         _last.clear()
         _last[identity] = (

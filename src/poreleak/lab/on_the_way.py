@@ -1,0 +1,38 @@
+"""Binding, a lifetime and a finite outside, from the lab's units to those of R and D."""
+
+import math
+from dataclasses import dataclass
+
+from poreleak.errors import UserError
+from poreleak.parameters import values
+from poreleak.problem.binding import Binding
+
+
+@dataclass(frozen=True)
+class WayKeys:
+    bound_fraction: float | None = None
+    unbinding_rate: float | None = None  # per s
+    lifetime: float | None = None  # s
+    outside_volume: float | None = None  # µm³
+
+    def check(self, seconds: float | None, size_key: str) -> None:
+        """`seconds` is R²/D."""
+        if self.unbinding_rate and self.bound_fraction is None:
+            raise UserError("unbinding_rate: needs bound_fraction too, such as 0.8")
+        for key in ("unbinding_rate", "lifetime"):
+            if getattr(self, key) and not seconds:
+                raise UserError(f"{key}: is in seconds, so it needs {size_key} and diffusivity too")
+
+    def binding(self, seconds: float | None) -> Binding:
+        if not self.bound_fraction:
+            return Binding()
+        if not (self.unbinding_rate and seconds):
+            return Binding(self.bound_fraction)
+        return Binding(self.bound_fraction, values.significant(self.unbinding_rate * seconds, 6))
+
+    def phi(self, volume_um3: float, drive: float) -> float:
+        """φ = V e⁻ᵛ/((1 − f)V_o): the amount inside at equilibrium, over that outside."""
+        assert self.outside_volume
+        return (
+            volume_um3 * math.exp(-drive) / (1 - (self.bound_fraction or 0)) / self.outside_volume
+        )
