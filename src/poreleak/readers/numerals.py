@@ -11,7 +11,8 @@ from poreleak.errors import UserError, warn
 from poreleak.parameters import values
 
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
-_NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,'’ \xa0\u202f]*(?:[eE][-+]?\d+)?")
+NUMBER = "[-+−]?[.,]?\\d[\\d.,'’ \xa0\u202f]*(?:[eE][-+]?\\d+)?"
+_NUMERIC = re.compile(NUMBER)
 
 
 def is_number(cell: str) -> bool:

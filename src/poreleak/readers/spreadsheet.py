@@ -3,11 +3,13 @@
 import csv
 import io
 import itertools
+import math
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
+from zipfile import ZipFile
 
 import numpy as np
 import pyarrow as pa
@@ -99,21 +101,26 @@ def column_named(name: str, names: Sequence[str], key: str) -> int:
     raise UserError(f"{key}: there is no one column {name!r}; use {named}1 to {len(names)}")
 
 
-def sheets_of(data: bytes) -> dict[str, Sheet]:
+def sheets_of(
+    data: bytes, most_unzipped: float = math.inf, is_data: Callable[[str], bool] = bool
+) -> dict[str, Sheet]:
+    """`is_data` picks the lines of text that show the separator, where a footer may be long."""
     if data.startswith(b"PK\x03\x04"):
-        return _workbook(data)
+        return _workbook(data, most_unzipped)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise UserError("is an old binary Excel file; save it as .xlsx or .csv")
     text, _, footer = contents.decode(data).partition("\n\0")  # Zeiss Elyra ends its table so
     if "\0" in text or re.search(r"\0|\n[-\d][^\n:]*\n", footer):
         raise UserError("is neither text nor an .xlsx workbook")
-    return {"": _delimited(text.split("\n"))}
+    return {"": _delimited(text.split("\n"), is_data)}
 
 
-def _workbook(data: bytes) -> dict[str, Sheet]:
+def _workbook(data: bytes, most_unzipped: float) -> dict[str, Sheet]:
     import openpyxl
 
     try:
+        if sum(part.file_size for part in ZipFile(io.BytesIO(data)).infolist()) > most_unzipped:
+            raise UserError(f"unzips to more than the limit of {most_unzipped // 2**20} MB")
         with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
             sheets = {}
             for page in openpyxl.load_workbook(io.BytesIO(data), True, data_only=True).worksheets:
@@ -121,13 +128,18 @@ def _workbook(data: bytes) -> dict[str, Sheet]:
                 cells = (["" if c is None else str(c) for c in row] for row in page.values)
                 sheets[page.title] = Sheet.of(enumerate(cells, 1), "")
             return sheets
+    except UserError:
+        raise
     except Exception:  # openpyxl passes on whatever zip and XML raise
         raise UserError("is a damaged workbook, or not .xlsx; save it as .xlsx or .csv") from None
 
 
-def _delimited(lines: list[str]) -> Sheet:
-    last = itertools.islice((line.strip(" ") for line in reversed(lines) if line.strip()), 200)
-    if (separator := _separator(list(last))) == " ":
+def _delimited(lines: list[str], is_data: Callable[[str], bool]) -> Sheet:
+    def last(is_wanted: Callable[[str], bool]) -> list[str]:
+        filled = (line.strip(" ") for line in reversed(lines) if line.strip())
+        return list(itertools.islice(filter(is_wanted, filled), 200))
+
+    if (separator := _separator(last(is_data) or last(bool))) == " ":
         return Sheet.of(enumerate(map(_spaced_cells, lines), 1), separator)
     return Sheet.of(_separated(lines, separator), separator)
 

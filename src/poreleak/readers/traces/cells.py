@@ -1,0 +1,103 @@
+"""A sheet as a rectangle, in which each cell is of one kind. It can be cut and turned."""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from poreleak.errors import UserError
+from poreleak.readers import numerals
+from poreleak.readers.spreadsheet import Sheet, matches
+from poreleak.readers.traces import clocks, headings
+
+MOST_CELLS = 30_000_000
+_FLAG = r"[#*?]*(?:over\w*|ovrflw|sat\w*|under\w*|range\?|invalid|error|nan|-?inf\w*|n/?a|null)"
+_FLAG += r"|#.*[!?]|[-*?#]+|[<>] ?[-\d.,]+|\*[-\d.,]+\*"
+
+
+class Kind(IntEnum):
+    ABSENT = 0  # past the end of its row
+    EMPTY = 1
+    TEXT = 2
+    TIME_NAME = 3
+    FLAG = 4  # stands for a reading that failed
+    CLOCK = 5
+    NUMBER = 6
+
+
+@dataclass(frozen=True)
+class Cells:
+    texts: pa.Array
+    places: np.ndarray  # of each cell, in `texts`
+    kinds: np.ndarray
+    numbers: np.ndarray  # of the rows, as an editor shows them
+    separator: str
+    line: str = "row"  # what the user would call one, which is a column if it was turned
+
+    @classmethod
+    def of(cls, sheet: Sheet) -> "Cells":
+        width = int(sheet.filled.max(initial=1))
+        if len(sheet) * width > MOST_CELLS:
+            raise UserError(f"spans more than the limit of {MOST_CELLS:,} cells")
+        across = np.arange(width, dtype=np.int32)
+        is_there = across < sheet.widths[:, None]
+        places = np.where(is_there, sheet.starts[:, None] + across, len(sheet.cells) - 1)
+        kinds = _kinds_of(sheet.cells)[places] * is_there
+        return cls(sheet.cells, places, kinds, sheet.numbers, sheet.separator)
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __getitem__(self, rows: Any) -> "Cells":
+        return replace(
+            self, places=self.places[rows], kinds=self.kinds[rows], numbers=self.numbers[rows]
+        )
+
+    @property
+    def width(self) -> int:
+        return self.kinds.shape[1]
+
+    @property
+    def is_value(self) -> np.ndarray:
+        return self.kinds >= Kind.CLOCK
+
+    @property
+    def is_reading(self) -> np.ndarray:
+        return self.kinds >= Kind.FLAG
+
+    def turned(self) -> "Cells":
+        numbers = np.arange(1, self.width + 1)
+        return Cells(self.texts, self.places.T, self.kinds.T, numbers, self.separator, "column")
+
+    def row(self, index: int) -> list[str]:
+        return self.texts.take(self.places[index]).to_pylist()
+
+    def column(self, index: int) -> list[str]:
+        return self.texts.take(self.places[:, index]).to_pylist()
+
+    def coded(self, index: int) -> tuple[np.ndarray, list[str]]:
+        """A column's different cells, in order, and for each row the place of its own."""
+        coded = self.texts.take(self.places[:, index]).dictionary_encode()
+        return coded.indices.to_numpy(), coded.dictionary.to_pylist()
+
+    def floats(self, columns: list[int], file: str) -> np.ndarray:
+        """NaN where a cell is no number. They are read together, to share a decimal mark."""
+        is_number = self.kinds[:, columns] == Kind.NUMBER
+        rows = self.numbers[np.nonzero(is_number)[0]]
+        texts = self.texts.take(self.places[:, columns][is_number])
+        found = np.full(is_number.shape, np.nan)
+        found[is_number] = numerals.numbers_of(texts, rows, "one", self.separator, file)
+        return found
+
+
+def _kinds_of(texts: pa.Array) -> np.ndarray:
+    kinds = np.full(len(texts), Kind.NUMBER, np.int8)
+    left = np.flatnonzero(~matches(texts, numerals.NUMBER))
+    patterns = {Kind.EMPTY: "", Kind.CLOCK: clocks.PATTERN, Kind.FLAG: _FLAG}
+    for kind, pattern in (patterns | {Kind.TIME_NAME: f"(?s){headings.TIME}"}).items():
+        is_one = matches(texts.take(left), pattern)
+        kinds[left[is_one]], left = kind, left[~is_one]
+    kinds[left] = Kind.TEXT
+    return kinds

@@ -1,0 +1,141 @@
+"""The role of each column of a block: a time, a counter, a signal, or something to leave out."""
+
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from poreleak.errors import UserError
+from poreleak.parameters import values
+from poreleak.readers import spreadsheet
+from poreleak.readers.traces import headings
+from poreleak.readers.traces.blocks import Block
+from poreleak.readers.traces.cells import Cells, Kind
+from poreleak.readers.traces.trace import FEWEST
+
+
+class Columns:
+    def __init__(self, block: Block, body: Cells, file: str) -> None:
+        """The body is the block's, or the rows of it that were chosen."""
+        self.block, self.body, self.header = block, body, block.header
+        self._check_widths()
+        is_named = np.array(list(map(bool, self.header)))
+        numbers, clocks = ((body.kinds == kind).sum(0) for kind in (Kind.NUMBER, Kind.CLOCK))
+        words = (body.kinds == Kind.TEXT).sum(0)
+        is_dense = (body.is_reading.sum(0) >= np.where(is_named, 3, FEWEST)) & (numbers >= words)
+        is_dense |= is_named & (numbers >= FEWEST) & (4 * numbers >= words)
+        self.clocks = np.flatnonzero(2 * clocks > len(body)).tolist()
+        self.numeric = [i for i in np.flatnonzero(is_dense).tolist() if i not in self.clocks]
+        self.worded = np.flatnonzero(
+            words + (body.kinds == Kind.TIME_NAME).sum(0) > numbers
+        ).tolist()
+        self._floats = dict(zip(self.numeric, body.floats(self.numeric, file).T, strict=True))
+
+    def _check_widths(self) -> None:
+        """A stray comma or a missing word would move numbers to the wrong column."""
+        body = self.body
+        if body.separator not in (",", " ") or body.line != "row":
+            return
+        widths = (body.kinds != Kind.ABSENT).sum(1)
+        usual = int(np.median(widths))
+        named = self.block.named_width or usual
+        if named < usual and (body.kinds[:, named] == Kind.NUMBER).mean() > 0.5:
+            raise UserError(f"has fewer names than row {body.numbers[0]} has cells")
+        longer = body.numbers[(body.kinds[:, usual : usual + 1] == Kind.NUMBER).any(1)]
+        if named <= usual and len(longer):
+            raise UserError(f"rows {values.listed(longer)} have more cells than the others")
+        is_short = (widths < usual) & (body.is_value.sum(1) > 1)
+        if body.separator == " " and is_short[:-1].any():
+            shorter = values.listed(body.numbers[is_short])
+            raise UserError(f"rows {shorter} have fewer cells than the others")
+
+    def floats(self, index: int) -> np.ndarray:
+        if index not in self._floats:
+            self._floats[index] = self.body.floats([index], "")[:, 0]
+        return self._floats[index]
+
+    def shown(self, index: int) -> str:
+        return self.header[index] or f"column {index + 1}"
+
+    def named(self, name: str) -> int | None:
+        for names in (self.header, self.block.second_header):
+            with suppress(UserError):
+                return spreadsheet.column_named(name, names, "columns")
+        return None
+
+    def _steps(self, index: int) -> np.ndarray:
+        found = self.floats(index)
+        return np.diff(found[np.isfinite(found)])
+
+    def _rises(self, index: int) -> bool:
+        steps = self._steps(index)
+        return bool((steps > 0).sum() > 3 * (steps < 0).sum())
+
+    def is_counter(self, index: int) -> bool:
+        if index not in self._floats or not len(steps := self._steps(index)):
+            return False
+        if headings.is_counter(self.header[index]):
+            return bool((steps == steps.round()).all())
+        return bool((steps == 1).all())
+
+    def times(self) -> list[int]:
+        """Those that plainly hold time, from the left."""
+        named = [i for i in self.numeric if headings.is_time(self.header[i])]
+        spelled = [i for i in named if self.header[i] != "T"]  # alone, that may be a temperature
+        if found := sorted(self.clocks + spelled) or named:
+            return found[:1] + [i for i in found[1:] if i in self.clocks or self._rises(i)]
+        return [i for i in self.numeric[:2] if self._rises(i) and headings.unit_in(self.header[i])][
+            :1
+        ]
+
+    def frames(self) -> int | None:
+        """The best counter: one that is named before one that is not."""
+        counters = [i for i in self.numeric if self.is_counter(i)]
+        named = [i for i in self.numeric if self.header[i].lower() in ("frame", "slice")]
+        return next((i for i in (*named, *counters) if self._steps(i).any()), None)
+
+    def paired_with(self, time: int) -> list[int]:
+        """Where each trace has its own X, those that are headed as this one is."""
+        alike = [i for i in self.numeric if self.header[i] == self.header[time] != ""]
+        return [i for i in alike if i == time or (i > time + 1 and self._rises(i))] or [time]
+
+    def signals(self, taken: Sequence[int]) -> list[int]:
+        others = [i for i in self.numeric if i not in taken]
+        statistics = headings.other_statistics(self.header)
+        has_names = any(self.header[i] or self.block.second_header[i] for i in others)
+
+        def is_signal(index: int) -> bool:
+            heading = self.header[index]
+            if not heading and has_names and not self.block.second_header[index]:
+                return False
+            is_counter = self.is_counter(index) and index <= max(taken, default=0) + 1
+            is_counter |= headings.is_counter(heading)
+            return not (is_counter or heading in statistics or headings.is_temperature(heading))
+
+        return list(filter(is_signal, others)) or [i for i in others if not self.is_counter(i)]
+
+    def labels(self, signals: list[int]) -> dict[int, str]:
+        """Different for each. A second header helps; its name stands over several columns."""
+        names = [self.header[i].removesuffix(" []") for i in signals]
+        if len(set(names)) < len(names) or not all(names):
+            upper = _spread_out(self.block.second_header, signals)
+            if len(set(upper)) == len(upper) and all(upper):
+                names = upper
+            elif len(set(upper)) > 1:
+                names = [f"{a} {b}".strip() for a, b in zip(upper, names, strict=True)]
+        counts = Counter(names)
+        return {
+            i: (name if counts[name] == 1 else f"{name} (column {i + 1})")
+            if name
+            else self.shown(i)
+            for i, name in zip(signals, names, strict=True)
+        }
+
+
+def _spread_out(names: list[str], columns: list[int]) -> list[str]:
+    """For each column, its own name or else the last at its left."""
+    filled = list(names)
+    for index in range(1, len(filled)):
+        filled[index] = filled[index] or filled[index - 1]
+    return [filled[index] for index in columns]

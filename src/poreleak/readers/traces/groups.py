@@ -1,0 +1,92 @@
+"""A long table has a row for each reading, and columns that say which trace it is of."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from poreleak.errors import UserError
+from poreleak.parameters import values
+from poreleak.readers import selecting, spreadsheet
+from poreleak.readers.traces import headings
+from poreleak.readers.traces.blocks import Block
+from poreleak.readers.traces.cells import Cells
+from poreleak.readers.traces.columns import Columns
+
+
+class Group(NamedTuple):
+    label: str
+    condition: str  # as `where` takes it
+    rows: np.ndarray
+
+
+class _Identity(NamedTuple):
+    column: int
+    codes: np.ndarray
+    texts: list[str]
+    is_sure: bool  # that it names traces, and is not a note such as "before" and "after"
+
+
+def rows_where(block: Block, where: str | None) -> Cells:
+    body = block.body
+    for condition in where.split(",") if where else ():
+        name, _, wanted = condition.partition("=")
+        codes, texts = body.coded(spreadsheet.column_named(name, block.header, "where"))
+        if (spelling := selecting.spelling_of(wanted, texts, name)) is None:
+            raise UserError(f"where: no row has {condition}; there are {values.listed(texts)}")
+        body = body[codes == texts.index(spelling)]
+    return body
+
+
+def groups_in(
+    columns: Columns, seconds: np.ndarray, spared: list[int]
+) -> tuple[list[Group], list[int]]:
+    """And the columns that tell them apart: as few as give each trace a time that rises."""
+    codes, used = np.zeros(len(seconds), int), []
+    for identity in _identities(columns, spared):
+        is_in_order = _steps_back(codes, seconds) == 0
+        if is_in_order and not identity.is_sure:
+            continue
+        finer = np.unique(codes * len(identity.texts) + identity.codes, return_inverse=True)[1]
+        helps = identity.is_sure or _steps_back(finer, seconds) < _steps_back(codes, seconds) / 2
+        if helps and codes.max() < finer.max() < len(seconds) / 3:
+            codes = finer
+            used.append(identity)
+    order = np.argsort(codes, kind="stable")
+    groups = []
+    for rows in sorted(np.split(order, np.flatnonzero(np.diff(codes[order])) + 1), key=min):
+        cells = {one.column: one.texts[one.codes[rows[0]]] for one in used}
+        conditions = (f"{columns.header[i] or i + 1}={cell}" for i, cell in cells.items())
+        label = " ".join(cells[i] for i in sorted(cells))
+        groups.append(Group(label, ",".join(conditions), rows))
+    return groups, [one.column for one in used]
+
+
+def _steps_back(codes: np.ndarray, seconds: np.ndarray) -> int:
+    order = np.argsort(codes, kind="stable")
+    return int(((np.diff(seconds[order]) <= 0) & (np.diff(codes[order]) == 0)).sum())
+
+
+def _identities(columns: Columns, spared: list[int]) -> list[_Identity]:
+    """The likeliest first."""
+    ranked = {}
+    for index in {*columns.worded, *columns.numeric[:12]} - set(spared):
+        heading = columns.header[index]
+        codes, texts = columns.body.coded(index)
+        if heading == "Label" and all(text.count(":") > 1 for text in texts):
+            codes, texts = _regions_of(codes, texts)
+        if not 1 < len(texts) <= len(codes) / 3 or headings.is_temperature(heading):
+            continue
+        is_word, are_wells = index in columns.worded, all(map(headings.well_in, texts))
+        is_named = headings.is_identity(heading) or are_wells
+        takes_turns = all(texts) and bool(np.mean(np.diff(codes) != 0) > 0.9)
+        is_sure = are_wells or (takes_turns and (is_word or is_named))
+        if is_word or is_named or np.ptp(np.bincount(codes)) <= 1:
+            rank = not is_named, not is_word, -len(texts), index
+            ranked[rank] = _Identity(index, codes, texts, is_sure)
+    return [ranked[rank] for rank in sorted(ranked)]
+
+
+def _regions_of(codes: np.ndarray, labels: list[str]) -> tuple[np.ndarray, list[str]]:
+    """ImageJ labels a row image:region:slice."""
+    regions, places = np.unique([label.split(":")[1] for label in labels], return_inverse=True)
+    return places[codes], regions.tolist()

@@ -1,0 +1,103 @@
+"""The blocks of a sheet in any layout. Those in which time runs along a row are turned upright."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from poreleak.readers import numerals
+from poreleak.readers.traces import blocks, headings, plates
+from poreleak.readers.traces.blocks import Block
+from poreleak.readers.traces.cells import Cells, Kind
+from poreleak.readers.traces.trace import FEWEST
+
+
+def blocks_in(cells: Cells) -> list[Block]:
+    """In the order of the sheet."""
+    found = [*plates.plates_in(cells), *_along_rows(cells)]
+    is_free = np.ones(len(cells), bool)
+    for block in found:
+        is_free &= (cells.numbers < block.rows[0]) | (cells.numbers > block.rows[1])
+    found += blocks.upright(cells[is_free])
+    return sorted(found or blocks.upright(cells, least_columns=1), key=lambda block: block.rows)
+
+
+def _along_rows(cells: Cells) -> Iterator[Block]:
+    """A row of times, and under it a row for each trace, named by the cells at its left."""
+    is_value, is_reading, end = cells.is_value, cells.is_reading, 0
+    for index in np.flatnonzero(_may_be_times(cells)).tolist():
+        if index < end or (left := _first_time(cells, index)) is None:
+            continue
+        times = is_value[index] & (np.arange(cells.width) >= left)
+        end = index + 1
+        while end < len(cells) and _goes_on(cells, end, times):
+            end += 1
+        is_full = (is_reading[index - 1] | (cells.kinds[index - 1] == Kind.TEXT))[times].all()
+        top = index - 1 if index and is_full else index
+        turned = cells[top:end].turned()
+        labels = zip(*(turned.row(column) for column in range(left)), strict=True)
+        header = [_joined(words) for words in labels] or [""] * turned.width
+        header[index - top] = _time_name(cells.row(index)[:left])
+        if top < index and not is_value[top, times].any():
+            header[0] = "Content"  # it tells raw readings from those derived from them
+        if end > index + 1:
+            rows = int(cells.numbers[top]), int(cells.numbers[end - 1])
+            yield Block(
+                blocks.title_above(cells, top), header, [""] * len(header), turned[times], rows
+            )
+
+
+def _may_be_times(cells: Cells) -> np.ndarray:
+    is_named = (cells.kinds == Kind.TIME_NAME).any(1) & (cells.is_value.sum(1) >= FEWEST)
+    is_clock = cells.kinds == Kind.CLOCK
+    return is_named | ((is_clock[:, 1:] & is_clock[:, :-1]).sum(1) >= FEWEST - 1)
+
+
+def _first_time(cells: Cells, index: int) -> int | None:
+    """Its column. None if this is a header whose names are numbers."""
+    kinds = cells.kinds[index]
+    named = np.flatnonzero(kinds == Kind.TIME_NAME)
+    after = named[0] if len(named) else 0
+    values = after + np.flatnonzero(kinds[after:] >= Kind.CLOCK)
+    if len(values) < FEWEST or values[FEWEST - 1] - values[0] >= FEWEST:
+        return None
+    below = cells[index + 1 : index + 2 + 2 * FEWEST]
+    if not len(named) or not below.is_value[:2, after].any():
+        return int(values[0])
+    # Both directions have numbers. Time is the one that rises, or else that rises more evenly.
+    down = _unevenness(below[below.is_value[:, after]].column(after))
+    across = _unevenness([cells.row(index)[column] for column in values[: 2 * FEWEST]])
+    return int(values[0]) if across + 0.01 < down else None
+
+
+def _unevenness(texts: list[str]) -> float:
+    if not all(map(numerals.is_number, texts)):
+        return 0.0  # clocks
+    try:
+        steps = np.diff([float(text.replace(",", ".")) for text in texts])
+    except ValueError:
+        return np.inf
+    if len(steps) < FEWEST - 1 or steps.min() < 0 or not steps.any():
+        return np.inf
+    return float(steps.std() / steps.mean())
+
+
+def _goes_on(cells: Cells, index: int, times: np.ndarray) -> bool:
+    """An unused well has a name and no readings, and so has the title of the next table."""
+    kinds, (label, *next_label) = cells.kinds[index], cells[index : index + 2].column(0)
+    if any(map(headings.is_counter, next_label)) and not (kinds[times] >= Kind.FLAG).any():
+        return False
+    is_next = cells.numbers[index] == cells.numbers[index - 1] + 1
+    if headings.is_counter(label) or (not is_next and (kinds == Kind.TIME_NAME).any()):
+        return False
+    readings = (kinds[times] >= Kind.FLAG).sum()
+    return bool(readings >= (3 if is_next else 0.9 * times.sum()) or headings.well_in(label))
+
+
+def _joined(words: tuple[str, ...]) -> str:
+    """A well's row and column may have a cell each."""
+    return re.sub(r"^([A-P]) (\d\d?)\b", r"\1\2", " ".join(filter(None, words)))
+
+
+def _time_name(labels: list[str]) -> str:
+    return next(filter(headings.is_time, labels), "Time")

@@ -1,0 +1,115 @@
+"""Exports that show the whole plate anew for each reading."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from poreleak.readers.spreadsheet import matches
+from poreleak.readers.traces import blocks, clocks, headings
+from poreleak.readers.traces.blocks import Block
+from poreleak.readers.traces.cells import Cells, Kind
+from poreleak.readers.traces.trace import FEWEST
+
+_LETTERS = "ABCDEFGHIJKLMNOP"
+
+
+def plates_in(cells: Cells) -> Iterator[Block]:
+    """A picture of the plate for each reading, under a row that counts its columns."""
+    if cells.width < FEWEST:
+        return
+    is_one = matches(cells.texts.take(cells.places[:, :3].ravel()), "1").reshape(-1, 3)
+    tops = [
+        (int(index), int(column))
+        for index, column in np.argwhere(is_one)
+        if cells.kinds[index, 0] < Kind.CLOCK and _counted(cells, index, column) in (6, 8, 12, 24)
+    ]
+    lettered = []
+    for (index, column), (end, _) in zip(tops, [*tops[1:], (len(cells), 0)], strict=False):
+        if index + 1 < len(cells) and cells.kinds[index + 1, 0] == Kind.CLOCK and column == 2:
+            yield from _clocked_plates(cells[:end], index)
+        elif column and index + 1 < len(cells) and cells.row(index + 1)[column - 1] == "A":
+            lettered.append((index, column))
+    yield from _lettered_plates(cells, lettered)
+
+
+def _counted(cells: Cells, index: int, column: int) -> int:
+    texts = cells.row(index)[column:]
+    return next((n for n, text in enumerate(texts) if text != str(n + 1)), len(texts))
+
+
+def _clocked_plates(cells: Cells, top: int) -> Iterator[Block]:
+    """SoftMax Pro's: the time stands beside a plate's first row, and wavelengths side by side."""
+    words = np.flatnonzero(cells.kinds[top + 1 :, 0] == Kind.TEXT)
+    part = cells[top + 1 : top + 1 + words[0]] if len(words) else cells[top + 1 :]
+    is_first = part.kinds[:, 0] == Kind.CLOCK
+    reading = is_first.cumsum() - 1
+    row = part.numbers - part.numbers[is_first][reading]
+    is_one_table = is_first.all() and np.ptp(part.numbers) < 1.5 * len(part)
+    if is_one_table or row.max() >= len(_LETTERS):
+        return
+    lefts = [column for column, text in enumerate(cells.row(top)) if text == "1"]
+    for number, left in enumerate(lefts, 1):
+        title = blocks.title_above(cells, top) + (f" ({number})" if len(lefts) > 1 else "")
+        wells = range(left, left + _counted(cells, top, left))
+        block = _unfolded(part, reading, row, wells, part[is_first].column(0))
+        time_name = cells.row(top)[0] or "Time (h:mm:ss)"
+        header = [time_name, *block.header[1:]]
+        yield replace(block, title=title.strip(), header=header)
+
+
+def _lettered_plates(cells: Cells, tops: list[tuple[int, int]]) -> Iterator[Block]:
+    """Each has its time in a line above. A time that starts afresh begins another block."""
+    timed = [(top, left, time) for top, left in tops if (time := _time_above(cells, top))]
+    if len(timed) < FEWEST:
+        return
+    starts = [n for n, (_, _, time) in enumerate(timed) if time == timed[0][2]]
+    for start, end in zip(starts, [*starts[1:], len(timed)], strict=True):
+        top, left, _ = timed[start]
+        places = [
+            (reading, index, _LETTERS.index(letter))
+            for reading, (first, _, _) in enumerate(timed[start:end])
+            for index, letter in enumerate(
+                cells[first + 1 : first + 17].column(left - 1), first + 1
+            )
+            if letter == _LETTERS[index - first - 1]
+        ]
+        if end - start >= FEWEST and places:
+            readings, indices, rows = np.array(places).T
+            wells = range(left, left + _counted(cells, top, left))
+            times = [time for _, _, time in timed[start:end]]
+            yield _unfolded(cells[indices], readings, rows, wells, times)
+
+
+def _time_above(cells: Cells, top: int) -> str | None:
+    for index in range(top, max(top - 4, -1), -1):
+        words = list(filter(None, cells.row(index)))
+        if words[0] in _LETTERS:
+            break
+        unit = headings.is_time(words[0]) and headings.unit_in(words[0])
+        text = f"{words[1]} {unit}" if unit and len(words) > 1 else " ".join(words[:2])
+        if found := re.search(rf"(?i)(?:^|[ (])({clocks.PATTERN})(?:\)|$| )", text):
+            return found[1].strip()
+    return None
+
+
+def _unfolded(
+    cells: Cells, reading: np.ndarray, row: np.ndarray, wells: range, times: list[str]
+) -> Block:
+    """Given, for each row of cells, which reading it is of and which row of the plate."""
+    shape = len(times), row.max() + 1, len(wells)
+    places, kinds = np.full(shape, len(cells.texts) - 1), np.full(shape, Kind.EMPTY, np.int8)
+    places[reading, row], kinds[reading, row] = cells.places[:, wells], cells.kinds[:, wells]
+    body = Cells(
+        pa.concat_arrays([cells.texts, pa.array(times, pa.string())]),
+        np.column_stack([len(cells.texts) + np.arange(len(times)), places.reshape(len(times), -1)]),
+        np.column_stack([np.full(len(times), Kind.CLOCK), kinds.reshape(len(times), -1)]),
+        np.arange(1, len(times) + 1),
+        cells.separator,
+        "reading",
+    )
+    names = [f"{letter}{n + 1}" for letter in _LETTERS[: shape[1]] for n in range(len(wells))]
+    rows = int(cells.numbers[0]), int(cells.numbers[-1])
+    return Block("", ["Time", *names], [""] * (len(names) + 1), body, rows)

@@ -1,0 +1,185 @@
+"""The traces of one block."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from poreleak.errors import UserError, warn
+from poreleak.parameters import values
+from poreleak.readers.traces import clocks, groups, timing
+from poreleak.readers.traces.blocks import Block
+from poreleak.readers.traces.cells import Cells, Kind
+from poreleak.readers.traces.columns import Columns
+from poreleak.readers.traces.trace import FEWEST, Trace, TraceKeys
+
+
+class Table:
+    def __init__(self, block: Block, keys: TraceKeys, file: str, wants_one: bool) -> None:
+        """If one trace is wanted, two `columns` are always its time and its signal."""
+        self._file, self._keys = file, keys
+        body = _without_summary(groups.rows_where(block, keys.where))
+        self.columns = columns = Columns(block, body, file)
+        self.names = _rejoined(keys.columns, block.header)  # of the traces that were asked for
+        time_columns = self._time_columns(wants_one)
+        taken = [i for i in time_columns if i is not None]
+        self._times = {i: timing.times_in(columns, i, keys) for i in self._useful(time_columns)}
+        self._first_times = next(iter(self._times.values()))
+
+        asked = [columns.named(name) for name in (*self.names, *keys.background, *keys.reference)]
+        self._groups, naming = groups.groups_in(columns, self._first_times.seconds, taken)
+        forced = {i for i in asked if i in columns.numeric and i not in taken + naming}
+        signals = [i for i in columns.signals(taken + naming) if self._is_measured(i)]
+        self._labels = columns.labels(sorted({*signals, *forced}))
+        self._left_out = sorted(set(columns.numeric) - {*self._labels, *taken, *naming})
+        self._is_blank = np.all(body.kinds[:, list(self._labels)] <= Kind.EMPTY, axis=1).ravel()
+        self._check_times()
+        self.traces = list(self._traces())
+        if not self.traces:
+            raise UserError("has a column of time, and none of signal")
+
+    def _time_columns(self, wants_one: bool) -> list[int | None]:
+        columns, plain = self.columns, self.columns.times()
+        first = columns.named(self.names[0]) if len(self.names) > 1 else None
+        if first is not None:
+            is_unknown = not plain and not self._keys.time_step
+            is_like_time = first in plain or columns.is_counter(first)
+            if is_unknown or is_like_time or (wants_one and len(self.names) == 2):
+                self.names = self.names[1:]
+                return [first]
+        if plain:
+            return [*plain]
+        if self._keys.time_step:
+            frames = columns.frames()
+            return [*columns.paired_with(frames)] if frames is not None else [None]
+        if len(columns.numeric) < 2:
+            raise UserError("has no column of time; give time_step, the time between its rows")
+        return [*columns.paired_with(columns.numeric[0])]
+
+    def _useful(self, time_columns: list[int | None]) -> list[int | None]:
+        """Of several side by side, as in seconds and in minutes, the first that has a unit."""
+        runs: list[list[int]] = []
+        for index in (i for i in time_columns if i is not None):
+            if runs and index == runs[-1][-1] + 1:
+                runs[-1].append(index)
+            else:
+                runs.append([index])
+        useful: list[int | None] = [
+            next((i for i in run if timing.own_unit(self.columns, i)), run[0]) for run in runs
+        ]
+        last_signal = max(set(self.columns.numeric) - set(time_columns), default=0)
+        return useful[:1] + [i for i in useful[1:] if i and i < last_signal] or [None]
+
+    def _is_measured(self, index: int) -> bool:
+        """In a long table, a column that is the same throughout each trace describes it."""
+        if len(self._groups) == 1 and not self._keys.where:
+            return True
+        found = np.nan_to_num(self.columns.floats(index))
+        return any(np.ptp(found[group.rows]) > 0 for group in self._groups)
+
+    def _times_for(self, signal: int) -> timing.Times:
+        """The nearest at its left."""
+        before = [times for i, times in self._times.items() if i is not None and i < signal]
+        return before[-1] if before else self._first_times
+
+    def _check_times(self) -> None:
+        body = self.columns.body
+        is_lost = np.zeros(len(body), bool)
+        for index in self._labels:
+            is_lost |= np.isnan(self._times_for(index).seconds) & np.isfinite(
+                self.columns.floats(index)
+            )
+        if is_lost.any():
+            rows = (
+                f"{body.line}s {values.listed(body.numbers[is_lost])} have no time that can be read"
+            )
+            if is_lost.mean() > 0.3:
+                raise UserError(f"{rows}; mend them")
+            warn(f"{self._file}: {rows}, and are left out")
+
+    def _traces(self) -> Iterator[Trace]:
+        is_sorted = len(self._groups) > 1 and not (np.diff(self._first_times.seconds) < 0).any()
+        for group in self._groups:
+            for index, label in self._labels.items():
+                if group.label:
+                    label = group.label if len(self._labels) == 1 else f"{group.label} {label}"
+                times, signal, warnings = self._readings(index, group.rows)
+                if len(times) or warnings:
+                    yield Trace(
+                        label, times, signal, warnings, "", index, group.condition, is_sorted
+                    )
+
+    def _readings(
+        self, index: int, rows: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, tuple[str, ...]]:
+        body, clock = self.columns.body, self._times_for(index)
+        rows = rows[np.isfinite(clock.seconds[rows]) & ~self._is_blank[rows]]
+        is_read = np.isfinite(self.columns.floats(index)[rows])
+        warnings = list(_failures(body, index, rows[~is_read], rows[is_read]))
+        rows = rows[is_read]
+        times, signal = clock.seconds[rows], self.columns.floats(index)[rows]
+        if (end := _end_of_run(times, signal)) < len(rows):
+            warnings.append(f"zeros from {body.line} {body.numbers[rows[end]]} on are left out")
+        times = clocks.past_midnight(times[:end]) if clock.is_clock else times[:end]
+        if len(back := np.flatnonzero(np.diff(times) < 0)):
+            raise UserError(
+                f"time runs backwards at {body.line} {body.numbers[rows[back[0] + 1]]}; keep one "
+                "record, or add a column that names each"
+            )
+        return times, signal[:end], tuple(warnings)
+
+    def described(self, traces: list[Trace]) -> str:
+        """What was taken, given the traces that were."""
+        first, last = self.columns.block.rows
+        sources = dict.fromkeys(self._times_for(trace.column).source for trace in traces)
+        text = f"rows {first} to {last}: {values.listed(trace.label for trace in traces)}"
+        if len(self._groups) > 1:
+            signals = dict.fromkeys(self.columns.shown(trace.column) for trace in traces)
+            text += f", from {values.listed(signals)}"
+        text += f". Time is from {values.listed(sources)}."
+        if len(blank := (body := self.columns.body).numbers[self._is_blank]):
+            text += f" There are no readings in {body.line}s {values.listed(blank)}."
+        if left_out := [self.columns.shown(i) for i in self._left_out]:
+            text += f" Not taken as traces: {values.listed(left_out)}."
+        return text
+
+
+def _rejoined(names: tuple[str, ...], header: list[str]) -> list[str]:
+    """A list is split at commas, and a name such as 485,528 may hold one."""
+    known, joined = {text.replace(" ", "") for text in header}, list[str]()
+    for name in names:
+        if joined and f"{joined[-1]},{name}".replace(" ", "") in known:
+            tight = f"{joined.pop()},{name}".replace(" ", "")
+            name = next(text for text in header if text.replace(" ", "") == tight)
+        joined.append(name)
+    return joined
+
+
+def _without_summary(body: Cells) -> Cells:
+    """ImageJ numbers these rows as it does the frames."""
+    tail = body[-4:]
+    for index in range(min(body.width, 2)):
+        if tail.column(index) == ["Mean", "SD", "Min", "Max"]:
+            return body[:-4]
+    return body
+
+
+def _failures(body: Cells, index: int, unread: np.ndarray, read: np.ndarray) -> Iterator[str]:
+    """Empty cells before or after a trace only make it shorter."""
+    is_empty = body.kinds[unread, index] <= Kind.EMPTY
+    if len(failed := unread[~is_empty]):
+        texts = values.listed(repr(text[:20]) for text in body[failed].coded(index)[1])
+        yield f"{body.line}s {values.listed(body.numbers[failed])} hold {texts}, and are left out"
+    if len(read) and len(gaps := unread[is_empty & (unread > read[0]) & (unread < read[-1])]):
+        yield f"{body.line}s {values.listed(body.numbers[gaps])} have no reading"
+
+
+def _end_of_run(times: np.ndarray, signal: np.ndarray) -> int:
+    """A run that was stopped leaves zeros. A signal that fades to zero does so gently."""
+    end = len(np.trim_zeros(signal, "b"))
+    if not 0 < end < len(signal):
+        return len(signal)
+    steps = np.abs(
+        np.diff(signal[max(end - FEWEST, 0) : end], prepend=signal[max(end - FEWEST, 0)])
+    )
+    is_sudden = abs(signal[end - 1]) > max(5 * np.median(steps), 0.02 * np.ptp(signal))
+    return end if is_sudden or times[-1] < times[end - 1] else len(signal)

@@ -1,0 +1,69 @@
+"""The seconds in a column of time, and where their unit came from."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from poreleak.errors import UserError
+from poreleak.readers.traces import clocks, headings
+from poreleak.readers.traces.cells import Kind
+from poreleak.readers.traces.columns import Columns
+from poreleak.readers.traces.trace import TraceKeys
+
+
+class Times(NamedTuple):
+    seconds: np.ndarray  # for each row; NaN where there are none
+    source: str
+    is_clock: bool = False
+
+
+def own_unit(columns: Columns, index: int) -> str | None:
+    below = columns.block.second_header[index]
+    return headings.unit_in(columns.header[index]) or headings.unit_in(below)
+
+
+def times_in(columns: Columns, index: int | None, keys: TraceKeys) -> Times:
+    """With no column, each row is a frame."""
+    if keys.time_step:
+        return _by_frames(columns, index, keys.time_step)
+    assert index is not None
+    name, own = columns.shown(index), own_unit(columns, index)
+    if index in columns.clocks:
+        return _by_clock(columns, index, keys.time_unit or own)
+    if not (unit := own or keys.time_unit):
+        frames = ", or time_step if it counts frames" if columns.is_counter(index) else ""
+        raise UserError(
+            f"does not say the unit of time of {name}; give time_unit, such as s or min{frames}"
+        )
+    if keys.time_unit and headings.seconds_in(keys.time_unit) != headings.seconds_in(unit):
+        raise UserError(
+            f"has time in {own}, so time_unit {keys.time_unit} is not used; leave it out"
+        )
+    source = f"{name}, in {unit} as {'its heading' if own else 'time_unit'} says"
+    return Times(columns.floats(index) * headings.seconds_in(unit), source)
+
+
+def _by_frames(columns: Columns, index: int | None, step: float) -> Times:
+    if index is None:
+        return Times(step * np.arange(len(columns.body)), f"time_step, {step:g} s a row")
+    name = columns.shown(index)
+    if index in columns.clocks or own_unit(columns, index):
+        raise UserError(f"has its times in {name}, so time_step is not used; leave it out")
+    frames = columns.floats(index)
+    if (np.nan_to_num(frames) % 1).any() or not np.isfinite(frames).any():
+        raise UserError(f"{name} does not count frames; give time_unit in place of time_step")
+    return Times(step * (frames - np.nanmin(frames)), f"{name} and time_step, {step:g} s a frame")
+
+
+def _by_clock(columns: Columns, index: int, unit: str | None) -> Times:
+    heading = f"{columns.header[index]} {columns.block.second_header[index]}".lower()
+    first_part = headings.seconds_in(unit) if unit else None
+    if not unit and (form := re.search(r"m(in)?:s|h:m(?!m?:)", heading)):
+        first_part = 60 if form[0].startswith("m") else 3600
+    is_clock = columns.body.kinds[:, index] == Kind.CLOCK
+    codes, texts = columns.body[is_clock].coded(index)
+    different, form_read = clocks.seconds_of(texts, first_part)
+    seconds = np.where(columns.floats(index) == 0, 0.0, np.nan)  # the first may be a plain 0
+    seconds[is_clock] = different[codes]
+    return Times(seconds, f"{columns.shown(index)}, in {form_read}", is_clock=True)
