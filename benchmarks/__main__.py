@@ -17,6 +17,7 @@ from benchmarks import (
     report,
     scale,
     smoldyn_mesh,
+    traces,
 )
 
 SECTIONS = {
@@ -28,6 +29,7 @@ SECTIONS = {
     "files": pore_files.main,
     "meshes": meshes.main,
     "grid": grid.main,
+    "traces": traces.main,
     "smoldyn-mesh": smoldyn_mesh.main,
     "alternatives": alternatives.main,
 }

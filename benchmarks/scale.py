@@ -34,7 +34,9 @@ def seconds_and_megabytes(*arguments):
     peak = subprocess.check_output(
         [sys.executable, "-c", launcher, sys.executable, *map(str, arguments)]
     )
-    return time.perf_counter() - start, int(peak) / (1e6 if os.uname().sysname == "Darwin" else 1e3)
+    return time.perf_counter() - start, int(peak.split()[-1]) / (
+        1e6 if os.uname().sysname == "Darwin" else 1e3
+    )
 
 
 def particles(folder):

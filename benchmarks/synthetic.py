@@ -28,7 +28,24 @@ def spine(neck):
     mesh.export(FOLDER / f"synthetic_spine_{neck}nm.ply")
 
 
+def plate():
+    """Dye leaks from vesicles once a toxin is added at 5 min, and a detergent frees the rest at 50.
+
+    Each column has half the toxin of the one before, and the last has none.
+    """
+    random, minutes, wells = np.random.default_rng(1), np.arange(0, 60, 0.5), {}
+    for letter, potency in zip("BCDE", (1, 1, 0.5, 0.5), strict=True):
+        for column, rate in enumerate(potency * np.r_[0.016 / 2 ** np.arange(6), 0], 2):
+            freed = -0.8 * np.expm1(-rate * 60 * (minutes - 5).clip(0))
+            signal = 2000 + 18_000 * np.where(minutes < 50, freed, 1)
+            wells[f"{letter}{column}"] = signal + random.normal(0, 120, len(minutes))
+    header = "Made-up readings of a leak\n\nTime (min)," + ",".join(wells)
+    table = np.column_stack([minutes, *np.round(list(wells.values()))])
+    np.savetxt(FOLDER / "synthetic_plate.csv", table, "%g", ",", header=header, comments="")
+
+
 if __name__ == "__main__":
     for radius in (40, 80):
         spine(radius)
     membrane()
+    plate()

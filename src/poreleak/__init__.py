@@ -10,7 +10,7 @@ from poreleak.errors import PoreleakWarning
 from poreleak.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from poreleak.api import estimate, fit, predict, read, simulate
+    from poreleak.api import estimate, fit, predict, read, simulate, traces
     from poreleak.lab.organelle import Organelle
     from poreleak.problem.point import Point
 
@@ -23,6 +23,7 @@ __all__ = [
     "predict",
     "read",
     "simulate",
+    "traces",
 ]
 _HOMES = {"Point": "problem.point", "Organelle": "lab.organelle"}
 

@@ -84,7 +84,7 @@ def estimate(geometry: str | None = None, **given: Any) -> pd.DataFrame:
     """
     from poreleak.estimation.estimate import Estimate
 
-    rows = Estimate(given | {"geometry": geometry}).described()
+    rows = Estimate(keys.read_all(given | {"geometry": geometry}, keys.ESTIMATE)).described()
     frame = pd.DataFrame([row or {"trusted": False} for row in rows.values()], list(rows))
     columns = {name: value for row in rows.values() for name, value in (row or {}).items()}
     words = "outside", "trusted", *keys.REGIONS
@@ -93,6 +93,19 @@ def estimate(geometry: str | None = None, **given: Any) -> pd.DataFrame:
 
 
 estimate.__signature__ = keys.signature_with(keys.ESTIMATE)  # type: ignore[attr-defined]
+
+
+def traces(file: str | os.PathLike[str], **given: Any) -> pd.DataFrame:
+    """What `poreleak traces` gives for the same keys: a row for each trace in the file.
+
+    A trace with no rate has NaN there, and `warnings` says why. `radius` may be a list, with one
+    for each trace, or a dict by their names.
+    """
+    from poreleak.estimation.traces import Traces
+
+    frame = pd.DataFrame(Traces(file, given).rows())
+    others = "trace", "points", "theory", "warnings"
+    return frame.astype({name: float for name in frame if name not in others})
 
 
 def _point_of(given: Point | Organelle) -> Point:

@@ -8,6 +8,7 @@ import pytest
 import poreleak
 from poreleak.analysis import summary, tables
 from poreleak.problem.run import Run, run_from
+from poreleak.support import sheets
 from tests.campaigns import simulate_to
 
 DATA = Path(__file__).parents[1] / "data"
@@ -99,7 +100,7 @@ def test_a_bad_file_is_named(path, spoil, message):
 
 def test_text_stays_text(tmp_path):
     rows = [{"pore_file": "=1+<b>.csv", "model_error": -0.5}]
-    summary.write_csv(tmp_path / "a.csv", rows[0], rows)
+    sheets.write_csv(tmp_path / "a.csv", rows[0], rows)
     summary.write_html(tmp_path / "a.html", rows)
     assert (tmp_path / "a.csv").read_text().splitlines()[1] == "'=1+<b>.csv,-0.5"
     assert "=1+&lt;b&gt;.csv" in (tmp_path / "a.html").read_text()

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from poreleak.analysis.summary import write_csv
 from poreleak.problem.point import Point
+from poreleak.support.sheets import write_csv
 
 
 def write(path: Path, point: Point, escapes: np.ndarray) -> None:

@@ -1,6 +1,5 @@
 """The summary: a row for each point, with what was measured beside what is predicted."""
 
-import csv
 import dataclasses
 import html
 from collections.abc import Iterable, Sequence
@@ -163,13 +162,6 @@ def write_parquet(path: Path, rows: Sequence[Row]) -> None:
         pq.write_table(pa.table({key: column(key) for key in rows[0]}), file)
 
 
-def write_csv(path: Path, names: Iterable[str], rows: Iterable[Row]) -> None:
-    with files.replacing(path) as partial, partial.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, list(names), lineterminator="\n")
-        writer.writerow({key: _inert(key) for key in writer.fieldnames})
-        writer.writerows({key: _inert(value) for key, value in row.items()} for row in rows)
-
-
 def write_html(path: Path, rows: Sequence[Row]) -> None:
     """For the report, which shows a page but would only offer a CSV file for download."""
     keys = [key for key in rows[0] if any(row[key] is not None for row in rows)]
@@ -183,9 +175,3 @@ def write_html(path: Path, rows: Sequence[Row]) -> None:
     ]
     with files.replacing(path) as partial:
         partial.write_text("\n".join(lines), encoding="utf-8")
-
-
-def _inert(value: Any) -> Any:
-    """Keep a spreadsheet from taking text, such as a file's name, for a formula."""
-    is_formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{value}" if is_formula else value

@@ -66,7 +66,7 @@ def estimate(as_json: bool, **options: Any) -> None:
     """
     from poreleak.estimation.estimate import Estimate
 
-    result = Estimate(given_in(options))
+    result = Estimate(keys.read_all(given_in(options), keys.ESTIMATE))
     answers = result.described()
     if as_json:
         return click.echo(json.dumps(answers))

@@ -8,6 +8,7 @@ from poreleak.cli.estimate import estimate
 from poreleak.cli.init import init
 from poreleak.cli.run import run
 from poreleak.cli.simulate import simulate
+from poreleak.cli.traces import traces
 from poreleak.support.console import reporting
 from poreleak.version import __version__
 
@@ -20,7 +21,7 @@ class Commands(click.Group):
 
 @click.group(
     cls=Commands,
-    commands=[run, init, simulate, estimate],
+    commands=[run, init, simulate, estimate, traces],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__)

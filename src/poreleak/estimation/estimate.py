@@ -1,22 +1,25 @@
 """Puts one question to every theory."""
 
+import functools
 import math
-from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from poreleak.errors import NoPrediction, UserError, inform, warn
-from poreleak.estimation import inverse
+from poreleak.analysis.decays.fit import TraceFit
+from poreleak.errors import NoPrediction, UserError, about, inform, warn
+from poreleak.estimation import inverse, question
 from poreleak.estimation.answer import Answer
+from poreleak.estimation.counts import SLOWER_THAN_ONE_PORE, Count
 from poreleak.estimation.decay import Decay
 from poreleak.estimation.grid_search import GridSearch
 from poreleak.estimation.measurements import Measurement, Underspecified, measurement_of
-from poreleak.estimation.question import Question, measurement_in, needs_no_grid
+from poreleak.estimation.question import Question
 from poreleak.lab.organelle import Organelle
 from poreleak.parameters import keys
+from poreleak.parameters.given import Given
 from poreleak.theory import refined, rough
 from poreleak.theory.prediction import THEORIES
 
@@ -34,8 +37,9 @@ _WITH_INTERVALS = (
 
 
 class Estimate:
-    def __init__(self, typed: Mapping[str, object]) -> None:
-        self.given = given = keys.read_all(typed, keys.ESTIMATE)
+    def __init__(self, given: Given, fit: TraceFit | None = None) -> None:
+        """A `fit` is that of the decay, if the caller has read it and reports its doubts."""
+        self.given, self._fit = given, fit
         self.answers: dict[str, Answer] = {}
         self.bounds: dict[str, list[Answer]] = {}  # at the ends of a decay's interval
         self.doubts: dict[str, str] = {}  # why an answer is absent or unreliable
@@ -43,21 +47,15 @@ class Estimate:
         self.unknown: inverse.Unknown | None = None
         self.decay: Decay | None = None
         self.curve: np.ndarray | None = None  # that was fitted to the decay
-        self.question, self._described = (
-            given.group(Question),
-            given.only((*keys.ORGANELLE, "outside_volume")),
-        )
-        self.theories = THEORIES[:-1] if needs_no_grid(given) else THEORIES
+        self.measured: Measurement | None = None
+        self.question = given.group(Question)
+        self._described = question.organelle_keys(given, "decay" in given)
+        self.theories = THEORIES[:-1] if question.needs_no_grid(given) else THEORIES
         self._search: GridSearch | None = None
-        if "decay" in given and "pores" not in given:
-            self._described = self._described.without("columns")
+        self.decay_doubts: list[str] = []
 
-        measured = measurement_in(given)
-        if self.question.plot:
-            from poreleak.figures import style
-
-            inputs = given.only(("decay", "pores", "mesh", "cavity"))
-            style.check_target(Path(self.question.plot), list(inputs.values()))
+        measured = question.measurement_in(given)
+        question.check_plot(given)
         if measured:
             self._inverse(measured)
         else:
@@ -65,6 +63,8 @@ class Estimate:
         self.best.organelle.name_unused(_LENIENT)
         _ = self.best.organelle.phi  # that it can be known
         self._judge()
+        if self.count and self.count.is_under_one and not fit:
+            warn(SLOWER_THAN_ONE_PORE)
         if self.question.plot:
             self._plot(Path(self.question.plot))
 
@@ -99,18 +99,16 @@ class Estimate:
     def _inverse(self, key: str) -> None:
         self.unknown = inverse.Unknown(self.question.solve_for, self._described)
         if key == "decay":
-            from poreleak.readers.traces import decay_file
-
-            columns = None if "pores" in self.given else self.given.get("columns")
-            record = decay_file.read(self.given[key], self.given.get("time_unit"), columns)
-            self.decay = Decay(self.given[key], *record, self.unknown.key)
-        measured = measurement_of(key, self.decay or self.given[key], self._described)
+            self.decay = Decay(self._fit or _fit_of(self.given), self.unknown.key)
+        self.measured = measured = measurement_of(
+            key, self.decay or self.given[key], self._described
+        )
         for theory, (value, answer) in self._solved(measured, self.doubts).items():
             self.found[theory], self.answers[theory] = value, answer
         if not self.answers or (
             self.unknown.is_count and not self.answers.keys() & {"model", "grid"}
         ):
-            raise UserError(self.doubts.get("grid") or self.doubts["model"])
+            raise NoPrediction(self.doubts.get("grid") or self.doubts["model"])
         if self.decay:
             self._bound(self.decay, measured)
 
@@ -152,26 +150,36 @@ class Estimate:
         return "exit" in self.given or self.given.get("holes") == "open"
 
     def _bound(self, decay: Decay, measured: Measurement) -> None:
-        is_slow = self.best.organelle.binding.is_slow
-        speed = 1 if is_slow else decay.rate / decay.rate_for(self.best)
-        self.curve = curve = decay.survival(self.best, speed)
-        for message in decay.doubts(curve):
-            warn(message)
-        rates = decay.interval(curve)
+        self.curve = decay.curve_of(self.best)
+        self.decay_doubts = list(decay.fit.doubts(self.curve))
+        rates = decay.interval(self.best, self.curve)
         ends = [self._solved(measured._replace(value=rate), {}) for rate in rates]
         for theory in self.answers:
             if all(theory in end for end in ends):
                 self.bounds[theory] = [end[theory][1] for end in ends]
         if self.best.theory not in self.bounds:
-            warn(f"{decay.file}: the interval reaches past what is possible, so none is given")
+            self.decay_doubts.append("the interval reaches past what is possible, so none is given")
+        for doubt in () if self._fit else self.decay_doubts:
+            warn(f"{self.given['decay']}: {doubt}")
+
+    @functools.cached_property
+    def count(self) -> Count | None:
+        """If one was sought."""
+        if not (self.unknown and self.unknown.is_count and self.measured):
+            return None
+        margin = 1.0
+        if self.decay and self.curve is not None:
+            margin = self.decay.interval(self.best, self.curve)[1] / self.decay.rate
+        return Count.of(self.best, self.measured, margin)
 
     def _plot(self, path: Path) -> None:
         from poreleak.figures import answers
 
         fit = None
         if self.decay and self.curve is not None:
+            trace, kept = self.decay.fit.trace, self.decay.fit.window.kept
             fit = answers.Fitted(
-                self.decay.file, self.decay.times, self.decay.signal, self.decay.fitted(self.curve)
+                self.given["decay"], trace, kept, self.decay.fit.fitted(self.curve)
             )
         answers.draw(path, self.best.organelle, self.best.solution, fit)
 
@@ -214,9 +222,9 @@ class Estimate:
             warn(f"{name} {problem}: {self.doubts[name]}")
 
     def described(self) -> dict[str, dict[str, Any] | None]:
-        return {name: self._row(name) if name in self.answers else None for name in self.theories}
+        return {name: self.row(name) if name in self.answers else None for name in self.theories}
 
-    def _row(self, theory: str) -> dict[str, Any]:
+    def row(self, theory: str) -> dict[str, Any]:
         row = self._columns(self.answers[theory])
         if self.decay:
             ends = list(map(self._columns, self.bounds.get(theory, ())))
@@ -252,3 +260,18 @@ class Estimate:
         """Whether the solver had to take pores as open for a fraction of the time."""
         exact = self.answers.get("exact")
         return bool(exact and not math.isclose(exact.organelle.open_fraction, 1, rel_tol=1e-4))
+
+
+def _fit_of(given: Given) -> TraceFit:
+    from poreleak.readers.traces import reading
+
+    file = given["decay"]
+    trace = reading.read_one(file, question.trace_keys(given))
+    for doubt in trace.warnings:
+        warn(f"{file}: {doubt}")
+    with about(file):
+        fit = TraceFit(trace, given.get("window"), given.get("plateau"))
+    inform(f"Fitted {fit.window.described(trace.times)}.")
+    for doubt in filter(None, (*fit.window.doubts, fit.why_no_rate)):
+        warn(f"{file}: {doubt}")
+    return fit

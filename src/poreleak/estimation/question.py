@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
 from poreleak.errors import UserError
 from poreleak.parameters import keys
 from poreleak.parameters.given import Given
+from poreleak.readers.traces.trace import TraceKeys
 
 
 @dataclass(frozen=True)
@@ -20,11 +22,29 @@ def needs_no_grid(given: Given) -> bool:
     return given.get("geometry") in keys.ROUND
 
 
+def trace_keys(given: Given) -> TraceKeys:
+    """`columns` and `where` belong to a file of pores, if there is one."""
+    if "time_unit" in given and "time_step" in given:
+        raise UserError(
+            "time_step: is for a file with no times, and time_unit for one with; give one"
+        )
+    if "window" in given and given["window"][0] >= given["window"][1]:
+        raise UserError("window: must end after it starts, as in 30s,400s")
+    return (given.without("columns", "where") if "pores" in given else given).group(TraceKeys)
+
+
+def organelle_keys(given: Given, has_traces: bool) -> Given:
+    described = given.only((*keys.ORGANELLE, "outside_volume"))
+    return (
+        described.without("columns", "where") if has_traces and "pores" not in given else described
+    )
+
+
 def measurement_in(given: Given) -> str | None:
     measured = list(given.only(keys.MEASUREMENTS))
     if "solve_for" in given and not measured:
         raise UserError(f"solve_for: is not used without {_options(keys.MEASUREMENTS)}")
-    for key in given.only(("time_unit", "plot") if needs_no_grid(given) else ["time_unit"]):
+    for key in given.only((*keys.OF_TRACES, "plot") if needs_no_grid(given) else keys.OF_TRACES):
         if "decay" not in given:
             raise UserError(f"{key}: is not used without --decay")
     if "exact_pore_limit" in given and given.get("geometry") != "sphere":
@@ -39,6 +59,18 @@ def measurement_in(given: Given) -> str | None:
         hint = ", or name the unknown with --solve-for" if len(measured) == 1 else ""
         raise UserError(f"give only one of {_options(asked)}{hint}")
     return measured[0] if measured else None
+
+
+def check_plot(given: Given) -> None:
+    """Before any work is done for it."""
+    if "plot" in given:
+        from poreleak.figures import style
+
+        style.check_target(Path(given["plot"]), inputs_in(given))
+
+
+def inputs_in(given: Given) -> list[str]:
+    return list(given.only(("decay", "pores", "mesh", "cavity")).values())
 
 
 def _options(names: Iterable[str]) -> str:

@@ -7,8 +7,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from poreleak.errors import warn
-from poreleak.figures import style
+from poreleak.figures import style, traces
 from poreleak.lab.organelle import Organelle
+from poreleak.parameters import values
+from poreleak.readers.traces.trace import Trace
 
 if TYPE_CHECKING:
     from poreleak.theory.grid.refining import Solution
@@ -16,8 +18,8 @@ if TYPE_CHECKING:
 
 class Fitted(NamedTuple):
     name: str
-    times: np.ndarray
-    signal: np.ndarray
+    trace: Trace
+    kept: np.ndarray
     fit: np.ndarray
 
 
@@ -45,10 +47,11 @@ def draw(
 
 def _draw_decay(figure: Any, decay: Fitted) -> None:
     top, bottom = figure.subplots(2, sharex=True, height_ratios=(3, 1))
-    top.plot(decay.times, decay.signal, ".", color="#999999", label="measured")
-    top.plot(decay.times, decay.fit, color=style.COLOURS[1], label="fit")
+    scale, unit = values.time_unit(decay.trace.times[-1])
+    traces.draw_trace(top, decay.trace, decay.kept, decay.fit, scale)
     top.set(ylabel="signal", title=style.literal(Path(decay.name).name))
     top.legend()
+    times, signal = decay.trace.times[decay.kept], decay.trace.signal[decay.kept]
     bottom.axhline(0, color=style.COLOURS[1])
-    bottom.plot(decay.times, decay.signal - decay.fit, ".", color="#999999")
-    bottom.set(xlabel="time (s)", ylabel="residual")
+    bottom.plot(times / scale, signal - decay.fit, ".", color=style.COLOURS[0], markersize=3)
+    bottom.set(xlabel=f"time ({unit})", ylabel="residual")

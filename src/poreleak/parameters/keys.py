@@ -134,7 +134,7 @@ GROUPS: dict[str, list[Key]] = {
         Key("box", Parts(kinds.LengthOrNumber(), (2,)), "2um,3um",
             "the file's periodic box, on a sheet or cylinder", shapes=("sheet", "cylinder")),
         Key("columns", kinds.Names(), "2,3,4",
-            "those of x, y and z, by name or by number from 1; for a decay, of time and signal"),
+            "those of x, y and z, by name or by number from 1; for traces, of time and signal"),
         Key("where", kinds.Condition(), "cell=2", "keep only these rows"),
         Key("merge", kinds.LengthOrNumber(), "30nm",
             "join each chain of points this close to one another into its mean"),
@@ -200,16 +200,28 @@ GROUPS: dict[str, list[Key]] = {
             "the flux's current, positive outward for a cation", column="current_pa"),
         Key("rate", Quantity(units.RATE), "1000/s", "κ, one over the mean time to escape",
             column="kappa_per_s"),
+        Key("permeability", Quantity(units.SPEED), "2e-4cm/s", "κ times volume over area",
+            column="permeability_um_per_s"),
         Key("kappa_hat", Number(1e-30, 1e30), "0.01", "κ over that of a fully open wall"),
+    ],
+    "A file of traces": [
+        Key("sheet", kinds.Text(), "2", "one sheet or table, by name or by number from 1"),
+        Key("time_unit", kinds.Text(), "min", "of its times, if its header does not say"),
+        Key("time_step", Quantity(units.TIME), "2s", "between its frames, if it has no times"),
+        Key("background", kinds.Names(), "ROI3", "a trace to subtract; several are averaged"),
+        Key("reference", kinds.Names(), "ROI2", "a trace to divide by, in a movie that fades"),
+        Key("window", Parts(Quantity(units.TIME, "±"), (2,)), "30s,400s",
+            "the first and last times to fit; they are found if not given"),
+        Key("plateau", Number(-1e40, 1e40), "1000",
+            "the signal's final value, after any background and reference, if it is known"),
     ],
     "The question": [
         Key("solve_for", kinds.Text(), "pore_radius", "the unknown that the measurement decides",
             "pore_count"),
         Key("outside_volume", Quantity(units.VOLUME), "2000um^3",
             "the well-mixed volume around each organelle, from which molecules come back"),
-        Key("time_unit", kinds.Text(), "min", "of the decay file, if its header does not say"),
         Key("plot", File(), "fit.png",
-            "draw the decay and its fit here, and a shape's map of mean times"),
+            "draw each decay and its fit here, and a shape's map of mean times"),
     ],
 }
 # fmt: on
@@ -224,7 +236,9 @@ def names_in(*groups: str) -> tuple[str, ...]:
 ORGANELLE = names_in(*list(GROUPS)[: list(GROUPS).index("A simulation")])
 SETTINGS = names_in("A simulation")
 MEASUREMENTS = names_in("A measurement")
-ESTIMATE = (*ORGANELLE, *MEASUREMENTS, *names_in("The question", "The solver"))
+OF_TRACES = names_in("A file of traces")
+TRACES = (*ORGANELLE, *OF_TRACES, *names_in("The question", "The solver"))
+ESTIMATE = (*TRACES, *MEASUREMENTS)
 REGIONS = names_in("From where, to where")
 AMOUNTS = ("rho", "pore_count", "density", "pores")
 

@@ -102,6 +102,17 @@ def time_unit(seconds: float) -> tuple[float, str]:
     return 1e-9, "ns"
 
 
+def figures(value: float, count: int = 3) -> str:
+    """For a sentence: 1,230 rather than 1.23e+03."""
+    rounded = significant(value, count)
+    return f"{rounded:,.10g}" if 1e-4 <= abs(rounded) < 1e9 else f"{rounded:.{count}g}"
+
+
+def time_shown(seconds: float) -> str:
+    size, unit = time_unit(seconds)
+    return f"{figures(seconds / size)} {unit}"
+
+
 def listed(items: Iterable[object], count: int | None = None) -> str:
     """The first few. `count` says how many there are, if the items are only the first."""
     items = list(items)

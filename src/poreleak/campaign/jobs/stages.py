@@ -22,6 +22,7 @@ from poreleak.campaign.folder.plan import Plan
 from poreleak.campaign.jobs.solving import solve
 from poreleak.errors import UserError
 from poreleak.parameters.given import Json
+from poreleak.support import sheets
 from poreleak.support.console import Note, logging_to, reporting
 
 
@@ -98,9 +99,9 @@ def aggregate(campaign: Campaign, threads: int, note: Note) -> None:
     campaign.store("findings.json", findings)
     campaign.store("rows.json", rows)
     summary.write_parquet(Path(campaign.path("summary.parquet")), rows)
-    summary.write_csv(Path(campaign.path("summary.csv")), rows[0], rows)
+    sheets.write_csv(Path(campaign.path("summary.csv")), rows[0], rows)
     skipped = (row._asdict() for row in campaign.skipped)
-    summary.write_csv(Path(campaign.path("skipped.csv")), Skipped._fields, skipped)
+    sheets.write_csv(Path(campaign.path("skipped.csv")), Skipped._fields, skipped)
     summary.write_html(Path(campaign.path("cache", "summary.html")), rows)
     note(f"summarised {len(rows)} points")
 

@@ -1,0 +1,151 @@
+"""A small panel for each trace, with its fit. Wells lie as on their plate."""
+
+import itertools
+import math
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from poreleak.errors import warn
+from poreleak.figures import style
+from poreleak.parameters import values
+from poreleak.readers.traces import headings
+from poreleak.readers.traces.trace import Trace
+from poreleak.support import files
+
+MOST_PANELS = 1536
+MOST_WITH_AXES = 24
+LEFT_OUT, MEASURED, FIT = "#b5b5b5", style.COLOURS[0], style.COLOURS[1]
+
+
+class Panel(NamedTuple):
+    trace: Trace
+    kept: np.ndarray
+    fit: np.ndarray | None  # at the times kept
+    half_life: float | None
+    is_doubtful: bool
+
+    @property
+    def title(self) -> str:
+        found = f"t½ {values.time_shown(self.half_life)}" if self.half_life else "no rate"
+        return found + " (!)" * (self.is_doubtful and bool(self.half_life))
+
+
+def draw_trace(
+    axis: Any, trace: Trace, kept: np.ndarray, fit: np.ndarray | None, scale: float
+) -> None:
+    times, others = trace.times / scale, np.delete(np.arange(len(trace.times)), kept)
+    if len(others):
+        axis.plot(times[others], trace.signal[others], ".", color=LEFT_OUT, ms=3, label="left out")
+    axis.plot(times[kept], trace.signal[kept], ".", color=MEASURED, ms=3, label="measured")
+    if fit is not None:
+        axis.plot(times[kept], fit, color=FIT, label="fit")
+
+
+def draw(path: Path, panels: list[Panel], name: str) -> None:
+    if len(panels) > MOST_PANELS:
+        warn(f"{path}: shows the first {MOST_PANELS:,} traces; choose others with sheet or columns")
+    panels = panels[:MOST_PANELS]
+    places, blocks = places_of(panels)
+    rows, columns = np.max(places, axis=0) + 1
+    has_axes = rows * columns <= MOST_WITH_AXES
+    width, height = (2.6, 2.0) if has_axes else (1.15, 0.95)
+    size = max(columns * width + 0.5, 5), rows * height + 1
+    with style.journal():
+        figure = Figure(figsize=size, layout="constrained" if has_axes else None)
+        if has_axes:
+            _with_axes(figure, panels, places)
+        else:
+            _as_a_plate(figure, panels, places, blocks)
+        entries = [
+            style.key_entry("measured", MEASURED, "."),
+            style.key_entry("left out", LEFT_OUT, "."),
+            style.key_entry("fit", FIT, line="-"),
+            style.key_entry("(!) see its warning"),
+        ]
+        where: Any = "outside lower center" if has_axes else "lower center"
+        figure.legend(handles=entries, loc=where, ncols=4)
+        figure.suptitle(style.literal(name), y=None if has_axes else 1 - 0.08 / size[1])
+        with files.replacing(path) as partial:
+            kind = path.suffix.lower().lstrip(".") or "png"
+            figure.savefig(partial, format=kind, dpi=min(200, 6000 / max(size)))
+
+
+def places_of(panels: list[Panel]) -> tuple[np.ndarray, dict[int, str]]:
+    """The row and column of each, and the row at which each block begins."""
+    places: list[tuple[int, int]] = []
+    blocks = {}
+    wells = [headings.well_in(panel.trace.label) for panel in panels]
+    named = {(panel.trace.block, well) for panel, well in zip(panels, wells, strict=True) if well}
+    is_plate = len(named) == len(panels)
+    across = max(min(len(panels), 3), math.ceil(math.sqrt(len(panels))))
+    for block, members in itertools.groupby(range(len(panels)), lambda i: panels[i].trace.block):
+        own = np.array([wells[i] if is_plate else divmod(n, across) for n, i in enumerate(members)])
+        top = max((row for row, _ in places), default=-1) + 1
+        blocks[top] = block
+        places += (own - own.min(0) + (top, 0)).tolist()
+    return np.array(places), blocks
+
+
+def _with_axes(figure: Figure, panels: list[Panel], places: np.ndarray) -> None:
+    grid = figure.add_gridspec(*(places.max(0) + 1))
+    for panel, (row, column) in zip(panels, places, strict=True):
+        axis = figure.add_subplot(grid[row, column])
+        scale, unit = values.time_unit(panel.trace.times.max(initial=1e-9))
+        draw_trace(axis, panel.trace, panel.kept, panel.fit, scale)
+        title = f"{style.literal(_cut(panel.trace.name, 36))}\n{panel.title}"
+        axis.set(title=title, xlabel=f"time ({unit})", ylabel="signal" if column == 0 else "")
+
+
+def _as_a_plate(
+    figure: Figure, panels: list[Panel], places: np.ndarray, blocks: dict[int, str]
+) -> None:
+    """All on one pair of axes, since hundreds of those take minutes. A block shares its scales."""
+    (rows, columns), (width, height) = places.max(0) + 1, figure.get_size_inches()
+    axis = figure.add_axes((0.4 / width, 0.55 / height, 1 - 0.5 / width, 1 - 0.95 / height))
+    axis.set(xlim=(0, columns), ylim=(rows, 0))
+    axis.set_axis_off()
+    for top, block in blocks.items():
+        axis.text(-0.05, top + 0.2, style.literal(block), rotation=90, ha="right", va="top")
+    limits = {
+        block: _limits([p.trace for p in panels if p.trace.block == block])
+        for block in blocks.values()
+    }
+    dots, greyed, lines, gap = [], [], [], np.full((1, 2), np.nan)
+    for panel, (row, column) in zip(panels, places, strict=True):
+        low, span = limits[panel.trace.block]
+        corner, extent = np.array([column + 0.06, row + 0.94]), np.array([0.88, -0.7]) / span
+        points = corner + extent * (np.column_stack([panel.trace.times, panel.trace.signal]) - low)
+        dots.append(points[panel.kept])
+        greyed.append(np.delete(points, panel.kept, axis=0))
+        if panel.fit is not None:
+            fit = np.column_stack([panel.trace.times[panel.kept], panel.fit])
+            lines += [corner + extent * (fit - low), gap]
+        axis.add_artist(
+            Rectangle((column + 0.03, row + 0.21), 0.94, 0.76, fill=False, ec="#dddddd")
+        )
+        text = f"{style.literal(_cut(panel.trace.label, 9))}  {panel.title}"
+        axis.text(column + 0.04, row + 0.17, text, size=6.5)
+    for parts, colour in ((greyed, LEFT_OUT), (dots, MEASURED)):
+        axis.plot(*np.vstack(parts).T, ".", color=colour, ms=1.5, rasterized=True)
+    axis.plot(*np.vstack([gap, *lines]).T, color=FIT, lw=0.8)
+    if len(limits) == 1:
+        (start, least), (duration, signals) = next(iter(limits.values()))
+        scales = f"{start:g} to {start + duration:g} s, "
+        scales += f"and signals from {values.figures(least)} to {values.figures(least + signals)}"
+        axis.text(columns / 2, rows + 0.08, f"Each panel spans {scales}.", ha="center", va="top")
+
+
+def _limits(traces: list[Trace]) -> tuple[np.ndarray, np.ndarray]:
+    """The least time and signal, and their spans."""
+    points = np.vstack([np.column_stack([trace.times, trace.signal]) for trace in traces])
+    if not len(points):
+        return np.zeros(2), np.ones(2)
+    return points.min(0), np.ptp(points, axis=0).clip(1e-300)
+
+
+def _cut(text: str, most: int) -> str:
+    return text if len(text) <= most else f"…{text[1 - most :]}"

@@ -1,0 +1,45 @@
+"""Writes rows for a spreadsheet, in which a user's text must stay text."""
+
+import csv
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from poreleak.support import files
+
+Row = Mapping[str, object]
+
+
+def write_csv(path: Path, names: Iterable[str], rows: Iterable[Row]) -> None:
+    with files.replacing(path) as partial, partial.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list(names), lineterminator="\n")
+        writer.writerow({key: _inert(key) for key in writer.fieldnames})
+        writer.writerows({key: _inert(value) for key, value in row.items()} for row in rows)
+
+
+def write_xlsx(path: Path, rows: Sequence[Row]) -> None:
+    import openpyxl
+    from openpyxl.utils import get_column_letter
+
+    book = openpyxl.Workbook()
+    page = book.worksheets[0]
+    page.title, page.freeze_panes = "rates", "B2"
+    for number, cells in enumerate([list(rows[0]), *(row.values() for row in rows)], 1):
+        for column, value in enumerate(cells, 1):
+            cell = page.cell(number, column)
+            if isinstance(value, str):
+                cell.value = "".join(c if c.isprintable() else " " for c in value)
+                cell.data_type = "s"  # even if it begins as a formula does
+            elif isinstance(value, int | float):
+                cell.value = value
+            if number == 1:
+                page.column_dimensions[get_column_letter(column)].width = max(
+                    len(str(value)) + 2, 12
+                )
+    with files.replacing(path) as partial, partial.open("wb") as file:
+        book.save(file)
+
+
+def _inert(value: object) -> object:
+    """Keep a spreadsheet from taking text, such as a file's name, for a formula."""
+    is_formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{value}" if is_formula else value
