@@ -40,7 +40,7 @@ def test_any_table_comes_back_the_same(tmp_path_factory, layout, data, form):
         pattern.format(name): levels for name, levels in traces.items()
     }
     assert all(trace.times == approx(times) and not trace.warnings for trace in found)
-    assert [kind for kind, _ in said] == ["note"]
+    assert {kind for kind, _ in said} == {"note"}
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::poreleak.PoreleakWarning")

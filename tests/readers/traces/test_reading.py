@@ -58,13 +58,16 @@ def read(tmp_path):
         (table("Time (sec),A1,A2", "{s},5,{y}"), {"columns": ("a2",)}),
         (table("Time (s)\t480,520\tB", "{s}\t{y}\t1"), {"columns": ("480", "520")}),
         (table("a,b,c", "7,{y},{m}"), {"columns": ("c", "b"), "time_unit": "min"}),
+        (table("Time (s);F;T (°C)", "{s};{y};25").replace(".", ",").replace(";25", ";25.1"), {}),
+        (table("Time (s),F", "{s},{y}").replace("\n120", "\nlid open,stirred\n120"), {}),
+        (table(" ,Area,Mean\n,px,px", "{n},9,{y}"), {"time_step": 30}),
         (table("Time (s),phase,F", "{s},after,{y}").replace("after", "before", 4), {}),
         (
             table("Time (s),F", "{s},{y}") + "\n\nLog\n" + "a line of the log, with words\n" * 300,
             {},
         ),
     ],
-    ids=range(19),
+    ids=range(22),
 )
 def test_one_trace_as_it_is_saved(read, content, keys):
     trace, said = read(content, reading.read_one, **keys)
@@ -83,6 +86,8 @@ PLAIN = table("time (s),signal", "{s},{y}")
         (table("time,signal", "{s},{y}"), {}, "give time_unit"),
         (table(" ,Mean", "{n},{y}"), {}, "or time_step"),
         (table("Time,F", "{clock},{y}"), {}, "give time_unit min for mm:ss"),
+        (table("Time,A,B", "noon {n},{s},{y}"), {"time_unit": "s"}, "such as 'noon 1'"),
+        (table("A,B", "{y},{y}"), {}, "no column of time; give time_step"),
         (PLAIN, {"time_unit": "min"}, "time_unit min is not used"),
         (PLAIN, {"time_step": 2}, "time_step is not used"),
         (PLAIN, {"sheet": "2"}, "sheet: '2' has no traces; use 1"),
@@ -94,7 +99,7 @@ PLAIN = table("time (s),signal", "{s},{y}")
         (PLAIN.replace("44.0", "44,5"), {}, "rows 5 have more cells"),
         (PLAIN.replace(".", ","), {}, "fewer names"),
     ],
-    ids=range(15),
+    ids=range(17),
 )
 def test_what_is_unclear_is_named(read, content, keys, message):
     with pytest.raises(ValueError, match=message):
@@ -144,6 +149,14 @@ def test_a_derived_table_beside_the_first_keeps_its_own_times(read):
     raw, derived = read(rows)[0]
     assert (raw.name, derived.name) == ("A1 (column 2)", "A1 (column 5)")
     assert derived.times == approx(60 * (raw.times + 1))
+
+
+def test_a_small_table_typed_beside_the_data_is_no_trace(read):
+    rows = [["Time (s)", "A1", "", "dose", "rate"], *([time, 1 + time**0.5] for time in range(40))]
+    for n, row in enumerate(rows[1:9]):
+        row += ["", 2**n, 0.1 * n]
+    (trace,), said = read(rows)
+    assert len(trace.times) == 40 and "Not taken as traces: dose, rate" in said
 
 
 def test_a_long_table_is_split_by_as_many_columns_as_it_takes(read):

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from poreleak.readers.traces import headings
+from poreleak.errors import UserError
+from poreleak.readers.traces import clocks, headings
 from poreleak.readers.traces.cells import Cells, Kind
 from poreleak.readers.traces.trace import FEWEST
 
@@ -86,7 +87,11 @@ def _end(cells: Cells, first: int, key: int, columns: np.ndarray) -> int:
         again = stop + following[0] if len(following) else stop
         between = kinds[stop:again][:, columns]
         words = np.isin(between, (Kind.TEXT, Kind.TIME_NAME))
-        is_heading = (between == Kind.TIME_NAME).any() or (words.sum(1) > 1).any()
+        is_heading = (between == Kind.TIME_NAME).any()
+        if (words.sum(1) > 1).any() and not _is_later(
+            cells[[first + stop - 1, first + again]], key
+        ):
+            is_heading = True
         is_alike = len(following) and kinds[again, key] == kinds[stop - 1, key]
         if is_heading or not is_alike or (kinds[again, columns] >= Kind.FLAG).mean() <= 0.5:
             # A last row that lost its time must be named, not taken for a footer.
@@ -95,6 +100,18 @@ def _end(cells: Cells, first: int, key: int, columns: np.ndarray) -> int:
             is_spoiled = is_next and kinds[stop, key] != Kind.TIME_NAME and len(others)
             return first + stop + int(is_spoiled and (others == Kind.NUMBER).all())
     return len(cells)
+
+
+def _is_later(two: Cells, key: int) -> bool:
+    """Whether time goes on from one row to the other."""
+    try:
+        if (two.kinds[:, key] == Kind.CLOCK).all():
+            before, after = clocks.seconds_of(two.column(key), 60)[0]
+        else:
+            before, after = two.floats([key], "")[:, 0]
+    except UserError:
+        return False
+    return bool(after > before)
 
 
 def _block(cells: Cells, first: int, key: int, time_row: int | None) -> Block:
@@ -110,12 +127,20 @@ def _block(cells: Cells, first: int, key: int, time_row: int | None) -> Block:
     rows = int(body.numbers[0]), int(body.numbers[-1])
     if main < 0 or (time_row is None and _is_title(cells, main, key)):
         return Block(title_above(cells, first), blank, blank, body, rows)
+    if time_row is None and main and _has_more_names(cells, main - 1, main):
+        main -= 1  # the row below it has units
     other = main + 1 if main + 1 < first else main - 1
     second = cells.row(other) if other >= 0 else blank
     is_named_twice = 0 <= other < main and sum(map(bool, second[key + 1 :])) > 0
     title = title_above(cells, main) or (title_above(cells, other) if is_named_twice else "")
     width = int((cells.kinds[main] != Kind.ABSENT).sum())
     return Block(title, cells.row(main), second, body, rows, width)
+
+
+def _has_more_names(cells: Cells, index: int, other: int) -> bool:
+    is_as_wide = (cells.kinds[index] > Kind.EMPTY).sum() >= (cells.kinds[other] > Kind.EMPTY).sum()
+    is_text = not (cells.kinds[index] >= Kind.CLOCK).any()
+    return bool(is_as_wide and is_text and len(set(cells.row(index))) > len(set(cells.row(other))))
 
 
 def _is_sparse(cells: Cells, index: int) -> bool:

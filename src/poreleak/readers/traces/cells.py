@@ -83,12 +83,17 @@ class Cells:
         return coded.indices.to_numpy(), coded.dictionary.to_pylist()
 
     def floats(self, columns: list[int], file: str) -> np.ndarray:
-        """NaN where a cell is no number. They are read together, to share a decimal mark."""
+        """NaN where a cell is no number. They share a decimal mark, if they can."""
         is_number = self.kinds[:, columns] == Kind.NUMBER
         rows = self.numbers[np.nonzero(is_number)[0]]
         texts = self.texts.take(self.places[:, columns][is_number])
         found = np.full(is_number.shape, np.nan)
-        found[is_number] = numerals.numbers_of(texts, rows, "one", self.separator, file)
+        try:
+            found[is_number] = numerals.numbers_of(texts, rows, "one", self.separator, file)
+        except UserError:
+            if len(columns) == 1:
+                raise
+            return np.hstack([self.floats([column], file) for column in columns])
         return found
 
 

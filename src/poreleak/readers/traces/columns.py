@@ -68,7 +68,7 @@ class Columns:
         found = self.floats(index)
         return np.diff(found[np.isfinite(found)])
 
-    def _rises(self, index: int) -> bool:
+    def rises(self, index: int) -> bool:
         steps = self._steps(index)
         return bool((steps > 0).sum() > 3 * (steps < 0).sum())
 
@@ -84,8 +84,8 @@ class Columns:
         named = [i for i in self.numeric if headings.is_time(self.header[i])]
         spelled = [i for i in named if self.header[i] != "T"]  # alone, that may be a temperature
         if found := sorted(self.clocks + spelled) or named:
-            return found[:1] + [i for i in found[1:] if i in self.clocks or self._rises(i)]
-        return [i for i in self.numeric[:2] if self._rises(i) and headings.unit_in(self.header[i])][
+            return found[:1] + [i for i in found[1:] if i in self.clocks or self.rises(i)]
+        return [i for i in self.numeric[:2] if self.rises(i) and headings.unit_in(self.header[i])][
             :1
         ]
 
@@ -98,17 +98,22 @@ class Columns:
     def paired_with(self, time: int) -> list[int]:
         """Where each trace has its own X, those that are headed as this one is."""
         alike = [i for i in self.numeric if self.header[i] == self.header[time] != ""]
-        return [i for i in alike if i == time or (i > time + 1 and self._rises(i))] or [time]
+        return [i for i in alike if i == time or (i > time + 1 and self.rises(i))] or [time]
 
     def signals(self, taken: Sequence[int]) -> list[int]:
         others = [i for i in self.numeric if i not in taken]
         statistics = headings.other_statistics(self.header)
         has_names = any(self.header[i] or self.block.second_header[i] for i in others)
+        readings = self.body.is_reading.sum(0)
+        is_short = 2 * readings < readings[[*taken, *others][:1]].sum()
+        is_gap = (readings < FEWEST) & np.array([not name for name in self.header])
+        is_apart = (is_gap & (np.arange(len(is_gap)) > max(taken, default=0))).cumsum() > 0
 
         def is_signal(index: int) -> bool:
             heading = self.header[index]
-            if not heading and has_names and not self.block.second_header[index]:
-                return False
+            is_unnamed = has_names and not (heading or self.block.second_header[index])
+            if is_unnamed or (is_short[index] and is_apart[index]) or readings[index] < FEWEST:
+                return False  # a note
             is_counter = self.is_counter(index) and index <= max(taken, default=0) + 1
             is_counter |= headings.is_counter(heading)
             return not (is_counter or heading in statistics or headings.is_temperature(heading))

@@ -21,7 +21,8 @@ _IDENTITY += r"|id|label|name|condition|group|col|column)(?:[ _]?(?:id|name|n[or
 _STATISTIC = re.compile(  # ImageJ's, with a region's number or its name in brackets
     r"(Mean|Area|StdDev|StDev|Mode|Min|Max|[XY]M?|Perim\.|B[XY]|Width|Height|Major|Minor|Angle"
     r"|Circ\.|Feret(?:[XY]|Angle)?|MinFeret|IntDen|RawIntDen|Median|Skew|Kurt|%Area|AR|Round"
-    r"|Solidity|Ch|Slice|Frame|Length|MinThr|MaxThr)(\d*|\(.*\))"
+    r"|Solidity|Ch|Slice|Frame|Length|MinThr|MaxThr)(\d*|[(（].*)",
+    re.IGNORECASE,
 )
 _WELL = re.compile(r"([A-P])[ _-]?0?([1-9]|1\d|2[0-4])")
 _WORDS = {"sec": "s", "secs": "s", "msec": "ms", "mins": "min", "hr": "h", "hrs": "h", "m": "min"}
@@ -50,8 +51,8 @@ def is_identity(heading: str) -> bool:
 def other_statistics(headings: list[str]) -> set[str]:
     """Those of a region that also has a mean."""
     found = [match for match in map(_STATISTIC.fullmatch, headings) if match]
-    regions = {match[2] for match in found if match[1] == "Mean"}
-    return {match[0] for match in found if match[1] != "Mean" and match[2] in regions}
+    regions = {match[2] for match in found if match[1].lower() == "mean"}
+    return {match[0] for match in found if match[1].lower() != "mean" and match[2] in regions}
 
 
 def well_in(name: str) -> tuple[int, int] | None:

@@ -20,7 +20,7 @@ def plates_in(cells: Cells) -> Iterator[Block]:
     """A picture of the plate for each reading, under a row that counts its columns."""
     if cells.width < FEWEST:
         return
-    is_one = matches(cells.texts.take(cells.places[:, :3].ravel()), "1").reshape(-1, 3)
+    is_one = matches(cells.texts.take(cells.places[:, :3].ravel()), r"1(\.0)?").reshape(-1, 3)
     tops = [
         (int(index), int(column))
         for index, column in np.argwhere(is_one)
@@ -37,7 +37,9 @@ def plates_in(cells: Cells) -> Iterator[Block]:
 
 def _counted(cells: Cells, index: int, column: int) -> int:
     texts = cells.row(index)[column:]
-    return next((n for n, text in enumerate(texts) if text != str(n + 1)), len(texts))
+    return next(
+        (n for n, text in enumerate(texts) if text.removesuffix(".0") != str(n + 1)), len(texts)
+    )
 
 
 def _clocked_plates(cells: Cells, top: int) -> Iterator[Block]:
@@ -50,7 +52,7 @@ def _clocked_plates(cells: Cells, top: int) -> Iterator[Block]:
     is_one_table = is_first.all() and np.ptp(part.numbers) < 1.5 * len(part)
     if is_one_table or row.max() >= len(_LETTERS):
         return
-    lefts = [column for column, text in enumerate(cells.row(top)) if text == "1"]
+    lefts = [column for column, text in enumerate(cells.row(top)) if text in ("1", "1.0")]
     for number, left in enumerate(lefts, 1):
         title = blocks.title_above(cells, top) + (f" ({number})" if len(lefts) > 1 else "")
         wells = range(left, left + _counted(cells, top, left))

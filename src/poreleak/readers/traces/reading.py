@@ -34,7 +34,7 @@ def read(file: str, keys: TraceKeys) -> list[Trace]:
     data = contents.read_bytes(Path(file), MOST_BYTES)
     traces, refusals = list[Trace](), dict[str, UserError]()
     with about(file):
-        chosen = _chosen(_blocks_in(data), keys.sheet, file)
+        chosen = _chosen(_blocks_in(data, file), keys.sheet, file)
         for name, block in chosen.items():
             try:
                 found = _traces_of(block, name, keys, file, wants_one=False)
@@ -54,7 +54,7 @@ def read(file: str, keys: TraceKeys) -> list[Trace]:
 def read_one(file: str, keys: TraceKeys) -> Trace:
     data = contents.read_bytes(Path(file), MOST_BYTES)
     with about(file):
-        (name, block), *others = _chosen(_blocks_in(data), keys.sheet, file).items()
+        (name, block), *others = _chosen(_blocks_in(data, file), keys.sheet, file).items()
         if others:
             warn(
                 f"{file}: only {name!r} is read, and not "
@@ -88,17 +88,24 @@ def _is_data(line: str) -> bool:
     return bool(has_two) and figures >= len(re.sub(r"[\W\d]", "", start))
 
 
-def _blocks_in(data: bytes) -> list[_Listed]:
+def _blocks_in(data: bytes, file: str) -> list[_Listed]:
     sheets = spreadsheet.sheets_of(data, MOST_UNZIPPED, _is_data)
     if not any(map(len, sheets.values())):
         raise UserError("is empty")
     found = {title: layouts.blocks_in(Cells.of(sheet)) for title, sheet in sheets.items()}
-    return [one for title, blocks in found.items() for one in _named(title, blocks)]
+    return [one for title, blocks in found.items() for one in _named(title, _timed(blocks, file))]
+
+
+def _timed(blocks: list[Block], file: str) -> list[Block]:
+    """Beside a table with times, those without are settings or results."""
+    timed = [block for block in blocks if block.is_timed]
+    if timed and (others := [block.rows for block in blocks if not block.is_timed]):
+        rows = values.listed(f"{first} to {last}" for first, last in others)
+        inform(f"{file}: rows {rows} have numbers and no heading of time, so they are left out.")
+    return timed or blocks
 
 
 def _named(sheet: str, blocks: list[Block]) -> Iterator[_Listed]:
-    """Beside a table with times, those without are settings or results."""
-    blocks = [block for block in blocks if block.is_timed] or blocks
     if len(blocks) < 2:
         yield _Listed(sheet or (blocks[0].title if blocks else ""), sheet, next(iter(blocks), None))
         return

@@ -6,7 +6,7 @@ import numpy as np
 
 from poreleak.errors import UserError, warn
 from poreleak.parameters import values
-from poreleak.readers.traces import clocks, groups, timing
+from poreleak.readers.traces import clocks, groups, headings, timing
 from poreleak.readers.traces.blocks import Block
 from poreleak.readers.traces.cells import Cells, Kind
 from poreleak.readers.traces.columns import Columns
@@ -51,7 +51,12 @@ class Table:
         if self._keys.time_step:
             frames = columns.frames()
             return [*columns.paired_with(frames)] if frames is not None else [None]
-        if len(columns.numeric) < 2:
+        for index in (i for i in columns.worded if headings.is_time(columns.header[i])):
+            raise UserError(
+                f"has times that cannot be read, such as {columns.body[:1].column(index)[0]!r}; "
+                "write them as numbers or h:mm:ss, or give time_step"
+            )
+        if len(columns.numeric) < 2 or not columns.rises(columns.numeric[0]):
             raise UserError("has no column of time; give time_step, the time between its rows")
         return [*columns.paired_with(columns.numeric[0])]
 
