@@ -16,6 +16,7 @@ def test_the_public_names():
         "predict",
         "read",
         "simulate",
+        "traces",
     ]
     assert all(callable(getattr(poreleak, name)) for name in poreleak.__all__)
 
