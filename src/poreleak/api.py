@@ -82,9 +82,9 @@ def estimate(geometry: str | None = None, **given: Any) -> pd.DataFrame:
 
     A theory that has no answer has an empty row, and `trusted` marks the row to use.
     """
-    from poreleak.estimation.estimate import Estimate
+    from poreleak.estimation.asking import ask
 
-    rows = Estimate(keys.read_all(given | {"geometry": geometry}, keys.ESTIMATE)).described()
+    rows = ask(keys.read_all(given | {"geometry": geometry}, keys.ESTIMATE)).described()
     frame = pd.DataFrame([row or {"trusted": False} for row in rows.values()], list(rows))
     columns = {name: value for row in rows.values() for name, value in (row or {}).items()}
     words = "outside", "trusted", *keys.REGIONS

@@ -109,13 +109,22 @@ class Tally:
         return None if is_open else share
 
     def median(self) -> float | None:
-        """The time by which half have left, if they have. It is interpolated in its bin."""
-        left = self.bin_counts.cumsum()
-        if left[-1] < self.particles / 2:
+        return self._time_until(0.5)
+
+    def median_interval(self) -> tuple[float, ...]:
+        """95%, from the binomial spread of the number that have left by then. It may be empty."""
+        spread = 0.98 / math.sqrt(self.particles)
+        ends = [self._time_until(0.5 + sign * spread) for sign in (-1, 1)] if spread < 0.5 else []
+        return tuple(filter(None, ends)) if all(ends) else ()
+
+    def _time_until(self, share: float) -> float | None:
+        """By which so many have left, if they have. It is interpolated in its bin."""
+        left, wanted = self.bin_counts.cumsum(), share * self.particles
+        if left[-1] < wanted:
             return None
-        at = int(np.searchsorted(left, self.particles / 2))
+        at = int(np.searchsorted(left, wanted))
         start, end = ((np.array([at, at + 1]) + _FIRST_BIN) << _SHIFT).view(np.float64)
-        return float(end - (end - start) * (left[at] - self.particles / 2) / self.bin_counts[at])
+        return float(end - (end - start) * (left[at] - wanted) / self.bin_counts[at])
 
     def survival_curve(
         self, points: int = 120, spacing: Callable[..., Any] = np.linspace

@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from poreleak.cli.options import Grouped, given_in, json_option, options_for
+from poreleak.cli.options import (
+    Grouped,
+    answer_first,
+    brief_option,
+    given_in,
+    json_option,
+    options_for,
+    wants_brief,
+)
 from poreleak.parameters import keys
 
 if TYPE_CHECKING:
@@ -52,21 +60,27 @@ _ADVICE = {
 @click.command(cls=Grouped)
 @options_for(keys.ESTIMATE)
 @json_option
-def estimate(as_json: bool, **options: Any) -> None:
+@brief_option
+def estimate(as_json: bool, is_brief: bool | None, **options: Any) -> None:
     """Find a rate from the pores, or the pores from a measurement, by theory.
-
-    Give the number of pores, or a measurement, and it finds the rest. Give both, and --solve-for
-    names what is to be found.
 
     \b
     poreleak estimate --geometry vesicle --radius 5um --pore-radius 1nm \\
         --diffusivity 400um^2/s --pore-count 40
     poreleak estimate --geometry vesicle --radius 5um --pore-radius 1nm \\
         --diffusivity 400um^2/s --half-life 6s
-    """
-    from poreleak.estimation.estimate import Estimate
 
-    result = Estimate(keys.read_all(given_in(options), keys.ESTIMATE))
+    Give the number of pores, or a measurement, and it finds the rest. Give both, and --solve-for
+    names what is to be found.
+    """
+    from poreleak.estimation import sentences
+    from poreleak.estimation.asking import ask
+
+    is_brief = wants_brief(is_brief, as_json)
+    with answer_first(is_brief):
+        result = ask(keys.read_all(given_in(options), keys.ESTIMATE), is_brief)
+        if is_brief:
+            return click.echo("\n".join(sentences.brief(result)))
     answers = result.described()
     if as_json:
         return click.echo(json.dumps(answers))

@@ -1,20 +1,59 @@
 """Options made from the keys. Values stay text until the package checks them."""
 
-from collections.abc import Callable, Iterable, Mapping
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import click
 
+from poreleak.errors import Messages, collecting, repeat
 from poreleak.parameters import keys
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+brief_option = click.option(
+    "--brief/--all",
+    "is_brief",
+    default=None,
+    help="A few sentences, or every column. By default, the first on a terminal.",
+)
+_COMMON = {
+    "simulate": (
+        "geometry",
+        "radius",
+        "pore_radius",
+        "pore_count",
+        "diffusivity",
+        "mesh",
+        "mesh_scale",
+    ),
+    "traces": ("sheet", "columns", "window", "plot", "out"),
+}
+_COMMON["estimate"] = (*_COMMON["simulate"], "half_life", "decay")
+
+
+def wants_brief(is_brief: bool | None, as_json: bool) -> bool:
+    """Scripts read what goes into a pipe, so that keeps every column."""
+    return not as_json and (sys.stdout.isatty() if is_brief is None else is_brief)
+
+
+@contextmanager
+def answer_first(is_brief: bool) -> Iterator[None]:
+    """Notes and warnings follow a brief answer."""
+    said: Messages = {}
+    try:
+        with collecting() if is_brief else nullcontext(said) as said:
+            yield
+    finally:
+        repeat(said)
 
 
 def options_for(names: Iterable[str]) -> Callable[[Any], Any]:
     def add(command: Any) -> Any:
         for key in reversed([keys.KEYS[name] for name in names]):
             more = f"Default: {key.default}." if key.default else f"As in {key.example}."
-            text = f"{key.help}. {more}"
+            choices = f": {', '.join(keys.SOLVABLE)}" if key.name == "solve_for" else ""
+            text = f"{key.help}{choices}. {more}"
             command = click.option(key.option, metavar=key.kind.metavar, help=text)(command)
         for name in keys.MISTAKEN:  # only so that the message can name the right one
             command = click.option("--" + name.replace("_", "-"), hidden=True)(command)
@@ -34,6 +73,8 @@ class Grouped(click.Command):
         records = {
             p.name: record for p in self.get_params(ctx) if (record := p.get_help_record(ctx))
         }
+        with formatter.section("What most questions need"):
+            formatter.write_dl([records.pop(name) for name in _COMMON[str(self.name)]])
         first = ("The organelle", "How many pores", "A pore", "The molecule and the conditions")
         for title in dict.fromkeys((*first, *keys.GROUPS)):
             if rows := [records.pop(key.name) for key in keys.GROUPS[title] if key.name in records]:

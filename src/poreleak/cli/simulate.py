@@ -2,19 +2,29 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from poreleak.cli.options import Grouped, given_in, json_option, options_for
+from poreleak.cli.options import (
+    Grouped,
+    answer_first,
+    brief_option,
+    given_in,
+    json_option,
+    options_for,
+    wants_brief,
+)
 from poreleak.errors import UserError, warn
 from poreleak.parameters import keys, values
+from poreleak.parameters.given import Given
 from poreleak.support import console, files
 
 if TYPE_CHECKING:
     from poreleak.analysis.rates import Tally
+    from poreleak.analysis.summary import Row
     from poreleak.lab.organelle import Organelle
     from poreleak.problem.run import Run
 
@@ -33,10 +43,16 @@ _KEYS = (*keys.ORGANELLE, *keys.SETTINGS, "exact_pore_limit")
     help="draw the shape and its regions here, beside the fraction left.",
 )
 @json_option
+@brief_option
 def simulate(
-    as_json: bool, out: Path | None, plot: Path | None, threads: str | None, **options: Any
+    as_json: bool,
+    is_brief: bool | None,
+    out: Path | None,
+    plot: Path | None,
+    threads: str | None,
+    **options: Any,
 ) -> None:
-    """Simulate one organelle, and print its row of the summary.
+    """Simulate one organelle, molecule by molecule.
 
     \b
     poreleak simulate --geometry vesicle --radius 100nm --pore-radius 1nm \\
@@ -45,15 +61,38 @@ def simulate(
     poreleak simulate --geometry sphere --pores nucleus.csv --pore-radius 2.6nm
     """
     files.require_unix()
-    from poreleak.analysis import checks, forecast, summary
-    from poreleak.lab.organelle import Organelle
-    from poreleak.problem import channel
-    from poreleak.problem.run import Run
+    from poreleak.analysis import forecast
     from poreleak.simulation.engine import thread_count
-    from poreleak.theory import refined
 
     console.stop_cleanly_when_terminated()
     given, count = keys.read_all(given_in(options), _KEYS), thread_count(threads)
+    is_brief = wants_brief(is_brief, as_json)
+    with ExitStack() as holding_back:
+        holding_back.enter_context(answer_first(is_brief))
+        organelle, run = _prepared(given, out, plot, is_brief)
+        if (seconds := forecast.seconds_here(run, count)) > WORTH_SAYING_SECONDS:
+            holding_back.close()  # a warning may save the wait
+            console.say(forecast.foretold(seconds, count))
+        tally = _simulate(run, count, out)
+        row = _summarised(organelle, run, tally, given)
+        if plot:
+            _plot(plot, organelle, tally)
+        if run.point.pores.has_shares and out:
+            _write_shares(organelle, run, tally, out)
+        if is_brief:
+            from poreleak.cli import walk_in_words
+
+            return click.echo("\n".join(walk_in_words.brief(row, organelle, run, tally)))
+    click.echo(json.dumps(row) if as_json else _every_column(row))
+
+
+def _prepared(
+    given: Given, out: Path | None, plot: Path | None, is_brief: bool
+) -> tuple["Organelle", "Run"]:
+    from poreleak.lab.organelle import Organelle
+    from poreleak.problem.run import Run
+    from poreleak.theory import refined
+
     organelle = Organelle.of(given.only(keys.ORGANELLE))
     organelle.name_unused()
     point = organelle.point
@@ -70,31 +109,30 @@ def simulate(
         warn(caution)
     if "dt" in given and run.method != "hybrid":
         warn("dt: only method hybrid has a time step, so it is not used")
-    if not point.pores.is_listed and (reason := refined.outside_range(point)):
+    if not (is_brief or point.pores.is_listed) and (reason := refined.outside_range(point)):
         warn(f"kappa_refined may be more than 1% off here: {reason}")
-    if (seconds := forecast.seconds_here(run, count)) > WORTH_SAYING_SECONDS:
-        console.say(forecast.foretold(seconds, count))
+    return organelle, run
 
-    tally = _simulate(run, count, out)
+
+def _summarised(organelle: "Organelle", run: "Run", tally: "Tally", given: Given) -> "Row":
+    from poreleak.analysis import checks, summary
+
     limit = given.get("exact_pore_limit", keys.default("exact_pore_limit"))
-    measured = summary.Measured.of(point, tally, [organelle.lifetime])
-    row = summary.row_of(
-        organelle, run, measured, summary.Solved(summary.rate_by("exact", point, limit))
-    )
+    measured = summary.Measured.of(run.point, tally, [organelle.lifetime])
+    solved = summary.Solved(summary.rate_by("exact", run.point, limit))
+    row = summary.row_of(organelle, run, measured, solved)
     if doubt := checks.far_from_exponential(row, measured.median):
         warn(doubt)
-    if plot:
-        _plot(plot, organelle, tally)
     if not row["escaped"]:
         warn("nothing escaped, so kappa_high is all that is known; raise max_time or particles")
-    if point.pores.has_shares and out:
-        _write_shares(run, tally, out)
-    if as_json:
-        return click.echo(json.dumps(row))
-    known = {
-        key: value for key, value in row.items() if value not in (None, channel.DEFAULTS.get(key))
-    }
-    click.echo("\n".join(f"{key:22} {values.shown(value)}" for key, value in known.items()))
+    return row
+
+
+def _every_column(row: "Row") -> str:
+    from poreleak.problem.channel import DEFAULTS
+
+    known = {key: value for key, value in row.items() if value not in (None, DEFAULTS.get(key))}
+    return "\n".join(f"{key:22} {values.shown(value)}" for key, value in known.items())
 
 
 def _check_out(out: Path, organelle: "Organelle") -> None:
@@ -134,7 +172,7 @@ def _simulate(run: "Run", threads: int, out: Path | None) -> "Tally":
     return tally
 
 
-def _write_shares(run: "Run", tally: "Tally", out: Path) -> None:
+def _write_shares(organelle: "Organelle", run: "Run", tally: "Tally", out: Path) -> None:
     from poreleak.analysis import shares
     from poreleak.figures import pore_maps, style
 

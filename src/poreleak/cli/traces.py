@@ -24,13 +24,13 @@ _TITLES |= {"permeability_um_per_s": "permeability, µm/s", "density_per_um2": "
 def traces(file: str, out: str | None, as_json: bool, **options: Any) -> None:
     """Fit a rate to every trace in an instrument's export.
 
-    With the organelle's size it adds the permeability, and with its pore and the diffusivity too,
-    the number of pores. --radius may have a value for each trace, as in 4um,5.2um or A=4um,B=5um.
-
     \b
     poreleak traces plate.xlsx --plot fits.png --out rates.csv
     poreleak traces frap.csv --geometry vesicle --radius 5um --pore-radius 1nm \\
         --diffusivity 400um^2/s
+
+    With the organelle's size it adds the permeability, and with its pore and the diffusivity too,
+    the number of pores. --radius may have a value for each trace, as in 4um,5.2um or A=4um,B=5um.
     """
     from poreleak.estimation.traces import Traces
 

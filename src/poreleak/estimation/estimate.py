@@ -3,7 +3,6 @@
 import functools
 import math
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from poreleak.analysis.decays.fit import TraceFit
 from poreleak.errors import NoPrediction, UserError, about, inform, warn
 from poreleak.estimation import inverse, question
 from poreleak.estimation.answer import Answer
-from poreleak.estimation.counts import SLOWER_THAN_ONE_PORE, Count
+from poreleak.estimation.counts import Count
 from poreleak.estimation.decay import Decay
 from poreleak.estimation.grid_search import GridSearch
 from poreleak.estimation.measurements import Measurement, Underspecified, measurement_of
@@ -53,9 +52,9 @@ class Estimate:
         self.theories = THEORIES[:-1] if question.needs_no_grid(given) else THEORIES
         self._search: GridSearch | None = None
         self.decay_doubts: list[str] = []
+        self.asides: list[str] = []  # about theories other than the one to trust
 
         measured = question.measurement_in(given)
-        question.check_plot(given)
         if measured:
             self._inverse(measured)
         else:
@@ -63,10 +62,6 @@ class Estimate:
         self.best.organelle.name_unused(_LENIENT)
         _ = self.best.organelle.phi  # that it can be known
         self._judge()
-        if self.count and self.count.is_under_one and not fit:
-            warn(SLOWER_THAN_ONE_PORE)
-        if self.question.plot:
-            self._plot(Path(self.question.plot))
 
     @property
     def trusted(self) -> str | None:
@@ -172,16 +167,13 @@ class Estimate:
             margin = self.decay.interval(self.best, self.curve)[1] / self.decay.rate
         return Count.of(self.best, self.measured, margin)
 
-    def _plot(self, path: Path) -> None:
-        from poreleak.figures import answers
-
-        fit = None
-        if self.decay and self.curve is not None:
-            trace, kept = self.decay.fit.trace, self.decay.fit.window.kept
-            fit = answers.Fitted(
-                self.given["decay"], trace, kept, self.decay.fit.fitted(self.curve)
-            )
-        answers.draw(path, self.best.organelle, self.best.solution, fit)
+    @functools.cached_property
+    def caveats(self) -> list[str]:
+        """Why the answer may be far less sure than its arithmetic."""
+        organelle, is_count = self.best.organelle, bool(self.unknown and self.unknown.is_count)
+        about_count = self.count.doubt if self.count else None
+        rounding = None if is_count else organelle.rounding_caution()
+        return list(filter(None, (about_count, rounding, organelle.pore.caution)))
 
     def _judge_the_grid(self) -> None:
         if not (solution := self.best.solution):
@@ -219,7 +211,7 @@ class Estimate:
                 self.doubts["refined"] = str(error)
         for name in (name for name in THEORIES if name in self.doubts):
             problem = "may be more than 1% off" if name in self.answers else "has no answer"
-            warn(f"{name} {problem}: {self.doubts[name]}")
+            self.asides.append(f"{name} {problem}: {self.doubts[name]}")
 
     def described(self) -> dict[str, dict[str, Any] | None]:
         return {name: self.row(name) if name in self.answers else None for name in self.theories}

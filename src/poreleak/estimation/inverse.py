@@ -15,25 +15,27 @@ from poreleak.parameters import keys, values
 from poreleak.parameters.given import Given
 from poreleak.parameters.units import LENGTH, Nanometres
 
-COUNTS = ("pore_count", "rho", "density")  # three words for one unknown
-SOLVABLE = (*COUNTS, *(name for name, key in keys.KEYS.items() if key.search))
 _TWINS = [{*keys.AMOUNTS}, {"pore_radius", "r_hat"}, {"channel_length", "ell_hat"}]
 _TWINS += [{"drive", "voltage"}, {"diffusivity", "viscosity"}]
 TRIALS = 81
+
+
+def twins_of(key: str) -> set[str]:
+    """With the keys that say the same in other words."""
+    return next((names for names in _TWINS if key in names), {key})
 
 
 class Unknown:
     """It is sought along a coordinate u: its logarithm, unless it can be negative."""
 
     def __init__(self, key: str, given: Given) -> None:
-        self.key, self._given = values.choice("solve_for", key, SOLVABLE), given
-        twins = next((names for names in _TWINS if self.key in names), {self.key})
-        if known := sorted(twins & set(given)):
+        self.key, self._given = values.choice("solve_for", key, keys.SOLVABLE), given
+        if known := sorted(twins_of(self.key) & set(given)):
             raise UserError(
                 f"{known[0]}: is given, so the measurement cannot also decide {self.key}; "
                 "leave it out, or name another unknown with solve_for"
             )
-        self.is_count = self.key in COUNTS
+        self.is_count = self.key in keys.COUNTS
         low, high = keys.KEYS[self.key].search or (1e-30, 1)
         self._is_log = low > 0
         self.bounds = self._coordinate(low), self._coordinate(high)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from poreleak.errors import UserError
 from poreleak.estimation.answer import Answer
 from poreleak.estimation.decay import Decay
+from poreleak.parameters import values
 from poreleak.parameters.given import Given
 from poreleak.parameters.keys import KEYS
 
@@ -19,6 +20,12 @@ class Measurement(NamedTuple):
     def shown(self, value: float) -> str:
         return f"{value:.4g}{'' if self.unit[:1] in '/' else ' '}{self.unit}"
 
+    def in_words(self, value: float) -> str:
+        if self.key == "half_life":
+            return f"a half-life of {values.time_shown(value)}"
+        name = "rate" if self.key == "decay" else self.key
+        return f"a {name} of {self.shown(values.significant(value, 3))}"
+
 
 def measurement_of(key: str, value: Any, given: Given) -> Measurement:
     """For a decay, the value is a Decay."""
@@ -29,8 +36,7 @@ def measurement_of(key: str, value: Any, given: Given) -> Measurement:
 
     def predicted(answer: Answer) -> float:
         if key != "kappa_hat" and not answer.organelle.seconds:
-            size = answer.organelle.wall.size_key
-            raise Underspecified(f"{key}: needs {size} and diffusivity too")
+            raise Underspecified(f"{key}: needs {answer.organelle.missing_for_seconds} too")
         if isinstance(value, Decay):
             return value.rate_for(answer)
         result = answer.half_life_s if key == "half_life" else answer.rates[KEYS[key].column or key]

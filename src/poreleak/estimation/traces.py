@@ -151,13 +151,12 @@ def _solve(result: Result, given: Given) -> float:
     elif name == "total_pores":
         name = "pore_count"
     result.added |= {name + end: row[name + end] for end in _ENDS} | {"theory": best.theory}
-    if found.count and found.count.doubt:
-        result.warnings.append(found.count.doubt)
+    result.warnings += found.caveats
     if found.count and found.count.is_under_one:
         result.added |= _with_ends(name, ()) | {"theory": None}
     elif found.trusted in (None, "model"):
         result.warnings.append(f"no theory is reliable here, so its {name} is rough")
-    repeat(message for message in said if not message[1].startswith(("exact ", "refined ")))
+    repeat(said)
     return best.organelle.phi
 
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class Fitted(NamedTuple):
-    name: str
+    title: str
     trace: Trace
     kept: np.ndarray
     fit: np.ndarray
@@ -49,7 +49,7 @@ def _draw_decay(figure: Any, decay: Fitted) -> None:
     top, bottom = figure.subplots(2, sharex=True, height_ratios=(3, 1))
     scale, unit = values.time_unit(decay.trace.times[-1])
     traces.draw_trace(top, decay.trace, decay.kept, decay.fit, scale)
-    top.set(ylabel="signal", title=style.literal(Path(decay.name).name))
+    top.set(ylabel="signal", title=style.literal(decay.title))
     top.legend()
     times, signal = decay.trace.times[decay.kept], decay.trace.signal[decay.kept]
     bottom.axhline(0, color=style.COLOURS[1])

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from poreleak.errors import UserError
+from poreleak.lab.pore import DIFFUSIVITY
 from poreleak.parameters import values
 from poreleak.problem.binding import Binding
 
@@ -21,7 +22,9 @@ class WayKeys:
             raise UserError("unbinding_rate: needs bound_fraction too, such as 0.8")
         for key in ("unbinding_rate", "lifetime"):
             if getattr(self, key) and not seconds:
-                raise UserError(f"{key}: is in seconds, so it needs {size_key} and diffusivity too")
+                raise UserError(
+                    f"{key}: is in seconds, so it needs {size_key} and {DIFFUSIVITY} too"
+                )
 
     def binding(self, seconds: float | None) -> Binding:
         if not self.bound_fraction:

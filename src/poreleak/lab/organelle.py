@@ -7,15 +7,16 @@ from typing import Any
 
 from poreleak.errors import ImpossiblePoint, UserError, warn
 from poreleak.geometry.measured import MeasuredPores
+from poreleak.lab import checks
 from poreleak.lab.body import body_of
 from poreleak.lab.on_the_way import WayKeys
-from poreleak.lab.pore import Pore, PoreKeys
+from poreleak.lab.pore import DIFFUSIVITY, Pore, PoreKeys
 from poreleak.parameters import keys, values
 from poreleak.parameters.given import Given
 from poreleak.problem.channel import Channel
 from poreleak.problem.point import OPTIONS_OF, Point
 
-GATING_TOLERANCE = 0.02
+TOLERANCE = 0.02  # of a count that must be whole
 _ARRANGEMENT = ("layout", *OPTIONS_OF["random"], *OPTIONS_OF["clustered"])
 
 
@@ -53,10 +54,10 @@ class Organelle:
         self.amount = amounts[0] if amounts else None
         self.wall, self.radius_nm, self.area, self.measured = body_of(given)
         if self.radius_nm is None and (self.measured or "mesh" in given):
-            self._check_needs_no_unit()
+            checks.needs_no_unit(given)
         needs_pores = bool(self.amount or not self.wall.exit_count)
         if not (needs_pores or given.only(("pore_radius", "r_hat"))):
-            self._check_says_nothing_of_pores()
+            checks.says_nothing_of_pores(given)
         self.pore = Pore(given.group(PoreKeys), self.wall, self.radius_nm, needs_pores)
         self.has_pores = self.pore.r_hat > 0
         self.open_probability = given.get("open_probability", 1.0)
@@ -64,46 +65,16 @@ class Organelle:
         self.way.check(self.seconds, self.wall.size_key)
         self.binding = self.way.binding(self.seconds)
 
-    def _check_says_nothing_of_pores(self) -> None:
-        about_pores = *keys.names_in("How many pores", "A pore"), "pores_in", "voltage"
-        for key in self.given.only(about_pores):
-            raise UserError(f"{key}: is not used, since there are no pores; an exit has no channel")
-
-    def _check_needs_no_unit(self) -> None:
-        if any(self.given.get(key) for key in ("pore_radius", "channel_length", "molecule_radius")):
-            file, key = ("mesh", "mesh_scale") if "mesh" in self.given else ("pores", "scale")
-            raise UserError(
-                f"{self.given[file]}: does not say its unit; give {key}, such as 1nm, or use r_hat"
-            )
-
     def name_unused(self, lenient: Collection[str] = ()) -> None:
         """An error, or a warning for what an earlier release took without a word."""
-        given, unused = self.given, dict[str, str]()
-        if self.radius_nm is None:
-            size = self.wall.size_key
-            scaled = (key for key in ("diffusivity", "viscosity", "length", "area") if key in given)
-            unused = dict.fromkeys(scaled, f"{size} is needed with it, such as 50nm")
-        elif (
-            self.wall.size_key == "radius"
-            and abs(given.get("radius", self.radius_nm) / self.radius_nm - 1) > 1e-3
-        ):
-            unused["radius"] = f"the file of pores gives {self.radius_nm:.5g} nm"
-        if "concentration" in given and not (self.area and self.seconds):
-            unused["concentration"] = f"a flux needs diffusivity and {self.size_keys} too"
-        if "temperature" in given and not {"voltage", "viscosity"} & set(given):
-            unused["temperature"] = "it matters only with voltage or viscosity"
-        if "charge" in given and not {"voltage", "concentration"} & set(given):
-            unused["charge"] = "it matters only with voltage, or with concentration for a current"
-        for key, reason in unused.items():
+        flux_needs = None if self.area and self.seconds else f"{DIFFUSIVITY} and {self.size_keys}"
+        for key, reason in checks.unused(self.given, self.wall, self.radius_nm, flux_needs).items():
             if key not in (*lenient, "radius", "concentration"):
                 raise UserError(f"{key}: is not used: {reason}")
             warn(f"{key}: is not used: {reason}")
 
     def __repr__(self) -> str:
-        shown = (
-            f"{key}={f'{value:g}{unit}' if (unit := keys.KEYS[key].kind.symbol) else value!r}"
-            for key, value in self.given.items()
-        )
+        shown = (f"{key}={keys.KEYS[key].shown(value)!r}" for key, value in self.given.items())
         return f"Organelle({', '.join(shown)})"
 
     @property
@@ -121,6 +92,11 @@ class Organelle:
         if self.radius_nm and self.pore.diffusivity:
             return (self.radius_nm / 1000) ** 2 / self.pore.diffusivity
         return None
+
+    @property
+    def missing_for_seconds(self) -> str:
+        wanted = {self.wall.size_key: self.radius_nm, DIFFUSIVITY: self.pore.diffusivity}
+        return " and ".join(key for key, value in wanted.items() if not value)
 
     @property
     def lifetime(self) -> float | None:
@@ -292,11 +268,25 @@ class Organelle:
         return self.rho * self.usable / self.ungated_point.rho_actual if self.has_pores else 1.0
 
     def caution(self) -> str | None:
-        """A warning if a simulation cannot open the fraction that was asked for."""
+        """A warning for a simulation."""
+        return self._gating_caution() or self.pore.caution or self.rounding_caution()
+
+    def rounding_caution(self) -> str | None:
+        if self.amount != "density" or not self.wall.area:
+            return None
+        asked = self._rho_asked() * self.wall.area / self.pore_area
+        if abs((whole := self._whole(asked)) / asked - 1) <= TOLERANCE:
+            return None
+        return (
+            f"that density comes to {asked:.3g} pores, and one {self.wall.name} has a whole "
+            f"number, so this is for {whole}"
+        )
+
+    def _gating_caution(self) -> str | None:
         if self.open_probability == 1 or not (self.measured or self.wall.area):
             return None
         wanted, opened = self._open_pores()
-        if abs(opened / wanted - 1) <= GATING_TOLERANCE:
+        if abs(opened / wanted - 1) <= TOLERANCE:
             return None
         return (
             f"open_probability: asks for {wanted:.4g} open pores, and the simulation opens "

@@ -13,6 +13,8 @@ from poreleak.problem.channel import Channel
 BOLTZMANN = 1.380649e-23  # J/K
 ELEMENTARY_CHARGE = 1.602176634e-19  # C
 ROOM_TEMPERATURE = 298.15  # K
+TIGHT = 0.8  # a molecule's radius over its pore's
+DIFFUSIVITY = "diffusivity (or viscosity, with molecule_radius)"  # as a message asks for it
 # Dechadilok and Deen, Ind. Eng. Chem. Res. 45, 6953 (2006): H less its logarithm, in powers of λ.
 _HINDRANCE = (1, -1.56034, 0.528155, 1.91521, -2.81903, 0.270788, 1.10115, -0.435933)
 
@@ -49,7 +51,12 @@ class Pore:
             )
         whole = self._over_radius("r_hat", "pore_radius") or 0.0
         if not whole and is_needed:
-            raise UserError("r_hat: is missing; give it, or pore_radius with a unit")
+            raise UserError(
+                "pore_radius: is missing; give it, such as 1nm"
+                if radius_nm
+                else "r_hat: is missing; give it, or pore_radius with a unit"
+            )
+        self.caution: str | None = None
         # Before the molecule's size narrows it; 0 if molecules leave by exits alone.
         self.whole_r_hat = whole and wall.checked_radius(whole)
         self.r_hat, self.ell_hat = whole, self._over_radius("ell_hat", "channel_length") or 0
@@ -111,6 +118,19 @@ class Pore:
         self.r_hat = self._derived("r_hat", self.whole_r_hat * (1 - fit), cause)
         if self.ell_hat:
             self.hindrance = self._derived("hindrance", hindrance(fit), cause)
+        if fit >= TIGHT:
+            self.caution = (
+                f"the molecule nearly fills its pore ({fit:.1%} of its radius), so an error of 1% "
+                f"in either radius moves the rate by about {self._sensitivity(fit):.0f}%"
+            )
+
+    def _sensitivity(self, fit: float) -> float:
+        """d log G/d log λ, for a conductance G ∝ 1 − λ, or in a channel G ∝ (1 − λ)² d(λ)."""
+        wider = fit * (1 - 1e-6)
+        gain = (1 - wider) / (1 - fit)
+        if self.ell_hat:
+            gain *= gain * hindrance(wider) / hindrance(fit)
+        return math.log(gain) / 1e-6
 
     def _drive(self, millivolts: float) -> None:
         """v = zeV/kT."""

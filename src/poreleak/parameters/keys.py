@@ -18,9 +18,17 @@ ROUND = ("sheet", "cylinder", "sphere")
 BUILT = ("ellipsoid", "capsule", "disc")
 MESHED = (*BUILT, "mesh")
 ALIASES = {"plane": "sheet", "tubule": "cylinder", "tube": "cylinder"}
-ALIASES |= {"vesicle": "sphere", "nucleus": "sphere", "disk": "disc"}
+ALIASES |= {
+    "vesicle": "sphere",
+    "nucleus": "sphere",
+    "guv": "sphere",
+    "liposome": "sphere",
+    "disk": "disc",
+}
 MISTAKEN = {"diameter": "radius", "pore_diameter": "pore_radius"}
 MISTAKEN |= {"molecule_diameter": "molecule_radius"}
+_WORDS = {"rho": "open fraction ρ", "r_hat": "pore radius over R", "pore_count": "pores"}
+_WORDS |= {"ell_hat": "channel length over R", "pores": "file of pores"}
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,14 @@ class Key:
         """The value in its standard form, or a UserError that names the key."""
         return self.kind.read(self.name, value, self.example)
 
+    def shown(self, value: Any) -> str:
+        """For a person to read."""
+        return self.kind.shown(value)
+
+    @property
+    def words(self) -> str:
+        return _WORDS.get(self.name, self.name.replace("_", " "))
+
     @property
     def option(self) -> str:
         return "--" + self.name.replace("_", "-")
@@ -50,8 +66,8 @@ _ANY_NM = 1e-3, 1e7
 GROUPS: dict[str, list[Key]] = {
     "The organelle": [
         Key("geometry", Choice((*ROUND, *MESHED), ALIASES), "sphere",
-            "sheet, cylinder (or tubule, tube), sphere (or vesicle, nucleus), ellipsoid, capsule, "
-            "disc or mesh"),
+            "sheet, cylinder (or tubule, tube), sphere (or vesicle, liposome, guv, nucleus), "
+            "ellipsoid, capsule, disc or mesh"),
         Key("radius", _LENGTH, "50nm", "its radius; for a sheet, half its thickness",
             column="radius_nm", shapes=(*ROUND, "capsule", "disc"), search=_ANY_NM),
         Key("length", _LENGTH, "250nm", "of a cylinder, or of a capsule from tip to tip",
@@ -240,6 +256,8 @@ OF_TRACES = names_in("A file of traces")
 TRACES = (*ORGANELLE, *OF_TRACES, *names_in("The question", "The solver"))
 ESTIMATE = (*TRACES, *MEASUREMENTS)
 REGIONS = names_in("From where, to where")
+COUNTS = ("pore_count", "rho", "density")  # three words for one unknown
+SOLVABLE = (*COUNTS, *(name for name, key in KEYS.items() if key.search))
 AMOUNTS = ("rho", "pore_count", "density", "pores")
 
 

@@ -26,6 +26,9 @@ class Kind:
     def read(self, key: str, value: Any, example: str) -> Any:
         raise NotImplementedError
 
+    def shown(self, value: Any) -> str:
+        return ",".join(value) if isinstance(value, tuple) else values.shown(value)
+
 
 @dataclass(frozen=True)
 class Number(Kind):
@@ -110,6 +113,12 @@ class Quantity(Kind):
             raise UserError(f"{key}: must be above zero, as in {example}; got {value}")
         return units.Nanometres(size) if self.dimension == units.LENGTH else size
 
+    def shown(self, value: float) -> str:
+        if self.dimension == units.LENGTH and value >= 1000:
+            return f"{value / 1000:g} µm"
+        size, unit = values.time_unit(value) if self.dimension == units.TIME else (1, self.symbol)
+        return f"{value / size:g} {unit}".replace(" /", "/")
+
 
 class LengthOrNumber(Kind):
     """Nanometres if a unit is given, and a plain float if none is."""
@@ -120,6 +129,10 @@ class LengthOrNumber(Kind):
         if units.has_unit(value):
             return Quantity(units.LENGTH, "0").read(key, value, example)
         return values.number(key, value, 0)
+
+    def shown(self, value: float) -> str:
+        is_length = isinstance(value, units.Nanometres)
+        return Quantity(units.LENGTH).shown(value) if is_length else f"{value:g}"
 
 
 @dataclass(frozen=True)
@@ -135,6 +148,9 @@ class Parts(Kind):
             wanted = " or ".join(map(str, self.counts))
             raise UserError(f"{key}: give {wanted} values, as in {example}")
         return tuple(self.each.read(key, part, example) for part in parts)
+
+    def shown(self, value: tuple[Any, ...]) -> str:
+        return ",".join(map(self.each.shown, value))
 
 
 class Text(Kind):

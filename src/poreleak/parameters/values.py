@@ -79,7 +79,7 @@ def shown(value: object) -> str:
     return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def counted(count: int, noun: str) -> str:
+def counted(count: float, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
@@ -108,9 +108,22 @@ def figures(value: float, count: int = 3) -> str:
     return f"{rounded:,.10g}" if 1e-4 <= abs(rounded) < 1e9 else f"{rounded:.{count}g}"
 
 
-def time_shown(seconds: float) -> str:
+def time_shown(seconds: float, ends: Collection[float] = ()) -> str:
     size, unit = time_unit(seconds)
-    return f"{figures(seconds / size)} {unit}"
+    return with_interval(seconds / size, unit, [end / size for end in ends])
+
+
+def with_interval(value: float, unit: str, ends: Collection[float] = ()) -> str:
+    """Such as 38 pores (95%: 36 to 40)."""
+    text = f"{figures(value)} {unit}".strip()
+    if not ends:
+        return text
+    count = 3 if figures(min(ends)) != figures(max(ends)) else 4
+    return f"{text} (95%: {figures(min(ends), count)} to {figures(max(ends), count)})"
+
+
+def percent(share: float) -> str:
+    return f"{Decimal(f'{100 * share:.2g}'):f}%" if share > 1e-9 else f"{100 * share:.2g}%"
 
 
 def listed(items: Iterable[object], count: int | None = None) -> str:

@@ -1,0 +1,66 @@
+"""A simulation's result in a few plain sentences. The first is the answer."""
+
+import dataclasses
+from collections.abc import Iterator
+
+from poreleak.analysis.rates import Tally
+from poreleak.estimation import sentences
+from poreleak.estimation.answer import Answer
+from poreleak.estimation.sentences import Row
+from poreleak.lab.organelle import Organelle
+from poreleak.parameters import values
+from poreleak.problem.run import Run
+
+
+def brief(row: Row, organelle: Organelle, run: Run, tally: Tally) -> Iterator[str]:
+    yield from _answer(row, organelle, tally)
+    yield from sentences.supporting(row, organelle)
+    if row["mean_time"]:
+        yield _time_spent(row, organelle)
+    if ratio := row["time_over_sphere"]:
+        yield f"The mean time is {ratio:.2f} times that of a sphere with the same volume and pores."
+    yield from _trust(row, run)
+
+
+def _answer(row: Row, organelle: Organelle, tally: Tally) -> Iterator[str]:
+    seconds = organelle.seconds
+    if seconds and row["half_life_s"]:
+        ends = [seconds * end for end in tally.median_interval()]
+        yield f"The half-life is {values.time_shown(row['half_life_s'], ends)}."
+        return
+    unit, size = ("per s", seconds) if seconds else ("D/R²", 1)
+    low, high = row["kappa_low"] / size, row["kappa_high"] / size
+    if row["escaped"]:
+        yield f"The escape rate is {values.with_interval(row['kappa'] / size, unit, (low, high))}."
+    else:
+        yield f"The escape rate is under {values.figures(high)} {unit} (95%): nothing left in time."
+    if seconds:
+        yield "Fewer than half had left by max_time, so the half-life is longer than that."
+
+
+def _time_spent(row: Row, organelle: Organelle) -> str:
+    """The walk gives the whole, and formulas give every part but the search."""
+    if organelle.wall.exit_count:
+        bound = 1 - organelle.binding.free_time(row["mean_time"]) / row["mean_time"]
+        if bound < 0.02:
+            return "The time is spent finding a way out; poreleak estimate --plot shows where."
+        return f"Of the time, {min(bound, 1):.0%} is spent bound."
+    formula = Answer.by_formula("refined" if row["kappa_max"] else "model", organelle)
+    if not organelle.binding.fraction:  # with binding, the free part may be lost in the noise
+        law = dataclasses.replace(formula.free, mean_time=row["mean_time"])
+        formula = dataclasses.replace(formula, free=law)
+    return sentences.time_spent(formula.shares(), organelle)
+
+
+def _trust(row: Row, run: Run) -> Iterator[str]:
+    text = f"This is from {values.counted(row['particles'], 'simulated molecule')}"
+    if waiting := row["particles"] - row["escaped"]:
+        yield f"{text}. With {waiting:,} inside at max_time, the rate assumes an exponential."
+    elif row["kappa_exact"] and row["mean_time_se"]:
+        miss, noise = row["kappa"] / row["kappa_exact"] - 1, row["mean_time_se"] / row["mean_time"]
+        verdict = "within" if abs(miss) < 3 * noise else "beyond"
+        yield f"{text}. Its rate is {abs(miss):.2%} from the exact one, {verdict} the noise."
+    elif "grid" in run.point.wall.theories:
+        yield f"{text}. On such a shape, allow up to 1% for the method, beside the noise."
+    else:
+        yield f"{text}; four times as many would halve the noise."

@@ -1,0 +1,38 @@
+"""Keys of an organelle that cannot be used with the others."""
+
+from poreleak.errors import UserError
+from poreleak.geometry.walls import Wall
+from poreleak.parameters import keys
+from poreleak.parameters.given import Given
+
+
+def says_nothing_of_pores(given: Given) -> None:
+    for key in given.only((*keys.names_in("How many pores", "A pore"), "pores_in", "voltage")):
+        raise UserError(f"{key}: is not used, since there are no pores; an exit has no channel")
+
+
+def needs_no_unit(given: Given) -> None:
+    if any(given.get(key) for key in ("pore_radius", "channel_length", "molecule_radius")):
+        file, key = ("mesh", "mesh_scale") if "mesh" in given else ("pores", "scale")
+        raise UserError(
+            f"{given[file]}: does not say its unit; give {key}, such as 1nm, or use r_hat"
+        )
+
+
+def unused(
+    given: Given, wall: Wall, radius_nm: float | None, flux_needs: str | None
+) -> dict[str, str]:
+    """Each with the reason."""
+    reasons: dict[str, str] = {}
+    if radius_nm is None:
+        scaled = given.only(("diffusivity", "viscosity", "length", "area"))
+        reasons = dict.fromkeys(scaled, f"{wall.size_key} is needed with it, such as 50nm")
+    elif wall.size_key == "radius" and abs(given.get("radius", radius_nm) / radius_nm - 1) > 1e-3:
+        reasons["radius"] = f"the file of pores gives {radius_nm:.5g} nm"
+    if "concentration" in given and flux_needs:
+        reasons["concentration"] = f"a flux needs {flux_needs} too"
+    if "temperature" in given and not given.only(("voltage", "viscosity")):
+        reasons["temperature"] = "it matters only with voltage or viscosity"
+    if "charge" in given and not given.only(("voltage", "concentration")):
+        reasons["charge"] = "it matters only with voltage, or with concentration for a current"
+    return reasons
