@@ -10,12 +10,14 @@ import numpy as np
 import pandas as pd
 
 from poreleak.analysis import forecast, tables
-from poreleak.analysis.rates import Fit, Tally
+from poreleak.analysis.rates import FitInSeconds, Tally
 from poreleak.errors import UserError, warn
 from poreleak.lab.organelle import Organelle
 from poreleak.parameters import keys
+from poreleak.parameters.given import Given
 from poreleak.problem.point import Point
 from poreleak.problem.run import DEFAULT_DT, DEFAULT_PARTICLES, DEFAULT_SEED, Run
+from poreleak.readers import in_memory
 from poreleak.support import files
 from poreleak.theory import prediction
 
@@ -29,7 +31,7 @@ def simulate(
     *,
     method: str = "stars",
     dt: float = DEFAULT_DT,
-    max_time: float | None = None,
+    max_time: float | str | None = None,
     threads: int | None = None,
 ) -> pd.DataFrame:
     """Escape times in units of R²/D: a row a particle, with the parameters in `.attrs`.
@@ -37,14 +39,15 @@ def simulate(
     For an Organelle with a radius and a diffusivity, `.attrs["time_unit_s"]` is R²/D in seconds.
 
     method: "stars" has no time step; "hybrid" is the paper's scheme, with time step dt.
-    max_time: stop watching then. By default every particle runs until it escapes.
+    max_time: stop watching then, as in "1ms" or in R²/D. By default every particle escapes.
     threads: all cores by default. They do not change the result.
     """
     files.require_unix()
     from poreleak.simulation.engine import Engine, thread_count  # theory does without numba
 
     organelle = point if isinstance(point, Organelle) else None
-    run = Run(_point_of(point), particles, seed, method, dt, max_time)
+    limit = keys.read("max_time", max_time)
+    run = Run(_point_of(point), particles, seed, method, dt, limit, _seconds_of(point))
     threads, needed = thread_count(threads), 13 * run.particles
     if needed > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
         raise UserError(
@@ -55,10 +58,9 @@ def simulate(
         warn(caution)
     if (seconds := forecast.seconds_here(run, threads)) > WORTH_A_WARNING_SECONDS:
         warn(forecast.foretold(seconds, threads))
-    scale = {"time_unit_s": organelle.seconds} if organelle and organelle.seconds else {}
     with closing(Engine(run).chunks(threads)) as chunks:
         columns = (tables.columns_of(run, chunk.times, chunk.exits) for chunk in chunks)
-        return _frame(columns, tables.metadata_of(run) | scale)
+        return _frame(columns, tables.metadata_of(run))
 
 
 def predict(
@@ -72,19 +74,25 @@ def predict(
     grid_tolerance: the error that "grid" aims for, 1% by default.
     """
     tolerance = keys.read("grid_tolerance", grid_tolerance or prediction.USUAL_TOLERANCE)
+    seconds = _seconds_of(point)
     if isinstance(point, Organelle) and point.open_probability < 1:
-        return prediction.predict(point.ungated_point, theory, point.open_fraction, tolerance)
-    return prediction.predict(_point_of(point), theory, tolerance=tolerance)
+        fraction = point.open_fraction
+        return prediction.predict(point.ungated_point, theory, fraction, tolerance, seconds)
+    return prediction.predict(_point_of(point), theory, 1.0, tolerance, seconds)
 
 
-def estimate(geometry: str | None = None, **given: Any) -> pd.DataFrame:
+def estimate(geometry: str | Organelle | None = None, **given: Any) -> pd.DataFrame:
     """What `poreleak estimate` gives for the same keys: a row a theory, by its name.
 
+    An Organelle may stand for its keys. Those given here, and an unknown, take their place.
     A theory that has no answer has an empty row, and `trusted` marks the row to use.
     """
     from poreleak.estimation.asking import ask
 
-    rows = ask(keys.read_all(given | {"geometry": geometry}, keys.ESTIMATE)).described()
+    organelle = geometry if isinstance(geometry, Organelle) else None
+    typed = given if organelle else given | {"geometry": geometry}
+    read = keys.read_all(in_memory.as_files(typed), keys.ESTIMATE)
+    rows = ask(_over(organelle.given, read) if organelle else read).described()
     frame = pd.DataFrame([row or {"trusted": False} for row in rows.values()], list(rows))
     columns = {name: value for row in rows.values() for name, value in (row or {}).items()}
     words = "outside", "trusted", *keys.REGIONS
@@ -95,15 +103,25 @@ def estimate(geometry: str | None = None, **given: Any) -> pd.DataFrame:
 estimate.__signature__ = keys.signature_with(keys.ESTIMATE)  # type: ignore[attr-defined]
 
 
-def traces(file: str | os.PathLike[str], **given: Any) -> pd.DataFrame:
-    """What `poreleak traces` gives for the same keys: a row for each trace in the file.
+def _over(base: Given, changes: Given) -> Given:
+    from poreleak.estimation.inverse import twins_of
+
+    replaced = list(changes)
+    if changes.only(keys.MEASUREMENTS):
+        replaced.append(str(changes.get("solve_for", "pore_count")).strip().lower())
+    return base.without(*(twin for key in replaced for twin in twins_of(key))) | changes
+
+
+def traces(file: str | os.PathLike[str] | pd.DataFrame, **given: Any) -> pd.DataFrame:
+    """What `poreleak traces` gives for the same keys: a row for each trace of a file or table.
 
     A trace with no rate has NaN there, and `warnings` says why. `radius` may be a list, with one
     for each trace, or a dict by their names.
     """
     from poreleak.estimation.traces import Traces
 
-    frame = pd.DataFrame(Traces(file, given).rows())
+    typed = in_memory.as_files(given | {"decay": file})
+    frame = pd.DataFrame(Traces(str(typed.pop("decay")), typed).rows())
     others = "trace", "points", "theory", "warnings"
     return frame.astype({name: float for name in frame if name not in others})
 
@@ -114,19 +132,27 @@ def _point_of(given: Point | Organelle) -> Point:
     return given if isinstance(given, Point) else given.point
 
 
+def _seconds_of(given: Point | Organelle) -> float | None:
+    return given.seconds if isinstance(given, Organelle) else None
+
+
 def read(path: str | os.PathLike[str]) -> pd.DataFrame:
     """A stored table of escape times, as `simulate` gave it."""
     return _frame(tables.read_chunks(Path(path)), tables.read_metadata(Path(path)))
 
 
-def fit(times: pd.DataFrame) -> Fit:
-    """The escape rate and its 95% interval, from a table that `simulate` or `read` gave."""
+def fit(times: pd.DataFrame) -> FitInSeconds:
+    """The escape rate and its 95% interval, from a table that `simulate` or `read` gave.
+
+    `half_life_s` and `mean_time_s` are None unless the table was made in lab units.
+    """
     if not {"escape_time", "escaped"} <= set(getattr(times, "columns", ())):
         raise UserError("times: expected a DataFrame with the columns escape_time and escaped")
     values = times["escape_time"].to_numpy(float)
     if not (np.all(np.isfinite(values) & (values >= 0)) and values.any()):
         raise UserError("times: expected finite escape times from 0 up, and one above 0")
-    return Tally([{"escape_time": values, "escaped": times["escaped"].to_numpy(bool)}]).fit()
+    tally = Tally([{"escape_time": values, "escaped": times["escaped"].to_numpy(bool)}])
+    return tally.fit_in(times.attrs.get("time_unit_s"))
 
 
 def _frame(chunks: Iterable[tables.Columns], metadata: dict[str, Any]) -> pd.DataFrame:

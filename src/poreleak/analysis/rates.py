@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 from scipy import optimize, special
 
 from poreleak.analysis.tables import Columns
+from poreleak.parameters import values
 
 # The leading bits of a float are a logarithmic bin number, with 256 bins to each factor of two.
 _SHIFT = 44
@@ -34,6 +35,21 @@ class Fit:
     kappa_low: float
     kappa_high: float
     kappa_fit: float | None
+
+
+@dataclass(frozen=True, repr=False)
+class FitInSeconds(Fit):
+    """With times in seconds too, if the table says what R²/D is."""
+
+    mean_time_s: float | None = None
+    half_life_s: float | None = None
+
+    def __repr__(self) -> str:
+        times = {"half-life": self.half_life_s, "mean time": self.mean_time_s}
+        parts = [f"{name} {values.time_shown(time)}" for name, time in times.items() if time]
+        kappa = values.with_interval(self.kappa, "D/R²", (self.kappa_low, self.kappa_high))
+        parts += [f"kappa {kappa}", f"{self.escaped:,} of {self.particles:,} escaped"]
+        return f"<Fit: {', '.join(parts)}>"
 
 
 class Tally:
@@ -68,6 +84,14 @@ class Tally:
             error = math.sqrt(max(self.time2 / n - mean**2, 0) / (n - 1)) if n > 1 else None
         fitted = self._least_squares(kappa) if escaped else None
         return Fit(n, escaped, mean, error, kappa, *self.interval(0.05), fitted)
+
+    def fit_in(self, seconds: float | None) -> FitInSeconds:
+        """Given the seconds in R²/D."""
+        fit = self.fit()
+        times = [
+            time * seconds if time and seconds else None for time in (fit.mean_time, self.median())
+        ]
+        return FitInSeconds(**asdict(fit), mean_time_s=times[0], half_life_s=times[1])
 
     def interval(self, miss: float) -> tuple[float, float]:
         """An interval for κ that misses with this chance.

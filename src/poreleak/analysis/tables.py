@@ -1,6 +1,7 @@
 """Parquet tables of escape times, written and read as streams."""
 
 import json
+import os
 import platform
 import sys
 from collections.abc import Iterable, Iterator, Mapping
@@ -53,12 +54,27 @@ def metadata_of(run: Run) -> dict[str, Json]:
         "rho_actual": run.point.rho_actual,
         "pore_count": run.point.count,
         "software": software,
+        **run.scale,
     }
 
 
 def write(path: Path, run: Run, chunks: Iterable[Columns]) -> None:
+    _write(path, run, metadata_of(run), chunks)
+
+
+def mend_time_unit(path: Path, run: Run) -> None:
+    """A table serves any R and D, so the R²/D that it records may no longer be its rows'."""
+    stored = read_metadata(path)
+    if stored.pop("time_unit_s", None) in (None, run.time_unit_s) or mismatch(path, run):
+        return
+    status = path.stat()
+    _write(path, run, stored | run.scale, read_chunks(path))
+    os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))  # its times are the same
+
+
+def _write(path: Path, run: Run, metadata: dict[str, Json], chunks: Iterable[Columns]) -> None:
     waiting = _table(columns_of(run, np.empty(0), np.empty(0, np.int32)))
-    schema = waiting.schema.with_metadata({"poreleak": json.dumps(metadata_of(run))})
+    schema = waiting.schema.with_metadata({"poreleak": json.dumps(metadata)})
     options = {"use_dictionary": False, "compression": "none", "write_page_checksum": True}
     with (
         files.replacing(path) as partial,

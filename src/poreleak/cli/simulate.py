@@ -96,7 +96,7 @@ def _prepared(
     organelle = Organelle.of(given.only(keys.ORGANELLE))
     organelle.name_unused()
     point = organelle.point
-    run = Run(point, **given.only(keys.SETTINGS))
+    run = Run(point, **given.only(keys.SETTINGS), time_unit_s=organelle.seconds)
     if "exact_pore_limit" in given and point.geometry != "sphere":
         raise UserError("exact_pore_limit: is not used: only a sphere has such a limit")
     if out:

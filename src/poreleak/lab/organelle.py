@@ -15,6 +15,7 @@ from poreleak.parameters import keys, values
 from poreleak.parameters.given import Given
 from poreleak.problem.channel import Channel
 from poreleak.problem.point import OPTIONS_OF, Point
+from poreleak.readers import in_memory
 
 TOLERANCE = 0.02  # of a count that must be whole
 _ARRANGEMENT = ("layout", *OPTIONS_OF["random"], *OPTIONS_OF["clustered"])
@@ -27,11 +28,14 @@ class Organelle:
 
         Organelle("sphere", radius="5um", pore_radius="1nm", pore_count=40, diffusivity="400um^2/s")
 
+    `pores` may be an array or a DataFrame, and `mesh` a pair (vertices, faces) or a stack's array.
     `point` is the Point behind it. Raises ValueError if the keys do not describe one.
     """
 
     def __init__(self, geometry: str | None = None, **given: Any) -> None:
-        self._describe(keys.read_all(given | {"geometry": geometry}, keys.ORGANELLE))
+        self._describe(
+            keys.read_all(in_memory.as_files(given) | {"geometry": geometry}, keys.ORGANELLE)
+        )
         self.name_unused()
         _ = self.point
 

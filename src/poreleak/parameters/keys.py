@@ -189,8 +189,8 @@ GROUPS: dict[str, list[Key]] = {
         Key("method", Choice(("stars", "hybrid")), "hybrid",
             "stars has no time step; hybrid is the paper's scheme", "stars"),
         Key("dt", Number(1e-14, 1e-2), "1e-6", "the time step of hybrid, in R²/D", "1e-8"),
-        Key("max_time", kinds.NumberOrNone(1e-12, 1e15), "3",
-            "stop watching a particle at this time, in R²/D", "none"),
+        Key("max_time", kinds.TimeOrNone(1e-12, 1e15), "1ms",
+            "stop watching a particle at this time; a bare number is in R²/D", "none"),
     ],
     "The solver": [
         Key("exact_pore_limit", Whole(0, 2000), "2000", "solve spheres with up to this many pores",

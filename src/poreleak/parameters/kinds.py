@@ -72,8 +72,16 @@ class Label(Whole):
         return "+".join(words)
 
 
-class NumberOrNone(Number):
+class TimeOrNone(Number):
+    """Seconds if a unit is given, and a plain float if none is."""
+
+    metavar = "TIME"
+
     def read(self, key: str, value: Any, example: str) -> Any:
+        if isinstance(value, units.Seconds):
+            return value
+        if units.has_unit(value) and not str(value).endswith("%"):
+            return units.Seconds(Quantity(units.TIME).read(key, value, example))
         is_none = str(value).lower() in ("none", "null")
         return None if is_none else super().read(key, value, example)
 

@@ -73,6 +73,10 @@ class Nanometres(float):
     """A length that is not yet in units of R."""
 
 
+class Seconds(float):
+    """A time that is not yet in units of R²/D."""
+
+
 @functools.cache
 def _registry() -> Any:
     import pint  # slow to load, and most commands have no units
@@ -150,6 +154,18 @@ def _parsed(unit: str) -> Any:
     if one.dimensionality.get("[substance]") == 1:
         return (one / registry.mol * registry.avogadro_number).to_base_units()
     return one
+
+
+def in_own_time(key: str, time: float, seconds: float | None) -> float:
+    """In R²/D, given the seconds in that."""
+    if not isinstance(time, Seconds):
+        return time
+    if not seconds:
+        raise UserError(
+            f"{key}: has a unit, so the organelle's size and diffusivity are needed too; "
+            "a bare number is in R²/D"
+        )
+    return time / seconds
 
 
 def split(given: object) -> list[object]:

@@ -10,7 +10,7 @@ from typing import Any
 from poreleak.errors import UserError
 from poreleak.geometry.measured import MeasuredPores
 from poreleak.geometry.walls import RoundWall
-from poreleak.parameters import keys, values
+from poreleak.parameters import keys, units, values
 from poreleak.parameters.given import Json
 from poreleak.parameters.keys import SETTINGS
 from poreleak.problem.binding import Binding
@@ -40,10 +40,14 @@ class Run:
     method: str = "stars"
     dt: float = DEFAULT_DT
     max_time: float | None = None
+    time_unit_s: float | None = dataclasses.field(default=None, compare=False)  # R²/D, if known
 
     def __post_init__(self) -> None:
         for key in SETTINGS:
             object.__setattr__(self, key, keys.read(key, getattr(self, key)))
+        if isinstance(self.max_time, units.Seconds):
+            own = units.in_own_time("max_time", self.max_time, self.time_unit_s)
+            object.__setattr__(self, "max_time", keys.read("max_time", values.significant(own, 12)))
         if self.method == "hybrid":
             self._check_is_the_papers()
         else:
@@ -81,6 +85,11 @@ class Run:
         revision = ENGINE_REVISION + self.point.wall.revision
         return self.point.parameters() | settings | {"engine_revision": revision}
 
+    @property
+    def scale(self) -> dict[str, Json]:
+        """What a table records beside the parameters. It changes no time."""
+        return {"time_unit_s": self.time_unit_s} if self.time_unit_s else {}
+
     def caution(self) -> str | None:
         """A warning if the time step is too coarse for the pores."""
         if self.method != "hybrid" or self.point.is_open:
@@ -108,7 +117,7 @@ def run_from(given: Mapping[str, Any], measured: MeasuredPores | None = None) ->
         Binding(**given.get("binding", {})),
         **{key: given[key] for key in names if key in given},
     )
-    return Run(point, **{key: given[key] for key in SETTINGS if key in given})
+    return Run(point, **{key: given[key] for key in (*SETTINGS, "time_unit_s") if key in given})
 
 
 def run_named(name: str, **settings: Any) -> Run:

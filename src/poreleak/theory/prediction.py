@@ -1,5 +1,6 @@
 """One interface to the four theories."""
 
+import functools
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from poreleak.errors import NoPrediction, UserError, warn
 from poreleak.geometry.walls import Wall
-from poreleak.parameters import keys, values
+from poreleak.parameters import keys, units, values
 from poreleak.problem.binding import Binding
 from poreleak.problem.channel import Channel
 from poreleak.problem.point import Point
@@ -23,9 +24,12 @@ THEORIES = ("model", "refined", "exact", "grid")
 USUAL_TOLERANCE = keys.default("grid_tolerance")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Prediction:
-    """kappa = 1/mean_time, in units of D/R²; kappa_hat is kappa over that of an open wall."""
+    """kappa = 1/mean_time, in units of D/R²; kappa_hat is kappa over that of an open wall.
+
+    mean_time_s and half_life_s are None unless the organelle has a size and a diffusivity.
+    """
 
     kappa: float
     mean_time: float
@@ -34,10 +38,25 @@ class Prediction:
     _theory: str = field(repr=False)
     _fraction: float = field(default=1.0, repr=False)
     _tolerance: float = field(default=USUAL_TOLERANCE, repr=False)
+    _seconds: float | None = field(default=None, repr=False, compare=False)  # R²/D
+
+    @property
+    def mean_time_s(self) -> float | None:
+        return self._seconds and float(self._seconds * self.mean_time)
+
+    @functools.cached_property
+    def half_life_s(self) -> float | None:
+        return self._seconds and self._seconds * self._law.half_life
+
+    def __repr__(self) -> str:
+        times = {"half-life": self.half_life_s, "mean time": self.mean_time_s}
+        parts = [f"{name} {values.time_shown(time)}" for name, time in times.items() if time]
+        parts.append(f"kappa {values.figures(self.kappa, 4)} D/R²")
+        return f"<Prediction by {self._theory}: {', '.join(parts)}>"
 
     def survival(self, times: Any) -> np.ndarray:
-        """The chance to be still inside at each time."""
-        times = np.asarray(times, dtype=float)
+        """The chance to be still inside at each time: such as "45us", or a number in R²/D."""
+        times = _in_own_time(times, self._seconds)
         if not np.all(np.isfinite(times) & (times >= 0)):
             raise UserError("times: expected finite numbers from 0 up")
         if self._theory == "refined":
@@ -49,6 +68,27 @@ class Prediction:
     @property
     def _law(self) -> Law:
         return law_of(self._point, self._theory, self._fraction, tolerance=self._tolerance)
+
+
+def _in_own_time(times: Any, seconds: float | None) -> np.ndarray:
+    def converted(time: Any) -> float:
+        if not units.has_unit(time):
+            return values.number("times", time)
+        found = units.Seconds(units.quantity("times", time, units.TIME, "45us"))
+        return units.in_own_time("times", found, seconds)
+
+    if hasattr(times, "units"):  # from pint
+        return np.asarray(times.magnitude, float) * converted(1 * times.units)
+    if isinstance(times, list | tuple) and any(hasattr(time, "units") for time in times):
+        return np.array(list(map(converted, times)))
+    given = np.asarray(times)
+    if given.dtype.kind == "m":
+        return given / np.timedelta64(1, "s") * converted("1s")
+    return (
+        given.astype(float)
+        if given.dtype.kind in "fiub"
+        else np.vectorize(converted, [float])(given)
+    )
 
 
 def is_rough(wall: Wall) -> bool:
@@ -107,7 +147,11 @@ def fastest_rate(nu: int, r: float, channel: Channel, binding: Binding) -> float
 
 
 def predict(
-    point: Point, theory: str, fraction: float = 1.0, tolerance: float = USUAL_TOLERANCE
+    point: Point,
+    theory: str,
+    fraction: float = 1.0,
+    tolerance: float = USUAL_TOLERANCE,
+    seconds: float | None = None,
 ) -> Prediction:
     theory = values.choice("theory", theory, THEORIES)
     time = law_of(point, theory, fraction, tolerance=tolerance).mean_time
@@ -121,4 +165,4 @@ def predict(
         warn(f"the refined formula may be more than 1% off here: {reason}")
     fastest = fastest_rate(point.wall.nu, point.r_hat, point.channel, point.binding)
     kappa_hat = 1 / (time * fastest) if point.has_pores else None
-    return Prediction(1 / time, time, kappa_hat, point, theory, fraction, tolerance)
+    return Prediction(1 / time, time, kappa_hat, point, theory, fraction, tolerance, seconds)

@@ -88,7 +88,7 @@ class Expansion:
                 self._skip(organelle, str(error))
                 continue
             for method, dt in self._methods(block):
-                run = Run(point, **settings, method=method, dt=dt)
+                run = Run(point, **settings, method=method, dt=dt, time_unit_s=organelle.seconds)
                 self._add(run)
                 identity = f"{run.name} {columns.described(organelle)}"
                 self._cases.setdefault(identity, Case(organelle, run.name))
@@ -98,7 +98,9 @@ class Expansion:
         if other := self.runs.get(run.name):
             longest = run.max_time and other.max_time and max(run.max_time, other.max_time)
             most = max(run.particles, other.particles)
-            run = dataclasses.replace(run, particles=most, max_time=longest)
+            is_shared = not math.isclose(run.time_unit_s or 0, other.time_unit_s or 0)
+            unit = None if is_shared else other.time_unit_s
+            run = dataclasses.replace(run, particles=most, max_time=longest, time_unit_s=unit)
         self.runs[run.name] = run
 
     def _skip(self, organelle: Organelle, reason: str) -> None:

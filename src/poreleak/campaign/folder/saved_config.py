@@ -53,7 +53,9 @@ def runs_behind(
             stored = tables.read_metadata(path)
             run = known.get(path.stem) or _run_of(stored)
             if run.name == path.stem:
-                settings: dict[str, Any] = {key: stored.get(key) for key in _PER_TABLE}
+                settings: dict[str, Any] = {
+                    key: stored.get(key) for key in (*_PER_TABLE, "time_unit_s")
+                }
                 runs[run.name] = dataclasses.replace(run, **settings | changes)
     return runs
 

@@ -38,7 +38,7 @@ def simulate(flow: Flow, name: str, output: str, threads: int) -> None:
                     return simulating.simulate_to(table, engine, threads, note)
     except UserError as error:
         raise WorkflowError(str(error)) from None
-    _in_a_process("simulating", run, json.dumps(run.parameters()), table, log, threads)
+    _in_a_process("simulating", run, json.dumps(run.parameters() | run.scale), table, log, threads)
 
 
 def stage(flow: Flow, name: str, threads: int) -> None:

@@ -12,6 +12,7 @@ import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
+from poreleak.analysis import tables
 from poreleak.campaign.campaign import Campaign
 from poreleak.campaign.folder import backups, lock, saved_config, stamps
 from poreleak.campaign.folder.outcome import Outcome
@@ -33,6 +34,8 @@ class Session:
         with ExitStack() as stack:
             if self.works:
                 self._move_in(stack)
+                if not asked.tables:
+                    self._mend_time_units()
             elif asked.unlocks and campaign.results.is_dir():
                 stack.enter_context(lock.holding(campaign.results, unlocking=True))
             self.plan = Plan(campaign, asked)
@@ -51,6 +54,11 @@ class Session:
         stack.enter_context(lock.holding(results))
         backups.settle(results)
         backups.remove_partials(results)
+
+    def _mend_time_units(self) -> None:
+        for name, run in self.campaign.runs.items():
+            with suppress(tables.BadTable):  # the plan deals with those
+                tables.mend_time_unit(Path(self.campaign.table(name)), run)
 
     def _prepare(self) -> None:
         campaign, plan = self.campaign, self.plan
