@@ -178,7 +178,7 @@ def _write_shares(organelle: "Organelle", run: "Run", tally: "Tally", out: Path)
 
     shares.write(out.with_name(f"{out.stem}_pores.csv"), run.point, tally.by_pore)
     with style.journal():
-        figure = pore_maps.share_map(run.point, tally.by_pore)
+        figure = pore_maps.share_map(run, tally.by_pore, organelle.radius_nm)
         style.save(figure, out.with_name(f"{out.stem}_pores"))
 
 

@@ -33,7 +33,9 @@ def _pores(results: Results, entry: Entry) -> Figure:
             partial.write_text(
                 json.dumps(surfaces.for_the_page(point, escapes), separators=(",", ":"))
             )
-    return pore_maps.share_map(point, escapes)
+    radii = results.rows_of(entry).radius_nm.unique()  # rows of several sizes may share it
+    radius = float(radii[0]) if len(radii) == 1 and pd.notna(radii[0]) else None
+    return pore_maps.share_map(results.runs[entry.subject], escapes, radius)
 
 
 def _map(results: Results, entry: Entry) -> Figure:

@@ -1,26 +1,47 @@
 """A map of measured pores, coloured by each one's share of the escapes."""
 
-from pathlib import Path
+import math
+import textwrap
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from poreleak.figures import style
-from poreleak.problem.point import Point
+from poreleak.figures.share_colours import OUTLINE, ShareColours
+from poreleak.parameters import values
+from poreleak.problem.run import Run
 
 
-def share_map(point: Point, escapes: np.ndarray) -> Figure:
-    if not point.wall.is_round:
+def share_map(run: Run, escapes: np.ndarray, radius_nm: float | None) -> Figure:
+    point, total = run.point, int(escapes.sum())
+    shares = ShareColours(escapes[: point.count], total)
+    figure = Figure(figsize=(6.5, 4.2), layout="constrained")
+    if point.wall.is_round:
+        axis = _draw_round(figure, run, shares, radius_nm)
+    else:
         from poreleak.figures import surfaces
 
-        return surfaces.share_view(point, escapes)
-    pores = point.pores.file
+        axis = surfaces.draw_shares(figure, point, shares, radius_nm)
+    counts = [values.counted(total, "escape")]
+    if point.has_pores:
+        shares.add_bar(figure, axis)
+        counts.insert(0, f"{values.counted(point.count, 'pore')} (not to scale)")
+    if point.wall.exit_count:
+        counts.append(f"{values.percent(escapes[point.count :].sum() / max(total, 1))} by an exit")
+    said = "; ".join(filter(None, (", ".join(counts), shares.verdict)))
+    figure.suptitle(
+        f"{style.literal(textwrap.fill(run.name, 85))}\n{textwrap.fill(said, 90)}", fontsize=9
+    )
+    return figure
+
+
+def _draw_round(figure: Figure, run: Run, shares: ShareColours, radius_nm: float | None) -> Any:
+    pores = run.point.pores.file
     assert pores
-    figure = Figure(figsize=(6.5, 3.8), layout="constrained")
     x, y, z = pores.centres.T
     axis: Any
-    if point.geometry == "sphere":  # an equal-area projection, so that crowding is shown truly
+    if run.point.geometry == "sphere":  # an equal-area projection, so that crowding is shown truly
         axis = figure.add_subplot(projection="mollweide")
         x, y = np.arctan2(y, x), np.arcsin(z.clip(-1, 1))
         axis.set_longitude_grid(60)
@@ -28,16 +49,14 @@ def share_map(point: Point, escapes: np.ndarray) -> Figure:
         axis.set(xlabel="longitude", ylabel="latitude", axisbelow=True)
         axis.tick_params(labelsize=7, labelcolor=style.GREY)
         axis.grid(color="#DDDDDD")
+        style.scale_bar(axis, math.tau, radius_nm, " on the equator")
     else:
-        axis = figure.add_subplot(xlim=(0, pores.box[0]), ylim=(0, pores.box[1]))
-        axis.set(xlabel="$x$ on the unrolled wall ($R$)", ylabel="$y$ ($R$)")
-        axis.set_aspect("equal" if 0.2 < pores.box[0] / pores.box[1] < 5 else "auto")
-    shares, size = 100 * escapes / max(escapes.sum(), 1), np.clip(6000 / len(x), 0.3, 36)
-    dots = axis.scatter(x, y, size, shares, linewidths=0, clip_on=False, rasterized=len(x) > 5000)
-    figure.colorbar(dots, label="share of the escapes (%)", shrink=0.8)
-    name = style.literal(Path(pores.file).name)
-    sizes = f"{style.equals('r_hat', point.r_hat)}, {style.equals('ell_hat', point.ell_hat)}"
-    axis.set_title(
-        f"{name}: {len(x):,} pores, {sizes}\n{escapes.sum():,} escapes; dots not to scale", pad=10
-    )
-    return figure
+        width, height = pores.box
+        axis = figure.add_subplot(xlim=(0, width), ylim=(0, height), xticks=[], yticks=[])
+        axis.spines[:].set(visible=True, color="#BBBBBB")
+        is_to_scale = 0.2 < width / height < 5
+        axis.set(title="the wall, unrolled", aspect="equal" if is_to_scale else "auto")
+        style.scale_bar(axis, width, radius_nm, "" if is_to_scale else " across; not so upward")
+    look = OUTLINE if len(x) < 3000 else {"linewidths": 0, "rasterized": True}
+    axis.scatter(x, y, np.clip(6000 / len(x), 0.3, 36), shares.colours, clip_on=False, **look)
+    return axis

@@ -137,6 +137,19 @@ def colour_code(figure: Figure, key: str, values: Any) -> tuple[dict[float, Any]
     return dict(zip(values, scale.to_rgba(np.array(values)), strict=True)), []
 
 
+def scale_bar(axis: Any, width: float, radius_nm: float | None, note: str = "") -> None:
+    """Under axes that span this width, in R."""
+    size, unit = (radius_nm, "nm") if radius_nm else (1.0, "R")
+    if radius_nm and width * size >= 4000:
+        size, unit = size / 1000, "µm"
+    most = width * size / 4
+    power = 10 ** math.floor(math.log10(most))
+    length = max(step * power for step in (1, 2, 5) if step * power <= most * (1 + 1e-9))
+    place = {"transform": axis.transAxes, "color": "black", "clip_on": False}
+    axis.add_artist(Line2D([0, length / (width * size)], [-0.01, -0.01], lw=2.5, **place))
+    axis.text(0, -0.035, f"{length:g} {unit}{note}", va="top", **place)
+
+
 def literal(text: str) -> str:
     """Keep a user's text from being typeset as mathematics."""
     return text.replace("$", r"\$")

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from poreleak.figures import shapes, style
+from poreleak.figures.share_colours import OUTLINE, ShareColours
 from poreleak.geometry.mesh import triangles
 from poreleak.geometry.mesh.triangles import Mesh
 from poreleak.geometry.mesh.wall import meshed
@@ -37,12 +38,11 @@ def _turned(points: np.ndarray) -> np.ndarray:
     )
 
 
-def share_view(point: Point, escapes: np.ndarray) -> Figure:
+def draw_shares(figure: Figure, point: Point, shares: ShareColours, radius_nm: float | None) -> Any:
     wall = meshed(point.wall)
     mesh = triangles.coarser(wall.surface.mesh, 60_000)
     upright = Upright(mesh)
     centres = _turned(upright(point.pores.centres()[0]))
-    figure = Figure(figsize=(6.5, 4.2), layout="constrained")
     axis: Any = figure.add_subplot(aspect="equal")
     shapes.draw_wall(axis, _turned(upright(mesh.corners)))
     layers = shapes.layers_of(wall)
@@ -50,17 +50,12 @@ def share_view(point: Point, escapes: np.ndarray) -> Figure:
         shapes.draw_layer(axis, one, lambda points: _turned(upright(points))) for one in layers
     ]:
         figure.legend(handles=marked, loc="outside lower left", ncols=4)
-    shares = 100 * escapes / max(escapes.sum(), 1)
-    order, title = np.argsort(centres[:, 2]), style.literal(point.wall.label)
-    if point.has_pores:
-        size = np.clip(4000 / len(centres), 0.5, 40)
-        dots = axis.scatter(*centres[order, :2].T, size, shares[order], lw=0, rasterized=size < 1)
-        figure.colorbar(dots, label="share of the escapes (%)", shrink=0.8)
-        title += f": {len(centres):,} pores, not to scale"
-    by_exits = f", {shares[point.count :].sum():.3g}% of them by an exit" if wall.exit_count else ""
-    axis.set_title(f"{title}\n{escapes.sum():,} escapes{by_exits}; the wall is see-through")
+    order, size = np.argsort(centres[:, 2]), np.clip(4000 / max(len(centres), 1), 0.5, 40)
+    look = OUTLINE if size > 2 else {"linewidths": 0, "rasterized": True}
+    axis.scatter(*centres[order, :2].T, size, shares.colours[order], **look)
     axis.set_axis_off()
-    return figure
+    style.scale_bar(axis, np.ptp(axis.get_xlim()) * upright.radius, radius_nm)
+    return axis
 
 
 def for_the_page(point: Point, escapes: np.ndarray) -> dict[str, Json]:
@@ -84,17 +79,13 @@ def for_the_page(point: Point, escapes: np.ndarray) -> dict[str, Json]:
             "dots": listed(layer.dots),
         }
 
-    shares = escapes[: point.count] / max(escapes.sum(), 1)
-    low, high = shares.min(initial=1), shares.max(initial=0)
-    levels = (shares - low) / (high - low or 1)
+    shares = ShareColours(escapes[: point.count], int(escapes.sum()))
     shown = slice(None, None, len(centres) // MOST_PORES + 1)
     return {
         "vertices": listed(mesh.vertices),
         "faces": mesh.faces.ravel().tolist(),
         "pores": listed(centres[shown]),
         "layers": list(map(described, shapes.layers_of(wall))),
-        "colours": list(
-            map(matplotlib.colors.to_hex, matplotlib.colormaps["viridis"](levels[shown]))
-        ),
-        "range": f"{low:.2%} (purple) to {high:.2%} (yellow)" if point.has_pores else "",
+        "colours": list(map(matplotlib.colors.to_hex, shares.colours[shown])),
+        "verdict": shares.verdict,
     }
