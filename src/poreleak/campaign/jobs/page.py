@@ -1,4 +1,4 @@
-"""results/index.html: figures, summary, warnings and config, on one offline page."""
+"""results/index.html: findings, figures, summary, warnings and config, on one offline page."""
 
 import json
 from pathlib import Path
@@ -8,6 +8,7 @@ import yaml
 
 from poreleak.analysis.summary import Row
 from poreleak.campaign.folder.outcome import Outcome
+from poreleak.campaign.jobs.findings import findings_of
 from poreleak.errors import Messages
 from poreleak.figures import catalogue
 from poreleak.parameters import values
@@ -28,7 +29,8 @@ def write(outcome: Outcome, notices: Messages) -> None:
         title=campaign.results.resolve().name,
         version=__version__,
         introduction=_caption("campaign"),
-        figures=[(figure, _caption(figure.kind)) for figure in outcome.figures],
+        findings=findings_of(campaign, rows[:MOST_ROWS]) if rows else None,
+        figures=[(figure, _caption(figure.kind)) for figure in _main_first(outcome)],
         views=_views(outcome),
         is_whole=outcome.has_summary and len(outcome.figures) == len(campaign.figures),
         columns=[key for key in rows[0] if any(r[key] is not None for r in rows)] if rows else [],
@@ -47,6 +49,12 @@ def write(outcome: Outcome, notices: Messages) -> None:
     )
     with files.replacing(campaign.results / "index.html") as partial:
         partial.write_text(text, encoding="utf-8", errors="replace")
+
+
+def _main_first(outcome: Outcome) -> list[catalogue.Entry]:
+    """That is the rate against what varies, if anything does."""
+    sweeps = [f for f in outcome.figures if f.kind in ("rate", "kappa") and len(f.points) > 1]
+    return sorted(outcome.figures, key=lambda figure: figure not in sweeps[:1])
 
 
 def _views(outcome: Outcome) -> dict[str, Json]:

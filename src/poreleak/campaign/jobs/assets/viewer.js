@@ -32,6 +32,8 @@ function showSurface(canvas, scene) {
     pen.beginPath();
     pen.arc(x, y, Math.max(1.5, Math.min(7, 60 / Math.sqrt(count))), 0, 2 * Math.PI);
     pen.fill();
+    pen.strokeStyle = "#444";
+    if (count < 1000) pen.stroke();  // a pore's colour may be as pale as the wall's
   }
 
   function draw() {
