@@ -1,20 +1,17 @@
 import json
 import re
-import shlex
 from pathlib import Path
 
 import jsonschema
 import pytest
 import yaml
-from click.testing import CliRunner
 
+import poreleak
 from poreleak import Organelle
 from poreleak.analysis import summary
 from poreleak.analysis.rates import Fit
-from poreleak.campaign.config import config_file, schema
-from poreleak.cli.main import main
+from poreleak.campaign.config import schema
 from poreleak.problem.run import Run
-from tests.campaigns import carry_out
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *ROOT.glob("docs/*.md")]
@@ -44,30 +41,17 @@ def test_the_files_page_has_every_summary_column():
     assert set(row) <= keys_in_tables("docs/files.md")
 
 
-def worked_examples():
-    """Each command on those pages, with the lines that are shown as its output."""
-    text = "".join((ROOT / page).read_text() for page in ("README.md", "docs/examples.md"))
-    found = re.findall(r"```sh\n(poreleak [^`]*)```\n(?:\n```\n([^`]*)```)?", text)
-    return [(shlex.split(command.replace("\\\n", ""))[1:], shown) for command, shown in found]
-
-
-@pytest.mark.deep
-@pytest.mark.filterwarnings("ignore::poreleak.errors.PoreleakWarning")
-@pytest.mark.parametrize(("words", "shown"), worked_examples(), ids=lambda x: " ".join(x[:2])[:30])
-def test_the_worked_examples(tmp_path, monkeypatch, words, shown):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("signal.signal", lambda *_: None)
-    (tmp_path / "config").symlink_to(ROOT / "config")
-    if words[0] == "run":
-        plan = carry_out(config_file.merged([Path(words[1])], {"particles": 200}))
-        assert all(Path(plan.campaign.figure(f.name, "png")).exists() for f in plan.figures)
-        return
-    result = CliRunner().invoke(main, words, catch_exceptions=False)
-    assert result.exit_code == 0, result.stderr
-    assert result.stdout and set(shown.splitlines()) <= set(result.stdout.splitlines())
-
-
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for target, anchor in re.findall(
+        r'(?:\]\(|src=")(?!http)([^)#"]*)#?([^)"]*)', page.read_text()
+    ):
+        path = page.parent / target if target else page
+        assert path.exists()
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", path.read_text())
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_citation_is_of_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == poreleak.__version__

@@ -46,6 +46,7 @@ def draw(
         PolyCollection(list(corners[order, :, :2]), color=paint[order], lw=0.2, rasterized=True)
     )
     (left, low, level), (right, high, _) = seen(times.cut_ends)
+    level = round(level, 2 - int(np.floor(np.log10(right - left)))) + 0.0  # and never -0
     axes[1].add_collection(
         PolyCollection(list(corners[:, :, :2]), color="#EEEEEE", lw=0.2, rasterized=True, zorder=-1)
     )
@@ -53,7 +54,7 @@ def draw(
         factor * times.in_cut.T, norm=scale.norm, origin="lower", extent=(left, right, low, high)
     )
     for axis, title in zip(
-        axes, ("on the surface", f"in the cut {'xyz'[view[2]]} = {level:.3g}"), strict=True
+        axes, ("on the surface", f"in the cut {'xyz'[view[2]]} = {level:g}"), strict=True
     ):
         names = [f"{'xyz'[number]} ({length_unit})" for number in view]
         axis.set(
