@@ -71,3 +71,15 @@ def test_a_rate_slower_than_one_pore_is_explained():
     with pytest.warns(PoreleakWarning) as warnings:
         poreleak.estimate(**VESICLE, half_life="20min")
     assert "slower than one open pore" in str(warnings[-1].message)
+
+
+@pytest.mark.parametrize("baseline", [0, 40])
+def test_the_lag_from_a_start_is_not_counted_twice(tmp_path, baseline):
+    """From a ball's centre to a wall that is all open, S = 2 Σ (−1)ⁿ⁺¹ exp(−n²π²Dt/R²)."""
+    times, n = np.arange(1, 150) / 200, np.arange(1, 60)
+    inside = 2 * np.exp(-np.outer(times, (n * np.pi) ** 2)) @ (-1.0) ** (n + 1)
+    signal = np.r_[[1] * (baseline + 1), inside]
+    path = saved(tmp_path / "d.csv", signal, np.arange(len(signal)) / 200)
+    given = {"radius": "1um", "rho": 1, "r_hat": 0.01, "start": "centre"}
+    found = poreleak.estimate("sphere", **given, decay=path, solve_for="diffusivity")
+    assert found.diffusivity_um2_per_s["model"] == approx(1, rel=0.02)

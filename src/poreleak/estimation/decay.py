@@ -27,11 +27,27 @@ class Decay:
     def survival(self, answer: Answer, speed: float = 1.0) -> np.ndarray:
         """The theory's curve at the record's times, if it ran this much faster."""
         assert answer.organelle.seconds
-        times = self.times * speed / answer.organelle.seconds
+        times = (self.times * speed + self._lag(answer, speed)) / answer.organelle.seconds
         later = times > 0
         nodes = np.geomspace(max(times[later][0], 1e-4 * times[-1]), times[-1], 120)
         curve = CubicSpline(np.log(nodes), answer.observed.survival(nodes))
         return np.where(later, curve(np.log(times.clip(nodes[0]))), 1.0)
+
+    def _lag(self, answer: Answer, speed: float) -> float:
+        """From a start, none leave at first, and that has been taken for part of the baseline.
+
+        So the theory is moved until it is halfway from the baseline when the record is.
+        """
+        fit, baseline = self.fit, self.fit.window.baseline
+        if baseline is None or not (answer.organelle.wall.has_a_start and answer.half_life_s):
+            return 0.0
+        curve = fit.fitted(fit.exponential)
+        amplitude = (curve[0] - curve[-1]) / (1 - fit.exponential[-1])
+        left = amplitude / (baseline - curve[0] + amplitude)
+        if not 0.5 < left < 1.3:  # it began with a jump
+            return 0.0
+        lag = answer.half_life_s - speed * math.log(2 * left) / fit.rate
+        return float(np.clip(lag, 0, speed * (fit.record.times[0] - max(fit.trace.times[0], 0))))
 
     def curve_of(self, answer: Answer) -> np.ndarray:
         """As it is fitted: whole pores seldom give quite the measured rate."""

@@ -17,6 +17,7 @@ SHORTEST_BASELINE = 3
 class Window:
     kept: np.ndarray  # the places of its readings in the trace
     opening: float | None = None  # when the decay began, unless it is under way from the first
+    baseline: float | None = None  # the signal's level just before that
     notes: list[str] = field(default_factory=list)  # what was left out, and why
     doubts: list[str] = field(default_factory=list)
 
@@ -60,6 +61,7 @@ def _trim(window: Window, times: np.ndarray, signal: np.ndarray) -> None:
     for _ in range(3):  # there may be several additions before the one that matters
         if not (further := _after_a_baseline(times[start:end], signal[start:end])):
             break
+        window.baseline = float(np.median(signal[start : start + further]))
         start += further
     window.kept = window.kept[start:end]
     if not start:
