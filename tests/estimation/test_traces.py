@@ -74,6 +74,10 @@ def test_any_unknown_and_no_count_under_one(file):
     known = VESICLE | {"pore_radius": None, "pore_count": 40}
     found = poreleak.traces(file, **known, solve_for="pore_radius")
     assert found.pore_radius_nm[:2].tolist() == approx([1, 2], rel=0.01)
+    found = poreleak.traces(file, **VESICLE | {"radius": "2um"})
+    assert (
+        found.pore_count[0] == approx(40 * 0.4**3, rel=0.01) and "no whole" in found.warnings[0][0]
+    )
     found = poreleak.traces(file, **VESICLE | {"radius": "1um"})
     assert found.pore_count.isna().all() and "only some vesicles" in found.warnings[0][0]
 

@@ -45,6 +45,10 @@ class Count(NamedTuple):
         fits = self.needed <= fewer * margin or more <= self.needed * margin
         return None if fits or not fewer else (fewer, more)
 
+    @property
+    def interval(self) -> tuple[float, float]:
+        return self.needed / self.margin, self.needed * self.margin
+
     def _given_by(self, count: int) -> str:
         """The answer's own value, scaled as a formula says or else in proportion."""
         answer, predicted = self.answer, self.measured.predicted

@@ -76,8 +76,8 @@ def _count(found: Estimate, row: Row) -> str:
     if count and wanted == "pore_count":
         value, ends = round(count.found), [round(end, 0) for end in _ends(row, "pore_count")]
         if count.neighbours:
-            spread = [count.needed / count.margin, count.needed * count.margin]
-            return f"About {with_interval(count.needed, 'pores', spread if found.decay else ())}."
+            spread = count.interval if found.decay else ()
+            return f"About {with_interval(count.needed, 'pores', spread)}."
         return f"About {with_interval(value, 'pore' if value == 1 else 'pores', ends)}."
     if row["density_per_um2"] and wanted != "rho":
         ends = _ends(row, "density_per_um2")

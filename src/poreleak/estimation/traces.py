@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+from tqdm import tqdm
 
 from poreleak.analysis.decays.fit import NoRate, TraceFit
 from poreleak.analysis.decays.window import Window
@@ -66,7 +67,8 @@ class Traces:
         self._say_windows()
         if radii or question.organelle_keys(given, True) or "solve_for" in given:
             sizes = _sizes(radii, traces) if radii else [{}] * len(traces)
-            for result, size in zip(self.results, sizes, strict=True):
+            bar = tqdm(self.results, unit=" traces", disable=None, leave=False, delay=2)
+            for result, size in zip(bar, sizes, strict=True):
                 _interpret(result, given.without("plot") | size)
         elif unused := list(given.only(("outside_volume", *keys.names_in("The solver")))):
             raise UserError(f"{unused[0]}: is not used without the organelle's geometry")
@@ -152,6 +154,8 @@ def _solve(result: Result, given: Given) -> float:
         name = "pore_count"
     result.added |= {name + end: row[name + end] for end in _ENDS} | {"theory": best.theory}
     result.warnings += found.caveats
+    if found.count and found.count.neighbours and name == "pore_count":
+        result.added |= _with_ends(name, (found.count.needed, *found.count.interval))
     if found.count and found.count.is_under_one:
         result.added |= _with_ends(name, ()) | {"theory": None}
     elif found.trusted in (None, "model"):
