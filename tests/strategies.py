@@ -28,6 +28,7 @@ def points(draw, geometry, layouts=("lattice",), most_pores=3000):
         rho = draw(log_uniform(max(1e-8, r * r / 3e5), 0.785))
     try:
         point = Point(geometry, rho, r, draw(st.just(0) | log_uniform(1e-5, 10)), **options)
+        point.pores.check_limits()
     except UserError:
         reject()
     if point.layout != "lattice" and point.count > most_pores:
