@@ -56,8 +56,9 @@ class Reduced:
     def _grow(self) -> bool:
         """Until the half-life settles. One far below the mean needs solves at its own rate."""
         system, shift, before = self._system, 0.0, 0.0
+        at_first = 3 if system.level.starts is None else 6  # a start's first escapes need more
         for _ in range(MOST_ROUNDS):
-            for _ in range(2 if before else 3):
+            for _ in range(2 if before else at_first):
                 half_life = before
                 self._add(system.solved(system.mass * self._vectors[-1], 0.03, shift))
                 before = self.law(system.start, self._means.time).half_life
