@@ -142,9 +142,8 @@ def _fit_the_partition() -> None:
 @cache
 def _longest_minutes(partition_option: str) -> int | None:
     """From sinfo's [[days-]hours:]minutes:seconds. None if it says infinite, or nothing."""
-    listing = slurm_calls.answer(
-        ["sinfo", "--all", "--noheader", "--format=%P %l", *shlex.split(partition_option)]
-    )
+    which = shlex.split(partition_option) or ["--all"]  # sinfo refuses the two together
+    listing = slurm_calls.answer(["sinfo", "--noheader", "--format=%P %l", *which])
     limits = []
     for name, limit in (line.split() for line in (listing or "").splitlines()):
         if partition_option.strip() or name.endswith("*"):  # the star marks the default
