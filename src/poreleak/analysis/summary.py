@@ -14,7 +14,7 @@ from poreleak.analysis.rates import Fit, Tally
 from poreleak.errors import NoPrediction, UserError
 from poreleak.lab import columns
 from poreleak.lab.organelle import Organelle
-from poreleak.parameters import values
+from poreleak.parameters import keys, values
 from poreleak.parameters.values import shown
 from poreleak.problem.point import Point
 from poreleak.problem.run import Run
@@ -26,6 +26,15 @@ from poreleak.theory.prediction import fastest_rate, is_rough, law_of
 Row = dict[str, Any]
 _WHOLE = ("particles", "escaped", "layout_seed", "cluster_size", "pore_count")
 _TEXT = ("pore_file", "mesh_file", "where", "layout", "outside")  # which may all be empty
+# After all the others, since a script may take a column by its place.
+_LAST: tuple[str, ...] = (
+    "share_exit",
+    "kappa_grid",
+    "bound_fraction",
+    "unbinding_rate_per_s",
+    "lifetime_s",
+)
+_LAST += ("escaped_fraction", *keys.REGIONS)
 
 
 class Measured(NamedTuple):
@@ -79,7 +88,9 @@ def row_of(organelle: Organelle, run: Run, measured: Measured, solved: Solved) -
     if not run.point.has_pores:
         row = columns.without_pores(row)
     conditions = _conditions(row).items()
-    return row | {name: _as_typed(value) for name, value in conditions if name not in row}
+    row |= {name: _as_typed(value) for name, value in conditions if name not in row}
+    last = {name: row.pop(name) for name in _LAST if name in row}
+    return row | last
 
 
 def _steady_rate(point: Point, kappa: float) -> float | None:
@@ -164,13 +175,13 @@ def write_parquet(path: Path, rows: Sequence[Row]) -> None:
 
 def write_html(path: Path, rows: Sequence[Row]) -> None:
     """For the report, which shows a page but would only offer a CSV file for download."""
-    keys = [key for key in rows[0] if any(row[key] is not None for row in rows)]
+    names = [key for key in rows[0] if any(row[key] is not None for row in rows)]
     lines = [
         "<!doctype html><meta charset=utf-8><title>Summary</title>",
         "<style>td,th{font:13px sans-serif;padding:3px 8px;text-align:right;white-space:nowrap}"
         "th{position:sticky;top:0;background:#ddd}tr:nth-child(odd){background:#f3f3f3}</style>",
-        "<table><tr>" + "".join(f"<th>{html.escape(key)}" for key in keys),
-        *("<tr>" + "".join(f"<td>{html.escape(shown(row[key]))}" for key in keys) for row in rows),
+        "<table><tr>" + "".join(f"<th>{html.escape(key)}" for key in names),
+        *("<tr>" + "".join(f"<td>{html.escape(shown(row[key]))}" for key in names) for row in rows),
         "</table>",
     ]
     with files.replacing(path) as partial:
