@@ -12,10 +12,13 @@ from poreleak.parameters.given import Given
 from poreleak.parameters.keys import KEYS, ORGANELLE
 from poreleak.parameters.kinds import File
 
+MOST_SETTINGS = 5  # that each have a column
+
 
 class Cell(NamedTuple):
     text: str
     value: object  # to sort by
+    is_long: bool = False
 
 
 class Findings(NamedTuple):
@@ -42,24 +45,31 @@ def findings_of(campaign: Campaign, rows: Sequence[Row]) -> Findings:
     givens = [catalogue.given_of(organelle, campaign.runs[name]) for organelle, name in cases]
     typed = [key for key in ORGANELLE if any(key in case.organelle.given for case in cases)]
     varied = [key for key in (*typed, "method", "dt") if len({g.get(key) for g in givens}) > 1]
-    fixed = (
-        f"{KEYS[key].words} {_setting(key, givens[0]).text}"
-        for key in typed
-        if key not in varied and givens[0][key] != "mesh"
-    )
+    fixed = [key for key in typed if key not in varied]
+    # Blocks that share few keys would push the results out of sight.
+    folded = [key for key in varied if not all(key in given for given in givens)]
+    folded = folded if len(varied) > MOST_SETTINGS else []
+    varied = [key for key in varied if key not in folded]
 
     results = [row | {"noise": _noise(row)} for row in rows]
     found = [name for name in _RESULTS if any(row.get(name) is not None for row in results)]
     if all(row.get("kappa_per_s") is not None for row in results):
         found.remove("kappa")
-    return Findings(
-        [KEYS[key].words for key in varied] + [_RESULTS[name][0] for name in found],
-        [
-            [_setting(key, given) for key in varied] + [_result(name, row) for name in found]
-            for given, row in zip(givens, results, strict=True)
-        ],
-        ", ".join(fixed),
-    )
+    headings = [KEYS[key].words for key in varied] + ["with"] * bool(folded)
+    table = []
+    for given, row in zip(givens, results, strict=True):
+        cells = [_setting(key, given) for key in varied]
+        if folded:
+            text = _in_words(folded, given)
+            cells.append(Cell(text, text, is_long=True))
+        table.append(cells + [_result(name, row) for name in found])
+    headings += [_RESULTS[name][0] for name in found]
+    return Findings(headings, table, _in_words(fixed, givens[0]))
+
+
+def _in_words(names: list[str], given: Given) -> str:
+    said = (key for key in names if given.get(key) not in (None, "mesh"))
+    return ", ".join(f"{KEYS[key].words} {_setting(key, given).text}" for key in said)
 
 
 def _noise(row: Row) -> float | None:
