@@ -65,6 +65,8 @@ def draw(
             xlim=(left, right),
             ylim=(low, high),
         )
+        if right - left < high - low:  # a narrow panel
+            axis.locator_params("x", nbins=3)
     figure.colorbar(scale, ax=axes, label=f"mean time to leave from here ({unit})", shrink=0.8)
 
 
