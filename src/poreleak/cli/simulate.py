@@ -136,8 +136,8 @@ def _every_column(row: "Row") -> str:
 
 
 def _check_out(out: Path, organelle: "Organelle") -> None:
-    written = filter(Path.exists, (out, out.with_name(f"{out.stem}_pores.csv")) if out.name else ())
-    if out.is_dir() or any(path.samefile(file) for path in written for file in organelle.files):
+    written = (out, out.with_name(f"{out.stem}_pores.csv")) if out.name else ()
+    if out.is_dir() or any(files.is_among(path, organelle.files) for path in written):
         raise UserError(f"out: {out} is a folder, or would replace an input file; name a new file")
     files.check_writable(out.parent)
 

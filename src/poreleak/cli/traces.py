@@ -46,7 +46,7 @@ def traces(file: str, out: str | None, as_json: bool, **options: Any) -> None:
 def _check_target(path: Path, others: list[str]) -> None:
     if path.suffix.lower() not in (".csv", ".xlsx") or path.is_dir():
         raise UserError(f"out: {path} should end in .csv or .xlsx")
-    if path.exists() and any(Path(other).exists() and path.samefile(other) for other in others):
+    if files.is_among(path, others):
         raise UserError(f"out: {path} is an input file; name a new file")
     files.check_writable(path.parent)
 
@@ -78,7 +78,7 @@ def _table(rows: list[Any]) -> Iterator[str]:
 
 
 def _cells(row: Any) -> dict[str, str]:
-    cells = {"trace": "".join(c if c.isprintable() else " " for c in row["trace"])}
+    cells = {"trace": sheets.printable(row["trace"])}
     for name in (name for name in row if f"{name}_low" in row):
         cells[f"{_TITLES.get(name, name)} (95%)"] = _interval(row, name)
         if name == "rate_per_s":

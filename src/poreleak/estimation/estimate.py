@@ -122,7 +122,7 @@ class Estimate:
                     u, answer = self._search.solved(measured, u)
                 elif theory != "model" and "grid" in self.theories:
                     raise NoPrediction("it is for a sheet, cylinder or sphere")
-                elif theory == "model" and self._has_exits:
+                elif theory == "model" and question.has_exits(self.given):
                     raise NoPrediction("no formula knows of exits")
                 elif theory != "exact":
                     u = inverse.by_formula(theory, self.unknown, measured)
@@ -139,10 +139,6 @@ class Estimate:
             except UserError as error:
                 doubts[theory] = str(error)
         return results
-
-    @property
-    def _has_exits(self) -> bool:
-        return "exit" in self.given or self.given.get("holes") == "open"
 
     def _bound(self, decay: Decay, measured: Measurement) -> None:
         self.curve = decay.curve_of(self.best)

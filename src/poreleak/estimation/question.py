@@ -22,6 +22,10 @@ def needs_no_grid(given: Given) -> bool:
     return given.get("geometry") in keys.ROUND
 
 
+def has_exits(given: Given) -> bool:
+    return "exit" in given or given.get("holes") == "open"
+
+
 def trace_keys(given: Given) -> TraceKeys:
     """`columns` and `where` belong to a file of pores, if there is one."""
     if "time_unit" in given and "time_step" in given:
@@ -51,9 +55,8 @@ def measurement_in(given: Given) -> str | None:
         raise UserError("exact_pore_limit: is not used: only a sphere has such a limit")
     if "grid_tolerance" in given and needs_no_grid(given):
         raise UserError("grid_tolerance: is not used: round shapes need no grid")
-    has_exit = "exit" in given or given.get("holes") == "open"
     asked = measured if "solve_for" in given else [*given.only(keys.AMOUNTS), *measured]
-    if not (asked or has_exit):
+    if not (asked or has_exits(given)):
         raise UserError(f"give exactly one of {_options((*keys.AMOUNTS, *keys.MEASUREMENTS))}")
     if len(asked) > 1:
         hint = ", or name the unknown with --solve-for" if len(measured) == 1 else ""

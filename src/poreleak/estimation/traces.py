@@ -13,7 +13,7 @@ from poreleak.analysis.decays.fit import NoRate, TraceFit
 from poreleak.analysis.decays.window import Window
 from poreleak.errors import NoPrediction, UserError, collecting, inform, repeat
 from poreleak.estimation import question
-from poreleak.lab.body import body_of
+from poreleak.lab.body import body_of, with_geometry
 from poreleak.parameters import keys, units, values
 from poreleak.parameters.given import Given
 from poreleak.readers.traces import reading
@@ -118,9 +118,7 @@ def _fitted(trace: Trace, given: Given) -> Result:
 def _interpret(result: Result, given: Given) -> None:
     """Add the permeability P = kV/A, and the unknown if the keys tell more than a shape."""
     described = question.organelle_keys(given, True)
-    if "geometry" not in described and "mesh" not in described:
-        raise UserError("geometry: is missing; give it, such as sphere, or a mesh")
-    wall, radius, _, _ = body_of(Given({"geometry": "mesh"}) | described)
+    wall, radius, _, _ = body_of(with_geometry(described))
     depth = radius and radius / 1000 / wall.nu
     result.added = _with_ends("permeability_um_per_s", ())
     if described.without(*_OF_THE_SHAPE) or "solve_for" in given:

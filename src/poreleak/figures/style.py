@@ -172,11 +172,11 @@ def check_target(path: Path, inputs: Sequence[str]) -> None:
     """Before any work is done for it."""
     if path.suffix.lower() not in ("", ".png", ".pdf", ".svg") or path.is_dir():
         raise UserError(f"plot: {path} should end in .png, .pdf or .svg")
-    if path.exists() and any(Path(file).exists() and path.samefile(file) for file in inputs):
+    if files.is_among(path, inputs):
         raise UserError(f"plot: {path} is an input file; name a new file")
     files.check_writable(path.parent)
 
 
-def save_as(figure: Figure, path: Path) -> None:
+def save_as(figure: Figure, path: Path, **options: Any) -> None:
     with files.replacing(path) as partial:
-        figure.savefig(partial, format=path.suffix.lower().lstrip(".") or "png")
+        figure.savefig(partial, format=path.suffix.lower().lstrip(".") or "png", **options)

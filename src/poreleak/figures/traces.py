@@ -14,7 +14,6 @@ from poreleak.figures import style
 from poreleak.parameters import values
 from poreleak.readers.traces import headings
 from poreleak.readers.traces.trace import Trace
-from poreleak.support import files
 
 MOST_PANELS = 1536
 MOST_WITH_AXES = 24
@@ -69,9 +68,7 @@ def draw(path: Path, panels: list[Panel], name: str) -> None:
         where: Any = "outside lower center" if has_axes else "lower center"
         figure.legend(handles=entries, loc=where, ncols=4)
         figure.suptitle(style.literal(name), y=None if has_axes else 1 - 0.08 / size[1])
-        with files.replacing(path) as partial:
-            kind = path.suffix.lower().lstrip(".") or "png"
-            figure.savefig(partial, format=kind, dpi=min(200, 6000 / max(size)))
+        style.save_as(figure, path, dpi=min(200, 6000 / max(size)))
 
 
 def places_of(panels: list[Panel]) -> tuple[np.ndarray, dict[int, str]]:

@@ -20,6 +20,13 @@ class Body(NamedTuple):
     measured: MeasuredPores | None
 
 
+def with_geometry(given: Given) -> Given:
+    """A mesh implies it."""
+    if "geometry" not in given and "mesh" not in given:
+        raise UserError("geometry: is missing; give it, such as sphere, or a mesh")
+    return Given({"geometry": "mesh"}) | given
+
+
 def body_of(given: Given) -> Body:
     geometry = given["geometry"]
     for key in given:

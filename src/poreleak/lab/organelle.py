@@ -8,7 +8,7 @@ from typing import Any
 from poreleak.errors import ImpossiblePoint, UserError, warn
 from poreleak.geometry.measured import MeasuredPores
 from poreleak.lab import checks
-from poreleak.lab.body import body_of
+from poreleak.lab.body import body_of, with_geometry
 from poreleak.lab.on_the_way import WayKeys
 from poreleak.lab.pore import DIFFUSIVITY, Pore, PoreKeys
 from poreleak.parameters import keys, values
@@ -47,10 +47,7 @@ class Organelle:
         return organelle
 
     def _describe(self, given: Given) -> None:
-        if "geometry" not in given and "mesh" not in given:
-            raise UserError("geometry: is missing; give it, such as sphere, or a mesh")
-        self.given = Given({"geometry": "mesh"}) | given
-        given = self.given
+        self.given = given = with_geometry(given)
         amounts = [key for key in keys.AMOUNTS if key in given]
         if len(amounts) > 1:
             how = "follows from the pore file" if "pores" in given else f"{amounts[1]} says it too"

@@ -6,7 +6,7 @@ import platform
 import sys
 import tempfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
@@ -71,6 +71,11 @@ def replacing(path: Path, durable: bool = True) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def is_among(path: Path, others: Iterable[str]) -> bool:
+    """Whether it is the same file as any of them, under whatever name."""
+    return path.exists() and any(Path(other).exists() and path.samefile(other) for other in others)
 
 
 def check_writable(folder: Path) -> None:

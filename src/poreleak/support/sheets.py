@@ -27,7 +27,7 @@ def write_xlsx(path: Path, rows: Sequence[Row]) -> None:
         for column, value in enumerate(cells, 1):
             cell = page.cell(number, column)
             if isinstance(value, str):
-                cell.value = "".join(c if c.isprintable() else " " for c in value)
+                cell.value = printable(value)
                 cell.data_type = "s"  # even if it begins as a formula does
             elif isinstance(value, int | float):
                 cell.value = value
@@ -37,6 +37,10 @@ def write_xlsx(path: Path, rows: Sequence[Row]) -> None:
                 )
     with files.replacing(path) as partial, partial.open("wb") as file:
         book.save(file)
+
+
+def printable(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text)
 
 
 def _inert(value: object) -> object:
