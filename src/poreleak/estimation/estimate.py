@@ -42,11 +42,11 @@ class Estimate:
         self.answers: dict[str, Answer] = {}
         self.bounds: dict[str, list[Answer]] = {}  # at the ends of a decay's interval
         self.doubts: dict[str, str] = {}  # why an answer is absent or unreliable
-        self.found: dict[str, float] = {}  # the unknown, by each theory
         self.unknown: inverse.Unknown | None = None
         self.decay: Decay | None = None
         self.curve: np.ndarray | None = None  # that was fitted to the decay
-        self.measured: Measurement | None = None
+        self._measured: Measurement | None = None
+        self._margin = 1.0  # the factor by which a decay's rate may be off
         self.question = given.group(Question)
         self._described = question.organelle_keys(given, "decay" in given)
         self.theories = THEORIES[:-1] if question.needs_no_grid(given) else THEORIES
@@ -95,11 +95,10 @@ class Estimate:
         self.unknown = inverse.Unknown(self.question.solve_for, self._described)
         if key == "decay":
             self.decay = Decay(self._fit or _fit_of(self.given), self.unknown.key)
-        self.measured = measured = measurement_of(
+        self._measured = measured = measurement_of(
             key, self.decay or self.given[key], self._described
         )
-        for theory, (value, answer) in self._solved(measured, self.doubts).items():
-            self.found[theory], self.answers[theory] = value, answer
+        self.answers = self._solved(measured, self.doubts)
         if not self.answers or (
             self.unknown.is_count and not self.answers.keys() & {"model", "grid"}
         ):
@@ -107,10 +106,8 @@ class Estimate:
         if self.decay:
             self._bound(self.decay, measured)
 
-    def _solved(
-        self, measured: Measurement, doubts: dict[str, str]
-    ) -> dict[str, tuple[float, Answer]]:
-        """For each theory that has an answer, the unknown's value and that answer."""
+    def _solved(self, measured: Measurement, doubts: dict[str, str]) -> dict[str, Answer]:
+        """For each theory that has an answer."""
         assert self.unknown
         results, u = {}, None
         for theory in self.theories:
@@ -133,7 +130,7 @@ class Estimate:
                     u, answer = inverse.by_solver(
                         self.unknown, measured, u, self.question.exact_pore_limit
                     )
-                results[theory] = self.unknown.value_at(u), answer
+                results[theory] = answer
             except Underspecified:
                 raise
             except UserError as error:
@@ -144,10 +141,11 @@ class Estimate:
         self.curve = decay.curve_of(self.best)
         self.decay_doubts = list(decay.fit.doubts(self.curve))
         rates = decay.interval(self.best, self.curve)
+        self._margin = rates[1] / decay.rate
         ends = [self._solved(measured._replace(value=rate), {}) for rate in rates]
         for theory in self.answers:
             if all(theory in end for end in ends):
-                self.bounds[theory] = [end[theory][1] for end in ends]
+                self.bounds[theory] = [end[theory] for end in ends]
         if self.best.theory not in self.bounds:
             self.decay_doubts.append("the interval reaches past what is possible, so none is given")
         for doubt in () if self._fit else self.decay_doubts:
@@ -156,12 +154,9 @@ class Estimate:
     @functools.cached_property
     def count(self) -> Count | None:
         """If one was sought."""
-        if not (self.unknown and self.unknown.is_count and self.measured):
+        if not (self.unknown and self.unknown.is_count and self._measured):
             return None
-        margin = 1.0
-        if self.decay and self.curve is not None:
-            margin = self.decay.interval(self.best, self.curve)[1] / self.decay.rate
-        return Count.of(self.best, self.measured, margin)
+        return Count.of(self.best, self._measured, self._margin)
 
     @functools.cached_property
     def caveats(self) -> list[str]:

@@ -13,7 +13,6 @@ from poreleak.readers.traces.trace import TraceKeys
 @dataclass(frozen=True)
 class Question:
     solve_for: str = "pore_count"
-    plot: str | None = None
     exact_pore_limit: int = keys.default("exact_pore_limit")
     grid_tolerance: float = keys.default("grid_tolerance")
 
@@ -69,11 +68,8 @@ def check_plot(given: Given) -> None:
     if "plot" in given:
         from poreleak.figures import style
 
-        style.check_target(Path(given["plot"]), inputs_in(given))
-
-
-def inputs_in(given: Given) -> list[str]:
-    return list(given.only(("decay", "pores", "mesh", "cavity")).values())
+        inputs = given.only(("decay", "pores", "mesh", "cavity"))
+        style.check_target(Path(given["plot"]), list(inputs.values()))
 
 
 def _options(names: Iterable[str]) -> str:

@@ -69,7 +69,7 @@ class Traces:
             sizes = _sizes(radii, traces) if radii else [{}] * len(traces)
             bar = tqdm(self.results, unit=" traces", disable=None, leave=False, delay=2)
             for result, size in zip(bar, sizes, strict=True):
-                _interpret(result, given.without("plot") | size)
+                _interpret(result, given | size)
         elif unused := list(given.only(("outside_volume", *keys.names_in("The solver")))):
             raise UserError(f"{unused[0]}: is not used without the organelle's geometry")
         if "plot" in given:
