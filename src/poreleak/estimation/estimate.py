@@ -163,7 +163,7 @@ class Estimate:
         """Why the answer may be far less sure than its arithmetic."""
         organelle, is_count = self.best.organelle, bool(self.unknown and self.unknown.is_count)
         about_count = self.count.doubt if self.count else None
-        rounding = None if is_count else organelle.rounding_caution()
+        rounding = None if is_count else organelle.counting.rounding_caution()
         return list(filter(None, (about_count, rounding, organelle.pore.caution)))
 
     def _judge_the_grid(self) -> None:

@@ -5,10 +5,11 @@ import math
 from collections.abc import Collection
 from typing import Any
 
-from poreleak.errors import ImpossiblePoint, UserError, warn
+from poreleak.errors import UserError, warn
 from poreleak.geometry.measured import MeasuredPores
 from poreleak.lab import checks
-from poreleak.lab.body import body_of, with_geometry
+from poreleak.lab.body import Body, body_of, with_geometry
+from poreleak.lab.counting import Counting
 from poreleak.lab.on_the_way import WayKeys
 from poreleak.lab.pore import DIFFUSIVITY, Pore, PoreKeys
 from poreleak.parameters import keys, values
@@ -17,7 +18,6 @@ from poreleak.problem.channel import Channel
 from poreleak.problem.point import OPTIONS_OF, Point
 from poreleak.readers import in_memory
 
-TOLERANCE = 0.02  # of a count that must be whole
 _ARRANGEMENT = ("layout", *OPTIONS_OF["random"], *OPTIONS_OF["clustered"])
 
 
@@ -142,64 +142,14 @@ class Organelle:
         return self.open_probability * self.wall.pore_area(self.pore.r_hat) / self.pore_area
 
     @functools.cached_property
+    def counting(self) -> Counting:
+        body = Body(self.wall, self.radius_nm, self.area, self.measured)
+        return Counting(self.given, body, self.amount, self.pore_area, self.size_keys)
+
+    @property
     def rho(self) -> float:
         """The fraction of the wall that pores cover, open or not."""
-        if not self.has_pores:
-            return 0.0
-        if self.measured:
-            wall = self.wall.area or math.prod(self.measured.box)
-            return len(self.measured.rows) * self.pore_area / wall
-        rho = self._rho_asked()
-        if not self.wall.area or rho == 1:
-            return rho
-        asked = rho * self.wall.area / self.pore_area
-        if (count := self._whole(asked)) == 0 and self.amount != "rho":
-            raise ImpossiblePoint(
-                f"{self.amount}: comes to {asked:.2g} pores, which rounds to none"
-            )
-        return count * self.pore_area / self.wall.area
-
-    def _rho_asked(self) -> float:
-        if self.amount is None:
-            raise UserError("rho: is missing; give it, or pore_count, density or a file of pores")
-        if not self.wall.porous_share:
-            raise UserError(f"{self.amount}: the exits leave no membrane for pores")
-        if self.amount == "rho":
-            return self.given["rho"] * self.wall.rho_share
-        if self.amount == "pore_count" and self.area:
-            rho = self.given["pore_count"] * self.pore_area / self.area
-        elif self.amount == "density" and self.radius_nm:
-            per_area = self.given["density"] * (self.radius_nm / 1000) ** 2
-            rho = per_area * self.pore_area * self.wall.porous_share
-        else:
-            wanted = self.size_keys if self.amount == "pore_count" else "radius"
-            raise UserError(f"{self.amount}: needs {wanted} too")
-        if rho > 1:
-            raise ImpossiblePoint(f"{self.amount}: would cover {rho:.3g} times the whole membrane")
-        return rho
-
-    def _whole(self, pores: float) -> int:
-        """The nearest number that a closed wall can have."""
-        step = self.given.get("cluster_size", 1)
-        return step * math.floor(pores / step + 0.5)
-
-    def _check_count_is_kept(self) -> None:
-        if self.amount != "pore_count" or not self.wall.area:
-            return
-        asked = self.given["pore_count"]
-        if (whole := self._whole(asked)) != asked:
-            if "cluster_size" in self.given:
-                raise ImpossiblePoint(f"pore_count: {asked:g} is no whole number of clusters")
-            warn(
-                f"pore_count: a {self.wall.name} has whole pores, so {asked:g} is taken as {whole}"
-            )
-
-    def _open_pores(self) -> tuple[float, int]:
-        """On a closed wall or in a file: how many should be open, and how many can be."""
-        every = self.rho * (self.wall.area or 0) / self.pore_area
-        count = len(self.measured.rows) if self.measured else round(every)
-        wanted = count * self.open_probability
-        return wanted, self._whole(wanted) or (self.given.get("cluster_size", 1) if wanted else 0)
+        return self.counting.rho if self.has_pores else 0.0
 
     def point_keys(self, gated: bool = True) -> Given:
         """Those of its Point, but for the wall and any measured pores."""
@@ -212,16 +162,16 @@ class Organelle:
             return given | {"rho": 0.0, "layout": "none"}
         is_as_given = self.usable == self.wall.rho_share == 1
         if self.amount == "rho" and (is_as_given or self.rho == 0):
-            return given | {"rho": self._rho_asked()}
+            return given | {"rho": self.counting.rho_asked()}
         if not self.wall.area:
             return given | {"rho": values.significant(self.rho * self.usable, 6)}
-        count = self._open_pores()[1]
+        count = self.counting.open_pores()[1]
         rho = count * self.wall.pore_area(given["r_hat"]) / self.wall.area
         return given | {"rho": values.significant(rho, max(6, len(str(count)) + 2))}
 
     def _open_ones(self, gated: bool) -> MeasuredPores:
         assert self.measured
-        count = self._open_pores()[1]
+        count = self.counting.open_pores()[1]
         if gated and count < len(self.measured.rows):
             return self.measured.opened(count, self.given.get("layout_seed", 1))
         return self.measured
@@ -242,7 +192,7 @@ class Organelle:
     @functools.cached_property
     def point(self) -> Point:
         """The same in units of R and D, with only the open pores, as the molecule finds them."""
-        self._check_count_is_kept()
+        self.counting.check_count_is_kept()
         given = self.point_keys()
         if self.usable < 1 and self.wall.is_round:  # the whole pores must have room too
             r_hat, rho = self.pore.whole_r_hat, min(self.rho or given["rho"], 1)
@@ -270,28 +220,8 @@ class Organelle:
 
     def caution(self) -> str | None:
         """A warning for a simulation."""
-        return self._gating_caution() or self.pore.caution or self.rounding_caution()
-
-    def rounding_caution(self) -> str | None:
-        if self.amount != "density" or not self.wall.area:
-            return None
-        asked = self._rho_asked() * self.wall.area / self.pore_area
-        if abs((whole := self._whole(asked)) / asked - 1) <= TOLERANCE:
-            return None
         return (
-            f"that density comes to {asked:.3g} pores, and one {self.wall.name} has a whole "
-            f"number, so this is for {whole}"
-        )
-
-    def _gating_caution(self) -> str | None:
-        if self.open_probability == 1 or not (self.measured or self.wall.area):
-            return None
-        wanted, opened = self._open_pores()
-        if abs(opened / wanted - 1) <= TOLERANCE:
-            return None
-        return (
-            f"open_probability: asks for {wanted:.4g} open pores, and the simulation opens "
-            f"{opened}, {opened / wanted - 1:+.0%} off; estimate answers for the fraction"
+            self.counting.gating_caution() or self.pore.caution or self.counting.rounding_caution()
         )
 
 
