@@ -51,8 +51,9 @@ def simulate(
     threads, needed = thread_count(threads), 13 * run.particles
     if needed > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
         raise UserError(
-            f"particles: {needed / 1e9:.0f} GB of results do not fit in memory; "
-            "`poreleak simulate --out FILE` streams them to disk"
+            f"{needed / 1e9:.0f} GB of results do not fit in memory; "
+            "`poreleak simulate --out FILE` streams them to disk",
+            key="particles",
         )
     for caution in filter(None, (run.caution(), organelle.caution() if organelle else None)):
         warn(caution)
@@ -128,7 +129,7 @@ def traces(file: str | os.PathLike[str] | pd.DataFrame, **given: Any) -> pd.Data
 
 def _point_of(given: Point | Organelle) -> Point:
     if not isinstance(given, Point | Organelle):
-        raise UserError(f"point: expected a Point or an Organelle, got {given!r}")
+        raise UserError(f"expected a Point or an Organelle, got {given!r}", key="point")
     return given if isinstance(given, Point) else given.point
 
 
@@ -147,10 +148,12 @@ def fit(times: pd.DataFrame) -> FitInSeconds:
     `half_life_s` and `mean_time_s` are None unless the table was made in lab units.
     """
     if not {"escape_time", "escaped"} <= set(getattr(times, "columns", ())):
-        raise UserError("times: expected a DataFrame with the columns escape_time and escaped")
+        raise UserError(
+            "expected a DataFrame with the columns escape_time and escaped", key="times"
+        )
     values = times["escape_time"].to_numpy(float)
     if not (np.all(np.isfinite(values) & (values >= 0)) and values.any()):
-        raise UserError("times: expected finite escape times from 0 up, and one above 0")
+        raise UserError("expected finite escape times from 0 up, and one above 0", key="times")
     tally = Tally([{"escape_time": values, "escaped": times["escaped"].to_numpy(bool)}])
     return tally.fit_in(times.attrs.get("time_unit_s"))
 

@@ -5,17 +5,37 @@ import logging
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, TypeVar
 
 MOST_REMEMBERED = 32
 Messages = dict[tuple[str, str], None]  # (kind, text), in order
 Result = TypeVar("Result")
-_collectors: list[Messages] = []
+# Where messages are held back just now. Each thread has its own, so none swallows another's.
+_held_back: ContextVar[Messages | None] = ContextVar("held_back", default=None)
 
 
 class UserError(ValueError):
-    """A mistake that the user can mend. It is shown without a traceback."""
+    """A mistake that the user can mend, shown as "key: reason" and without a traceback.
+
+    The key is what to mend: one of the user's keys, or a file. Code that must tell one mistake
+    from another looks at it, or at the type, and never at the text.
+    """
+
+    def __init__(self, reason: str, key: str | Path | None = None) -> None:
+        super().__init__()
+        self.restate(reason, key)
+
+    def restate(self, reason: str, key: str | Path | None) -> None:
+        """Say the same mistake in the caller's terms, keeping its type."""
+        self.reason = reason
+        self.key = None if key is None else str(key)
+        self.args = (reason if key is None else f"{key}: {reason}",)
+
+
+class OutOfRange(UserError):
+    """A value is of the right kind, but too large or too small."""
 
 
 class ImpossiblePoint(UserError):
@@ -36,13 +56,15 @@ def about(subject: str, file: str = "") -> Iterator[None]:
     try:
         yield
     except UserError as error:
-        text = str(error).removeprefix(f"{Path(file or subject)}: ")
-        raise UserError(f"{subject}: {text}") from None
+        names_the_file = error.key == str(Path(file or subject))
+        error.restate(error.reason if names_the_file else str(error), subject)
+        raise
     except MemoryError:
-        raise UserError(f"{subject}: is too large for this machine's memory") from None
+        raise UserError("is too large for this machine's memory", key=subject) from None
 
 
 def warn(message: str) -> None:
+    """Say that a result deserves a second look."""
     if _is_for_now("warning", message):
         # A higher stack level can be a Snakefile, which hides the warning.
         warnings.warn(message, PoreleakWarning, stacklevel=2)
@@ -55,22 +77,25 @@ def inform(message: str) -> None:
 
 
 def _is_for_now(kind: str, message: str) -> bool:
-    if _collectors:
-        _collectors[-1][kind, message] = None
-    return not _collectors
+    held_back = _held_back.get()
+    if held_back is not None:
+        held_back[kind, message] = None
+    return held_back is None
 
 
 @contextmanager
 def collecting() -> Iterator[Messages]:
     """Hold back the warnings and notes that are given meanwhile, each once."""
-    _collectors.append({})
+    messages: Messages = {}
+    token = _held_back.set(messages)
     try:
-        yield _collectors[-1]
+        yield messages
     finally:
-        _collectors.pop()
+        _held_back.reset(token)
 
 
 def repeat(messages: Iterable[tuple[str, str]]) -> None:
+    """Give the messages that were held back."""
     for kind, message in messages:
         (warn if kind == "warning" else inform)(message)
 

@@ -98,7 +98,7 @@ def _prepared(
     point = organelle.point
     run = Run(point, **given.only(keys.SETTINGS), time_unit_s=organelle.seconds)
     if "exact_pore_limit" in given and point.geometry != "sphere":
-        raise UserError("exact_pore_limit: is not used: only a sphere has such a limit")
+        raise UserError("is not used: only a sphere has such a limit", key="exact_pore_limit")
     if out:
         _check_out(out, organelle)
     if plot:
@@ -138,7 +138,9 @@ def _every_column(row: "Row") -> str:
 def _check_out(out: Path, organelle: "Organelle") -> None:
     written = (out, out.with_name(f"{out.stem}_pores.csv")) if out.name else ()
     if out.is_dir() or any(files.is_among(path, organelle.files) for path in written):
-        raise UserError(f"out: {out} is a folder, or would replace an input file; name a new file")
+        raise UserError(
+            f"{out} is a folder, or would replace an input file; name a new file", key="out"
+        )
     files.check_writable(out.parent)
 
 

@@ -45,9 +45,9 @@ def traces(file: str, out: str | None, as_json: bool, **options: Any) -> None:
 
 def _check_target(path: Path, others: list[str]) -> None:
     if path.suffix.lower() not in (".csv", ".xlsx") or path.is_dir():
-        raise UserError(f"out: {path} should end in .csv or .xlsx")
+        raise UserError(f"{path} should end in .csv or .xlsx", key="out")
     if files.is_among(path, others):
-        raise UserError(f"out: {path} is an input file; name a new file")
+        raise UserError(f"{path} is an input file; name a new file", key="out")
     files.check_writable(path.parent)
 
 

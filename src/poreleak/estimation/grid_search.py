@@ -30,7 +30,7 @@ class GridSearch:
         last: tuple[float, float] | None = None
         while len(tried) < 6:
             if not self._unknown.bounds[0] <= u <= self._unknown.bounds[1]:
-                raise NoPrediction(f"{measured.key}: no {self._unknown.key} gives it")
+                raise NoPrediction(f"no {self._unknown.key} gives it", key=measured.key)
             if (u := self._unknown.nearest_possible(u)) in tried:
                 break
             answer = Answer.by_grid(self._unknown.organelle(u), self._tolerance)
@@ -70,7 +70,7 @@ class GridSearch:
             if abs(there - here) < 1e-7:
                 if is_first:
                     raise NoPrediction(
-                        f"solve_for: the {measured.key} does not depend on {unknown.key}"
+                        f"the {measured.key} does not depend on {unknown.key}", key="solve_for"
                     )
                 break
             self.slope = (there - here) / (ahead - u)

@@ -32,8 +32,9 @@ class Unknown:
         self.key, self._given = values.choice("solve_for", key, keys.SOLVABLE), given
         if known := sorted(twins_of(self.key) & set(given)):
             raise UserError(
-                f"{known[0]}: is given, so the measurement cannot also decide {self.key}; "
-                "leave it out, or name another unknown with solve_for"
+                f"is given, so the measurement cannot also decide {self.key}; "
+                "leave it out, or name another unknown with solve_for",
+                key=known[0],
             )
         self.is_count = self.key in keys.COUNTS
         low, high = keys.KEYS[self.key].search or (1e-30, 1)
@@ -44,7 +45,7 @@ class Unknown:
             self._base = Organelle.of(given)
             if not self._base.has_pores:
                 raise UserError(
-                    "pore_radius: is missing; give it, or name another unknown with solve_for"
+                    "is missing; give it, or name another unknown with solve_for", key="pore_radius"
                 )
 
     def _coordinate(self, value: float) -> float:
@@ -105,7 +106,7 @@ def by_formula(theory: str, unknown: Unknown, measured: Measurement) -> float:
         misses = _scanned(miss, unknown.bounds)
     places, sizes = list(misses), np.array(list(misses.values()))
     if np.ptp(sizes) < 1e-9:
-        raise NoPrediction(f"solve_for: the {measured.key} does not depend on {unknown.key}")
+        raise NoPrediction(f"the {measured.key} does not depend on {unknown.key}", key="solve_for")
     crossings = np.flatnonzero(np.diff(sizes > 0))
     nearest = int(np.argmin(np.abs(sizes)))
     if len(crossings) == 0 and abs(sizes[nearest]) < 1e-12:
@@ -115,7 +116,7 @@ def by_formula(theory: str, unknown: Unknown, measured: Measurement) -> float:
     roots = [optimize.brentq(miss, places[i], places[i + 1], xtol=1e-10) for i in crossings]
     if len(roots) > 1:
         found = values.listed(f"{unknown.value_at(root):.3g}" for root in roots)
-        raise NoPrediction(f"solve_for: several values of {unknown.key} fit ({found})")
+        raise NoPrediction(f"several values of {unknown.key} fit ({found})", key="solve_for")
     return roots[0]
 
 
@@ -125,9 +126,10 @@ def beyond_reach(unknown: Unknown, measured: Measurement, u: float, miss: float)
     if unknown.is_count:
         at = "with the whole membrane open" if u >= 0 else f"at rho {unknown.value_at(u):.3g}"
     return NoPrediction(
-        f"{measured.key}: no {unknown.key} gives {measured.shown(measured.value)}; the "
+        f"no {unknown.key} gives {measured.shown(measured.value)}; the "
         f"{'most' if miss < 0 else 'least'} that is possible is "
-        f"{measured.shown(measured.value * math.exp(miss))}, {at}"
+        f"{measured.shown(measured.value * math.exp(miss))}, {at}",
+        key=measured.key,
     )
 
 

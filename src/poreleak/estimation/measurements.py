@@ -30,20 +30,24 @@ class Measurement(NamedTuple):
 def measurement_of(key: str, value: Any, given: Given) -> Measurement:
     """For a decay, the value is a Decay."""
     if key == "current" and not given.get("charge"):
-        raise UserError("current: needs the molecule's charge too, and one that is not 0")
+        raise UserError("needs the molecule's charge too, and one that is not 0", key="current")
     if key == "current" and value * given["charge"] <= 0:
-        raise UserError("current: is positive outward for a cation, so it needs the charge's sign")
+        raise UserError(
+            "is positive outward for a cation, so it needs the charge's sign", key="current"
+        )
 
     def predicted(answer: Answer) -> float:
         if key != "kappa_hat" and not answer.organelle.seconds:
-            raise Underspecified(f"{key}: needs {answer.organelle.missing_for_seconds} too")
+            raise Underspecified(f"needs {answer.organelle.missing_for_seconds} too", key=key)
         if isinstance(value, Decay):
             return value.rate_for(answer)
         result = answer.half_life_s if key == "half_life" else answer.rates[KEYS[key].column or key]
         if result is None and key == "kappa_hat":
-            raise Underspecified("kappa_hat: is against a wall of pores, so it needs some")
+            raise Underspecified("is against a wall of pores, so it needs some", key="kappa_hat")
         if result is None:
-            raise Underspecified(f"{key}: needs concentration and {answer.organelle.size_keys} too")
+            raise Underspecified(
+                f"needs concentration and {answer.organelle.size_keys} too", key=key
+            )
         return result
 
     if isinstance(value, Decay):

@@ -29,10 +29,10 @@ def trace_keys(given: Given) -> TraceKeys:
     """`columns` and `where` belong to a file of pores, if there is one."""
     if "time_unit" in given and "time_step" in given:
         raise UserError(
-            "time_step: is for a file with no times, and time_unit for one with; give one"
+            "is for a file with no times, and time_unit for one with; give one", key="time_step"
         )
     if "window" in given and given["window"][0] >= given["window"][1]:
-        raise UserError("window: must end after it starts, as in 30s,400s")
+        raise UserError("must end after it starts, as in 30s,400s", key="window")
     return (given.without("columns", "where") if "pores" in given else given).group(TraceKeys)
 
 
@@ -46,14 +46,14 @@ def organelle_keys(given: Given, has_traces: bool) -> Given:
 def measurement_in(given: Given) -> str | None:
     measured = list(given.only(keys.MEASUREMENTS))
     if "solve_for" in given and not measured:
-        raise UserError(f"solve_for: is not used without {_options(keys.MEASUREMENTS)}")
+        raise UserError(f"is not used without {_options(keys.MEASUREMENTS)}", key="solve_for")
     for key in given.only((*keys.OF_TRACES, "plot") if needs_no_grid(given) else keys.OF_TRACES):
         if "decay" not in given:
-            raise UserError(f"{key}: is not used without --decay")
+            raise UserError("is not used without --decay", key=key)
     if "exact_pore_limit" in given and given.get("geometry") != "sphere":
-        raise UserError("exact_pore_limit: is not used: only a sphere has such a limit")
+        raise UserError("is not used: only a sphere has such a limit", key="exact_pore_limit")
     if "grid_tolerance" in given and needs_no_grid(given):
-        raise UserError("grid_tolerance: is not used: round shapes need no grid")
+        raise UserError("is not used: round shapes need no grid", key="grid_tolerance")
     asked = measured if "solve_for" in given else [*given.only(keys.AMOUNTS), *measured]
     if not (asked or has_exits(given)):
         raise UserError(f"give exactly one of {_options((*keys.AMOUNTS, *keys.MEASUREMENTS))}")

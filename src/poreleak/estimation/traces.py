@@ -71,7 +71,7 @@ class Traces:
             for result, size in zip(bar, sizes, strict=True):
                 _interpret(result, given | size)
         elif unused := list(given.only(("outside_volume", *keys.names_in("The solver")))):
-            raise UserError(f"{unused[0]}: is not used without the organelle's geometry")
+            raise UserError("is not used without the organelle's geometry", key=unused[0])
         if "plot" in given:
             self._plot(Path(given["plot"]))
 
@@ -125,7 +125,7 @@ def _interpret(result: Result, given: Given) -> None:
         phi = _solve(result, given)
         depth = depth and depth / (1 + phi)
     elif not depth:
-        raise UserError(f"{wall.size_key}: is missing; a permeability needs the organelle's size")
+        raise UserError("is missing; a permeability needs the organelle's size", key=wall.size_key)
     if depth:
         result.added |= _with_ends("permeability_um_per_s", tuple(depth * k for k in result.rates))
 
@@ -179,8 +179,8 @@ def _radii_in(radius: object) -> dict[str | int, float]:
 def _sizes(radii: dict[str | int, float], traces: list[Trace]) -> Iterator[dict[str, float]]:
     names = values.listed(trace.name for trace in traces)
     if 0 in radii and len(radii) != len(traces):
-        raise UserError(f"radius: give one, or {len(traces)}, for {names}; got {len(radii)}")
+        raise UserError(f"give one, or {len(traces)}, for {names}; got {len(radii)}", key="radius")
     for place, trace in enumerate(traces):
         if not (found := [radii[key] for key in (place, trace.name, trace.label) if key in radii]):
-            raise UserError(f"radius: has none for {trace.name}; the traces are {names}")
+            raise UserError(f"has none for {trace.name}; the traces are {names}", key="radius")
         yield {"radius": found[0]}

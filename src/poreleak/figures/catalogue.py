@@ -128,7 +128,9 @@ def _check_covers_the_paper(runs: dict[str, Run]) -> None:
             p.geometry == geometry and p.channel.resistance == 0 and not p.binding.fraction
             for p in points
         ):
-            raise UserError(f"paper_figures: the grid needs a {geometry} lattice with ell_hat 0")
+            raise UserError(
+                f"the grid needs a {geometry} lattice with ell_hat 0", key="paper_figures"
+            )
 
 
 def spread(items: Sequence[Item], most: int = MOST_PANELS) -> list[Item]:

@@ -171,9 +171,9 @@ def save(figure: Figure, stem: Path) -> None:
 def check_target(path: Path, inputs: Sequence[str]) -> None:
     """Before any work is done for it."""
     if path.suffix.lower() not in ("", ".png", ".pdf", ".svg") or path.is_dir():
-        raise UserError(f"plot: {path} should end in .png, .pdf or .svg")
+        raise UserError(f"{path} should end in .png, .pdf or .svg", key="plot")
     if files.is_among(path, inputs):
-        raise UserError(f"plot: {path} is an input file; name a new file")
+        raise UserError(f"{path} is an input file; name a new file", key="plot")
     files.check_writable(path.parent)
 
 

@@ -71,7 +71,8 @@ class Layout:
     def _check_has_any(self, unit: str = "pore") -> None:
         if self.count == 0:
             raise ImpossiblePoint(
-                f"rho: the {self.wall.name} has no {unit} {self._here}; raise rho or lower r_hat"
+                f"the {self.wall.name} has no {unit} {self._here}; raise rho or lower r_hat",
+                key="rho",
             )
 
     def check_limits(self, refusal: type[UserError] = UserError) -> None:
@@ -95,7 +96,7 @@ class Layout:
     def _check_clear(self, closest: float, remedy: str = "lower rho") -> None:
         if closest < 2 * self.r * surface.TOUCHING:
             raise ImpossiblePoint(
-                f"rho: pores overlap on the {self.wall.name} {self._here}; {remedy}"
+                f"pores overlap on the {self.wall.name} {self._here}; {remedy}", key="rho"
             )
 
 
@@ -130,7 +131,8 @@ class Random(Layout):
         self._check_has_any()
         if self.rho > packing.DENSEST_RANDOM:
             raise ImpossiblePoint(
-                f"rho: random pores cannot reach {self.rho:g}; use up to {packing.DENSEST_RANDOM}"
+                f"random pores cannot reach {self.rho:g}; use up to {packing.DENSEST_RANDOM}",
+                key="rho",
             )
 
     @property

@@ -53,9 +53,10 @@ class MeasuredPores:
 
     def overlap(self, r: float, first: Any, second: Any, closest: float) -> ImpossiblePoint:
         return ImpossiblePoint(
-            f"{self.file}: pores overlap at r_hat {r:g}, in rows "
+            f"pores overlap at r_hat {r:g}, in rows "
             f"{pairs_of(self.rows[first], self.rows[second])}; keep r_hat below {closest / 2:.3g}. "
-            "If rows repeat one pore, join them with merge, or keep one frame with where"
+            "If rows repeat one pore, join them with merge, or keep one frame with where",
+            key=self.file,
         )
 
 

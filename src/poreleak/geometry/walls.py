@@ -124,7 +124,7 @@ class RoundWall(Wall):
 
     def __post_init__(self) -> None:
         if self.name not in SHAPES:
-            raise UserError(f"geometry: {self.name} needs its size; use poreleak.Organelle")
+            raise UserError(f"{self.name} needs its size; use poreleak.Organelle", key="geometry")
         object.__setattr__(self, "label", self.name)
 
     @property

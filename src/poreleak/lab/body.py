@@ -23,7 +23,7 @@ class Body(NamedTuple):
 def with_geometry(given: Given) -> Given:
     """A mesh implies it."""
     if "geometry" not in given and "mesh" not in given:
-        raise UserError("geometry: is missing; give it, such as sphere, or a mesh")
+        raise UserError("is missing; give it, such as sphere, or a mesh", key="geometry")
     return Given({"geometry": "mesh"}) | given
 
 
@@ -31,9 +31,9 @@ def body_of(given: Given) -> Body:
     geometry = given["geometry"]
     for key in given:
         if geometry not in (shapes := KEYS[key].shapes):
-            raise UserError(f"{key}: is for a {' or '.join(shapes)}, not a {geometry}")
+            raise UserError(f"is for a {' or '.join(shapes)}, not a {geometry}", key=key)
         if key in FILE_OPTIONS and "pores" not in given:
-            raise UserError(f"{key}: applies only to a file of pores")
+            raise UserError("applies only to a file of pores", key=key)
     if geometry not in ROUND:
         from poreleak.lab import meshed  # only a mesh pays for these imports
 
@@ -58,7 +58,8 @@ def _round_wall(given: Given) -> RoundWall:
     for key, text in given.only(REGIONS).items():
         if key != "start" or text.lower() not in ("centre", "center"):
             raise UserError(
-                f"{key}: a {given['geometry']} takes no region but start: centre. For others, use "
-                "geometry ellipsoid, capsule or disc"
+                f"a {given['geometry']} takes no region but start: centre. For others, use "
+                "geometry ellipsoid, capsule or disc",
+                key=key,
             )
     return RoundWall(given["geometry"], from_centre="start" in given)

@@ -8,14 +8,14 @@ from poreleak.parameters.given import Given
 
 def says_nothing_of_pores(given: Given) -> None:
     for key in given.only((*keys.names_in("How many pores", "A pore"), "pores_in", "voltage")):
-        raise UserError(f"{key}: is not used, since there are no pores; an exit has no channel")
+        raise UserError("is not used, since there are no pores; an exit has no channel", key=key)
 
 
 def needs_no_unit(given: Given) -> None:
     if any(given.get(key) for key in ("pore_radius", "channel_length", "molecule_radius")):
         file, key = ("mesh", "mesh_scale") if "mesh" in given else ("pores", "scale")
         raise UserError(
-            f"{given[file]}: does not say its unit; give {key}, such as 1nm, or use r_hat"
+            f"does not say its unit; give {key}, such as 1nm, or use r_hat", key=given[file]
         )
 
 

@@ -32,15 +32,17 @@ class Counting:
         asked = rho * self.wall.area / self.pore_area
         if (count := self._whole(asked)) == 0 and self.amount != "rho":
             raise ImpossiblePoint(
-                f"{self.amount}: comes to {asked:.2g} pores, which rounds to none"
+                f"comes to {asked:.2g} pores, which rounds to none", key=self.amount
             )
         return count * self.pore_area / self.wall.area
 
     def rho_asked(self) -> float:
         if self.amount is None:
-            raise UserError("rho: is missing; give it, or pore_count, density or a file of pores")
+            raise UserError(
+                "is missing; give it, or pore_count, density or a file of pores", key="rho"
+            )
         if not self.wall.porous_share:
-            raise UserError(f"{self.amount}: the exits leave no membrane for pores")
+            raise UserError("the exits leave no membrane for pores", key=self.amount)
         if self.amount == "rho":
             return self.given["rho"] * self.wall.rho_share
         if self.amount == "pore_count" and self.area:
@@ -50,9 +52,11 @@ class Counting:
             rho = per_area * self.pore_area * self.wall.porous_share
         else:
             wanted = self.size_keys if self.amount == "pore_count" else "radius"
-            raise UserError(f"{self.amount}: needs {wanted} too")
+            raise UserError(f"needs {wanted} too", key=self.amount)
         if rho > 1:
-            raise ImpossiblePoint(f"{self.amount}: would cover {rho:.3g} times the whole membrane")
+            raise ImpossiblePoint(
+                f"would cover {rho:.3g} times the whole membrane", key=self.amount
+            )
         return rho
 
     def _whole(self, pores: float) -> int:
@@ -66,7 +70,7 @@ class Counting:
         asked = self.given["pore_count"]
         if (whole := self._whole(asked)) != asked:
             if "cluster_size" in self.given:
-                raise ImpossiblePoint(f"pore_count: {asked:g} is no whole number of clusters")
+                raise ImpossiblePoint(f"{asked:g} is no whole number of clusters", key="pore_count")
             warn(
                 f"pore_count: a {self.wall.name} has whole pores, so {asked:g} is taken as {whole}"
             )

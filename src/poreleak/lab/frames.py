@@ -56,7 +56,7 @@ class Frame:
         return f"The shape has {spans}, in {self.unit_name}."
 
     def empty(self, key: str, text: str, what: str = "nothing of the shape") -> UserError:
-        return UserError(f"{key}: {text} holds {what}. {self.extent}")
+        return UserError(f"{text} holds {what}. {self.extent}", key=key)
 
     def volume(self, size: float) -> str:
         whole = self.surface.areas[self.surface.cap < 0].sum() / 3
@@ -72,16 +72,18 @@ class Frame:
     def _own(self, key: str, length: float, axis: int) -> float:
         if isinstance(length, Nanometres):
             if not self.unit_nm:
-                raise UserError(f"{key}: has a unit, so the mesh needs one too; give mesh_scale")
+                raise UserError("has a unit, so the mesh needs one too; give mesh_scale", key=key)
             return length / self.unit_nm
         if length and not self.part:
-            raise UserError(f"{key}: {length:g} has no unit; write a length, such as {length:g}um")
+            raise UserError(
+                f"{length:g} has no unit; write a length, such as {length:g}um", key=key
+            )
         return length * self.steps[axis]
 
     def point(self, lengths: tuple[float, ...] | None, key: str = "start") -> np.ndarray:
         if lengths is None and self.part:
             raise UserError(
-                f"start: a mesh has no centre; give a point, as in 0,0,1. {self.extent}"
+                f"a mesh has no centre; give a point, as in 0,0,1. {self.extent}", key="start"
             )
         own = [self._own(key, length, axis) for axis, length in enumerate(lengths or (0, 0, 0))]
         return (own - self.surface.middle) / self.surface.radius
@@ -101,7 +103,9 @@ class Frame:
             return regions.Part(regions.HALF_SPACE, sign * np.eye(3)[part.axis], sign * level)
         if isinstance(part, written.Ball):
             if len({self._own(key, part.radius, axis) for axis in range(3)}) > 1:
-                raise UserError(f"{key}: the voxels are not cubes, so a ball's radius needs a unit")
+                raise UserError(
+                    "the voxels are not cubes, so a ball's radius needs a unit", key=key
+                )
             radius = self._own(key, part.radius, 0) / surface.radius
             return regions.Part(regions.BALL, self.point(part.centre, key), radius)
         if isinstance(part, written.Label):
@@ -115,7 +119,7 @@ class Frame:
         offered += (
             [f"Its labels, as in label 2, are {labels}."] if labels not in ("", names) else []
         )
-        return UserError(f"{key}: there is no {what}. {' '.join(offered)} {self.extent}")
+        return UserError(f"there is no {what}. {' '.join(offered)} {self.extent}", key=key)
 
     def _named(self, key: str, name: str) -> regions.Part:
         if self.part is None or (corners := self._offers.faces_named(name)) is None:

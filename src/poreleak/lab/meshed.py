@@ -62,11 +62,13 @@ def parts_of(given: Given) -> Meshed:
     else:
         wall, unit_nm, points, part = _built(shape, found)
         if "mesh_tolerance" in given and not given.only(("ell_hat", "channel_length", "outside")):
-            raise UserError("mesh_tolerance: is not used: in a convex shape, thin pores are exact")
+            raise UserError(
+                "is not used: in a convex shape, thin pores are exact", key="mesh_tolerance"
+            )
     radius_nm = unit_nm * wall.surface.radius if unit_nm else None
     frame, regions = Frame(wall.surface, unit_nm, part), given.group(routes.RegionKeys)
     if regions.pores_in and found:
-        raise UserError("pores_in: is not used, since the file says where the pores are")
+        raise UserError("is not used, since the file says where the pores are", key="pores_in")
     if regions.texts or regions.holes == "open":
         wall = _routed(wall, regions, frame)
     if found is None or points is None:
@@ -81,7 +83,7 @@ def _routed(wall: MeshWall, regions: routes.RegionKeys, frame: Frame) -> MeshWal
 
 def _imaged(given: Given, found: Positions | None) -> Framed:
     if "mesh" not in given:
-        raise UserError("mesh: is missing; geometry mesh needs a file")
+        raise UserError("is missing; geometry mesh needs a file", key="mesh")
     wall, part = loading.from_files(given.group(Source))
     scale = part.scale
     unit_nm = 1.0 if scale else None
@@ -90,19 +92,19 @@ def _imaged(given: Given, found: Positions | None) -> Framed:
     if found.to_nm is None:  # the pores share the mesh's unit
         return Framed(wall, unit_nm, found.values * np.array(scale or 1), part)
     if not scale:
-        raise UserError(f"mesh_scale: {given['pores']} has a unit, so the mesh needs one too")
+        raise UserError(f"{given['pores']} has a unit, so the mesh needs one too", key="mesh_scale")
     return Framed(wall, unit_nm, found.values, part)
 
 
 def _built(shape: ShapeKeys, found: Positions | None) -> Framed:
     points = found.values if found else None
     if found and found.to_nm is None:
-        raise UserError(f"{shape.pores}: does not say its unit; give scale, such as 1nm")
+        raise UserError("does not say its unit; give scale, such as 1nm", key=shape.pores)
     if found and shape.geometry == "ellipsoid":
         sizes, points = _fitted(shape, found)
     elif missing := [key for key in _SIZES[shape.geometry] if getattr(shape, key) is None]:
         other = ", or a file of pores to fit" if shape.geometry == "ellipsoid" else ""
-        raise UserError(f"{missing[0]}: the {shape.geometry} needs it{other}")
+        raise UserError(f"the {shape.geometry} needs it{other}", key=missing[0])
     else:
         sizes = np.hstack([getattr(shape, key) for key in _SIZES[shape.geometry]])
     ratios = tuple(values.significant(size / sizes[0], 5) for size in sizes)
@@ -135,9 +137,10 @@ def _onto(
     keeps_its_shape = len(moves) < 4 or (landed > spread / 2 and moves.max() < spread / 5)
     if np.median(moves) > 0.25 or moves.max() > 2 or not keeps_its_shape:
         raise UserError(
-            f"{file}: its points are not on the wall: half are over {moved} from it, and one "
+            f"its points are not on the wall: half are over {moved} from it, and one "
             f"{furthest}. They seem to be in another frame or unit; check scale, mesh_scale, "
-            "columns and pores_on"
+            "columns and pores_on",
+            key=file,
         )
     inform(f"{found.said}, moved to the wall by {moved} at the median and {furthest} at most.")
     if np.median(moves) > 0.1 or moves.max() > 0.5:

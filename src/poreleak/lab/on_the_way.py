@@ -19,11 +19,11 @@ class WayKeys:
     def check(self, seconds: float | None, size_key: str) -> None:
         """`seconds` is R²/D."""
         if self.unbinding_rate and self.bound_fraction is None:
-            raise UserError("unbinding_rate: needs bound_fraction too, such as 0.8")
+            raise UserError("needs bound_fraction too, such as 0.8", key="unbinding_rate")
         for key in ("unbinding_rate", "lifetime"):
             if getattr(self, key) and not seconds:
                 raise UserError(
-                    f"{key}: is in seconds, so it needs {size_key} and {DIFFUSIVITY} too"
+                    f"is in seconds, so it needs {size_key} and {DIFFUSIVITY} too", key=key
                 )
 
     def binding(self, seconds: float | None) -> Binding:

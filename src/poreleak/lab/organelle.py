@@ -51,7 +51,7 @@ class Organelle:
         amounts = [key for key in keys.AMOUNTS if key in given]
         if len(amounts) > 1:
             how = "follows from the pore file" if "pores" in given else f"{amounts[1]} says it too"
-            raise UserError(f"{amounts[0]}: {how}; give only one of {', '.join(amounts)}")
+            raise UserError(f"{how}; give only one of {', '.join(amounts)}", key=amounts[0])
         self.amount = amounts[0] if amounts else None
         self.wall, self.radius_nm, self.area, self.measured = body_of(given)
         if self.radius_nm is None and (self.measured or "mesh" in given):
@@ -71,7 +71,7 @@ class Organelle:
         flux_needs = None if self.area and self.seconds else f"{DIFFUSIVITY} and {self.size_keys}"
         for key, reason in checks.unused(self.given, self.wall, self.radius_nm, flux_needs).items():
             if key not in (*lenient, "radius", "concentration"):
-                raise UserError(f"{key}: is not used: {reason}")
+                raise UserError(f"is not used: {reason}", key=key)
             warn(f"{key}: is not used: {reason}")
 
     def __repr__(self) -> str:
@@ -118,11 +118,12 @@ class Organelle:
             return 0.0
         if not self.free_volume_um3:
             raise UserError(
-                f"outside_volume: needs the organelle's volume, so {self.size_keys} too"
+                f"needs the organelle's volume, so {self.size_keys} too", key="outside_volume"
             )
         if self.pore.drive and self.wall.exit_count:
             raise UserError(
-                "outside_volume: a drive in the pores, and none at exits, allows no equilibrium"
+                "a drive in the pores, and none at exits, allows no equilibrium",
+                key="outside_volume",
             )
         return self.way.phi(self.free_volume_um3, self.pore.drive)
 
@@ -180,7 +181,7 @@ class Organelle:
         if "open_probability" in self.given:
             given = given.without("layout_seed")  # it chose which are open
         if arranged := [key for key in _ARRANGEMENT if key in given]:
-            raise UserError(f"{arranged[0]}: follows from the pore file; leave it out")
+            raise UserError("follows from the pore file; leave it out", key=arranged[0])
         wall = self.wall.area or math.prod(measured.box)
         rho = len(measured.rows) * self.wall.pore_area(given["r_hat"]) / wall
         return given | {"rho": min(values.significant(rho, 4), 1)}

@@ -47,7 +47,7 @@ class Pore:
         self.temperature = given.temperature
         if not 200 <= self.temperature <= 400:
             raise UserError(
-                f"temperature: {self.temperature:g} K is out of range; use 200K to 400K"
+                f"{self.temperature:g} K is out of range; use 200K to 400K", key="temperature"
             )
         whole = self._over_radius("r_hat", "pore_radius") or 0.0
         if not whole and is_needed:
@@ -85,7 +85,7 @@ class Pore:
         if not isinstance(value, Nanometres) or value == 0:
             return float(value)
         if self._radius_nm is None:
-            raise UserError(f"{key}: has a unit, so radius is needed too, such as 50nm")
+            raise UserError("has a unit, so radius is needed too, such as 50nm", key=key)
         return values.significant(value / self._radius_nm, 6)
 
     def _derived(self, key: str, value: float, cause: str) -> float:
@@ -100,19 +100,20 @@ class Pore:
         if length is None:
             return ratio
         if ratio is not None:
-            raise UserError(f"{lab_key}: give either it or {key}, not both")
+            raise UserError(f"give either it or {key}, not both", key=lab_key)
         return self._derived(key, self.in_radii(lab_key, length), f"{lab_key} over radius")
 
     def _narrow(self, molecule_nm: float) -> None:
         """The molecule's centre has a pore of radius r − a, and is slowed along it."""
         if self._given.hindrance is not None:
-            raise UserError("hindrance: follows from molecule_radius; give one of them")
+            raise UserError("follows from molecule_radius; give one of them", key="hindrance")
         self.in_radii("molecule_radius", molecule_nm)
         pore_nm = self._given.pore_radius or self.whole_r_hat * (self._radius_nm or 0)
         if (fit := molecule_nm / pore_nm) >= 1:
             raise UserError(
-                f"molecule_radius: {molecule_nm:g} nm is no smaller than the pore's radius of "
-                f"{pore_nm:g} nm, so the molecule cannot get out"
+                f"{molecule_nm:g} nm is no smaller than the pore's radius of "
+                f"{pore_nm:g} nm, so the molecule cannot get out",
+                key="molecule_radius",
             )
         cause = f"molecule_radius: at {fit:.1%} of the pore's radius, what follows"
         self.r_hat = self._derived("r_hat", self.whole_r_hat * (1 - fit), cause)
@@ -135,11 +136,13 @@ class Pore:
     def _drive(self, millivolts: float) -> None:
         """v = zeV/kT."""
         if self._given.drive is not None:
-            raise UserError("drive: follows from voltage; give one of them")
+            raise UserError("follows from voltage; give one of them", key="drive")
         if self._given.charge is None:
-            raise UserError("voltage: needs the molecule's charge too, such as 2 for calcium")
+            raise UserError("needs the molecule's charge too, such as 2 for calcium", key="voltage")
         if not self.ell_hat:
-            raise UserError("voltage: needs a channel to fall across; give channel_length too")
+            raise UserError(
+                "needs a channel to fall across; give channel_length too", key="voltage"
+            )
         energy = self._given.charge * ELEMENTARY_CHARGE * millivolts / 1000
         drive = energy / (BOLTZMANN * self.temperature)
         self.drive = self._derived("drive", drive, f"voltage: at {millivolts:g} mV, what follows")
@@ -147,9 +150,11 @@ class Pore:
     def _stokes(self, viscosity: float) -> float:
         """D = kT/(6πηa), in µm²/s."""
         if self._given.diffusivity:
-            raise UserError("viscosity: is not used, since diffusivity is given; give one of them")
+            raise UserError(
+                "is not used, since diffusivity is given; give one of them", key="viscosity"
+            )
         if not self._given.molecule_radius:
-            raise UserError("viscosity: is used only with a molecule_radius above zero")
+            raise UserError("is used only with a molecule_radius above zero", key="viscosity")
         drag = 6 * math.pi * viscosity * 1e-3 * self._given.molecule_radius * 1e-9
         return BOLTZMANN * self.temperature / drag * 1e12
 

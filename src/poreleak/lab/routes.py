@@ -72,7 +72,7 @@ def _open_holes(frame: Frame) -> list[tuple[str, Term]]:
     )
     if len(holes) > written.MOST_PARTS:
         raise UserError(
-            f"holes: it has {len(holes):,}, and {written.MOST_PARTS} at most can be open"
+            f"it has {len(holes):,}, and {written.MOST_PARTS} at most can be open", key="holes"
         )
     return [(f"hole {n}", (frame.faces(cap == hole),)) for n, hole in enumerate(holes, 1)]
 
@@ -108,7 +108,7 @@ def _porous(wall: MeshWall, text: str | None, absorbing: Region, frame: Frame) -
 
 def _everywhere(absorbing: Region, frame: Frame) -> starts.InVolume:
     if not (start := starts.InVolume(frame.surface, None, absorbing)).volume:
-        raise UserError(f"exit: holds the whole shape, so nothing can start. {frame.extent}")
+        raise UserError(f"holds the whole shape, so nothing can start. {frame.extent}", key="exit")
     return start
 
 
@@ -118,12 +118,12 @@ def _start(text: str, absorbing: Region, frame: Frame) -> starts.Start:
     if len(places) == len(sides):
         points = np.array([_inside(frame.point(place.point), text, frame) for place in places])
         if np.any(absorbing.gaps(points) < 2e-4):
-            raise UserError(f"start: {text} is in an exit, so no time passes")
+            raise UserError(f"{text} is in an exit, so no time passes", key="start")
         return starts.AtPoints(surface, points)
     region = Region([] if places else [term for _, term in _terms("start", text, frame)])
     if places or 0 < len(region.bulk.terms) < len(sides):
         raise UserError(
-            "start: or may join points, faces or volumes, but not one kind with another"
+            "or may join points, faces or volumes, but not one kind with another", key="start"
         )
     if region.bulk.terms:
         if not (start := starts.InVolume(surface, region, absorbing)).volume:
@@ -148,8 +148,9 @@ def _inside(point: np.ndarray, text: str, frame: Frame) -> np.ndarray:
     around = around[surface.pieces_at(around) >= 0]
     if distance > max(HAIR, frame.thickness) or not len(around):
         raise UserError(
-            f"start: {text} is outside the shape; the nearest wall is at {frame.place(foot)}. "
-            f"{frame.extent}"
+            f"{text} is outside the shape; the nearest wall is at {frame.place(foot)}. "
+            f"{frame.extent}",
+            key="start",
         )
     inform(f"The start {text} is at the wall, and was moved just inside.")
     middle = around.mean(axis=0)

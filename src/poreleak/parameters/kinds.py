@@ -67,7 +67,7 @@ class Label(Whole):
             return super().read(key, text, example)
         if not all(words := [word.strip() for word in text.split("+")]):
             raise UserError(
-                f"{key}: expected a number, a name, or several as in 1+2; got {value!r}"
+                f"expected a number, a name, or several as in 1+2; got {value!r}", key=key
             )
         return "+".join(words)
 
@@ -118,7 +118,7 @@ class Quantity(Kind):
     def read(self, key: str, value: Any, example: str) -> float:
         size = units.quantity(key, value, self.dimension, example)
         if size < {"+": 1e-40, "0": 0, "±": -1e40}[self.sign]:
-            raise UserError(f"{key}: must be above zero, as in {example}; got {value}")
+            raise UserError(f"must be above zero, as in {example}; got {value}", key=key)
         return units.Nanometres(size) if self.dimension == units.LENGTH else size
 
     def shown(self, value: float) -> str:
@@ -154,7 +154,7 @@ class Parts(Kind):
     def read(self, key: str, value: Any, example: str) -> tuple[Any, ...]:
         if len(parts := units.split(value)) not in self.counts:
             wanted = " or ".join(map(str, self.counts))
-            raise UserError(f"{key}: give {wanted} values, as in {example}")
+            raise UserError(f"give {wanted} values, as in {example}", key=key)
         return tuple(self.each.read(key, part, example) for part in parts)
 
     def shown(self, value: tuple[Any, ...]) -> str:
@@ -166,9 +166,9 @@ class Text(Kind):
 
     def read(self, key: str, value: Any, example: str) -> str:
         if not isinstance(value, str | int | float | os.PathLike) or not str(value).strip():
-            raise UserError(f"{key}: expected something like {example}, got {value!r}")
+            raise UserError(f"expected something like {example}, got {value!r}", key=key)
         if "\0" in str(value):
-            raise UserError(f"{key}: may not hold a NUL character")
+            raise UserError("may not hold a NUL character", key=key)
         return str(value)
 
 
@@ -195,7 +195,9 @@ class Condition(Kind):
         text = ",".join(f"{k}={v}" for k, v in value.items()) if isinstance(value, dict) else value
         pairs = [re.fullmatch(r"\s*([^=<>!]+?)\s*==?\s*(.+?)\s*", p) for p in str(text).split(",")]
         if not all(pairs):
-            raise UserError(f"{key}: expected a column and a value, as in {example}; got {value!r}")
+            raise UserError(
+                f"expected a column and a value, as in {example}; got {value!r}", key=key
+            )
         return ",".join(f"{pair[1]}={pair[2]}" for pair in pairs if pair)
 
 

@@ -44,18 +44,19 @@ def sides_of(text: str) -> list[str]:
 def parsed(key: str, text: str) -> list[list[Part]]:
     """For each side of an `or`, the parts that `and` joins."""
     if re.search(r"(?i)^(and|or|not)\b\s|\s(and|or)$|\s(and|or)\s+(and|or|not)\s", text):
-        raise UserError(f"{key}: cannot read {text!r}; join whole regions with and, or with or")
+        raise UserError(f"cannot read {text!r}; join whole regions with and, or with or", key=key)
     sides = [
         [part for words in re.split(r"(?i)\s+and\s+", side) for part in _parts(key, words)]
         for side in sides_of(text)
     ]
     if sum(map(len, sides)) > MOST_PARTS:
-        raise UserError(f"{key}: has more than {MOST_PARTS} parts")
+        raise UserError(f"has more than {MOST_PARTS} parts", key=key)
     for side in sides:
         if any(isinstance(part, Place) for part in side) and (key != "start" or len(side) > 1):
             raise UserError(
-                f"{key}: a point has no size, so only a start can be one, and by itself; "
-                "write a ball, as in within 200nm of 1,0,0"
+                "a point has no size, so only a start can be one, and by itself; "
+                "write a ball, as in within 200nm of 1,0,0",
+                key=key,
             )
     return sides
 
@@ -63,7 +64,7 @@ def parsed(key: str, text: str) -> list[list[Part]]:
 def _parts(key: str, text: str) -> list[Part]:
     if match := re.fullmatch(r"(?i)within\s+(.+?)\s+of\s+(.+)", text):
         if (radius := _length(key, match[1])) <= 0:
-            raise UserError(f"{key}: a ball needs a radius above zero, got {match[1]}")
+            raise UserError(f"a ball needs a radius above zero, got {match[1]}", key=key)
         return [Ball(radius, _point(key, match[2]))]
     if match := re.fullmatch(r"(?i)label[\s=]+(.+)", text):
         return [Label([word.strip() for word in match[1].split("+")])]
@@ -84,7 +85,7 @@ def _half_spaces(key: str, text: str) -> list[HalfSpace]:
         if right.lower() in tuple("xyz"):
             left, right, is_above = right, left, not is_above
         if left.lower() not in tuple("xyz"):
-            raise UserError(f"{key}: cannot read {text!r}; write it as one of: {FORMS}")
+            raise UserError(f"cannot read {text!r}; write it as one of: {FORMS}", key=key)
         found.append(HalfSpace("xyz".index(left.lower()), is_above, _length(key, right)))
     return found
 
@@ -97,8 +98,8 @@ def _length(key: str, text: str) -> float:
 
 def _point(key: str, text: str) -> tuple[float, ...]:
     if len(words := text.strip("()[] ").split(",")) != 3:
-        raise UserError(f"{key}: a point needs x, y and z, as in 0,0,1.5; got {text!r}")
+        raise UserError(f"a point needs x, y and z, as in 0,0,1.5; got {text!r}", key=key)
     point = tuple(_length(key, word) for word in words)
     if len({type(length) for length in point if length}) > 1:
-        raise UserError(f"{key}: give a unit to each of {text}, or to none")
+        raise UserError(f"give a unit to each of {text}, or to none", key=key)
     return point

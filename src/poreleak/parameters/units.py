@@ -101,13 +101,13 @@ def quantity(key: str, given: object, dimension: Dimension, example: str) -> flo
     """As a number in the dimension's unit. Zero needs no unit, unless it is a temperature."""
     text = _text_of(given)
     if not (match := _QUANTITY.fullmatch(text)):
-        raise UserError(f"{key}: expected {dimension.what}, such as {example}; got {given!r}")
+        raise UserError(f"expected {dimension.what}, such as {example}; got {given!r}", key=key)
     size, unit = values.number(key, match[1]), match[2]
     if not unit and (size or dimension == TEMPERATURE):
-        raise UserError(f"{key}: {text} has no unit; write {dimension.what}, such as {example}")
+        raise UserError(f"{text} has no unit; write {dimension.what}, such as {example}", key=key)
     if dimension == TEMPERATURE:
         if not (_CELSIUS.fullmatch(unit) or unit.lower() in ("k", "kelvin")):
-            raise UserError(f"{key}: {text} is not in °C or K; write it as in {example}")
+            raise UserError(f"{text} is not in °C or K; write it as in {example}", key=key)
         size += 273.15 if _CELSIUS.fullmatch(unit) else 0
     elif unit:
         size *= _factor(key, unit, dimension, example)
@@ -121,16 +121,16 @@ def _factor(key: str, unit: str, dimension: Dimension, example: str) -> float:
         spelled = re.sub("(?<![a-zA-Z])[AÅ\u212b](?![a-zA-Z])|Ångström", "angstrom", spelled)
     spelled = re.sub(r"(?<=[a-zA-Z])(-?\d)", r"**\1", spelled)  # um2/s, s-1
     if doubtful := re.search(r"\bM[MVS]\b", spelled):
-        raise UserError(f"{key}: {doubtful[0]} may mean milli or mega; write it as in {example}")
+        raise UserError(f"{doubtful[0]} may mean milli or mega; write it as in {example}", key=key)
     parts = map(_spellings, re.split(r"([a-zA-Z_]+)", spelled)[:21])
     readings = [_parsed("".join(choice)) for choice in itertools.product(*parts)]
     known = [reading for reading in readings if reading is not None]
     if not known or len(spelled) > 100:
-        raise UserError(f"{key}: {unit!r} is not a unit; write it as in {example}")
+        raise UserError(f"{unit!r} is not a unit; write it as in {example}", key=key)
     target = _parsed(dimension.unit)
     factors = {(r / target).magnitude for r in known if r.dimensionality == target.dimensionality}
     if len(factors) != 1:
-        raise UserError(f"{key}: {unit} is not {dimension.what}; write it as in {example}")
+        raise UserError(f"{unit} is not {dimension.what}; write it as in {example}", key=key)
     return float(factors.pop())
 
 
@@ -162,8 +162,9 @@ def in_own_time(key: str, time: float, seconds: float | None) -> float:
         return time
     if not seconds:
         raise UserError(
-            f"{key}: has a unit, so the organelle's size and diffusivity are needed too; "
-            "a bare number is in R²/D"
+            "has a unit, so the organelle's size and diffusivity are needed too; "
+            "a bare number is in R²/D",
+            key=key,
         )
     return time / seconds
 

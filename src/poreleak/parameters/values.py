@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Collection, Iterable
 from decimal import Decimal
 
-from poreleak.errors import UserError
+from poreleak.errors import OutOfRange, UserError
 
 _LOWERED = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹−–", "-+0123456789--")
 _POWER = r"10\s*(?:\^|\*\*)\s*[({]?([-+]?\d+)[)}]?"
@@ -27,9 +27,9 @@ def _decimal(key: str, value: object) -> Decimal:
         parsed = Decimal(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     except ArithmeticError:
         hint = " (write 0.5 or 1e5, with no comma)" if "," in text and text[0] not in "[{" else ""
-        raise UserError(f"{key}: expected a number, got {value!r}{hint}") from None
+        raise UserError(f"expected a number, got {value!r}{hint}", key=key) from None
     if not parsed.is_finite():
-        raise UserError(f"{key}: expected a finite number, got {value}")
+        raise UserError(f"expected a finite number, got {value}", key=key)
     return parsed
 
 
@@ -37,23 +37,23 @@ def number(key: str, value: object, low: float = -math.inf, high: float = math.i
     """Read 0.01, "1e-2" or "1%" as the same float, which must lie between the limits."""
     parsed = float(_decimal(key, value)) + 0.0  # turns -0.0 into 0.0
     if not (low <= parsed <= high and math.isfinite(parsed)):
-        raise UserError(f"{key}: {value} is out of range; use {low:g} to {high:g}")
+        raise OutOfRange(f"{value} is out of range; use {low:g} to {high:g}", key=key)
     return parsed
 
 
 def whole_number(key: str, value: object, low: int, high: int) -> int:
     parsed = _decimal(key, value)
     if not low <= parsed <= high:
-        raise UserError(f"{key}: {value} is out of range; use {low:,} to {high:,}")
+        raise OutOfRange(f"{value} is out of range; use {low:,} to {high:,}", key=key)
     if parsed != int(parsed):
-        raise UserError(f"{key}: expected a whole number, got {value}")
+        raise UserError(f"expected a whole number, got {value}", key=key)
     return int(parsed)
 
 
 def choice(key: str, value: object, options: Collection[str]) -> str:
     word = str(value).strip().lower()
     if word not in options:
-        raise UserError(f"{key}: unknown value {value!r}. {suggest(word, options)}")
+        raise UserError(f"unknown value {value!r}. {suggest(word, options)}", key=key)
     return word
 
 

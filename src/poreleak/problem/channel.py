@@ -33,7 +33,7 @@ class Channel:
     def __post_init__(self) -> None:
         for key in self.parameters():
             if key != "outside" and self.length == 0:
-                raise UserError(f"{key}: acts along a channel; give channel_length or ell_hat too")
+                raise UserError("acts along a channel; give channel_length or ell_hat too", key=key)
 
     @classmethod
     def behind(cls, r: float, area: float, length: float, outside: str, **more: float) -> "Channel":

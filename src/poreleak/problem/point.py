@@ -84,7 +84,7 @@ class Point:
         for key, value in layout_options(vars(self)).items():
             settle(key, value)
         if self.wall.name != self.geometry:
-            raise UserError(f"geometry: this point's wall is a {self.wall.name}")
+            raise UserError(f"this point's wall is a {self.wall.name}", key="geometry")
         self.wall.checked_radius(self.r_hat)
         _ = self.channel
         if not self.is_open:
@@ -160,9 +160,9 @@ def layout_options(given: Mapping[str, Any]) -> dict[str, float]:
             value = given.get(key)
             if layout != given.get("layout"):
                 if value is not None:
-                    raise UserError(f"{key}: applies only to the {layout} layout")
+                    raise UserError(f"applies only to the {layout} layout", key=key)
             elif (value := defaults.get(key) if value is None else value) is None:
-                raise UserError(f"{key}: the {layout} layout needs it")
+                raise UserError(f"the {layout} layout needs it", key=key)
             elif key == "cluster_gap":
                 options[key] = values.number(key, value, 0, 10)
             else:

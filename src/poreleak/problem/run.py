@@ -56,9 +56,10 @@ class Run:
             self.point.pores.check_limits()
         if (count := returns(self.point)) > MOST_RETURNS:
             raise UserError(
-                f"{self.name}: its channel sends a particle back {count:.2g} times, past the limit "
+                f"its channel sends a particle back {count:.2g} times, past the limit "
                 f"of {MOST_RETURNS:,.0f} for a simulation. The channel alone sets the rate there, "
-                "so `poreleak estimate` is as good as exact"
+                "so `poreleak estimate` is as good as exact",
+                key=self.name,
             )
 
     def _check_is_the_papers(self) -> None:
@@ -67,7 +68,8 @@ class Run:
             beyond.append(self.point.wall.kernel)
         if beyond:
             raise UserError(
-                f"method: hybrid is the paper's, and takes no {' or '.join(beyond)}; use stars"
+                f"hybrid is the paper's, and takes no {' or '.join(beyond)}; use stars",
+                key="method",
             )
 
     @property
@@ -138,5 +140,5 @@ def run_named(name: str, **settings: Any) -> Run:
         }
     run = run_from(settings | given)
     if run.name != name:
-        raise UserError(f"{name}: each point has one name, and this one's is {run.name}")
+        raise UserError(f"each point has one name, and this one's is {run.name}", key=name)
     return run

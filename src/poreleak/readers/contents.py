@@ -20,10 +20,10 @@ def _reading(path: Path, most: int) -> Iterator[Any]:
     try:
         with path.open("rb") as file:
             if os.fstat(file.fileno()).st_size > most or path.is_char_device():
-                raise UserError(f"{path}: is larger than the limit of {most // 2**20:,} MB")
+                raise UserError(f"is larger than the limit of {most // 2**20:,} MB", key=path)
             yield file
     except OSError as error:
-        raise UserError(f"{path}: cannot be read ({error.strerror})") from None
+        raise UserError(f"cannot be read ({error.strerror})", key=path) from None
 
 
 def read_bytes(path: Path, most: int) -> bytes:

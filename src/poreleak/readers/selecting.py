@@ -27,7 +27,8 @@ def spelling_of(wanted: str, spellings: Sequence[str], column: str) -> str | Non
         return wanted
     if len(alike := equal_to(wanted, spellings)) > 1:
         raise UserError(
-            f"where: {column}={wanted} may mean {' or '.join(alike)}; spell it as the file does"
+            f"{column}={wanted} may mean {' or '.join(alike)}; spell it as the file does",
+            key="where",
         )
     return alike[0] if alike else None
 

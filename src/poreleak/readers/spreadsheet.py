@@ -98,7 +98,7 @@ def column_named(name: str, names: Sequence[str], key: str) -> int:
     if name.isdecimal() and 1 <= int(name) <= len(names):
         return int(name) - 1
     named = f"{values.listed(filter(None, names))}, or " if any(names) else ""
-    raise UserError(f"{key}: there is no one column {name!r}; use {named}1 to {len(names)}")
+    raise UserError(f"there is no one column {name!r}; use {named}1 to {len(names)}", key=key)
 
 
 def sheets_of(

@@ -115,8 +115,9 @@ class Engine:
         hops = kernel(*self.scene, batch, lanes.allocate(self._fields))
         if lost := int(np.sum(batch.exits == LOST)):
             raise UserError(
-                f"{self.run.name}: {lost} of {count} particles were found outside the wall, so no "
-                "result is given. The mesh may have a flaw too fine for its checks"
+                f"{lost} of {count} particles were found outside the wall, so no "
+                "result is given. The mesh may have a flaw too fine for its checks",
+                key=self.run.name,
             )
         binding.add_to(batch, self.run.point.binding)
         return Chunk(batch.times, batch.exits, hops, time.perf_counter() - start)

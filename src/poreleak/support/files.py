@@ -23,11 +23,11 @@ def explaining(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT):
-            raise UserError(f"{path}: the disk is full or over quota; free some space") from None
+            raise UserError("the disk is full or over quota; free some space", key=path) from None
         reason = os.strerror(error.errno) if error.errno else str(error)
         if isinstance(error, FileExistsError):
             reason = "a file is where a folder should be"
-        raise UserError(f"{path}: cannot be written ({reason})") from None
+        raise UserError(f"cannot be written ({reason})", key=path) from None
 
 
 def require_unix() -> None:

@@ -58,7 +58,7 @@ class Prediction:
         """The chance to be still inside at each time: such as "45us", or a number in R²/D."""
         times = _in_own_time(times, self._seconds)
         if not np.all(np.isfinite(times) & (times >= 0)):
-            raise UserError("times: expected finite numbers from 0 up")
+            raise UserError("expected finite numbers from 0 up", key="times")
         if self._theory == "refined":
             raise NoPrediction("the refined formula gives only the mean; use 'model' or 'exact'")
         if self._theory == "exact" and not self._law.steady:

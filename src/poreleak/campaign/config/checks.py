@@ -31,15 +31,16 @@ class Config:
         self._own |= {key: keys.read(key, raw[key]) for key in OWN if key in raw}
         if set(self["results"]) & set("{}\n"):
             raise UserError(
-                "results: Snakemake cannot use a folder with braces or line breaks in its name"
+                "Snakemake cannot use a folder with braces or line breaks in its name",
+                key="results",
             )
         self.results = Path(self["results"]).expanduser()
         self.shared = _axes_of({key: raw[key] for key in keys.ORGANELLE if key in raw})
         if "grid" not in raw:
-            raise UserError("grid: is missing")
+            raise UserError("is missing", key="grid")
         blocks = raw["grid"] if isinstance(raw["grid"], list) else [raw["grid"]]
         if not any(blocks):
-            raise UserError("grid: is empty; give geometry, rho and r_hat")
+            raise UserError("is empty; give geometry, rho and r_hat", key="grid")
         self.blocks: list[Axes] = []  # every combination of a block's axes is a point
         for number, block in enumerate(blocks, 1):
             with about(f"grid block {number}"):
@@ -68,7 +69,7 @@ def _axis(key: str, value: Any) -> list[Any]:
         is_range = isinstance(item, dict) and key != "where"
         found += _range(key, item) if is_range else [keys.read(key, item)]
     if not found:
-        raise UserError(f"{key}: is empty, so the grid has no points")
+        raise UserError("is empty, so the grid has no points", key=key)
     return list(dict.fromkeys(found))
 
 
@@ -83,18 +84,18 @@ def _range(key: str, given: Mapping[str, object]) -> list[Any]:
     kind = keys.KEYS[key].kind
     keys.check_known(given, RANGE, f"{key}: ")
     if missing := [name for name in RANGE[:3] if name not in given]:
-        raise UserError(f"{key}: a range needs from, to and points, and {missing[0]} is missing")
+        raise UserError(f"a range needs from, to and points, and {missing[0]} is missing", key=key)
     if not kind.is_ordered:
-        raise UserError(f"{key}: takes one value or a list, not a range")
+        raise UserError("takes one value or a list, not a range", key=key)
     first, last = keys.read(key, given["from"]), keys.read(key, given["to"])
     if isinstance(first, str) or isinstance(last, str):
-        raise UserError(f"{key}: a range needs numbers at its ends")
+        raise UserError("a range needs numbers at its ends", key=key)
     count = values.whole_number(f"{key}: points", given["points"], 1, MOST_POINTS)
     scale = values.choice(f"{key}: scale", given.get("scale", "linear"), ("linear", "log"))
     if scale == "log" and min(first, last) <= 0:
-        raise UserError(f"{key}: a log range cannot reach 0")
+        raise UserError("a log range cannot reach 0", key=key)
     if type(first) is not type(last) and first and last:
-        raise UserError(f"{key}: give a unit to both ends of the range, or to neither")
+        raise UserError("give a unit to both ends of the range, or to neither", key=key)
     spread = (np.geomspace if scale == "log" else np.linspace)(first, last, count)
     is_whole = isinstance(first, int) or min(first, last) >= 1  # theory takes less than one pore
     if isinstance(kind, kinds.Count) and is_whole:

@@ -22,7 +22,7 @@ class _Loader(yaml.SafeLoader):
         for key, _ in node.value:
             if isinstance(key, yaml.ScalarNode) and key.tag != _MERGE:
                 if key.value in seen:
-                    raise UserError(f"{key.value}: is repeated on line {key.start_mark.line + 1}")
+                    raise UserError(f"is repeated on line {key.start_mark.line + 1}", key=key.value)
                 seen.add(key.value)
         return super().construct_mapping(node, deep)
 
@@ -39,13 +39,13 @@ def read(path: Path) -> dict[str, Any]:
     except yaml.MarkedYAMLError as error:
         line = f" on line {error.problem_mark.line + 1}" if error.problem_mark else ""
         hint = "; indent with spaces, not tabs" if "\\t" in str(error.problem) else ""
-        raise UserError(f"{path}: is not valid YAML{line}: {error.problem}{hint}") from None
+        raise UserError(f"is not valid YAML{line}: {error.problem}{hint}", key=path) from None
     except (yaml.YAMLError, RecursionError):
-        raise UserError(f"{path}: is not valid YAML text") from None
+        raise UserError("is not valid YAML text", key=path) from None
     except UserError as error:
-        raise UserError(f"{path}: {error}") from None
+        raise UserError(f"{error}", key=path) from None
     if not isinstance(content, dict):
-        raise UserError(f"{path}: expected keys such as particles and grid")
+        raise UserError("expected keys such as particles and grid", key=path)
     return content
 
 

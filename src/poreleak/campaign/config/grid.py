@@ -50,13 +50,13 @@ class Expansion:
         blocks = [config.shared | block for block in config.blocks]
         count = sum(_size(axes) * len(self._methods(b)) for b in blocks for axes in _layouts(b))
         if count > MOST_POINTS:
-            raise UserError(f"grid: has {count:,} points, past the limit of {MOST_POINTS:,}")
+            raise UserError(f"has {count:,} points, past the limit of {MOST_POINTS:,}", key="grid")
         for number, block in enumerate(blocks, 1):
             with about(f"grid block {number}"):
                 self._add_block(block, config.blocks[number - 1])
         if not self.runs:
             reason = next(iter(self.skipped.values())).reason
-            raise UserError(f"grid: none of its points can exist; {reason}")
+            raise UserError(f"none of its points can exist; {reason}", key="grid")
         self.cases = list(self._cases.values())
         self._name_unused_settings()
 
@@ -75,7 +75,7 @@ class Expansion:
             opens_some = {"pores", "open_probability"} <= set(block)
             is_used = opens_some or layout in block.get("layout", ())
             if not is_used and (unused := [key for key in names if key in block]):
-                raise UserError(f"{unused[0]}: applies only with layout: {layout}")
+                raise UserError(f"applies only with layout: {layout}", key=unused[0])
         settings = {
             key: block.get(key, [self.config[key]])[0] for key in ("particles", "seed", "max_time")
         }
@@ -191,7 +191,7 @@ def _split(given: Given, block: Axes) -> list[Given]:
     if "split_by" not in block:
         return [given]
     if "pores" not in given:
-        raise UserError("split_by: applies only to a file of pores")
+        raise UserError("applies only to a file of pores", key="split_by")
     from poreleak.readers.pores import placing
 
     return [given | {"where": where} for where in placing.groups(given, block["split_by"][0])]

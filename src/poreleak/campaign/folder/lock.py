@@ -27,13 +27,14 @@ def holding(results: Path, unlocking: bool = False) -> Iterator[None]:
         owner = file.read().strip()
         if is_free is False and (owner == here or not unlocking):
             raise UserError(
-                f"{results}: a run on {owner or here} holds the lock here, and is alive"
+                f"a run on {owner or here} holds the lock here, and is alive", key=results
             )
         if owner and not unlocking:
             if owner != here or is_free is None:
                 raise UserError(
-                    f"{results}: a run on {owner} holds the lock here. "
-                    "Once sure that it has ended, add --unlock to this command"
+                    f"a run on {owner} holds the lock here. "
+                    "Once sure that it has ended, add --unlock to this command",
+                    key=results,
                 )
             warn("the last run was killed; resuming it")
         with files.explaining(path):

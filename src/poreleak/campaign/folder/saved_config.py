@@ -35,11 +35,13 @@ def recall(results: Path) -> dict[str, Any] | None:
     try:
         content = json.loads(contents.decode(contents.read_bytes(path, 2**26)))
         if content["version"] > VERSION:
-            raise UserError(f"{path}: is from a newer poreleak; name a config")
+            raise UserError("is from a newer poreleak; name a config", key=path)
         folders = [results.resolve() / folder for folder in content["files_from"]]
         return config_file.with_files_found(content["config"], folders)
     except (json.JSONDecodeError, KeyError, TypeError, AttributeError):
-        raise UserError(f"{path}: is damaged; name a config, as in: poreleak run my.yaml") from None
+        raise UserError(
+            "is damaged; name a config, as in: poreleak run my.yaml", key=path
+        ) from None
 
 
 def runs_behind(

@@ -28,7 +28,7 @@ def simulate(flow: Flow, name: str, output: str, threads: int) -> None:
     try:
         with logging_to(log) as note:
             if Path(output) != table:
-                raise UserError(f"{output}: poreleak takes no module prefix; set results instead")
+                raise UserError("poreleak takes no module prefix; set results instead", key=output)
             if not flow.plan.asked.forces and backups.restore(table, run):
                 return note(f"{name}: was already finished")
             if flow.shares_a_process and forecast.cpu_seconds(run) < THREAD_SECONDS:

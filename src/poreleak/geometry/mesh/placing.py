@@ -69,10 +69,11 @@ class OnMesh(layouts.Layout):
         volumes = np.bincount(surface.piece, triangles.volumes(corners))
         middle = surface.in_own_frame(corners[surface.piece == piece].mean(axis=(0, 1)))
         return UserError(
-            f"{self.wall.label}: piece {piece + 1} of {len(volumes)}, with "
+            f"piece {piece + 1} of {len(volumes)}, with "
             f"{volumes[piece] / volumes.sum():.1%} of the volume around "
             f"({', '.join(f'{x:.4g}' for x in middle)}), has no way out, and would trap its "
-            "particles for ever; give it a pore or an exit, or keep one with piece"
+            "particles for ever; give it a pore or an exit, or keep one with piece",
+            key=self.wall.label,
         )
 
 
@@ -145,7 +146,7 @@ class Random(OnMesh):
             if len(points) >= count:
                 return points[:count], faces[:count]
         raise ImpossiblePoint(
-            f"rho: {count} random pores of r_hat {self.r:g} do not fit; lower rho"
+            f"{count} random pores of r_hat {self.r:g} do not fit; lower rho", key="rho"
         )
 
     @property

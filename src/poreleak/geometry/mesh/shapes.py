@@ -13,8 +13,9 @@ MOST_ASPECT = 300
 def _check_aspect(key: str, aspect: float) -> None:
     if aspect > MOST_ASPECT:
         raise UserError(
-            f"{key}: the shape is {aspect:.0f} times as long as it is thin, past the limit of "
-            f"{MOST_ASPECT}; a sheet or cylinder describes it better"
+            f"the shape is {aspect:.0f} times as long as it is thin, past the limit of "
+            f"{MOST_ASPECT}; a sheet or cylinder describes it better",
+            key=key,
         )
 
 
@@ -29,7 +30,9 @@ def ellipsoid(semi_axes: tuple[float, ...]) -> Mesh:
 def capsule(radius: float, length: float) -> Mesh:
     """Along z."""
     if length < 2 * radius:
-        raise UserError("length: a capsule's is from tip to tip, so at least twice its radius")
+        raise UserError(
+            "a capsule's is from tip to tip, so at least twice its radius", key="length"
+        )
     _check_aspect("length", length / radius / 2)
     half, angles = length / 2 - radius, np.linspace(0, math.pi / 2, 25)
     cap = np.column_stack([radius * np.sin(angles), -half - radius * np.cos(angles)])
@@ -40,7 +43,7 @@ def capsule(radius: float, length: float) -> Mesh:
 def disc(radius: float, thickness: float) -> Mesh:
     """In the plane of x and y. The radius reaches to the outside of the rounded rim."""
     if thickness > 2 * radius:
-        raise UserError("thickness: a disc's is at most twice its radius")
+        raise UserError("a disc's is at most twice its radius", key="thickness")
     _check_aspect("thickness", 2 * radius / thickness)
     flat, angles = radius - thickness / 2, np.linspace(0, math.pi / 2, 21)
     rim = np.column_stack([flat + thickness / 2 * np.sin(angles), -thickness / 2 * np.cos(angles)])

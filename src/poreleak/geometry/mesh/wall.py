@@ -103,7 +103,9 @@ class MeshWall(Wall):
         if name == "none":
             return placing.NoPores
         if name not in placing.BY_NAME:
-            raise UserError(f"layout: a {self.name} takes lattice or random, or a file of pores")
+            raise UserError(
+                f"a {self.name} takes lattice or random, or a file of pores", key="layout"
+            )
         return placing.BY_NAME[name]
 
     def parameters(self) -> dict[str, Json]:

@@ -89,7 +89,9 @@ def values_in(file: str, axes: str, reading: Reading, name: str) -> list[str]:
     cells = table.column(index).take(_kept(table, reading.where)[0])
     found = selecting.names_for(_spellings(cells))
     if odd := [value for value in found if not value or "," in value]:
-        raise UserError(f"split_by: column {name} holds {odd[0]!r}; give each row a plain name")
+        raise UserError(
+            f"column {name} holds {odd[0]!r}; give each row a plain name", key="split_by"
+        )
     return found
 
 
@@ -107,7 +109,7 @@ def _kept(table: Table, where: str | None) -> tuple[np.ndarray, bool]:
         left = [every[code] for code in np.unique(rows[kept])]
         if (chosen := selecting.spelling_of(wanted, left, name)) is None:
             offered = values.listed(selecting.names_for(left))
-            raise UserError(f"where: no row has {where}; {name} is {offered}")
+            raise UserError(f"no row has {where}; {name} is {offered}", key="where")
         if twins := [cell for cell in selecting.equal_to(wanted, left) if cell != chosen]:
             inform(
                 f"where: {name}={wanted} leaves out {values.listed(twins)}, spelled differently."
@@ -123,7 +125,9 @@ def _columns(table: Table, axes: str, reading: Reading) -> tuple[list[int], bool
     if chosen := reading.columns:
         columns = [spreadsheet.column_named(name, table.names, "columns") for name in chosen]
         if len(set(columns)) != len(axes) or len(columns) != len(axes):
-            raise UserError(f"columns: name {len(axes)} different ones, for {', '.join(axes)}")
+            raise UserError(
+                f"name {len(axes)} different ones, for {', '.join(axes)}", key="columns"
+            )
         return columns, columns == own or [table.names[i] for i in columns] == list(axes)
     if table.axes and len(own) < len(axes):
         raise UserError(f"has no column for {axes[len(own)]}; positions in 2D suit a sheet")

@@ -33,11 +33,13 @@ class Reading:
         geometry, merge = given.get("geometry", "mesh"), given.get("merge")
         count, sizes = len(axes_for(geometry)), given.get("scale", ())
         if 1 < len(sizes) < count:
-            raise UserError("scale: give one length, or 3 as in 40nm,40nm,125nm")
+            raise UserError("give one length, or 3 as in 40nm,40nm,125nm", key="scale")
         sides = given.get("box", ()) if geometry in _UNROLLED else ()
         in_nm = {isinstance(side, Nanometres) for side in sides}
         if geometry in _UNROLLED and (len(in_nm) != 1 or min(sides) <= 0):
-            raise UserError(f"box: a {geometry}'s pore file needs its periodic box, as in 2um,3um")
+            raise UserError(
+                f"a {geometry}'s pore file needs its periodic box, as in 2um,3um", key="box"
+            )
         return cls(
             scale_nm=tuple(map(float, (sizes * count)[:count])),
             box=() if True in in_nm else sides,

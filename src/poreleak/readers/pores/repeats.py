@@ -18,9 +18,9 @@ def check_distinct(numbers: np.ndarray, rows: np.ndarray) -> None:
 
 def reach_of(reading: Reading, to_nm: np.ndarray | None) -> float:
     if to_nm is None and reading.merge_nm is not None:
-        raise UserError("merge: has a unit, and the file does not say its own; give scale")
+        raise UserError("has a unit, and the file does not say its own; give scale", key="merge")
     if to_nm is not None and reading.merge is not None:
-        raise UserError("merge: has no unit; write a length, such as 30nm")
+        raise UserError("has no unit; write a length, such as 30nm", key="merge")
     return reading.merge_nm or reading.merge or 0
 
 
@@ -32,7 +32,9 @@ def merged(
 
     tree, sample = spatial.KDTree(numbers), numbers[:: len(rows) // 200 + 1]
     if tree.query_ball_point(sample, reach, return_length=True).mean() * len(rows) > MOST_PAIRS:
-        raise UserError("merge: would join too many points to one another; use a shorter length")
+        raise UserError(
+            "would join too many points to one another; use a shorter length", key="merge"
+        )
     first, second = tree.query_pairs(reach, output_type="ndarray").T
     links = sparse.coo_array((np.ones(len(first), bool), (first, second)), shape=(len(rows),) * 2)
     chain = sparse.csgraph.connected_components(links, directed=False)[1]

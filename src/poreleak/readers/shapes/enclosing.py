@@ -58,8 +58,9 @@ def enclosed(mask: np.ndarray, voxel: tuple[float, ...], file: str) -> np.ndarra
         radius = max(1.2 * radius, radius + min(voxel) / 2, min(voxel))
     if inside.sum() <= 0.5 * hemmed.sum() or not inside.any():
         raise UserError(
-            "space: its membrane is open, or it marks none: no space is enclosed, even with small "
-            "gaps bridged. Close it in the segmentation, or label the inside itself"
+            "its membrane is open, or it marks none: no space is enclosed, even with small "
+            "gaps bridged. Close it in the segmentation, or label the inside itself",
+            key="space",
         )
     if gap:
         warn(

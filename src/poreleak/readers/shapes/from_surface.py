@@ -101,7 +101,8 @@ def _chosen(source: Source, model: Model, offers: _ModelOffers) -> _Choice:
         )
     elif not was_a_piece and (tags.has_numbers or len(numbers) < len(words)):
         raise UserError(
-            f"label: there is no {source.label}; it has {tags.offered() or 'no tags or names'}"
+            f"there is no {source.label}; it has {tags.offered() or 'no tags or names'}",
+            key="label",
         )
     return _Choice(_used(model.surface()), numbers)
 
@@ -119,7 +120,7 @@ def _is_still_a_piece(whole: Mesh, tagged: Mesh, number: int) -> bool:
 def _pieces(part: Part, wanted: list[int], key: str) -> Part:
     if max(wanted) > (count := int(part.solid.piece.max()) + 1):
         tags = f"; its tags are {part.offers.labels()}" if part.offers.labels() else ""
-        raise UserError(f"{key}: it has {counted(count, 'piece')}, so no {max(wanted)}{tags}")
+        raise UserError(f"it has {counted(count, 'piece')}, so no {max(wanted)}{tags}", key=key)
     if count > len(set(wanted)):
         inform(f"{part.file}: left out {counted(count - len(set(wanted)), 'other piece')}.")
     return part.only(np.isin(part.solid.piece + 1, wanted))

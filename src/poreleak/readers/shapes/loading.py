@@ -55,10 +55,11 @@ def _from_files(source: Source, record: dict[str, Json]) -> Loaded:
         parts.append(_part(inner, parts[0].middle))
         if (parts[0].scale is None) != (parts[1].scale is None):
             raise UserError(
-                f"mesh_scale: only one of {source.mesh} and {source.cavity} says its unit; give it"
+                f"only one of {source.mesh} and {source.cavity} says its unit; give it",
+                key="mesh_scale",
             )
     elif source.pores_on != "mesh" and not parts[0].solid.is_cavity.any():
-        raise UserError(f"pores_on: is {source.pores_on}, but {source.mesh} has no cavity")
+        raise UserError(f"is {source.pores_on}, but {source.mesh} has no cavity", key="pores_on")
     with about(source.mesh):
         whole, surface = _joined(parts, source)
         if crossed := _crossed(parts, whole, surface):

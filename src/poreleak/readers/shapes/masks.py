@@ -68,7 +68,7 @@ class Labels:
         chosen = [self._value(word) for word in words]
         if None in chosen:
             raise UserError(
-                f"{key}: there is no {words[chosen.index(None)]}; it has {self.offered()}"
+                f"there is no {words[chosen.index(None)]}; it has {self.offered()}", key=key
             )
         mask = np.zeros(self._voxels.shape, bool)
         for value in chosen or self.found:
@@ -84,7 +84,9 @@ def piece_of(mask: np.ndarray, piece: int) -> np.ndarray:
     """Voxels are connected through their faces. The largest is 1."""
     numbered, count = ndimage.label(mask)
     if piece > count:
-        raise UserError(f"piece: there is no {piece}; it has {values.counted(count, 'piece')}")
+        raise UserError(
+            f"there is no {piece}; it has {values.counted(count, 'piece')}", key="piece"
+        )
     return numbered == 1 + np.argsort(-np.bincount(numbered[mask])[1:], kind="stable")[piece - 1]
 
 

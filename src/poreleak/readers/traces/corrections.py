@@ -17,7 +17,7 @@ def corrected(traces: list[Trace], background: list[Trace], reference: list[Trac
     ):
         for trace in used:
             if len(trace.times) < 2:
-                raise UserError(f"{key}: {trace.label} has no readings")
+                raise UserError(f"{trace.label} has no readings", key=key)
             for warning in trace.warnings:
                 warn(f"{key}: {trace.label}: {warning}")
         if used:
@@ -32,7 +32,7 @@ def _corrected(trace: Trace, background: list[Trace], reference: list[Trace]) ->
     scale = _mean_at(trace.times, reference) - floor if reference else np.ones(len(trace.times))
     is_kept = (scale > 0) & np.isfinite(trace.signal - floor)
     if len(is_kept) and reference and np.mean(scale <= 0) > 0.5:
-        raise UserError("reference: is not above the background; are the two exchanged?")
+        raise UserError("is not above the background; are the two exchanged?", key="reference")
     warnings = trace.warnings
     if lost := int((~is_kept).sum()):
         warnings += (

@@ -32,7 +32,9 @@ def rows_where(block: Block, where: str | None) -> Cells:
         name, _, wanted = condition.partition("=")
         codes, texts = body.coded(spreadsheet.column_named(name, block.header, "where"))
         if (spelling := selecting.spelling_of(wanted, texts, name)) is None:
-            raise UserError(f"where: no row has {condition}; there are {values.listed(texts)}")
+            raise UserError(
+                f"no row has {condition}; there are {values.listed(texts)}", key="where"
+            )
         body = body[codes == texts.index(spelling)]
     return body
 

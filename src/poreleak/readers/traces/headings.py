@@ -86,5 +86,5 @@ def seconds_in(unit: str) -> float:
         return usual  # without the wait for pint
     text = unit if unit[:1].isdigit() else f"1 {unit}"
     if (seconds := units.quantity("time_unit", text, units.TIME, "min")) <= 0:
-        raise UserError(f"time_unit: must be above zero; got {unit}")
+        raise UserError(f"must be above zero; got {unit}", key="time_unit")
     return seconds

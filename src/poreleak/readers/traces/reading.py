@@ -46,7 +46,7 @@ def read(file: str, keys: TraceKeys) -> list[Trace]:
                 raise UserError(f"has more than the limit of {MOST_TRACES:,} traces; split it")
         for name, refusal in refusals.items():
             if not traces:
-                raise UserError(f"{name}: {refusal}") if len(chosen) > 1 else refusal
+                raise UserError(f"{refusal}", key=name) if len(chosen) > 1 else refusal
             warn(f"{file}: {name} is left out: {refusal}")
     return traces
 
@@ -128,7 +128,7 @@ def _chosen(listed: list[_Listed], wanted: str | None, file: str) -> dict[str, B
             offered = (
                 f"{n} ({one.name or 'the table'})" for n, one in enumerate(listed, 1) if one.block
             )
-            raise UserError(f"sheet: {wanted!r} has no traces; use {values.listed(offered)}")
+            raise UserError(f"{wanted!r} has no traces; use {values.listed(offered)}", key="sheet")
         return blocks
     timed = {name: block for name, block in blocks.items() if block.is_timed}
     if timed and (others := [repr(name) for name in blocks if name not in timed]):
@@ -177,6 +177,8 @@ def _picked(table: Table, block: str, names: Sequence[str], key: str) -> list[Tr
                 or trace.group.partition("=")[2] == label
             ]
         if not found:
-            raise UserError(f"{key}: there is no one trace {name!r}; use {values.listed(by_label)}")
+            raise UserError(
+                f"there is no one trace {name!r}; use {values.listed(by_label)}", key=key
+            )
         picked |= {trace.label: trace for trace in found}
     return list(picked.values())
