@@ -12,7 +12,7 @@ from matplotlib import cm, colors, ticker
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from poreleak.errors import UserError
+from poreleak.parameters import outputs
 from poreleak.support import files
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -169,12 +169,8 @@ def save(figure: Figure, stem: Path) -> None:
 
 
 def check_target(path: Path, inputs: Sequence[str]) -> None:
-    """Before any work is done for it."""
-    if path.suffix.lower() not in ("", ".png", ".pdf", ".svg") or path.is_dir():
-        raise UserError(f"{path} should end in .png, .pdf or .svg", key="plot")
-    if files.is_among(path, inputs):
-        raise UserError(f"{path} is an input file; name a new file", key="plot")
-    files.check_writable(path.parent)
+    """Claim a figure's file, before any work is done for it."""
+    outputs.guarded({"plot": path}, *inputs)
 
 
 def save_as(figure: Figure, path: Path, **options: Any) -> None:
