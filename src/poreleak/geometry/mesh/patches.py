@@ -6,7 +6,7 @@ All the wall within r would let a pore reach across to the next fold.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import spatial
+from scipy import sparse, spatial
 
 from poreleak.geometry.mesh import triangles
 from poreleak.geometry.mesh.edges import components
@@ -15,6 +15,8 @@ from poreleak.geometry.mesh.triangles import dots, lengths
 
 
 class Patches(NamedTuple):
+    """Each pore is made of parts, one on every face that it covers."""
+
     pore: np.ndarray  # for each part of a pore, in order of pore
     face: np.ndarray
     area: np.ndarray
@@ -49,17 +51,26 @@ def faces_within(
 
 
 def patches_of(surface: Surface, centres: np.ndarray, own_faces: np.ndarray, r: float) -> Patches:
+    """The pores of radius r around these points of these faces."""
     pore, face = faces_within(surface, centres, own_faces, r)
     corners, normals = surface.whole.corners[face], surface.normals(face)
     areas = triangles.areas_in_balls(corners, centres[pore], r)
     turns = np.arccos(dots(normals, surface.normals(own_faces[pore])).clip(-1, 1))
     bend = np.zeros(len(centres))
     np.maximum.at(bend, pore, turns)
-    return Patches(pore, face, areas, bend, _overlapping(centres, pore, face, r))
+    return Patches(pore, face, areas, bend, overlapping_pairs(surface, centres, own_faces, r))
 
 
-def _overlapping(centres: np.ndarray, pore: np.ndarray, face: np.ndarray, r: float) -> np.ndarray:
-    """Those whose balls meet, and that share a face."""
+def overlapping_pairs(
+    surface: Surface, centres: np.ndarray, own_faces: np.ndarray, r: float
+) -> np.ndarray:
+    """The pairs of pores whose balls meet, and that share a face."""
     pairs = spatial.KDTree(centres).query_pairs(2 * r * (1 - 1e-9), output_type="ndarray")
-    faces = np.split(face, np.searchsorted(pore, np.arange(1, len(centres))))
-    return pairs[[len(np.intersect1d(faces[a], faces[b])) > 0 for a, b in pairs]].reshape(-1, 2)
+    if not len(pairs):
+        return pairs
+    close, rows = np.unique(pairs.ravel(), return_inverse=True)
+    pore, face = faces_within(surface, centres[close], own_faces[close], r)
+    size = len(close), len(surface.areas)
+    covers = sparse.csr_array((np.ones(len(pore)), (pore, face)), shape=size)
+    shared_faces = covers[rows[0::2]].multiply(covers[rows[1::2]]).sum(axis=1)
+    return pairs[shared_faces > 0]

@@ -9,7 +9,7 @@ from scipy import spatial
 
 from poreleak.errors import ImpossiblePoint, UserError
 from poreleak.geometry import layouts, packing
-from poreleak.geometry.mesh import triangles
+from poreleak.geometry.mesh import spacing, triangles
 from poreleak.geometry.mesh.patches import Patches, patches_of
 from poreleak.geometry.mesh.swatches import Swatch
 from poreleak.geometry.round.interfaces import Box
@@ -58,7 +58,8 @@ class OnMesh(layouts.Layout):
 
     def check(self) -> None:
         self._check_has_any()
-        if self.rho > packing.DENSEST_RANDOM * self.wall.porous_share:
+        most = packing.DENSEST_RANDOM * self.wall.porous_share
+        if self.rho > most and not math.isclose(self.rho, most):
             self._check_clear(0, "on a mesh they can cover half of the wall at most")
         if self.count <= self.most and self.patches.overlapping.size:
             self._check_clear(0)
@@ -94,8 +95,14 @@ class NoPores(OnMesh):
 
 
 class Even(OnMesh):
+    """Pores are spread as evenly as the wall allows."""
+
     @functools.cached_property
     def sites(self) -> Sites:  # type: ignore[override]
+        """Relaxation leaves a few much closer than the rest, so wide pores must be pushed apart."""
+        return spacing.pushed_apart(self.wall.surface, self.wall.porous, self._relaxed(), self.r)
+
+    def _relaxed(self) -> Sites:
         """They depend on the count alone, so a sweep of sizes or channels places them once."""
         known = (self.wall.route or self.wall.surface).even_sites
         if self.count not in known:
