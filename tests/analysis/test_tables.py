@@ -6,7 +6,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import poreleak
-from poreleak.analysis import summary, tables
+from poreleak.analysis import summary, table_formats, tables
 from poreleak.problem.run import Run, run_from
 from poreleak.support import sheets
 from tests.campaigns import simulate_to
@@ -32,7 +32,7 @@ def test_the_metadata_is_enough_to_make_a_table_again(path):
 
 
 def test_threads_do_not_change_a_byte_of_a_long_table(tmp_path):
-    run = Run(poreleak.Point("sheet", 0.5, 0.2), 2 * tables.ROW_GROUP + 5)
+    run = Run(poreleak.Point("sheet", 0.5, 0.2), 2 * table_formats.ROW_GROUP + 5)
     paths = [tmp_path / "escape_times" / f"{threads}.parquet" for threads in (1, 3)]
     for threads, path in zip((1, 3), paths, strict=True):
         simulate_to(path, run, threads)

@@ -1,4 +1,4 @@
-"""Parquet tables of escape times, written and read as streams."""
+"""Tables of escape times: what each records of how it was made, and whether it is whole."""
 
 import json
 import os
@@ -11,13 +11,15 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
+from poreleak.analysis import table_formats
+from poreleak.analysis.table_formats import TYPES, Columns, StoredTable
 from poreleak.errors import UserError
 from poreleak.parameters.given import Json
 from poreleak.problem import channel
 from poreleak.problem.run import Run
 from poreleak.support import files
+from poreleak.support.guard import first_bytes
 from poreleak.version import __version__
 
 FORMAT_VERSION = 3
@@ -26,8 +28,7 @@ _FORMAT_1 = {"geometry", "rho", "r_hat", "ell_hat", "layout", "layout_seed", "cl
 _FORMAT_1 |= {"cluster_gap", "particles", "seed", "method", "dt", "max_time", "engine_revision"}
 _FORMAT_1 |= {"pores", "file", "sha256", "label", "scale_nm", "box", "box_nm", "radius_nm"}
 _FORMAT_3 = {"regions", "binding", "mesh piece", "mesh space", "mesh holes"}
-ROW_GROUP = 2**19
-Columns = dict[str, np.ndarray]
+_LOST_ROWS = "has lost rows or columns since it was written, so it is damaged"
 
 
 class BadTable(UserError):
@@ -59,6 +60,7 @@ def metadata_of(run: Run) -> dict[str, Json]:
 
 
 def write(path: Path, run: Run, chunks: Iterable[Columns]) -> None:
+    """Write a run's table: as CSV if its name ends in .csv, and else as Parquet."""
     _write(path, run, metadata_of(run), chunks)
 
 
@@ -73,63 +75,48 @@ def mend_time_unit(path: Path, run: Run) -> None:
 
 
 def _write(path: Path, run: Run, metadata: dict[str, Json], chunks: Iterable[Columns]) -> None:
-    waiting = _table(columns_of(run, np.empty(0), np.empty(0, np.int32)))
-    schema = waiting.schema.with_metadata({"poreleak": json.dumps(metadata)})
-    options = {"use_dictionary": False, "compression": "none", "write_page_checksum": True}
-    with (
-        files.replacing(path) as partial,
-        partial.open("wb") as file,
-        pq.ParquetWriter(file, schema, write_statistics=False, **options) as writer,
-    ):
-        # Row groups of a fixed size make the file the same however the work was divided.
-        for chunk in chunks:
-            waiting = pa.concat_tables([waiting, _table(chunk)])
-            while len(waiting) >= ROW_GROUP:
-                writer.write_table(waiting.slice(0, ROW_GROUP).combine_chunks())
-                waiting = waiting.slice(ROW_GROUP)
-        if len(waiting):
-            writer.write_table(waiting.combine_chunks())
-
-
-def _table(columns: Columns) -> pa.Table:
-    """By way of buffers: pa.array would import pandas, which takes longer than a short job."""
-
-    def array(values: np.ndarray) -> pa.Array:
-        data = np.packbits(values, bitorder="little") if values.dtype == bool else values
-        kind = pa.from_numpy_dtype(values.dtype)
-        return pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(data)])
-
-    return pa.Table.from_arrays([array(values) for values in columns.values()], list(columns))
+    is_csv = path.suffix.lower() == ".csv"
+    writer = table_formats.write_csv if is_csv else table_formats.write_parquet
+    empty = columns_of(run, np.empty(0), np.empty(0, np.int32))
+    with files.replacing(path) as partial, partial.open("wb") as file:
+        writer(file, empty, json.dumps(metadata), chunks)
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[tuple[pq.ParquetFile, dict[str, Any]]]:
+def _opened(path: Path) -> Iterator[tuple[StoredTable, dict[str, Any]]]:
+    """Open a table, with its metadata. Any failure to read it meanwhile becomes a BadTable."""
     try:
         file = path.open("rb")
     except OSError as error:
-        raise BadTable(f"{path}: cannot be read ({error.strerror})") from None
+        raise BadTable(f"cannot be read ({error.strerror})", key=path) from None
     with file:
         try:
-            table = pq.ParquetFile(file, page_checksum_verification=True, pre_buffer=False)
+            table = table_formats.opened(file)
             yield table, _checked_metadata(path, table)
-        except (OSError, pa.ArrowException):
-            raise BadTable(f"{path}: is truncated, damaged or not a Parquet file") from None
+        except BadTable:
+            raise
+        except (OSError, ValueError, pa.ArrowException):
+            raise BadTable(
+                "is truncated, damaged or not a table of escape times", key=path
+            ) from None
 
 
-def _checked_metadata(path: Path, table: pq.ParquetFile) -> dict[str, Any]:
+def _checked_metadata(path: Path, table: StoredTable) -> dict[str, Any]:
     try:
-        metadata = json.loads(table.schema_arrow.metadata[b"poreleak"])
+        metadata = json.loads(table.record or b"")
         is_newer = metadata["format_version"] > FORMAT_VERSION
     except (KeyError, TypeError, ValueError):
-        raise BadTable(f"{path}: is a Parquet file, but poreleak did not write it") from None
+        raise BadTable("is a table, but poreleak did not write it", key=path) from None
     if is_newer:
         raise BadTable(
-            f"{path}: has format version {metadata['format_version']}, and this poreleak reads up "
-            f"to {FORMAT_VERSION}; a newer poreleak can open it"
+            f"has format version {metadata['format_version']}, and this poreleak reads up "
+            f"to {FORMAT_VERSION}; a newer poreleak can open it",
+            key=path,
         )
-    has_columns = {"escape_time", "escaped"} <= set(table.schema_arrow.names)
-    if not has_columns or table.metadata.num_rows != metadata.get("particles"):
-        raise BadTable(f"{path}: has lost rows or columns since it was written")
+    particles = metadata.get("particles")
+    has_its_rows = isinstance(particles, int) and table.rows in (None, particles)
+    if not (has_its_rows and {"escape_time", "escaped"} <= set(table.names)):
+        raise BadTable(_LOST_ROWS, key=path)
     return metadata
 
 
@@ -139,9 +126,33 @@ def read_metadata(path: Path) -> dict[str, Any]:
 
 
 def read_chunks(path: Path) -> Iterator[Columns]:
-    with _opened(path) as (table, _):
-        for batch in table.iter_batches(ROW_GROUP, use_threads=False):
+    """Every row that the table recorded, a chunk at a time, or else a BadTable.
+
+    After one flipped bit in a page's header, Parquet's reader may stop early and say nothing.
+    """
+    with _opened(path) as (table, metadata):
+        still_to_come = metadata["particles"]
+        for batch in table.batches():
+            still_to_come -= batch.num_rows
+            if still_to_come < 0:
+                raise BadTable("has more rows than it was written with", key=path)
+            if not _has_whole_columns(batch):
+                raise BadTable(_LOST_ROWS, key=path)
             yield {name: batch[name].to_numpy(zero_copy_only=False) for name in batch.column_names}
+        if still_to_come:
+            raise BadTable(_LOST_ROWS, key=path)
+
+
+def _has_whole_columns(batch: pa.RecordBatch) -> bool:
+    """Whether each of our columns has its type, and a value in every row."""
+    batch.validate()
+    ours = (name for name in batch.column_names if name in TYPES)
+    return all(batch[name].type == TYPES[name] and not batch[name].null_count for name in ours)
+
+
+def is_parquet(path: Path) -> bool:
+    """Whether a file begins as Parquet does, whatever it is called."""
+    return first_bytes(path).startswith(table_formats.PARQUET_MARK)
 
 
 def mismatch(path: Path, run: Run) -> str | None:
