@@ -1,12 +1,16 @@
 """Each pore's share of the escapes."""
 
 import itertools
+import re
 from pathlib import Path
 
 import numpy as np
 
 from poreleak.problem.point import Point
+from poreleak.support.guard import first_bytes
 from poreleak.support.sheets import write_csv
+
+_HEADER = re.compile(rb"pore,row,x,y,(z,)?escapes,share\r?\n")
 
 
 def write(path: Path, point: Point, escapes: np.ndarray) -> None:
@@ -21,3 +25,8 @@ def write(path: Path, point: Point, escapes: np.ndarray) -> None:
     }
     rows = itertools.zip_longest(*(values.tolist() for values in columns.values()))
     write_csv(path, columns, (dict(zip(columns, row, strict=True)) for row in rows))
+
+
+def is_ours(path: Path) -> bool:
+    """Whether a file is a table of shares as `write` leaves it."""
+    return bool(_HEADER.match(first_bytes(path)))

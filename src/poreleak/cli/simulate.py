@@ -18,7 +18,7 @@ from poreleak.cli.options import (
     wants_brief,
 )
 from poreleak.errors import UserError, warn
-from poreleak.parameters import keys, values
+from poreleak.parameters import keys, outputs, values
 from poreleak.parameters.given import Given
 from poreleak.support import console, files
 
@@ -29,13 +29,14 @@ if TYPE_CHECKING:
     from poreleak.problem.run import Run
 
 WORTH_SAYING_SECONDS = 20
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _KEYS = (*keys.ORGANELLE, *keys.SETTINGS, "exact_pore_limit")
 
 
 @click.command(cls=Grouped)
 @options_for(_KEYS)
 @click.option("--threads", metavar="N", help="they do not change the result. Default: all cores.")
-@click.option("--out", metavar="FILE", type=Path, help="write the escape times here, as Parquet.")
+@click.option("--out", metavar="FILE", type=Path, help="write the escape times: .parquet or .csv.")
 @click.option(
     "--plot",
     metavar="FILE",
@@ -99,12 +100,7 @@ def _prepared(
     run = Run(point, **given.only(keys.SETTINGS), time_unit_s=organelle.seconds)
     if "exact_pore_limit" in given and point.geometry != "sphere":
         raise UserError("is not used: only a sphere has such a limit", key="exact_pore_limit")
-    if out:
-        _check_out(out, organelle)
-    if plot:
-        from poreleak.figures import style
-
-        style.check_target(plot, organelle.files)
+    _claim_files(given, run, out, plot)
     for caution in filter(None, (run.caution(), organelle.caution())):
         warn(caution)
     if "dt" in given and run.method != "hybrid":
@@ -135,13 +131,31 @@ def _every_column(row: "Row") -> str:
     return "\n".join(f"{key:22} {values.shown(value)}" for key, value in known.items())
 
 
-def _check_out(out: Path, organelle: "Organelle") -> None:
-    written = (out, out.with_name(f"{out.stem}_pores.csv")) if out.name else ()
-    if out.is_dir() or any(files.is_among(path, organelle.files) for path in written):
-        raise UserError(
-            f"{out} is a folder, or would replace an input file; name a new file", key="out"
-        )
-    files.check_writable(out.parent)
+def _claim_files(given: Given, run: "Run", out: Path | None, plot: Path | None) -> None:
+    """Put every file that will be written before the guard, the side files of --out included."""
+    from poreleak.analysis import shares, tables
+    from poreleak.figures import saved
+
+    if out and out.suffix.lower() in _WORKBOOKS:
+        raise UserError(f"{out} cannot be written as a workbook; use .csv or .parquet", key="out")
+    guard = outputs.guarded(given | {"plot": plot})
+    if not out:
+        return
+    if out.suffix.lower() in (".parquet", ".csv"):
+        guard.claim(out, "out")
+    else:  # such a name may be a slip, or the data file that a mesh refers to
+        guard.claim_unnamed(out, "out", tables.is_parquet)
+        files.check_writable(out.parent)
+    if run.point.pores.has_shares:
+        stem = _stem_of_shares(out)
+        guard.claim_unnamed(Path(f"{stem}.csv"), "out", shares.is_ours)
+        for kind in saved.KINDS:
+            guard.claim_unnamed(Path(f"{stem}.{kind}"), "out", saved.is_ours)
+
+
+def _stem_of_shares(out: Path) -> Path:
+    """The name, less its suffix, of the table and figures of each pore's share."""
+    return out.with_name(f"{out.stem}_pores")
 
 
 def _simulate(run: "Run", threads: int, out: Path | None) -> "Tally":
@@ -178,10 +192,10 @@ def _write_shares(organelle: "Organelle", run: "Run", tally: "Tally", out: Path)
     from poreleak.analysis import shares
     from poreleak.figures import pore_maps, style
 
-    shares.write(out.with_name(f"{out.stem}_pores.csv"), run.point, tally.by_pore)
+    shares.write(Path(f"{_stem_of_shares(out)}.csv"), run.point, tally.by_pore)
     with style.journal():
         figure = pore_maps.share_map(run, tally.by_pore, organelle.radius_nm)
-        style.save(figure, out.with_name(f"{out.stem}_pores"))
+        style.save(figure, _stem_of_shares(out))
 
 
 def _plot(path: Path, organelle: "Organelle", tally: "Tally") -> None:

@@ -12,8 +12,9 @@ from matplotlib import cm, colors, ticker
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from poreleak.figures import saved
 from poreleak.parameters import outputs
-from poreleak.support import files
+from poreleak.support import files, sheets
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -151,17 +152,18 @@ def scale_bar(axis: Any, width: float, radius_nm: float | None, note: str = "") 
 
 
 def literal(text: str) -> str:
-    """Keep a user's text from being typeset as mathematics."""
-    return text.replace("$", r"\$")
+    """Keep a user's text from being typeset as mathematics, or from spoiling an SVG's XML."""
+    return "\n".join(map(sheets.printable, text.split("\n"))).replace("$", r"\$")
 
 
 def save(figure: Figure, stem: Path) -> None:
+    """Save a figure whose name we chose, as PNG and PDF, signed so that we know it again."""
     if engine := figure.get_layout_engine():  # once is enough, and it is slow
         engine.execute(figure)
         figure.set_layout_engine(None)
     formats: dict[str, Any] = {
-        "png": {"pil_kwargs": {"compress_level": 3}},
-        "pdf": {"metadata": {"CreationDate": None}},
+        "png": {"metadata": {"Software": saved.SIGNATURE}, "pil_kwargs": {"compress_level": 3}},
+        "pdf": {"metadata": {"Creator": saved.SIGNATURE, "CreationDate": None}},
     }
     for kind, options in formats.items():
         with files.replacing(stem.with_name(f"{stem.name}.{kind}")) as partial:

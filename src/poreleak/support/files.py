@@ -75,6 +75,7 @@ def replacing(path: Path, durable: bool = True) -> Iterator[Path]:
 
 def is_among(path: Path, others: Iterable[str]) -> bool:
     """Whether it is the same file as any of them, under whatever name."""
+    path = Path(os.path.realpath(path))
     return path.exists() and any(Path(other).exists() and path.samefile(other) for other in others)
 
 
