@@ -1,72 +1,47 @@
 """Quantities with units, as people type them."""
 
 import functools
-import itertools
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from poreleak.errors import UserError
-from poreleak.parameters import values
+from poreleak.parameters import known_units, values
+
+FIGURES_KEPT = 14  # so that 0.3um and 300nm are the same float
+LARGEST = 1e40  # of any quantity, in the unit that we work in
+ZERO_CELSIUS = 273.15
 
 
 class Dimension(NamedTuple):
+    """What a quantity measures, and the unit that we work in."""
+
     what: str
-    unit: str  # the one that we work in, as pint spells it
-    symbol: str  # the same, for people
+    unit: str  # as it is typed
+    symbol: str  # the same, as it is printed
+    others: str  # units to offer to someone whose own is not on the list
 
 
-LENGTH = Dimension("a length", "nm", "nm")
-AREA = Dimension("an area", "um**2", "µm²")
-VOLUME = Dimension("a volume", "um**3", "µm³")
-PER_AREA = Dimension("a number per area", "1/um**2", "/µm²")
-DIFFUSIVITY = Dimension("an area per time", "um**2/s", "µm²/s")
-CONCENTRATION = Dimension("a concentration", "mmol/L", "mM")
-RATE = Dimension("a number per time", "1/s", "/s")
-SPEED = Dimension("a length per time", "um/s", "µm/s")
-TIME = Dimension("a time", "s", "s")
-VOLTAGE = Dimension("a voltage", "mV", "mV")
-CURRENT = Dimension("a current", "pA", "pA")
-VISCOSITY = Dimension("a viscosity", "mPa*s", "mPa·s")
-TEMPERATURE = Dimension("a temperature", "K", "K")
+LENGTH = Dimension("a length", "nm", "nm", "µm or Å")
+AREA = Dimension("an area", "um**2", "µm²", "nm² or cm²")
+VOLUME = Dimension("a volume", "um**3", "µm³", "fL or µL")
+PER_AREA = Dimension("a number per area", "1/um**2", "/µm²", "/nm² or mol/cm²")
+DIFFUSIVITY = Dimension("an area per time", "um**2/s", "µm²/s", "cm²/s or m²/s")
+CONCENTRATION = Dimension("a concentration", "mmol/L", "mM", "µM or mol/L")
+RATE = Dimension("a number per time", "1/s", "/s", "/min or Hz")
+SPEED = Dimension("a length per time", "um/s", "µm/s", "cm/s or m/s")
+VOLUME_PER_TIME = Dimension("a volume per time", "um**3/s", "µm³/s", "cm³/s or fL/s")
+TIME = Dimension("a time", "s", "s", "ms, min or h")
+VOLTAGE = Dimension("a voltage", "mV", "mV", "µV or V")
+CURRENT = Dimension("a current", "pA", "pA", "fA or nA")
+CONDUCTANCE = Dimension("a conductance", "nS", "nS", "pS or µS")
+CONDUCTIVITY = Dimension("a conductivity", "S/m", "S/m", "mS/cm or µS/cm")
+VISCOSITY = Dimension("a viscosity", "mPa*s", "mPa·s", "cP or Pa·s")
+TEMPERATURE = Dimension("a temperature", "K", "K", "°C")
 
 _QUANTITY = re.compile(r"\s*([-+]?[\d.,]+(?:[eE][-+]?\d+)?)\s*\*?\s*(.*?)\s*", re.DOTALL)
-_SYMBOLS = [
-    "pm",
-    "nm",
-    "um",
-    "mm",
-    "cm",
-    "m",
-    "pM",
-    "nM",
-    "uM",
-    "mM",
-    "M",
-    "ns",
-    "us",
-    "ms",
-    "s",
-    "min",
-    "h",
-    "uV",
-    "mV",
-    "V",
-    "fA",
-    "pA",
-    "nA",
-    "uA",
-    "mPa",
-    "Pa",
-    "cP",
-    "mol",
-    "mmol",
-    "L",
-    "fL",
-    "pL",
-    "nL",
-    "uL",
-]
 _CELSIUS = re.compile(r"(?i)(?:[°º˚]|deg(?:rees?)?)?[ _]?c(?:elsius)?|℃")
+_MILLI_OR_MEGA = re.compile(r"(?<![^\W\d])M[MmVSLlA](?![^\W\d])")
+_PIXELS = re.compile(r"(?i)\b(?:px|pix|pixel|vox|voxel)s?(?![a-z])")
 
 
 class Nanometres(float):
@@ -77,87 +52,70 @@ class Seconds(float):
     """A time that is not yet in units of R²/D."""
 
 
-@functools.cache
-def _registry() -> Any:
-    import pint  # slow to load, and most commands have no units
-
-    registry: Any = pint.UnitRegistry()
-    registry.define("ion = 1")
-    return registry
-
-
-def _text_of(given: object) -> str:
-    if hasattr(given, "magnitude") and hasattr(given, "units"):  # from pint, in any registry
+def text_of(given: object) -> str:
+    """A quantity as text with plain powers. One from pint is known by its attributes."""
+    if hasattr(given, "magnitude") and hasattr(given, "units"):
         return f"{given.magnitude} {given.units:D}"
     return values.plain_powers(str(given))
 
 
+def unit_of(given: object) -> str:
+    """What follows the number, which may be nothing."""
+    match = _QUANTITY.fullmatch(text_of(given))
+    return match[2] if match else ""
+
+
 def has_unit(given: object) -> bool:
-    match = _QUANTITY.fullmatch(_text_of(given))
-    return bool(match and match[2])
+    return bool(unit_of(given))
 
 
 def quantity(key: str, given: object, dimension: Dimension, example: str) -> float:
-    """As a number in the dimension's unit. Zero needs no unit, unless it is a temperature."""
-    text = _text_of(given)
+    """The quantity as a number in the dimension's unit. Zero needs none, but for a temperature."""
+    text = text_of(given)
     if not (match := _QUANTITY.fullmatch(text)):
         raise UserError(f"expected {dimension.what}, such as {example}; got {given!r}", key=key)
     size, unit = values.number(key, match[1]), match[2]
     if not unit and (size or dimension == TEMPERATURE):
         raise UserError(f"{text} has no unit; write {dimension.what}, such as {example}", key=key)
     if dimension == TEMPERATURE:
-        if not (_CELSIUS.fullmatch(unit) or unit.lower() in ("k", "kelvin")):
+        if _CELSIUS.fullmatch(unit):
+            size += ZERO_CELSIUS
+        elif unit.lower() not in ("k", "kelvin"):
             raise UserError(f"{text} is not in °C or K; write it as in {example}", key=key)
-        size += 273.15 if _CELSIUS.fullmatch(unit) else 0
     elif unit:
         size *= _factor(key, unit, dimension, example)
-    return values.number(key, values.significant(size, 14), -1e40, 1e40)
+    return values.number(key, values.significant(size, FIGURES_KEPT), -LARGEST, LARGEST)
 
 
 @functools.cache
 def _factor(key: str, unit: str, dimension: Dimension, example: str) -> float:
-    spelled = re.sub(r"^(/|per\b)", "1/", re.sub("[μµΜ]", "u", unit).replace("·", "*"))
-    if dimension != CURRENT:
-        spelled = re.sub("(?<![a-zA-Z])[AÅ\u212b](?![a-zA-Z])|Ångström", "angstrom", spelled)
-    spelled = re.sub(r"(?<=[a-zA-Z])(-?\d)", r"**\1", spelled)  # um2/s, s-1
-    if doubtful := re.search(r"\bM[MVS]\b", spelled):
+    """How many of the dimension's own unit make this one. The dimension decides what A or NM is."""
+    if doubtful := _MILLI_OR_MEGA.search(unit):
         raise UserError(f"{doubtful[0]} may mean milli or mega; write it as in {example}", key=key)
-    parts = map(_spellings, re.split(r"([a-zA-Z_]+)", spelled)[:21])
-    readings = [_parsed("".join(choice)) for choice in itertools.product(*parts)]
-    known = [reading for reading in readings if reading is not None]
-    if not known or len(spelled) > 100:
-        raise UserError(f"{unit!r} is not a unit; write it as in {example}", key=key)
-    target = _parsed(dimension.unit)
-    factors = {(r / target).magnitude for r in known if r.dimensionality == target.dimensionality}
-    if len(factors) != 1:
+    if _PIXELS.search(unit):
+        raise UserError(
+            f"{unit!r} is not a unit, since only you know a pixel's size; "
+            f"multiply by that, and write it as in {example}",
+            key=key,
+        )
+    readings = list(known_units.readings(unit))
+    if not readings:
+        raise UserError(
+            f"{unit!r} is not a unit that we know; "
+            f"use one such as {dimension.symbol}, {dimension.others}, as in {example}",
+            key=key,
+        )
+    own = known_units.exactly(dimension.unit)
+    factors = {found.size / own.size for found in readings if found.measures_the_same_as(own)}
+    if not factors:
         raise UserError(f"{unit} is not {dimension.what}; write it as in {example}", key=key)
-    return float(factors.pop())
-
-
-def _spellings(word: str) -> list[str]:
-    """NM may be nm or nM, and the dimension then decides. A symbol typed rightly is itself."""
-    if word in _SYMBOLS or word == "Mm":
-        return [word]
-    alike = [symbol for symbol in _SYMBOLS if symbol.lower() == word.lower()]
-    return alike or [word.lower() if len(word) > 3 else word]
-
-
-def _parsed(unit: str) -> Any:
-    """In base units, with moles as plain numbers. None if it is no unit."""
-    registry = _registry()
-    if re.search(r"\d\d|\d[\s)]*(\*\*|\^)", unit):  # pint would work out any power
-        return None
-    try:
-        one = registry.Quantity(1, registry.parse_units(unit)).to_base_units()
-    except Exception:  # pint's parser raises many kinds
-        return None
-    if one.dimensionality.get("[substance]") == 1:
-        return (one / registry.mol * registry.avogadro_number).to_base_units()
-    return one
+    if len(factors) > 1:
+        raise UserError(f"{unit} may mean more than one unit; mind its capitals", key=key)
+    return factors.pop()
 
 
 def in_own_time(key: str, time: float, seconds: float | None) -> float:
-    """In R²/D, given the seconds in that."""
+    """The time in R²/D, given how many seconds that is."""
     if not isinstance(time, Seconds):
         return time
     if not seconds:
@@ -173,4 +131,4 @@ def split(given: object) -> list[object]:
     """The parts of "40nm,40nm,125nm", of a list, or of an array from pint."""
     if isinstance(given, list | tuple) or getattr(given, "ndim", False):
         return list(given)  # type: ignore[call-overload]
-    return list(re.split(r"[,;×x]", _text_of(given)))
+    return list(re.split(r"[,;×x]", text_of(given)))
