@@ -38,7 +38,7 @@ class Number(Kind):
 
     @property
     def limits(self) -> str:
-        return f"{self.low:g} to {self.high:g}" if self.high < 1e9 else ""
+        return f"{values.limit(self.low)} to {values.limit(self.high)}" if self.high < 1e9 else ""
 
     def read(self, key: str, value: Any, example: str) -> float:
         return values.number(key, value, self.low, self.high)
@@ -118,7 +118,8 @@ class Quantity(Kind):
     def read(self, key: str, value: Any, example: str) -> float:
         size = units.quantity(key, value, self.dimension, example)
         if size < {"+": 1e-40, "0": 0, "±": -1e40}[self.sign]:
-            raise UserError(f"must be above zero, as in {example}; got {value}", key=key)
+            least = "zero or above" if self.sign == "0" else "above zero"
+            raise UserError(f"must be {least}, as in {example}; got {value}", key=key)
         return units.Nanometres(size) if self.dimension == units.LENGTH else size
 
     def shown(self, value: float) -> str:

@@ -37,7 +37,7 @@ def number(key: str, value: object, low: float = -math.inf, high: float = math.i
     """Read 0.01, "1e-2" or "1%" as the same float, which must lie between the limits."""
     parsed = float(_decimal(key, value)) + 0.0  # turns -0.0 into 0.0
     if not (low <= parsed <= high and math.isfinite(parsed)):
-        raise OutOfRange(f"{value} is out of range; use {low:g} to {high:g}", key=key)
+        raise OutOfRange(f"{value} is out of range; use {limit(low)} to {limit(high)}", key=key)
     return parsed
 
 
@@ -72,6 +72,18 @@ def significant(value: float, figures: int) -> float:
 def shortest(value: float) -> str:
     """The shortest text that reads back as exactly this number."""
     return repr(float(value)).removesuffix(".0")
+
+
+def limit(value: float) -> str:
+    """A limit with all the figures that it has, so that it never reads as a value it refuses."""
+    return f"{value:g}" if float(f"{value:g}") == value else f"{value:.15g}"
+
+
+def apart(value: float, other: float, count: int = 3) -> str:
+    """The value to this many figures, or to as many more as tell it from the other."""
+    while value != other and f"{value:.{count}g}" == f"{other:.{count}g}":
+        count += 1
+    return f"{value:.{count}g}"
 
 
 def shown(value: object) -> str:
