@@ -1,20 +1,15 @@
 """Checks a config against the keys, and expands its lists and ranges."""
 
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from poreleak.errors import UserError, about
-from poreleak.parameters import keys, kinds, units, values
+from poreleak.parameters import axes, keys, kinds
 
-MOST_POINTS = 100_000
 OWN = (*keys.SETTINGS, "exact_pore_limit", "grid_tolerance", "results", "paper_figures")
 TOP_LEVEL = ("grid", *OWN, *keys.ORGANELLE)  # there, an organelle's key serves every block
 IN_A_BLOCK = (*keys.ORGANELLE, "particles", "method", "dt", "max_time", "split_by")
-RANGE = ("from", "to", "points", "scale")
 Axes = dict[str, list[Any]]
 
 
@@ -59,47 +54,9 @@ def _axes_of(given: Mapping[str, object]) -> Axes:
 
 
 def _axis(key: str, value: Any) -> list[Any]:
-    """From one value, a list or a range."""
+    """The different values that one value, a list or a range holds."""
     if not is_axis(key):
         return [keys.read(key, value)]
-    if key == "start" and _is_a_point(value):
-        return [keys.read(key, value)]
-    found = []
-    for item in value if isinstance(value, list) else [value]:
-        is_range = isinstance(item, dict) and key != "where"
-        found += _range(key, item) if is_range else [keys.read(key, item)]
-    if not found:
+    if not (found := axes.read_axis(key, value)):
         raise UserError("is empty, so the grid has no points", key=key)
     return list(dict.fromkeys(found))
-
-
-def _is_a_point(value: Any) -> bool:
-    """[0, 0, 1] is one start, and not three."""
-    if not isinstance(value, list) or len(value) != 3:
-        return False
-    return all(re.fullmatch(r"[-+−]?[\d.][^,<>]*", str(item)) for item in value)
-
-
-def _range(key: str, given: Mapping[str, object]) -> list[Any]:
-    kind = keys.KEYS[key].kind
-    keys.check_known(given, RANGE, f"{key}: ")
-    if missing := [name for name in RANGE[:3] if name not in given]:
-        raise UserError(f"a range needs from, to and points, and {missing[0]} is missing", key=key)
-    if not kind.is_ordered:
-        raise UserError("takes one value or a list, not a range", key=key)
-    first, last = keys.read(key, given["from"]), keys.read(key, given["to"])
-    if isinstance(first, str) or isinstance(last, str):
-        raise UserError("a range needs numbers at its ends", key=key)
-    count = values.whole_number(f"{key}: points", given["points"], 1, MOST_POINTS)
-    scale = values.choice(f"{key}: scale", given.get("scale", "linear"), ("linear", "log"))
-    if scale == "log" and min(first, last) <= 0:
-        raise UserError("a log range cannot reach 0", key=key)
-    if type(first) is not type(last) and first and last:
-        raise UserError("give a unit to both ends of the range, or to neither", key=key)
-    spread = (np.geomspace if scale == "log" else np.linspace)(first, last, count)
-    is_whole = isinstance(first, int) or min(first, last) >= 1  # theory takes less than one pore
-    if isinstance(kind, kinds.Count) and is_whole:
-        return [type(first)(round(value)) for value in spread]
-    spread[np.abs(spread) < 1e-14 * np.abs(spread).max()] = 0
-    figures = 6 if kind.symbol == units.TEMPERATURE.symbol else 4
-    return [type(first or last)(values.significant(value, figures)) for value in spread]

@@ -6,11 +6,12 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from poreleak.campaign.config.checks import MOST_POINTS, Axes, Config
+from poreleak.campaign.config.checks import Axes, Config
 from poreleak.errors import ImpossiblePoint, UserError, about, warn
 from poreleak.lab import columns
 from poreleak.lab.organelle import Organelle
 from poreleak.parameters import keys, values
+from poreleak.parameters.axes import MOST_POINTS
 from poreleak.parameters.given import Given
 from poreleak.problem.point import OPTIONS_OF, layout_options, name_of
 from poreleak.problem.run import Run

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from poreleak.campaign.config import checks
-from poreleak.parameters import keys, kinds
+from poreleak.parameters import axes, keys, kinds
 from poreleak.parameters.given import Json
 
 _SCALAR = {"type": ["string", "number", "boolean", "null"]}
@@ -21,7 +21,7 @@ def schema() -> dict[str, Json]:
         "anyOf": [one_block, {"type": "array", "items": one_block}],
     }
     top = {key: grid if key == "grid" else _entry(key, is_top=True) for key in checks.TOP_LEVEL}
-    ends = dict.fromkeys(checks.RANGE[:3], _SCALAR) | {"scale": {"enum": ["linear", "log"]}}
+    ends = dict.fromkeys(axes.RANGE[:3], _SCALAR) | {"scale": {"enum": ["linear", "log"]}}
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "A poreleak campaign",
