@@ -14,8 +14,6 @@ from benchmarks.report import at_least, at_most, row, table
 from benchmarks.scale import seconds_and_megabytes
 from benchmarks.timing import best_of, yardstick
 from poreleak.theory.grid import refining, shape
-from poreleak.theory.grid.reduced import Means
-from poreleak.theory.grid.system import System
 
 ROOT = Path(__file__).parents[1]
 PYTHON = ROOT / ".venv-tetrahedra/bin/python"
@@ -71,7 +69,7 @@ def growth():
     whole, nodes = shape.Shape(point.wall), []
 
     def solve(h):
-        nodes.append(Means(System(shape.Level(whole, h), point, 1, False)).system.level.grid.size)
+        nodes.append(refining.Problem(shape.Shape(point.wall), point).observed(h).system.grid.size)
 
     few, many = best_of(
         3, *(lambda h=h: solve(h) for h in (2.3 * whole.sides[-1], whole.sides[-1]))
@@ -115,9 +113,7 @@ def _by_grid(point):
     whole = shape.Shape(point.wall)
     for h in whole.sides:
         start = time.perf_counter()
-        tau = Means(
-            System(shape.Level(whole, h), point, 1, point.r_hat > refining.RESOLVED * h)
-        ).time
+        tau = refining.Problem(whole, point).observed(h).mean_time
         yield time.perf_counter() - start, tau
 
 

@@ -12,7 +12,7 @@ from poreleak import PoreleakWarning
 from poreleak.analysis import forecast
 from poreleak.problem.run import Run
 from poreleak.simulation.engine import Engine
-from poreleak.theory.grid import refining, shape
+from poreleak.theory.grid import bounds, refining, shape
 from tests import solids
 from tests.campaigns import carry_out
 from tests.necks import NECKS
@@ -167,7 +167,7 @@ def test_a_campaign_solves_each_shape_once_and_holds_it_against_the_walk(tmp_pat
         assert abs(row["mean_time"] - 1 / row["kappa_grid"]) < 4 * row["mean_time_se"]
         assert (tmp_path / f"r/figures/map_{row['point']}.png").stat().st_size > 2e4
 
-    monkeypatch.setattr(refining, "extrapolated", lambda times: (1.3 * times[-1], 0.001))
+    monkeypatch.setattr(bounds, "extrapolated", lambda times: (1.3 * times[-1], 0.001))
     campaign = carry_out(config | {"grid_tolerance": 0.01}, ["aggregate"]).campaign
     assert "from kappa_grid, beyond both" in campaign.load("findings.json")[0]
 

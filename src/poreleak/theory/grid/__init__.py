@@ -2,5 +2,12 @@
 
 With D = 1, the mean time u solves −∇²u = 1, with no flux through the wall and u = 0 at exits.
 
-    samples ─▶ elements ─▶ grid ─▶ absorbers, sinks ─▶ system ─▶ reduced ─▶ refining
+    the shape on one grid    samples ─▶ elements ─▶ assembly ─▶ grid ─▶ shape
+    the ways out             absorbers, sinks ─▶ drains, pores ─▶ ways_out
+    the equations            iteration ─▶ system ─▶ reduced
+    what is seen of them     observed ─▶ escape
+    from grid to grid        bounds ─▶ solution ─▶ refining
+
+A new way out is a `Drain`, listed in `ways_out`. A new experiment is an `Observed`, chosen in
+`refining`.
 """

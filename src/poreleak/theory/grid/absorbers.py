@@ -129,5 +129,6 @@ def rows_of(grid: Grid, points: Points) -> sparse.csr_array:
     return grid.values_at(points.places + points.inward * grid.h / PENALTY, points.inward)
 
 
-def penalty(rows: sparse.csr_array, areas: np.ndarray, h: float) -> sparse.csr_array:
-    return sparse.csr_array(rows.T @ (sparse.diags_array(PENALTY / h * areas) @ rows))
+def overlaps(rows: sparse.csr_array, areas: np.ndarray) -> sparse.csr_array:
+    """∫φᵢφⱼ over a surface, from the rows of its points and the areas that they stand for."""
+    return sparse.csr_array(rows.T @ (sparse.diags_array(areas) @ rows))

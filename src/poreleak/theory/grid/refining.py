@@ -1,184 +1,154 @@
-"""Refines the grid by √2 at a time, until it can bound its own error.
+"""Solves a point on ever finer grids, until the error is bounded well enough."""
 
-The error falls as hᵖ, with p from 1 beside a sharp edge to 2. After a steady change d, what
-remains is between d and 2.4d. Anything else in the last three changes widens the bound.
-"""
-
-import functools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
-import numpy as np
 from tqdm import tqdm
 
 from poreleak.errors import NoPrediction
 from poreleak.geometry.mesh.wall import meshed
 from poreleak.problem.point import Point
-from poreleak.theory.grid.reduced import Means, Reduced
+from poreleak.theory.grid import bounds, ways_out
+from poreleak.theory.grid.escape import Escape
+from poreleak.theory.grid.observed import Observed
+from poreleak.theory.grid.pores import Passage
 from poreleak.theory.grid.shape import Shape, shape_of
+from poreleak.theory.grid.solution import Solution
 from poreleak.theory.grid.system import System
-from poreleak.theory.law import Law
-from poreleak.theory.limits import MOST_NODES, TRUSTED_ERROR, USUAL_NODES
+from poreleak.theory.limits import TRUSTED_ERROR, USUAL_NODES
 
-RESOLVED = 1.2  # a pore's radius in cells, from which it is no longer a sink
-FEWEST_NODES = 15_000  # on the last grid
-FLOOR = 1.5e-3  # of the error
+# These choose between time and accuracy. None of them enters the bound.
+FEWEST_TO_STOP = 15_000  # nodes; the four grids of a bound then begin near 1000
+SETTLE_FOR = 2  # times the tolerance, once a grid has USUAL_NODES
+MINOR_SHARE = 0.6  # of the unseen error: halving a bound under this gains about a tenth
+NEAR_TOLERANCE = 1.5  # times the tolerance, that such a bound must still be within
+AGREEMENT = 1 / 3  # of the finer grid's bound, which is about its likely error
 
-
-@dataclass(frozen=True)
-class Solution:
-    finest: Means
-    mean_time: float
-    error: float  # a bound on the mean time's, relative to it
-    flaw: str | None  # what the finest grid does not resolve, so that no bound holds
-
-    @functools.cached_property
-    def _reduced(self) -> Reduced:
-        return Reduced(self.finest)
-
-    @functools.cached_property
-    def law(self) -> Law:
-        """Only its transform needs more solves, so they wait until that is asked for."""
-        system, is_steep = self.finest.system, self.finest.system.point.channel.is_steep
-
-        def lazily(start: np.ndarray, time: float, steady: Law | None) -> Law:
-            whole = functools.cache(lambda: self._reduced.law(start, time))
-            return Law(time, lambda s: whole().transform(s), is_steep, steady)
-
-        if system.level.starts is None:
-            return lazily(system.start, self.mean_time, None)
-        steady_time = self.finest.steady_time * self.mean_time / self.finest.time
-        everywhere = lazily(system.everywhere / system.everywhere.sum(), steady_time, None)
-        return lazily(system.start, self.mean_time, everywhere)
-
-    @property
-    def share_exit(self) -> float | None:
-        return 1 - self.finest.share_by_pores if self.finest.system.point.wall.exit_count else None
-
-    def time_behind(self, resistance: float) -> float:
-        """What τ gains, to first order, from this length of channel behind each pore."""
-        system = self.finest.system
-        flows = system.conductances * (system.averages @ self.finest.searching)
-        each = resistance / (math.pi * system.point.r_hat**2) / system.fraction if len(flows) else 0
-        return float(each * (flows @ flows) / system.everywhere.sum())
-
-    def times_at(self, points: np.ndarray, inward: np.ndarray | float = 0.0) -> np.ndarray:
-        """The mean time from each; NaN where the grid has none."""
-        system = self.finest.system
-        rows = system.level.grid.values_at(points, inward)
-        times = (rows @ self.finest.field[: self.nodes]).clip(0) * self.mean_time / self.finest.time
-        return np.where(rows @ system.is_kept[: self.nodes] > 0.5, times, np.nan)
-
-    @property
-    def nodes(self) -> int:
-        return self.finest.system.level.grid.size
-
-    @property
-    def doubt(self) -> str | None:
-        """Why its mean time is not to be trusted."""
-        within = f"within its budget of about {MOST_NODES:,} nodes"
-        if self.flaw:
-            return f"{within}, {self.flaw}"
-        if self.error > TRUSTED_ERROR:
-            return f"{within}, it cannot bound its error under {self.error:.1%}"
-        return None
-
-    @property
-    def doubt_of_the_curve(self) -> str | None:
-        h = self.finest.system.level.grid.h
-        if self.law.half_life < 4 * h * h or not self._reduced.is_settled:
-            return "most leave before they have crossed a few cells, so its half-life is unresolved"
-        return None
-
-
-class _Step(NamedTuple):
-    time: float
-    flaw: str | None
-
+# A coarse answer is from the first grid past the fewest nodes that loses little of the start.
+FEWEST_WHEN_COARSE, MOST_WHEN_COARSE = 4000, 50_000
+MOST_LOST_WHEN_COARSE = 0.05
 
 _last: dict[str, Solution] = {}
 
 
 def solve(point: Point, fraction: float = 1.0, tolerance: float | None = None) -> Solution:
-    """With each pore open for this fraction of the time. With no tolerance, it is only coarse."""
+    """The point's solution, with each pore open for this fraction of the time.
+
+    With no tolerance, it is from one coarse grid and has no bound.
+    """
     point.pores.check_limits(NoPrediction)
-    identity = repr(
-        ([item for item in point.parameters().items() if item[0] != "binding"], fraction, tolerance)
-    )
-    if identity not in _last:
+    free = [item for item in point.parameters().items() if item[0] != "binding"]
+    identity = repr((free, fraction, tolerance))
+    if (solution := _last.get(identity)) is None:
         _last.clear()
-        _last[identity] = (
-            _refined(point, fraction, tolerance) if tolerance else _coarse(point, fraction)
-        )
-    return _last[identity]
-
-
-def _refined(point: Point, fraction: float, tolerance: float) -> Solution:
-    shape, steps = shape_of(meshed(point.wall)), list[_Step]()
-    solution, refusal = None, NoPrediction("the shape is too thin for any grid")
-    for h in _with_progress(shape):
-        try:
-            means = _means(shape, h, point, fraction)
-        except NoPrediction as error:
-            refusal, steps = error, []
-            continue
-        steps.append(_Step(means.time, _flaw(shape, means)))
-        time, bound = extrapolated([step.time for step in steps])
-        flaws = (step.flaw for step in reversed(steps[-2:]) if step.flaw)
-        unseen = _unseen(means)
-        latest = Solution(means, time, math.hypot(bound, unseen), next(flaws, None))
-        solution = _better(solution, latest)
-        allowed = max(tolerance, min(2 * tolerance, TRUSTED_ERROR) * (latest.nodes > USUAL_NODES))
-        may_resolve_pores = point.r_hat > RESOLVED * shape.sides[-2]
-        is_in_vain = bound < min(0.6 * unseen, 1.5 * tolerance) and not may_resolve_pores
-        is_sound = solution.nodes > FEWEST_NODES and not solution.flaw
-        if (
-            is_sound
-            and (solution.error <= allowed or is_in_vain)
-            and not _needs_finer_curve(solution)
-        ):
-            break
-    if solution is None:
-        raise refusal
+        problem = Problem(shape_of(meshed(point.wall)), point, fraction)
+        solution = _last[identity] = refined(problem, tolerance) if tolerance else coarse(problem)
     return solution
 
 
-def _better(former: Solution | None, latest: Solution) -> Solution:
-    """A finer grid is noisier while a pore is about a cell wide."""
-    if former is None or former.flaw or former.nodes < FEWEST_NODES or former.error >= latest.error:
-        return latest
-    agrees = abs(latest.mean_time / former.mean_time - 1) < former.error + latest.error / 3
-    return former if agrees and not _needs_finer_curve(former) else latest
+@dataclass(frozen=True)
+class Problem:
+    """All that is to be solved, but for the size of the cells."""
+
+    shape: Shape
+    point: Point
+    fraction: float = 1.0
+
+    @property
+    def passage(self) -> Passage:
+        return Passage(self.point.r_hat, self.point.channel, self.fraction)
+
+    def observed(self, h: float) -> Observed:
+        """What the experiment sees on the grid with cells of this side."""
+        level = self.shape.level(h)
+        return Escape(System(level, ways_out.drains_of(level, self.point, self.passage)))
 
 
-def _needs_finer_curve(solution: Solution) -> bool:
-    """Only a start of its own can be so near an exit."""
-    return solution.finest.system.level.starts is not None and bool(solution.doubt_of_the_curve)
-
-
-def _coarse(point: Point, fraction: float) -> Solution:
-    """On the first grid of a few thousand nodes that will do, with no bound."""
-    shape, found = shape_of(meshed(point.wall)), None
-    for h in (h for h in shape.sides if shape.nodes_at(h) > 4000):
+def coarse(problem: Problem) -> Solution:
+    """The answer of the first grid of a few thousand nodes that will do."""
+    shape, seen = problem.shape, None
+    for h in (h for h in shape.sides if shape.nodes_at(h) > FEWEST_WHEN_COARSE):
         try:
-            means = _means(shape, h, point, fraction)
+            seen = problem.observed(h)
         except NoPrediction:
             continue
-        found = Solution(means, means.time, math.inf, None)
-        if means.system.lost < 0.05 or shape.nodes_at(h) > 50_000:
+        if seen.lost < MOST_LOST_WHEN_COARSE or shape.nodes_at(h) > MOST_WHEN_COARSE:
             break
-    if found is None:
+    if seen is None:
         raise NoPrediction("no grid connects the start with a way out")
-    return found
+    return Solution(seen, problem.passage, stretch=1.0, error=math.inf, flaw=None)
 
 
-def _means(shape: Shape, h: float, point: Point, fraction: float) -> Means:
-    return Means(System(shape.level(h), point, fraction, point.r_hat > RESOLVED * h))
+def refined(problem: Problem, tolerance: float) -> Solution:
+    """The first answer that is good enough, or else the best that the budget allows."""
+    best = None
+    for latest, bound, unseen in _ever_finer(problem):
+        best = more_reliable(best, latest) if best else latest
+        is_accurate = best.error <= _allowed_error(tolerance, latest.nodes)
+        if (is_accurate or _is_in_vain(problem, bound, unseen, tolerance)) and _is_sound(best):
+            break
+    assert best is not None
+    return best
+
+
+def _ever_finer(problem: Problem) -> Iterator[tuple[Solution, float, float]]:
+    """Each grid's solution, with the two parts of its error: the grid's own, and the unseen.
+
+    A grid with no answer breaks the sequence, which then begins anew.
+    """
+    times, flaws = list[float](), list[str | None]()
+    refusal: NoPrediction | None = NoPrediction("the shape is too thin for any grid")
+    for h in _with_progress(problem.shape):
+        try:
+            seen = problem.observed(h)
+        except NoPrediction as error:
+            times, flaws, refusal = [], [], refusal and error
+            continue
+        refusal = None
+        times.append(seen.bounded_time)
+        flaws.append(bounds.flaw_of(problem.shape, seen))
+        (time, bound), unseen = bounds.extrapolated(times), seen.unseen_error()
+        flaw = flaws[-1] or flaws[-2:][0]  # the last change means nothing if either end is flawed
+        stretch, error_in_all = time / seen.bounded_time, math.hypot(bound, unseen)
+        yield Solution(seen, problem.passage, stretch, error_in_all, flaw), bound, unseen
+    if refusal:
+        raise refusal
+
+
+def more_reliable(coarser: Solution, finer: Solution) -> Solution:
+    """The solution to report: the finer, unless the coarser has the smaller bound and they agree.
+
+    That happens while a pore is about one cell wide, where a finer grid is noisier.
+    """
+    difference = abs(finer.bounded_time / coarser.bounded_time - 1)
+    do_agree = difference < coarser.error + AGREEMENT * finer.error
+    return coarser if coarser.error < finer.error and do_agree and _is_sound(coarser) else finer
+
+
+def _is_sound(solution: Solution) -> bool:
+    """Whether its grid is fine enough for its bound and its curve to be believed."""
+    if solution.flaw or solution.nodes <= FEWEST_TO_STOP:
+        return False
+    return not solution.finest.needs_a_finer_curve()
+
+
+def _allowed_error(tolerance: float, nodes: int) -> float:
+    """The tolerance, or somewhat more where the next grid would be slow."""
+    if nodes <= USUAL_NODES:
+        return tolerance
+    return max(tolerance, min(SETTLE_FOR * tolerance, TRUSTED_ERROR))
+
+
+def _is_in_vain(problem: Problem, bound: float, unseen: float, tolerance: float) -> bool:
+    """Whether most of the error is of a kind that finer grids would leave as it is."""
+    if ways_out.resolves_pores(problem.point, problem.shape.sides[-2]):
+        return False  # the last two grids would do without the model of a small pore
+    return bound < min(MINOR_SHARE * unseen, NEAR_TOLERANCE * tolerance)
 
 
 def _with_progress(shape: Shape) -> Iterator[float]:
+    """The sides of the cells, from coarse to fine, while a terminal is told how far it has got."""
     look = "refining the grid: {n:,.0f} nodes [{elapsed}]"
     with tqdm(
         bar_format=look, disable=None, leave=False, delay=0.5, mininterval=0, miniters=0
@@ -186,53 +156,3 @@ def _with_progress(shape: Shape) -> Iterator[float]:
         for h in shape.sides:
             bar.update(round(shape.nodes_at(h), -3) - bar.n)
             yield h
-
-
-def extrapolated(times: list[float]) -> tuple[float, float]:
-    """The best value, and a bound on its relative error."""
-    if len(times) < 4:
-        return times[-1], 1.0
-    first, before, last = np.diff(np.log(times[-4:]))
-    if not (before * last > 0 and abs(last) < 1.5 * abs(before) and first * last > 0):
-        return times[-1], FLOOR + 2.5 * max(abs(last), abs(before) / 1.2, abs(first) / 3)
-    steady = 0.5 * last + 0.35 * before / 1.6 + 0.15 * first / 1.6**2
-    noise = max(abs(last - before / 1.5), abs(before - first / 1.5) / 2)
-    return times[-1] * math.exp(1.9 * steady), FLOOR + abs(steady) + 1.7 * noise
-
-
-def _flaw(shape: Shape, means: Means) -> str | None:
-    """Two grids can agree because both miss the same thing, so each is held against the mesh."""
-    system, level, h = means.system, means.system.level, means.system.level.grid.h
-    if system.lost > 2e-3:
-        return f"{system.lost:.1%} of the start is cut off by a neck thinner than the grid resolves"
-    if abs(level.grid.mass.sum() / shape.volume - 1) > 0.02 + shape.volume_noise:
-        return "the grid does not hold the shape's volume"
-    if shape.has_folds_within(h):
-        return "the wall has folds narrower than the grid resolves, and flux would leak across"
-    if any(0 < area < 2 * h * h for area in level.exit_areas):
-        return "an exit is smaller than the grid resolves"
-    if shape.missed_conductance(h) * means.steady_time > 0.5 * shape.volume:
-        return "parts of the shape are thinner than the grid resolves, and may be necks"
-    return None
-
-
-def _unseen(means: Means) -> float:
-    """The errors that no refining shows: of the pores' own resistances, and of a sampled start."""
-    system, field = means.system, means.searching
-    starts, error = system.level.starts, 0.0
-    if starts is not None and starts.shape[0] > 1000:
-        error = (
-            2 * (starts @ field[: starts.shape[1]]).std() / means.time / math.sqrt(starts.shape[0])
-        )
-    if system.point.has_pores and not system.resolves_pores:
-        # How ln τ changes with each R. A start of its own may lean on one pore alone.
-        own = (
-            field if starts is None else system.solved(system.start, 0.01) * system.everywhere.sum()
-        )
-        flows = (system.conductances * (system.averages @ u) for u in (field, own))
-        weights = math.prod(flows) / (means.time * system.everywhere.sum())
-        creased, r, h = weights * system.uncertainties, system.point.r_hat, system.level.grid.h
-        averaged = (0.001 + 0.008 * r / h) * np.sum(weights) / (4 * r)
-        error = math.hypot(error, creased.sum(), np.linalg.norm(creased), averaged)
-        error += np.mean(system.is_missed)
-    return float(error)

@@ -1,37 +1,14 @@
-"""Which of the 4³ samples in each cell are inside. A cell's mask has bit 16i + 4j + k for each.
+"""Which of the 4³ samples in each cell are inside.
 
 Lengths are in cells, and only the cells that the shape touches are kept.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
 from poreleak.compiled import jit
 from poreleak.compiled.inline import inline
 from poreleak.geometry.mesh import regions, winding
-
-SPAN = 2**20  # cells along an axis, at most
-
-
-class Masks(NamedTuple):
-    keys: np.ndarray  # in rising order
-    bits: np.ndarray
-
-
-@inline
-def key_of(x: int, y: int, z: int) -> int:
-    return (x * SPAN + y) * SPAN + z
-
-
-@inline
-def place_of(key: int) -> tuple[int, int, int]:
-    return key // (SPAN * SPAN), key // SPAN % SPAN, key % SPAN
-
-
-@inline
-def bit(number: int) -> np.uint64:
-    return np.uint64(1) << np.uint64(number)
+from poreleak.theory.grid.masks import SPAN, Masks, place_of, sample
 
 
 def masks_of(corners: np.ndarray, exits: regions.Tables, to_exits: np.ndarray) -> Masks:
@@ -57,7 +34,7 @@ def _fill(runs: np.ndarray, column: np.ndarray, keys: np.ndarray, bits: np.ndarr
     for i in range(len(runs)):
         line, start, end = runs[i, 0], runs[i, 1], runs[i, 2]
         for z in range(start, end):
-            column[z >> 2] |= bit(4 * (line & 15) + (z & 3))
+            column[z >> 2] |= sample(line >> 2 & 3, line & 3, z & 3)
         low, high = min(low, start >> 2), max(high, end >> 2)
         if i + 1 == len(runs) or runs[i + 1, 0] >> 4 != line >> 4:
             for z in range(low, high + 1):
@@ -74,8 +51,11 @@ def _carve(exits: regions.Tables, turn: np.ndarray, keys: np.ndarray, bits: np.n
         if _gap(exits, turn, x + 0.5, y + 0.5, z + 0.5, 1.0) < 0.7:
             for n in range(64):
                 u, v, w = (n >> 4) / 4 + 0.125, (n >> 2 & 3) / 4 + 0.125, (n & 3) / 4 + 0.125
-                if bits[cell] & bit(n) and _gap(exits, turn, x + u, y + v, z + w, 1e-9) == 0:
-                    bits[cell] ^= bit(n)
+                if (
+                    bits[cell] & sample(0, 0, n)
+                    and _gap(exits, turn, x + u, y + v, z + w, 1e-9) == 0
+                ):
+                    bits[cell] ^= sample(0, 0, n)
 
 
 @inline

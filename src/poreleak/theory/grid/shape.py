@@ -11,6 +11,7 @@ from poreleak.geometry.mesh.regions import Region
 from poreleak.geometry.mesh.wall import MeshWall
 from poreleak.theory.grid import absorbers
 from poreleak.theory.grid.grid import Grid
+from poreleak.theory.grid.iteration import Multigrid
 from poreleak.theory.grid.sinks import Sinks
 from poreleak.theory.limits import FEWEST_NODES, MOST_NODES
 
@@ -24,14 +25,14 @@ class Level:
     def __init__(self, shape: "Shape", h: float) -> None:
         wall, self._shape = shape.wall, shape
         self.grid = grid = Grid(wall.surface, wall.route.absorbing if wall.route else Region(), h)
-        self.exits, self.exit_areas = sparse.csr_array(grid.stiffness.shape), []
+        self.exit_overlaps, self.exit_areas = sparse.csr_array(grid.stiffness.shape), []
         for points in absorbers.of_exits(wall, h):
             rows = absorbers.rows_of(grid, points)
-            self.exits += absorbers.penalty(rows, points.areas, h)
+            self.exit_overlaps += absorbers.overlaps(rows, points.areas)
             self.exit_areas.append(points.areas.sum())
         self.starts = None if shape.starts is None else grid.values_at(shape.starts)
         self._sinks: tuple[bytes, Sinks] | None = None
-        self.preconditioners: dict[tuple[object, ...], object] = {}
+        self.multigrids: dict[tuple[object, ...], Multigrid] = {}
 
     def sinks(self, sites: Sites) -> Sinks:
         if self._sinks is None or self._sinks[0] != sites[0].tobytes():

@@ -20,6 +20,7 @@ from poreleak.theory.grid import absorbers
 from poreleak.theory.grid.grid import Grid
 
 WIDTH = 1.1  # σ, in cells
+CRUMB = 1e-4  # of the largest part's volume: a pore on a smaller part drains nothing
 CREASE = 0.7  # radians; beside an edge that bends more, R is uncertain
 
 
@@ -30,8 +31,10 @@ class Sinks:
         self._surface, self._sigma, (self._centres, self._faces) = surface, WIDTH * grid.h, sites
         self._pore, self._face = patches.faces_within(surface, *sites, 3 * self._sigma)
         self._tree = spatial.KDTree(self._centres)
-        self.averages = self._averages(grid)
-        self._shared = self._crowding() - _between(np.zeros(1), self._sigma)
+        self.h, self.averages = grid.h, self._averages(grid)
+        volumes = np.bincount(grid.component, grid.mass)[grid.component]
+        self.missed_share = float(np.mean(self.averages @ (volumes >= CRUMB * volumes.max()) < 0.5))
+        self._shared = self._crowding() - between(np.zeros(1), self._sigma)
 
     def _averages(self, grid: Grid) -> sparse.csr_array:
         """A row for each pore. It is empty if the grid has missed the wall there."""
@@ -54,14 +57,14 @@ class Sinks:
         pairs = pairs[dots(normals[pairs[:, 0]], normals[pairs[:, 1]]) > 0.5]
         d = lengths(self._centres[pairs[:, 0]] - self._centres[pairs[:, 1]])
         beyond = 2 * sigma**2 * (1 - (d / reach) ** 2) / (np.pi * reach**3)
-        terms = 1 / (2 * np.pi * d) - _between(d, sigma) - beyond
+        terms = 1 / (2 * np.pi * d) - between(d, sigma) - beyond
         return np.bincount(pairs.ravel(), terms.repeat(2), len(normals))
 
     def resistances(self, r: float) -> np.ndarray:
-        curved = self._curvatures(r) * math.log(1.5 * self._sigma / r) / (4 * math.pi)
+        curved = self.curvatures(r) * math.log(1.5 * self._sigma / r) / (4 * math.pi)
         return np.maximum(1 / (4 * r) + self._shared + curved, 0.02 / r)
 
-    def _curvatures(self, r: float) -> np.ndarray:
+    def curvatures(self, r: float) -> np.ndarray:
         """H = ∫(x − c)·n/d⁴ dA over r/2 < d < 3σ, divided by π ln(6σ/r)."""
         pore, corners = self._pore, self._surface.whole.corners[self._face]
         offsets, sums = corners - self._centres[pore, None], np.zeros(len(self._centres))
@@ -103,6 +106,6 @@ class Sinks:
         return found
 
 
-def _between(d: np.ndarray, sigma: float) -> np.ndarray:
+def between(d: np.ndarray, sigma: float) -> np.ndarray:
     """U(d) = exp(−x) I₀(x)/(s√(8π)), x = d²/(4s²): two Gaussians, d apart on a flat wall."""
     return special.i0e(d * d / (8 * sigma**2)) / (4 * sigma * math.sqrt(math.pi))
