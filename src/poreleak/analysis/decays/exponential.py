@@ -7,29 +7,41 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize
 
+# The slowest rates that are tried, times the record's length. Without a plateau, a slower decay
+# cannot be told from a straight line.
+SLOWEST, SLOWEST_WITH_A_PLATEAU = 0.01, 1e-6
+FASTEST = 5  # times the first step, by which the decay is all but over
+TRIALS = 40  # among which the best is then refined
+PRECISION = 1e-9  # relative
+
 
 class Record(NamedTuple):
+    """The readings that are fitted, as a plateau plus multiples of some curves."""
+
     times: np.ndarray  # in order
     signal: np.ndarray  # less the plateau, if that is known
-    ends_at_zero: bool = False  # so it is
+    ends_at_zero: bool = False  # the plateau is known, and is not fitted
 
     def basis(self, *curves: np.ndarray) -> np.ndarray:
+        """The curves as columns, after a constant if the plateau is free."""
         constant = [] if self.ends_at_zero else [np.ones(len(self.times))]
         return np.column_stack([*constant, *curves])
 
     def fitted(self, *curves: np.ndarray) -> np.ndarray:
-        """The best plateau plus multiples of these."""
+        """The best plateau plus multiples of these curves, at each time."""
         basis = self.basis(*curves)
         return basis @ np.linalg.lstsq(basis, self.signal)[0]
 
     def misfit(self, *curves: np.ndarray) -> float:
+        """The sum of the squares that the best fit of these curves leaves."""
         return float(np.square(self.signal - self.fitted(*curves)).sum())
 
     def exponential(self, rate: float) -> np.ndarray:
+        """The curve exp(−kt), with t counted from the first reading."""
         return np.exp(-rate * (self.times - self.times[0]))
 
     def rate(self) -> float:
-        """For each k the amplitude and plateau are linear, so only k is searched for."""
+        """The k that fits best. The amplitude and plateau are linear, so only k is sought."""
         times, count = self.times - self.times[0], len(self.times)
         signal = self.signal if self.ends_at_zero else self.signal - self.signal.mean()
 
@@ -40,17 +52,17 @@ class Record(NamedTuple):
             left = signal - sizes[:, None] * curves
             return np.einsum("ij,ij->i", left, left)
 
-        slowest = (1e-6 if self.ends_at_zero else 0.01) / times[-1]
-        return least(misfits, slowest, 5 / times[times > 0][0])
+        slowest = (SLOWEST_WITH_A_PLATEAU if self.ends_at_zero else SLOWEST) / times[-1]
+        return least(misfits, slowest, FASTEST / times[times > 0][0])
 
 
 def least(misfits: Callable[[np.ndarray], np.ndarray], low: float, high: float) -> float:
-    """Where between these a misfit is least. It is given the logarithms of several values."""
-    trials = np.linspace(math.log(low), math.log(high), 40)
+    """The value between two at which a misfit is least. That takes several values' logarithms."""
+    trials = np.linspace(math.log(low), math.log(high), TRIALS)
     best = min(max(int(np.argmin(misfits(trials))), 1), len(trials) - 2)
     found = optimize.minimize_scalar(
         lambda trial: misfits(np.array([trial]))[0],
         bounds=trials[[best - 1, best + 1]],
-        options={"xatol": 1e-9},
+        options={"xatol": PRECISION},
     )
     return math.exp(found.x)

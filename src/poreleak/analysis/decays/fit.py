@@ -8,33 +8,47 @@ import numpy as np
 
 from poreleak.analysis.decays.exponential import Record
 from poreleak.analysis.decays.noise import Noise
-from poreleak.analysis.decays.window import Window, is_enough, window_of
+from poreleak.analysis.decays.window import Window, window_of
 from poreleak.errors import UserError
-from poreleak.readers.traces.trace import FEWEST, Trace
+from poreleak.readers.traces.trace import FEWEST, Trace, is_enough
 
 FALSE_ALARM = 1e-3  # the chance of a warning that a good curve does not fit
 NEGLIGIBLE = 1e-3  # a misfit, over the amplitude
 WIDEST = 100  # an interval, high over low, that still says something
+NOISY = 2  # an interval, high over low, that gets a warning
+MOST_SPREAD = 10  # of a logarithm, so that an interval stays finite
+CONSTANT = 1e-12  # of its size: a change in a signal that is only rounding
+FALSE_RATE = 1e-4  # the chance that noise alone gets a rate; in a short record, 1/readings²
+SHORT = 1.5  # time constants, in which a rate cannot be told from the final value
+OVER = 3  # time constants, after which a decay is all but over
+LATE = 0.6  # of the record, after which a start is more likely a detergent
+OTHER_RATES = 0.2, 4, 16  # over the fitted one: the curves that test whether that is enough
+FEWEST_TO_TEST = 8  # readings
+_TOO_QUICK = "the decay is over within its first samples; sample more often"
 
 
 class NoRate(UserError):
+    """A trace cannot be fitted at all. It keeps the window that was tried."""
+
     def __init__(self, reason: str, window: Window) -> None:
         super().__init__(reason)
         self.window = window
 
 
 class TraceFit:
+    """One exponential through the window of a trace."""
+
     def __init__(
         self, trace: Trace, asked: tuple[float, float] | None = None, plateau: float | None = None
     ) -> None:
-        """`asked` is a window, in seconds."""
+        """Fit the window that is `asked` for, in seconds, or else the one that is guessed."""
         self.trace, self.plateau = trace, plateau
         self.window = window = window_of(trace.times, trace.signal, asked)
         times, signal = trace.times[window.kept], trace.signal[window.kept]
         if not is_enough(times):
             where = "in the window" if asked else "from 0 on"
             raise NoRate(f"has too few times {where}; a fit needs {FEWEST} or more", window)
-        if np.ptp(signal) <= 1e-12 * np.abs(signal).max():
+        if np.ptp(signal) <= CONSTANT * np.abs(signal).max():
             raise NoRate("its signal never changes, so it has no rate", window)
         self.record = Record(times, signal - (plateau or 0), plateau is not None)
         self.rate = self.record.rate()
@@ -43,6 +57,7 @@ class TraceFit:
         self._change = self._scaled * self.exponential  # with log k, but for its sign
 
     def fitted(self, curve: np.ndarray) -> np.ndarray:
+        """The signal that a curve of this shape gives at the window's times, when fitted."""
         return self.record.fitted(curve) + (self.plateau or 0)
 
     @functools.cached_property
@@ -50,14 +65,14 @@ class TraceFit:
         return Noise(self.record.basis(self.exponential, self._change), self.record.signal)
 
     def spread(self, curve: np.ndarray, change: np.ndarray, noise: Noise) -> float:
-        """Of the logarithm of a curve's parameter at 95%, given how the curve changes with that."""
+        """The 95% reach of a parameter's logarithm, given how the curve changes with that."""
         amplitude = np.linalg.lstsq(self.record.basis(curve), self.record.signal)[0][-1]
         unexplained = change - self.record._replace(signal=change).fitted(curve)
         leverage = abs(amplitude) * (unexplained @ unexplained)
-        return min(noise.reach(unexplained) / max(leverage, 1e-300), 10)
+        return min(noise.reach(unexplained) / max(leverage, 1e-300), MOST_SPREAD)
 
     def interval(self, curve: np.ndarray | None = None) -> tuple[float, float]:
-        """95%, for k. The noise is what is left by the exponential, or by a better curve."""
+        """The 95% interval of k. The noise is what the exponential leaves, or a better curve."""
         spread = self._own_spread
         if curve is not None and self.record.misfit(curve) < self.record.misfit(self.exponential):
             noise = Noise(self.record.basis(curve, self._change), self.record.signal)
@@ -70,33 +85,34 @@ class TraceFit:
 
     @functools.cached_property
     def why_no_rate(self) -> str | None:
+        """The reason that the fitted rate says nothing, if there is one."""
         free = self.record._replace(ends_at_zero=False)
         shape = -np.expm1(-self._scaled)
         chance = Noise(free.basis(shape), free.signal).chance_without(1)
-        if chance > max(1e-4, len(shape) ** -2.0):
+        if chance > max(FALSE_RATE, len(shape) ** -2.0):
             return "its signal does not change beyond its noise"
         if self._own_spread < math.log(WIDEST) / 2:
             return None
         if self.plateau is not None:
             return f"its signal does not approach the plateau, {self.plateau:g}"
-        if self._scaled[-1] < 1.5:
+        if self._scaled[-1] < SHORT:
             return "the record is too short: it does not bend toward a final value; give plateau"
-        return "the decay is over within its first samples; sample more often"
+        return _TOO_QUICK
 
     def doubts(self, curve: np.ndarray | None = None) -> Iterator[str]:
-        """Given the curve of any theory that was fitted."""
+        """The reasons to doubt the rate, given the curve of any theory that was fitted."""
         (low, high), span = self.interval(curve), self._scaled[-1]
-        if span < 1.5 and self.plateau is None:
+        if span < SHORT and self.plateau is None:
             yield (
                 "the record is too short to tell the rate from the final value: it covers under "
-                "1.5 time constants, and 3 or more are best; give plateau, if you know it"
+                f"{SHORT} time constants, and {OVER} or more are best; give plateau, if you know it"
             )
-        elif self._scaled[2] > 3:
-            yield "the decay is over within its first samples; sample more often"
-        elif high > 2 * low:
+        elif self._scaled[2] > OVER:
+            yield _TOO_QUICK
+        elif high > NOISY * low:
             yield "is too noisy to tell the rate within a factor of two"
         first, last = self.trace.times[[0, -1]]
-        if self.record.times[0] > first + 0.6 * (last - first) and self.window.notes:
+        if self.record.times[0] > first + LATE * (last - first) and self.window.notes:
             yield "the decay starts late; if that is a detergent's doing, give window"
         if not self._is_explained_by(self.exponential if curve is None else curve):
             causes = "a mix of sizes, bleaching or a lag"
@@ -110,12 +126,14 @@ class TraceFit:
             )
 
     def _is_explained_by(self, curve: np.ndarray) -> bool:
-        """By an F test against the same curve with slower and faster ones added."""
+        """Whether a curve fits, by an F test against it with slower and faster ones added."""
         record, base = self.record, (curve, self._change)
         # In a short record, curves that are slower still would be too alike to tell apart.
         scaled = self._scaled * max(1, 1 / self._scaled[-1])
-        extra = [np.exp(-factor * scaled) for factor in (0.2, 4, 16)]
+        extra = [np.exp(-factor * scaled) for factor in OTHER_RATES]
         gain = record.misfit(*base) - record.misfit(*base, *extra)
-        if len(scaled) < 8 or gain < len(scaled) * (NEGLIGIBLE * np.ptp(record.signal)) ** 2:
+        negligible = len(scaled) * (NEGLIGIBLE * np.ptp(record.signal)) ** 2
+        if len(scaled) < FEWEST_TO_TEST or gain < negligible:
             return True
-        return Noise(record.basis(*base, *extra), record.signal).chance_without(3) > FALSE_ALARM
+        noise = Noise(record.basis(*base, *extra), record.signal)
+        return noise.chance_without(len(extra)) > FALSE_ALARM

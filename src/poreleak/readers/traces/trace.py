@@ -7,8 +7,15 @@ import numpy as np
 FEWEST = 6  # readings, for a fit
 
 
+def is_enough(times: np.ndarray) -> bool:
+    """Whether there are enough different times for a fit. They must be in order."""
+    return int(np.count_nonzero(np.diff(times))) >= FEWEST - 1
+
+
 @dataclass(frozen=True)
 class TraceKeys:
+    """The user's keys that say where a file's traces are, and how to read them."""
+
     sheet: str | None = None
     columns: tuple[str, ...] = ()
     where: str | None = None
@@ -20,6 +27,8 @@ class TraceKeys:
 
 @dataclass(frozen=True)
 class Trace:
+    """One signal against time, with where in its file it came from."""
+
     label: str  # within its block
     times: np.ndarray  # in seconds, in order
     signal: np.ndarray
@@ -31,4 +40,5 @@ class Trace:
 
     @property
     def name(self) -> str:
+        """What the user sees: its label, after its block if the file gave several."""
         return f"{self.block}: {self.label}" if self.block else self.label
