@@ -1,4 +1,8 @@
-"""Finds the tables of a sheet, among its preambles, notes and footers."""
+"""Finds the tables of a sheet, among its preambles, notes and footers.
+
+Each function makes one guess: where a table begins, which column is its key, and where it ends.
+The key is the column of its time, or else of its first numbers. `header_rows` finds its names.
+"""
 
 import functools
 from collections.abc import Iterator
@@ -7,14 +11,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from poreleak.errors import UserError
-from poreleak.readers.traces import clocks, headings
+from poreleak.readers.traces import clocks, header_rows, headings
 from poreleak.readers.traces.cells import Cells, Kind
 from poreleak.readers.traces.trace import FEWEST
+
+LONGEST_INTERRUPTION = 12  # rows of notes, after which a table may still go on
 
 
 @dataclass(frozen=True)
 class Block:
-    """Time runs down its body."""
+    """One table of a sheet, turned so that time runs down its body."""
 
     title: str
     header: list[str]
@@ -25,88 +31,79 @@ class Block:
 
     @functools.cached_property
     def is_timed(self) -> bool:
+        """Whether a column is headed as time, or is mostly clocks."""
         has_clock = (self.body.kinds == Kind.CLOCK).mean(0).max() > 0.5
         return bool(has_clock or any(map(headings.is_time, self.header)))
 
 
-def title_above(cells: Cells, top: int) -> str:
-    """A short line by itself just above a table, or the name in "Plate: name"."""
-    for index in range(top - 1, max(top - 4, -1), -1):
-        words = list(filter(None, cells.row(index)))
-        if len(words) > 1 and words[0].lower() in ("plate:", "label:", "cuvetteset:"):
-            return words[1]
-        if len(words) == 1 and len(words[0]) < 60 and words[0][0] not in "<~#":
-            return words[0]
-        if cells[index : index + 1].is_value.sum() > 1:
-            break
-    return ""
-
-
 def upright(cells: Cells, least_columns: int = 2) -> Iterator[Block]:
-    """A table begins where three rows in turn have readings in the same columns."""
+    """The tables in which time already runs downward, from the top of the sheet."""
+    top = 0  # the first row that no table has taken
+    for first, columns in _possible_beginnings(cells, least_columns):
+        if first < top:
+            continue
+        time_row = header_rows.row_that_names_time(cells, top, first, columns)
+        key = _key_column(cells, first, columns, time_row)
+        end = _end(cells, first, key, columns)
+        if end - first >= FEWEST:
+            own_time_row = None if time_row is None else time_row - top
+            yield _block(cells[top:end], first - top, key, own_time_row)
+            top = end
+
+
+def _possible_beginnings(cells: Cells, least_columns: int) -> Iterator[tuple[int, np.ndarray]]:
+    """Each row that is the first of three with readings in the same columns, and those columns."""
     is_reading = cells.is_reading
     shared = is_reading[:-2] & is_reading[1:-1] & is_reading[2:]
-    names_below = ((cells.kinds[:-2] == Kind.TIME_NAME) & is_reading[2:]).any(1)
-    can_begin = (shared.sum(1) >= least_columns) & ~names_below
-    end = 0
-    for first in np.flatnonzero(can_begin & (shared & cells.is_value[:-2]).any(1)).tolist():
-        if first < end:
-            continue
-        time_row = _row_that_names_time(cells, end, first, shared[first])
-        named = shared[first] & (cells.kinds[time_row] == Kind.TIME_NAME)
-        has_name = time_row is not None
-        key = int(np.argmax(named if has_name else shared[first] & cells.is_value[first]))
-        top, end = end, _end(cells, first, key, shared[first])
-        if end - first >= FEWEST:
-            yield _block(
-                cells[top:end], first - top, key, None if time_row is None else time_row - top
-            )
-        else:
-            end = top
+    is_wide_enough = shared.sum(1) >= least_columns
+    has_value = (shared & cells.is_value[:-2]).any(1)
+    is_header = ((cells.kinds[:-2] == Kind.TIME_NAME) & is_reading[2:]).any(1)
+    for first in np.flatnonzero(is_wide_enough & has_value & ~is_header).tolist():
+        yield first, shared[first]
 
 
-def _row_that_names_time(cells: Cells, top: int, first: int, columns: np.ndarray) -> int | None:
-    """It may be a few rows up, past units or past rows that lack their readings."""
-    texts = 0
-    for index in range(first - 1, max(top, first - 200) - 1, -1):
-        kinds = cells.kinds[index, columns]
-        if (kinds == Kind.TIME_NAME).any():
-            return index
-        texts += not (kinds >= Kind.FLAG).any()
-        if texts > 2:
-            break
-    return None
+def _key_column(cells: Cells, first: int, columns: np.ndarray, time_row: int | None) -> int:
+    """The leftmost column that is headed as time, or else that begins with a value."""
+    if time_row is None:
+        return int(np.argmax(columns & cells.is_value[first]))
+    return int(np.argmax(columns & (cells.kinds[time_row] == Kind.TIME_NAME)))
 
 
 def _end(cells: Cells, first: int, key: int, columns: np.ndarray) -> int:
-    """A note or a spoiled row is passed over, if the table goes on after it."""
-    kinds = cells.kinds[first:]
-    is_data = kinds[:, key] >= Kind.CLOCK
-    for stop in (np.flatnonzero(is_data[:-1] & ~is_data[1:]) + 1).tolist():
-        following = np.flatnonzero(is_data[stop : stop + 12])
-        again = stop + following[0] if len(following) else stop
-        between = kinds[stop:again][:, columns]
-        words = np.isin(between, (Kind.TEXT, Kind.TIME_NAME))
-        is_heading = (between == Kind.TIME_NAME).any()
-        if (words.sum(1) > 1).any() and not _is_later(
-            cells[[first + stop - 1, first + again]], key
-        ):
-            is_heading = True
-        is_alike = len(following) and kinds[again, key] == kinds[stop - 1, key]
-        if is_heading or not is_alike or (kinds[again, columns] >= Kind.FLAG).mean() <= 0.5:
-            # A last row that lost its time must be named, not taken for a footer.
-            is_next = cells.numbers[first + stop] == cells.numbers[first + stop - 1] + 1
-            others = np.delete(kinds[stop], key)[np.delete(columns, key)]
-            is_spoiled = is_next and kinds[stop, key] != Kind.TIME_NAME and len(others)
-            return first + stop + int(is_spoiled and (others == Kind.NUMBER).all())
+    """The row past a table's last. A note is passed over, if the table goes on after it."""
+    has_key = cells.kinds[:, key] >= Kind.CLOCK
+    stops = first + 1 + np.flatnonzero(has_key[first:-1] & ~has_key[first + 1 :])
+    for stop in stops.tolist():
+        following = np.flatnonzero(has_key[stop : stop + LONGEST_INTERRUPTION])
+        if len(following) and _goes_on(cells, stop, stop + following[0], key, columns):
+            continue
+        return stop + 1 if _has_lost_its_time(cells, stop, key, columns) else stop
     return len(cells)
+
+
+def _goes_on(cells: Cells, stop: int, again: int, key: int, columns: np.ndarray) -> bool:
+    """Whether the rows from `again` belong to the table that broke off at `stop`."""
+    has_same_kind_of_key = cells.kinds[again, key] == cells.kinds[stop - 1, key]
+    has_most_readings = (cells.kinds[again, columns] >= Kind.FLAG).mean() > 0.5
+    if not (has_same_kind_of_key and has_most_readings):
+        return False
+    return not _is_a_new_header(cells, stop, again, key, columns)
+
+
+def _is_a_new_header(cells: Cells, stop: int, again: int, key: int, columns: np.ndarray) -> bool:
+    """Whether the rows between name a time, or have several words and time then starts afresh."""
+    between = cells.kinds[stop:again][:, columns]
+    if (between == Kind.TIME_NAME).any():
+        return True
+    has_several_words = ((between == Kind.TEXT).sum(1) > 1).any()
+    return bool(has_several_words and not _is_later(cells[[stop - 1, again]], key))
 
 
 def _is_later(two: Cells, key: int) -> bool:
     """Whether time goes on from one row to the other."""
     try:
         if (two.kinds[:, key] == Kind.CLOCK).all():
-            before, after = clocks.seconds_of(two.column(key), 60)[0]
+            before, after = clocks.seconds_of(two.column(key), clocks.MINUTE)[0]
         else:
             before, after = two.floats([key], "")[:, 0]
     except UserError:
@@ -114,50 +111,38 @@ def _is_later(two: Cells, key: int) -> bool:
     return bool(after > before)
 
 
+def _has_lost_its_time(cells: Cells, index: int, key: int, columns: np.ndarray) -> bool:
+    """Whether the row after a table has all its readings: it is then named, and is no footer."""
+    kinds = cells.kinds[index]
+    others = np.delete(kinds, key)[np.delete(columns, key)]
+    has_all_readings = len(others) > 0 and (others == Kind.NUMBER).all()
+    return bool(cells.follows_directly(index) and kinds[key] != Kind.TIME_NAME and has_all_readings)
+
+
 def _block(cells: Cells, first: int, key: int, time_row: int | None) -> Block:
-    """The cells end with the table. `key` is the column of its time, or of its first numbers."""
-    while first and cells.kinds[first - 1, key] >= Kind.CLOCK and _is_sparse(cells, first - 1):
-        first -= 1  # it has a time, and no readings yet
-    main = first - 1 if time_row is None else time_row
-    if time_row is not None:
-        first = time_row + 1
-        while _is_second_header(cells, first, key) and first < time_row + 3:
-            first += 1
+    """The table with which these cells end, given the first of its rows that is full."""
+    if time_row is None:
+        first = _first_row_with_a_time(cells, first, key)
+        main = header_rows.row_of_names_above(cells, first, key)
+    else:
+        first = header_rows.first_row_under(cells, time_row, key)
+        main = time_row
     body, blank = cells[first:], [""] * cells.width
     rows = int(body.numbers[0]), int(body.numbers[-1])
-    if main < 0 or (time_row is None and _is_title(cells, main, key)):
-        return Block(title_above(cells, first), blank, blank, body, rows)
-    if time_row is None and main and _has_more_names(cells, main - 1, main):
-        main -= 1  # the row below it has units
+    if main is None:
+        return Block(header_rows.title_above(cells, first), blank, blank, body, rows)
     other = main + 1 if main + 1 < first else main - 1
     second = cells.row(other) if other >= 0 else blank
-    is_named_twice = 0 <= other < main and sum(map(bool, second[key + 1 :])) > 0
-    title = title_above(cells, main) or (title_above(cells, other) if is_named_twice else "")
+    title = header_rows.title_of(cells, main, other, key)
     width = int((cells.kinds[main] != Kind.ABSENT).sum())
     return Block(title, cells.row(main), second, body, rows, width)
 
 
-def _has_more_names(cells: Cells, index: int, other: int) -> bool:
-    is_as_wide = (cells.kinds[index] > Kind.EMPTY).sum() >= (cells.kinds[other] > Kind.EMPTY).sum()
-    is_text = not (cells.kinds[index] >= Kind.CLOCK).any()
-    return bool(is_as_wide and is_text and len(set(cells.row(index))) > len(set(cells.row(other))))
-
-
-def _is_sparse(cells: Cells, index: int) -> bool:
-    is_next = cells.numbers[index] + 1 == cells.numbers[index + 1]
-    return bool(is_next and (cells.kinds[index] != Kind.ABSENT).sum() > 1)
-
-
-def _is_title(cells: Cells, index: int, key: int) -> bool:
-    """A lone cell, over a table that has no names."""
-    is_filled = cells.kinds[index] > Kind.EMPTY
-    has_more = (cells.kinds[index + 1] >= Kind.FLAG).sum() > 1
-    return bool(has_more and not is_filled[key + 1 :].any())
-
-
-def _is_second_header(cells: Cells, index: int, key: int) -> bool:
-    kinds = cells.kinds[index]
-    if kinds[key] >= Kind.FLAG:
-        return False
-    is_unit = kinds[key] <= Kind.EMPTY or headings.unit_in(cells.row(index)[key])
-    return bool(is_unit or not (kinds == Kind.NUMBER).any())
+def _first_row_with_a_time(cells: Cells, first: int, key: int) -> int:
+    """Goes up from the first full row, past those that have a time and no readings yet."""
+    while first and cells.follows_directly(first):
+        above = cells.kinds[first - 1]
+        if above[key] < Kind.CLOCK or (above != Kind.ABSENT).sum() < 2:
+            break
+        first -= 1
+    return first

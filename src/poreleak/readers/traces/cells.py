@@ -13,11 +13,14 @@ from poreleak.readers.spreadsheet import Sheet, matches
 from poreleak.readers.traces import clocks, headings
 
 MOST_CELLS = 30_000_000
+# What instruments and spreadsheets write in place of a reading that failed.
 _FLAG = r"[#*?]*(?:over\w*|ovrflw|sat\w*|under\w*|range\?|invalid|error|nan|-?inf\w*|n/?a|null)"
 _FLAG += r"|#.*[!?]|[-*?#]+|[<>] ?[-\d.,]+|\*[-\d.,]+\*"
 
 
 class Kind(IntEnum):
+    """What a cell holds. The order matters: from FLAG up is a reading, and from CLOCK a value."""
+
     ABSENT = 0  # past the end of its row
     EMPTY = 1
     TEXT = 2
@@ -29,6 +32,8 @@ class Kind(IntEnum):
 
 @dataclass(frozen=True)
 class Cells:
+    """A rectangle of cells. Cutting or turning it shares their texts, and copies none."""
+
     texts: pa.Array
     places: np.ndarray  # of each cell, in `texts`
     kinds: np.ndarray
@@ -38,6 +43,7 @@ class Cells:
 
     @classmethod
     def of(cls, sheet: Sheet) -> "Cells":
+        """The whole of a sheet, as wide as its fullest row."""
         width = int(sheet.filled.max(initial=1))
         if len(sheet) * width > MOST_CELLS:
             raise UserError(f"spans more than the limit of {MOST_CELLS:,} cells")
@@ -61,13 +67,20 @@ class Cells:
 
     @property
     def is_value(self) -> np.ndarray:
+        """For each cell, whether it is a number or a clock."""
         return self.kinds >= Kind.CLOCK
 
     @property
     def is_reading(self) -> np.ndarray:
+        """For each cell, whether it is a value or stands for one that failed."""
         return self.kinds >= Kind.FLAG
 
+    def follows_directly(self, index: int) -> bool:
+        """Whether no empty row of the sheet lies between this row and the one before it."""
+        return bool(self.numbers[index] == self.numbers[index - 1] + 1)
+
     def turned(self) -> "Cells":
+        """The same cells, with rows and columns exchanged."""
         numbers = np.arange(1, self.width + 1)
         return Cells(self.texts, self.places.T, self.kinds.T, numbers, self.separator, "column")
 
@@ -78,12 +91,12 @@ class Cells:
         return self.texts.take(self.places[:, index]).to_pylist()
 
     def coded(self, index: int) -> tuple[np.ndarray, list[str]]:
-        """A column's different cells, in order, and for each row the place of its own."""
+        """For each row the place of its cell among a column's different ones, and those cells."""
         coded = self.texts.take(self.places[:, index]).dictionary_encode()
         return coded.indices.to_numpy(), coded.dictionary.to_pylist()
 
     def floats(self, columns: list[int], file: str) -> np.ndarray:
-        """NaN where a cell is no number. They share a decimal mark, if they can."""
+        """The columns' numbers, and NaN for other cells. They share a decimal mark if they can."""
         is_number = self.kinds[:, columns] == Kind.NUMBER
         rows = self.numbers[np.nonzero(is_number)[0]]
         texts = self.texts.take(self.places[:, columns][is_number])
@@ -98,10 +111,12 @@ class Cells:
 
 
 def _kinds_of(texts: pa.Array) -> np.ndarray:
+    """The kind of each text. Each pattern is tried only on what the earlier ones left."""
     kinds = np.full(len(texts), Kind.NUMBER, np.int8)
     left = np.flatnonzero(~matches(texts, numerals.NUMBER))
     patterns = {Kind.EMPTY: "", Kind.CLOCK: clocks.PATTERN, Kind.FLAG: _FLAG}
-    for kind, pattern in (patterns | {Kind.TIME_NAME: f"(?s){headings.TIME}"}).items():
+    patterns[Kind.TIME_NAME] = f"(?s){headings.TIME}"
+    for kind, pattern in patterns.items():
         is_one = matches(texts.take(left), pattern)
         kinds[left[is_one]], left = kind, left[~is_one]
     kinds[left] = Kind.TEXT

@@ -14,8 +14,14 @@ from poreleak.readers.traces.blocks import Block
 from poreleak.readers.traces.cells import Cells, Kind
 from poreleak.readers.traces.trace import FEWEST
 
+FEWEST_IF_NAMED = 3  # readings, by which a column with a heading counts as one of numbers
+MOST_WORDS_PER_NUMBER = 4  # in a named column that is still one of numbers
+RISES_PER_FALL = 3  # more than this, in a column that rises
+
 
 class Columns:
+    """The columns of a block, sorted into clocks, numbers and words, and asked for their roles."""
+
     def __init__(self, block: Block, body: Cells, file: str) -> None:
         """The body is the block's, or the rows of it that were chosen."""
         self.block, self.body, self.header = block, body, block.header
@@ -23,8 +29,9 @@ class Columns:
         is_named = np.array(list(map(bool, self.header)))
         numbers, clocks = ((body.kinds == kind).sum(0) for kind in (Kind.NUMBER, Kind.CLOCK))
         words = (body.kinds == Kind.TEXT).sum(0)
-        is_dense = (body.is_reading.sum(0) >= np.where(is_named, 3, FEWEST)) & (numbers >= words)
-        is_dense |= is_named & (numbers >= FEWEST) & (4 * numbers >= words)
+        has_enough = body.is_reading.sum(0) >= np.where(is_named, FEWEST_IF_NAMED, FEWEST)
+        is_dense = has_enough & (numbers >= words)
+        is_dense |= is_named & (numbers >= FEWEST) & (MOST_WORDS_PER_NUMBER * numbers >= words)
         self.clocks = np.flatnonzero(2 * clocks > len(body)).tolist()
         self.numeric = [i for i in np.flatnonzero(is_dense).tolist() if i not in self.clocks]
         self.worded = np.flatnonzero(
@@ -33,7 +40,7 @@ class Columns:
         self._floats = dict(zip(self.numeric, body.floats(self.numeric, file).T, strict=True))
 
     def _check_widths(self) -> None:
-        """A stray comma or a missing word would move numbers to the wrong column."""
+        """Refuse rows in which a stray comma or a missing word has moved the numbers along."""
         body = self.body
         if body.separator not in (",", " ") or body.line != "row":
             return
@@ -56,9 +63,11 @@ class Columns:
         return self._floats[index]
 
     def shown(self, index: int) -> str:
+        """A column's heading, or else its number."""
         return self.header[index] or f"column {index + 1}"
 
     def named(self, name: str) -> int | None:
+        """The column that has this name in either header, or this number."""
         for names in (self.header, self.block.second_header):
             with suppress(UserError):
                 return spreadsheet.column_named(name, names, "columns")
@@ -69,10 +78,12 @@ class Columns:
         return np.diff(found[np.isfinite(found)])
 
     def rises(self, index: int) -> bool:
+        """Whether a column mostly goes up, as a time does even if it starts afresh."""
         steps = self._steps(index)
-        return bool((steps > 0).sum() > 3 * (steps < 0).sum())
+        return bool((steps > 0).sum() > RISES_PER_FALL * (steps < 0).sum())
 
     def is_counter(self, index: int) -> bool:
+        """Whether a column goes up by ones, or by whole numbers if it is named as a counter."""
         if index not in self._floats or not len(steps := self._steps(index)):
             return False
         if headings.is_counter(self.header[index]):
@@ -80,48 +91,56 @@ class Columns:
         return bool((steps == 1).all())
 
     def times(self) -> list[int]:
-        """Those that plainly hold time, from the left."""
+        """The columns that plainly hold time, from the left."""
         named = [i for i in self.numeric if headings.is_time(self.header[i])]
         spelled = [i for i in named if self.header[i] != "T"]  # alone, that may be a temperature
         if found := sorted(self.clocks + spelled) or named:
             return found[:1] + [i for i in found[1:] if i in self.clocks or self.rises(i)]
-        return [i for i in self.numeric[:2] if self.rises(i) and headings.unit_in(self.header[i])][
-            :1
-        ]
+        leftmost = self.numeric[:2]
+        with_unit = [i for i in leftmost if self.rises(i) and headings.unit_in(self.header[i])]
+        return with_unit[:1]
 
     def frames(self) -> int | None:
-        """The best counter: one that is named before one that is not."""
+        """The column that counts frames. One that is named so comes before any other counter."""
         counters = [i for i in self.numeric if self.is_counter(i)]
         named = [i for i in self.numeric if self.header[i].lower() in ("frame", "slice")]
         return next((i for i in (*named, *counters) if self._steps(i).any()), None)
 
     def paired_with(self, time: int) -> list[int]:
-        """Where each trace has its own X, those that are headed as this one is."""
+        """The columns that are headed as this time is, where each trace has its own X."""
         alike = [i for i in self.numeric if self.header[i] == self.header[time] != ""]
         return [i for i in alike if i == time or (i > time + 1 and self.rises(i))] or [time]
 
     def signals(self, taken: Sequence[int]) -> list[int]:
+        """The columns that are traces, given those that hold times or name the rows."""
         others = [i for i in self.numeric if i not in taken]
+        notes = self._notes(taken, others)
         statistics = headings.other_statistics(self.header)
-        has_names = any(self.header[i] or self.block.second_header[i] for i in others)
-        readings = self.body.is_reading.sum(0)
-        is_short = 2 * readings < readings[[*taken, *others][:1]].sum()
-        is_gap = (readings < FEWEST) & np.array([not name for name in self.header])
-        is_apart = (is_gap & (np.arange(len(is_gap)) > max(taken, default=0))).cumsum() > 0
+        last_taken = max(taken, default=0)
 
         def is_signal(index: int) -> bool:
             heading = self.header[index]
-            is_unnamed = has_names and not (heading or self.block.second_header[index])
-            if is_unnamed or (is_short[index] and is_apart[index]) or readings[index] < FEWEST:
-                return False  # a note
-            is_counter = self.is_counter(index) and index <= max(taken, default=0) + 1
-            is_counter |= headings.is_counter(heading)
-            return not (is_counter or heading in statistics or headings.is_temperature(heading))
+            if index in notes or heading in statistics or headings.is_temperature(heading):
+                return False
+            counts_beside_the_time = index <= last_taken + 1 and self.is_counter(index)
+            return not (counts_beside_the_time or headings.is_counter(heading))
 
         return list(filter(is_signal, others)) or [i for i in others if not self.is_counter(i)]
 
+    def _notes(self, taken: Sequence[int], others: list[int]) -> set[int]:
+        """The columns that were typed beside the data: unnamed, or short and set apart by a gap."""
+        named = {i for i in others if self.header[i] or self.block.second_header[i]}
+        unnamed = set(others) - named if named else set()
+        readings = self.body.is_reading.sum(0)
+        is_short = 2 * readings < readings[[*taken, *others][:1]].sum()
+        is_gap = (readings < FEWEST) & np.array([not name for name in self.header])
+        is_gap[: max(taken, default=0) + 1] = False
+        is_apart = is_gap.cumsum() > 0
+        is_note = (is_short & is_apart) | (readings < FEWEST)
+        return unnamed | {i for i in others if is_note[i]}
+
     def labels(self, signals: list[int]) -> dict[int, str]:
-        """Different for each. A second header helps; its name stands over several columns."""
+        """A different name for each signal, with the second header's help if need be."""
         names = [self.header[i].removesuffix(" []") for i in signals]
         if len(set(names)) < len(names) or not all(names):
             upper = _spread_out(self.block.second_header, signals)

@@ -10,7 +10,7 @@ from poreleak.readers.traces.trace import Trace
 
 
 def corrected(traces: list[Trace], background: list[Trace], reference: list[Trace]) -> list[Trace]:
-    """Several backgrounds or references are averaged."""
+    """The traces less the background and over the reference. Several of either are averaged."""
     for key, verb, used in (
         ("background", "Subtracted", background),
         ("reference", "Divided by", reference),
@@ -28,6 +28,7 @@ def corrected(traces: list[Trace], background: list[Trace], reference: list[Trac
 
 
 def _corrected(trace: Trace, background: list[Trace], reference: list[Trace]) -> Trace:
+    """One trace, without the readings for which either correction is lacking."""
     floor = _mean_at(trace.times, background) if background else 0.0
     scale = _mean_at(trace.times, reference) - floor if reference else np.ones(len(trace.times))
     is_kept = (scale > 0) & np.isfinite(trace.signal - floor)
@@ -43,7 +44,7 @@ def _corrected(trace: Trace, background: list[Trace], reference: list[Trace]) ->
 
 
 def _mean_at(times: np.ndarray, traces: list[Trace]) -> np.ndarray:
-    """Wells are read in turn, so each is followed for one step past its ends."""
+    """The traces' mean at these times. Wells are read in turn, so each reaches a step further."""
     found = []
     for trace in traces:
         step = np.median(np.diff(trace.times))

@@ -12,14 +12,22 @@ from poreleak.readers.traces.blocks import Block
 from poreleak.readers.traces.cells import Cells
 from poreleak.readers.traces.columns import Columns
 
+FEWEST_ROWS = 3  # for each trace, on average
+NUMBERS_TRIED = 12  # columns of numbers, from the left, that may name traces
+TAKES_TURNS = 0.9  # of the rows differ from the one before, where traces are read in turn
+
 
 class Group(NamedTuple):
+    """The rows of a long table that are of one trace."""
+
     label: str
     condition: str  # as `where` takes it
     rows: np.ndarray
 
 
 class _Identity(NamedTuple):
+    """A column that may say which trace each row is of."""
+
     column: int
     codes: np.ndarray
     texts: list[str]
@@ -27,6 +35,7 @@ class _Identity(NamedTuple):
 
 
 def rows_where(block: Block, where: str | None) -> Cells:
+    """The rows that meet every condition, as in plate=2,well=B3."""
     body = block.body
     for condition in where.split(",") if where else ():
         name, _, wanted = condition.partition("=")
@@ -42,7 +51,7 @@ def rows_where(block: Block, where: str | None) -> Cells:
 def groups_in(
     columns: Columns, seconds: np.ndarray, spared: list[int]
 ) -> tuple[list[Group], list[int]]:
-    """And the columns that tell them apart: as few as give each trace a time that rises."""
+    """The groups, and the columns that tell them apart: as few as give each a time that rises."""
     codes, used = np.zeros(len(seconds), int), []
     for identity in _identities(columns, spared):
         is_in_order = _steps_back(codes, seconds) == 0
@@ -50,7 +59,7 @@ def groups_in(
             continue
         finer = np.unique(codes * len(identity.texts) + identity.codes, return_inverse=True)[1]
         helps = identity.is_sure or _steps_back(finer, seconds) < _steps_back(codes, seconds) / 2
-        if helps and codes.max() < finer.max() < len(seconds) / 3:
+        if helps and codes.max() < finer.max() < len(seconds) / FEWEST_ROWS:
             codes = finer
             used.append(identity)
     order = np.argsort(codes, kind="stable")
@@ -64,23 +73,24 @@ def groups_in(
 
 
 def _steps_back(codes: np.ndarray, seconds: np.ndarray) -> int:
+    """How often time fails to go on, within the groups that these codes make."""
     order = np.argsort(codes, kind="stable")
     return int(((np.diff(seconds[order]) <= 0) & (np.diff(codes[order]) == 0)).sum())
 
 
 def _identities(columns: Columns, spared: list[int]) -> list[_Identity]:
-    """The likeliest first."""
+    """The columns that may name traces, the likeliest first."""
     ranked = {}
-    for index in {*columns.worded, *columns.numeric[:12]} - set(spared):
+    for index in {*columns.worded, *columns.numeric[:NUMBERS_TRIED]} - set(spared):
         heading = columns.header[index]
         codes, texts = columns.body.coded(index)
         if heading == "Label" and all(text.count(":") > 1 for text in texts):
             codes, texts = _regions_of(codes, texts)
-        if not 1 < len(texts) <= len(codes) / 3 or headings.is_temperature(heading):
+        if not 1 < len(texts) <= len(codes) / FEWEST_ROWS or headings.is_temperature(heading):
             continue
         is_word, are_wells = index in columns.worded, all(map(headings.well_in, texts))
         is_named = headings.is_identity(heading) or are_wells
-        takes_turns = all(texts) and bool(np.mean(np.diff(codes) != 0) > 0.9)
+        takes_turns = all(texts) and bool(np.mean(np.diff(codes) != 0) > TAKES_TURNS)
         is_sure = are_wells or (takes_turns and (is_word or is_named))
         if is_word or is_named or np.ptp(np.bincount(codes)) <= 1:
             rank = not is_named, not is_word, -len(texts), index
@@ -89,6 +99,6 @@ def _identities(columns: Columns, spared: list[int]) -> list[_Identity]:
 
 
 def _regions_of(codes: np.ndarray, labels: list[str]) -> tuple[np.ndarray, list[str]]:
-    """ImageJ labels a row image:region:slice."""
+    """The codes and names of the regions in ImageJ's labels, which are image:region:slice."""
     regions, places = np.unique([label.split(":")[1] for label in labels], return_inverse=True)
     return places[codes], regions.tolist()

@@ -29,6 +29,7 @@ _WORDS = {"sec": "s", "secs": "s", "msec": "ms", "mins": "min", "hr": "h", "hrs"
 
 
 def _is(pattern: str, heading: str) -> bool:
+    """Whether the whole heading matches, in any case, and with or without NumPy's "#"."""
     return bool(re.fullmatch(rf"(?is)#?\s*(?:{pattern})", heading))
 
 
@@ -37,6 +38,7 @@ def is_time(heading: str) -> bool:
 
 
 def is_counter(heading: str) -> bool:
+    """Whether it names a count of the readings, as Cycle Nr. and Frame do."""
     return _is(_COUNTER, heading)
 
 
@@ -45,11 +47,12 @@ def is_temperature(heading: str) -> bool:
 
 
 def is_identity(heading: str) -> bool:
+    """Whether it names a column that says which trace a row is of, as Well and ROI do."""
     return _is(_IDENTITY, heading)
 
 
 def other_statistics(headings: list[str]) -> set[str]:
-    """Those of a region that also has a mean."""
+    """The headings of ImageJ's other statistics, for each region that also has a mean."""
     found = [match for match in map(_STATISTIC.fullmatch, headings) if match]
     regions = {match[2] for match in found if match[1].lower() == "mean"}
     return {match[0] for match in found if match[1].lower() != "mean" and match[2] in regions}
@@ -64,7 +67,7 @@ def well_in(name: str) -> tuple[int, int] | None:
 
 
 def unit_in(heading: str) -> str | None:
-    """Its unit of time, as in Time [s], t_ms or time in min."""
+    """A heading's unit of time, as in Time [s], t_ms or time in min."""
     bracketed = re.findall(r"[\[(]\s*(\w+)\.?\s*[\])]", heading)
     rest = re.sub(r"(?i)^(?:.*(?:time|zeit|temps|tiempo|elapsed)|#?\s*t(?![a-z]))", "", heading)
     for unit in (*bracketed[::-1], re.sub(r"^[\W_]*(in\s)?|\W*$", "", rest)):
@@ -81,6 +84,7 @@ def _is_unit(text: str) -> bool:
 
 
 def seconds_in(unit: str) -> float:
+    """The size of a unit of time, such as min or 30 s."""
     unit = _WORDS.get(unit.lower(), unit)
     if usual := {"ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0}.get(unit):
         return usual  # without the wait for pint

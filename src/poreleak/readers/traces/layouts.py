@@ -6,14 +6,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from poreleak.readers import numerals
-from poreleak.readers.traces import blocks, headings, plates
+from poreleak.readers.traces import blocks, header_rows, headings, plates
 from poreleak.readers.traces.blocks import Block
 from poreleak.readers.traces.cells import Cells, Kind
 from poreleak.readers.traces.trace import FEWEST
 
+FEWEST_IN_A_ROW = 3  # readings, by which a row that follows directly is a trace
+FULL_ROW = 0.9  # of the times have readings, in a row that is a trace although it follows a gap
+MORE_EVEN = 0.01  # in the steps' relative scatter, by which one direction is the more like time
+
 
 def blocks_in(cells: Cells) -> list[Block]:
-    """In the order of the sheet."""
+    """The blocks of every layout, in the order of the sheet."""
     found = [*plates.plates_in(cells), *_along_rows(cells)]
     is_free = np.ones(len(cells), bool)
     for block in found:
@@ -23,7 +27,7 @@ def blocks_in(cells: Cells) -> list[Block]:
 
 
 def _along_rows(cells: Cells) -> Iterator[Block]:
-    """A row of times, and under it a row for each trace, named by the cells at its left."""
+    """The blocks with a row of times, and under it a row for each trace, named at its left."""
     is_value, is_reading, end = cells.is_value, cells.is_reading, 0
     for index in np.flatnonzero(_may_be_times(cells)).tolist():
         if index < end or (left := _first_time(cells, index)) is None:
@@ -43,18 +47,19 @@ def _along_rows(cells: Cells) -> Iterator[Block]:
         if end > index + 1:
             rows = int(cells.numbers[top]), int(cells.numbers[end - 1])
             yield Block(
-                blocks.title_above(cells, top), header, [""] * len(header), turned[times], rows
+                header_rows.title_above(cells, top), header, [""] * len(header), turned[times], rows
             )
 
 
 def _may_be_times(cells: Cells) -> np.ndarray:
+    """For each row, whether it names a time and has values, or has a run of clocks."""
     is_named = (cells.kinds == Kind.TIME_NAME).any(1) & (cells.is_value.sum(1) >= FEWEST)
     is_clock = cells.kinds == Kind.CLOCK
     return is_named | ((is_clock[:, 1:] & is_clock[:, :-1]).sum(1) >= FEWEST - 1)
 
 
 def _first_time(cells: Cells, index: int) -> int | None:
-    """Its column. None if this is a header whose names are numbers."""
+    """The column at which a row's times begin. None if it is a header whose names are numbers."""
     kinds = cells.kinds[index]
     named = np.flatnonzero(kinds == Kind.TIME_NAME)
     after = named[0] if len(named) else 0
@@ -67,10 +72,11 @@ def _first_time(cells: Cells, index: int) -> int | None:
     # Both directions have numbers. Time is the one that rises, or else that rises more evenly.
     down = _unevenness(below[below.is_value[:, after]].column(after))
     across = _unevenness([cells.row(index)[column] for column in values[: 2 * FEWEST]])
-    return int(values[0]) if across + 0.01 < down else None
+    return int(values[0]) if across + MORE_EVEN < down else None
 
 
 def _unevenness(texts: list[str]) -> float:
+    """The scatter of a series' steps over their mean. It is infinite unless the series rises."""
     if not all(map(numerals.is_number, texts)):
         return 0.0  # clocks
     try:
@@ -83,19 +89,23 @@ def _unevenness(texts: list[str]) -> float:
 
 
 def _goes_on(cells: Cells, index: int, times: np.ndarray) -> bool:
-    """An unused well has a name and no readings, and so has the title of the next table."""
+    """Whether a row is one more trace of the block above.
+
+    An unused well has a name and no readings, and so has the title of the next table.
+    """
     kinds, (label, *next_label) = cells.kinds[index], cells[index : index + 2].column(0)
     if any(map(headings.is_counter, next_label)) and not (kinds[times] >= Kind.FLAG).any():
         return False
-    is_next = cells.numbers[index] == cells.numbers[index - 1] + 1
+    is_next = cells.follows_directly(index)
     if headings.is_counter(label) or (not is_next and (kinds == Kind.TIME_NAME).any()):
         return False
     readings = (kinds[times] >= Kind.FLAG).sum()
-    return bool(readings >= (3 if is_next else 0.9 * times.sum()) or headings.well_in(label))
+    needed = FEWEST_IN_A_ROW if is_next else FULL_ROW * times.sum()
+    return bool(readings >= needed or headings.well_in(label))
 
 
 def _joined(words: tuple[str, ...]) -> str:
-    """A well's row and column may have a cell each."""
+    """One name from the cells left of a trace. A well's row and column may have a cell each."""
     return re.sub(r"^([A-P]) (\d\d?)\b", r"\1\2", " ".join(filter(None, words)))
 
 

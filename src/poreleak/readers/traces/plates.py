@@ -8,23 +8,25 @@ import numpy as np
 import pyarrow as pa
 
 from poreleak.readers.spreadsheet import matches
-from poreleak.readers.traces import blocks, clocks, headings
+from poreleak.readers.traces import clocks, header_rows, headings
 from poreleak.readers.traces.blocks import Block
 from poreleak.readers.traces.cells import Cells, Kind
 from poreleak.readers.traces.trace import FEWEST
 
 _LETTERS = "ABCDEFGHIJKLMNOP"
+PLATE_WIDTHS = 6, 8, 12, 24  # columns, of 24, 48, 96 and 384 wells
+FARTHEST_TIME = 3  # rows above the plate that it is of
 
 
 def plates_in(cells: Cells) -> Iterator[Block]:
-    """A picture of the plate for each reading, under a row that counts its columns."""
+    """The blocks that picture the plate for each reading, under a row that counts its columns."""
     if cells.width < FEWEST:
         return
     is_one = matches(cells.texts.take(cells.places[:, :3].ravel()), r"1(\.0)?").reshape(-1, 3)
     tops = [
         (int(index), int(column))
         for index, column in np.argwhere(is_one)
-        if cells.kinds[index, 0] < Kind.CLOCK and _counted(cells, index, column) in (6, 8, 12, 24)
+        if cells.kinds[index, 0] < Kind.CLOCK and _counted(cells, index, column) in PLATE_WIDTHS
     ]
     lettered = []
     for (index, column), (end, _) in zip(tops, [*tops[1:], (len(cells), 0)], strict=False):
@@ -36,6 +38,7 @@ def plates_in(cells: Cells) -> Iterator[Block]:
 
 
 def _counted(cells: Cells, index: int, column: int) -> int:
+    """How far a row counts 1, 2, 3 and so on, from this column."""
     texts = cells.row(index)[column:]
     return next(
         (n for n, text in enumerate(texts) if text.removesuffix(".0") != str(n + 1)), len(texts)
@@ -43,7 +46,7 @@ def _counted(cells: Cells, index: int, column: int) -> int:
 
 
 def _clocked_plates(cells: Cells, top: int) -> Iterator[Block]:
-    """SoftMax Pro's: the time stands beside a plate's first row, and wavelengths side by side."""
+    """SoftMax Pro's blocks: a time beside each plate's first row, and wavelengths side by side."""
     words = np.flatnonzero(cells.kinds[top + 1 :, 0] == Kind.TEXT)
     part = cells[top + 1 : top + 1 + words[0]] if len(words) else cells[top + 1 :]
     is_first = part.kinds[:, 0] == Kind.CLOCK
@@ -54,7 +57,7 @@ def _clocked_plates(cells: Cells, top: int) -> Iterator[Block]:
         return
     lefts = [column for column, text in enumerate(cells.row(top)) if text in ("1", "1.0")]
     for number, left in enumerate(lefts, 1):
-        title = blocks.title_above(cells, top) + (f" ({number})" if len(lefts) > 1 else "")
+        title = header_rows.title_above(cells, top) + (f" ({number})" if len(lefts) > 1 else "")
         wells = range(left, left + _counted(cells, top, left))
         block = _unfolded(part, reading, row, wells, part[is_first].column(0))
         time_name = cells.row(top)[0] or "Time (h:mm:ss)"
@@ -63,7 +66,7 @@ def _clocked_plates(cells: Cells, top: int) -> Iterator[Block]:
 
 
 def _lettered_plates(cells: Cells, tops: list[tuple[int, int]]) -> Iterator[Block]:
-    """Each has its time in a line above. A time that starts afresh begins another block."""
+    """The blocks of plates that each have a time above. One that starts afresh begins another."""
     timed = [(top, left, time) for top, left in tops if (time := _time_above(cells, top))]
     if len(timed) < FEWEST:
         return
@@ -74,7 +77,7 @@ def _lettered_plates(cells: Cells, tops: list[tuple[int, int]]) -> Iterator[Bloc
             (reading, index, _LETTERS.index(letter))
             for reading, (first, _, _) in enumerate(timed[start:end])
             for index, letter in enumerate(
-                cells[first + 1 : first + 17].column(left - 1), first + 1
+                cells[first + 1 : first + 1 + len(_LETTERS)].column(left - 1), first + 1
             )
             if letter == _LETTERS[index - first - 1]
         ]
@@ -86,7 +89,8 @@ def _lettered_plates(cells: Cells, tops: list[tuple[int, int]]) -> Iterator[Bloc
 
 
 def _time_above(cells: Cells, top: int) -> str | None:
-    for index in range(top, max(top - 4, -1), -1):
+    """The time in the lines just above a plate, as in "Cycle 2 (1 min 30 s)"."""
+    for index in range(top, max(top - FARTHEST_TIME - 1, -1), -1):
         words = list(filter(None, cells.row(index)))
         if words[0] in _LETTERS:
             break
@@ -100,7 +104,7 @@ def _time_above(cells: Cells, top: int) -> str | None:
 def _unfolded(
     cells: Cells, reading: np.ndarray, row: np.ndarray, wells: range, times: list[str]
 ) -> Block:
-    """Given, for each row of cells, which reading it is of and which row of the plate."""
+    """A block with a column for each well, given each row's reading and its row on the plate."""
     shape = len(times), row.max() + 1, len(wells)
     places, kinds = np.full(shape, len(cells.texts) - 1), np.full(shape, Kind.EMPTY, np.int8)
     places[reading, row], kinds[reading, row] = cells.places[:, wells], cells.kinds[:, wells]

@@ -21,9 +21,13 @@ from poreleak.readers.traces.trace import FEWEST, Trace, TraceKeys
 MOST_BYTES = 64 * 2**20
 MOST_UNZIPPED = 160 * 2**20
 MOST_TRACES = 20_000
+MOST_COLUMNS = 5 * MOST_TRACES  # a trace may come with its own time and statistics
+LINE_SAMPLE = 200  # characters, by which a line is judged to be data
 
 
 class _Listed(NamedTuple):
+    """A block, under the name and in the order by which `sheet` chooses it."""
+
     name: str
     sheet: str
     block: Block | None  # None for a sheet with no table, which has a number all the same
@@ -52,6 +56,7 @@ def read(file: str, keys: TraceKeys) -> list[Trace]:
 
 
 def read_one(file: str, keys: TraceKeys) -> Trace:
+    """The one trace of the first block chosen, for a question that takes a single decay."""
     data = contents.read_bytes(Path(file), MOST_BYTES)
     with about(file):
         (name, block), *others = _chosen(_blocks_in(data, file), keys.sheet, file).items()
@@ -64,6 +69,7 @@ def read_one(file: str, keys: TraceKeys) -> Trace:
 
 
 def _the_one(traces: list[Trace], file: str) -> Trace:
+    """The only trace, or the mean of replicates. Otherwise the user must choose."""
     first, names = traces[0], values.listed(trace.label for trace in traces)
     if len(traces) == 1:
         return first
@@ -81,8 +87,8 @@ def _the_one(traces: list[Trace], file: str) -> Trace:
 
 
 def _is_data(line: str) -> bool:
-    """Mostly figures, and more than one."""
-    start = line[:200]
+    """Whether a line of text is mostly figures, and has more than one number."""
+    start = line[:LINE_SAMPLE]
     figures = len(re.sub(r"\D", "", start))
     has_two = re.search(r"\d\W*[\s,;|].*\d", start)
     return bool(has_two) and figures >= len(re.sub(r"[\W\d]", "", start))
@@ -97,7 +103,7 @@ def _blocks_in(data: bytes, file: str) -> list[_Listed]:
 
 
 def _timed(blocks: list[Block], file: str) -> list[Block]:
-    """Beside a table with times, those without are settings or results."""
+    """The blocks that have times, if any has. The others are then settings or results."""
     timed = [block for block in blocks if block.is_timed]
     if timed and (others := [block.rows for block in blocks if not block.is_timed]):
         rows = values.listed(f"{first} to {last}" for first, last in others)
@@ -106,6 +112,7 @@ def _timed(blocks: list[Block], file: str) -> list[Block]:
 
 
 def _named(sheet: str, blocks: list[Block]) -> Iterator[_Listed]:
+    """A sheet's blocks, each named by the sheet, and by its title or number if need be."""
     if len(blocks) < 2:
         yield _Listed(sheet or (blocks[0].title if blocks else ""), sheet, next(iter(blocks), None))
         return
@@ -117,6 +124,7 @@ def _named(sheet: str, blocks: list[Block]) -> Iterator[_Listed]:
 
 
 def _chosen(listed: list[_Listed], wanted: str | None, file: str) -> dict[str, Block]:
+    """The blocks that `sheet` asks for, or else all that have times, by their names."""
     blocks = {one.name: one.block for one in listed if one.block}
     if not blocks:
         raise UserError(
@@ -137,6 +145,7 @@ def _chosen(listed: list[_Listed], wanted: str | None, file: str) -> dict[str, B
 
 
 def _called(wanted: str, listed: list[_Listed]) -> list[_Listed]:
+    """The blocks that have this name, or else this sheet, number or title."""
     for spelled in (str, lambda text: " ".join(text.casefold().split())):
         for one_name in (lambda one: one.name, lambda one: one.sheet):
             if found := [one for one in listed if spelled(one_name(one)) == spelled(wanted)]:
@@ -147,7 +156,8 @@ def _called(wanted: str, listed: list[_Listed]) -> list[_Listed]:
 
 
 def _traces_of(block: Block, name: str, keys: TraceKeys, file: str, wants_one: bool) -> list[Trace]:
-    if block.body.width > 5 * MOST_TRACES:
+    """The traces of a block that were asked for, with background and reference applied."""
+    if block.body.width > MOST_COLUMNS:
         raise UserError(f"has more than the limit of {MOST_TRACES:,} traces; split it")
     table = Table(block, keys, file, wants_one)
     background = _picked(table, name, keys.background, "background")
@@ -161,7 +171,7 @@ def _traces_of(block: Block, name: str, keys: TraceKeys, file: str, wants_one: b
 
 
 def _picked(table: Table, block: str, names: Sequence[str], key: str) -> list[Trace]:
-    """By a trace's name, or else by that of its column."""
+    """The traces that a key names, by their own names or else by those of their columns."""
     picked: dict[str, Trace] = {}
     by_label = {trace.label: trace for trace in table.traces}
     for name in names:

@@ -12,8 +12,16 @@ from poreleak.readers.traces.cells import Cells, Kind
 from poreleak.readers.traces.columns import Columns
 from poreleak.readers.traces.trace import FEWEST, Trace, TraceKeys
 
+MOST_UNTIMED = 0.3  # of the rows; with more, the column of time was misread
+# The last reading before a run was stopped is further from 0 than both of these.
+STOP_OVER_STEP = 5
+STOP_OF_RANGE = 0.02
+_IMAGEJ_SUMMARY = ["Mean", "SD", "Min", "Max"]
+
 
 class Table:
+    """A block, sorted into its times, the columns that name its traces, and their signals."""
+
     def __init__(self, block: Block, keys: TraceKeys, file: str, wants_one: bool) -> None:
         """If one trace is wanted, two `columns` are always its time and its signal."""
         self._file, self._keys = file, keys
@@ -38,6 +46,7 @@ class Table:
             raise UserError("has a column of time, and none of signal")
 
     def _time_columns(self, wants_one: bool) -> list[int | None]:
+        """The columns that hold time or count frames. None stands for the rows themselves."""
         columns, plain = self.columns, self.columns.times()
         first = columns.named(self.names[0]) if len(self.names) > 1 else None
         if first is not None:
@@ -61,7 +70,7 @@ class Table:
         return [*columns.paired_with(columns.numeric[0])]
 
     def _useful(self, time_columns: list[int | None]) -> list[int | None]:
-        """Of several side by side, as in seconds and in minutes, the first that has a unit."""
+        """The times that traces use: of several side by side, the first that has a unit."""
         runs: list[list[int]] = []
         for index in (i for i in time_columns if i is not None):
             if runs and index == runs[-1][-1] + 1:
@@ -75,18 +84,19 @@ class Table:
         return useful[:1] + [i for i in useful[1:] if i and i < last_signal] or [None]
 
     def _is_measured(self, index: int) -> bool:
-        """In a long table, a column that is the same throughout each trace describes it."""
+        """Whether a column varies within a trace. In a long table, others only describe it."""
         if len(self._groups) == 1 and not self._keys.where:
             return True
         found = np.nan_to_num(self.columns.floats(index))
         return any(np.ptp(found[group.rows]) > 0 for group in self._groups)
 
     def _times_for(self, signal: int) -> timing.Times:
-        """The nearest at its left."""
+        """The times of a column of signal, which are the nearest at its left."""
         before = [times for i, times in self._times.items() if i is not None and i < signal]
         return before[-1] if before else self._first_times
 
     def _check_times(self) -> None:
+        """Name the rows that have a reading and no time."""
         body = self.columns.body
         is_lost = np.zeros(len(body), bool)
         for index in self._labels:
@@ -97,7 +107,7 @@ class Table:
             rows = (
                 f"{body.line}s {values.listed(body.numbers[is_lost])} have no time that can be read"
             )
-            if is_lost.mean() > 0.3:
+            if is_lost.mean() > MOST_UNTIMED:
                 raise UserError(f"{rows}; mend them")
             warn(f"{self._file}: {rows}, and are left out")
 
@@ -116,6 +126,7 @@ class Table:
     def _readings(
         self, index: int, rows: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, tuple[str, ...]]:
+        """The times and signal in these rows of a column, and what was left out of them."""
         body, clock = self.columns.body, self._times_for(index)
         rows = rows[np.isfinite(clock.seconds[rows]) & ~self._is_blank[rows]]
         is_read = np.isfinite(self.columns.floats(index)[rows])
@@ -133,7 +144,7 @@ class Table:
         return times, signal[:end], tuple(warnings)
 
     def described(self, traces: list[Trace]) -> str:
-        """What was taken, given the traces that were."""
+        """Sentences that say which rows and columns these traces came from."""
         first, last = self.columns.block.rows
         sources = dict.fromkeys(self._times_for(trace.column).source for trace in traces)
         text = f"rows {first} to {last}: {values.listed(trace.label for trace in traces)}"
@@ -149,7 +160,7 @@ class Table:
 
 
 def _rejoined(names: tuple[str, ...], header: list[str]) -> list[str]:
-    """A list is split at commas, and a name such as 485,528 may hold one."""
+    """The names, with any such as 485,528 made whole again after a list was split at commas."""
     known, joined = {text.replace(" ", "") for text in header}, list[str]()
     for name in names:
         if joined and f"{joined[-1]},{name}".replace(" ", "") in known:
@@ -160,16 +171,16 @@ def _rejoined(names: tuple[str, ...], header: list[str]) -> list[str]:
 
 
 def _without_summary(body: Cells) -> Cells:
-    """ImageJ numbers these rows as it does the frames."""
-    tail = body[-4:]
+    """The rows, less the summary that ImageJ adds and numbers as it does the frames."""
+    tail = body[-len(_IMAGEJ_SUMMARY) :]
     for index in range(min(body.width, 2)):
-        if tail.column(index) == ["Mean", "SD", "Min", "Max"]:
-            return body[:-4]
+        if tail.column(index) == _IMAGEJ_SUMMARY:
+            return body[: -len(tail)]
     return body
 
 
 def _failures(body: Cells, index: int, unread: np.ndarray, read: np.ndarray) -> Iterator[str]:
-    """Empty cells before or after a trace only make it shorter."""
+    """Warnings of cells that hold no reading. Empty ones at a trace's ends only shorten it."""
     is_empty = body.kinds[unread, index] <= Kind.EMPTY
     if len(failed := unread[~is_empty]):
         texts = values.listed(repr(text[:20]) for text in body[failed].coded(index)[1])
@@ -179,12 +190,14 @@ def _failures(body: Cells, index: int, unread: np.ndarray, read: np.ndarray) -> 
 
 
 def _end_of_run(times: np.ndarray, signal: np.ndarray) -> int:
-    """A run that was stopped leaves zeros. A signal that fades to zero does so gently."""
+    """How many readings come before the zeros of a run that was stopped.
+
+    A signal that fades to zero does so gently, and keeps its zeros.
+    """
     end = len(np.trim_zeros(signal, "b"))
     if not 0 < end < len(signal):
         return len(signal)
-    steps = np.abs(
-        np.diff(signal[max(end - FEWEST, 0) : end], prepend=signal[max(end - FEWEST, 0)])
-    )
-    is_sudden = abs(signal[end - 1]) > max(5 * np.median(steps), 0.02 * np.ptp(signal))
+    last = signal[max(end - FEWEST, 0) : end]
+    usual_step = np.median(np.abs(np.diff(last, prepend=last[0])))
+    is_sudden = abs(last[-1]) > max(STOP_OVER_STEP * usual_step, STOP_OF_RANGE * np.ptp(signal))
     return end if is_sudden or times[-1] < times[end - 1] else len(signal)

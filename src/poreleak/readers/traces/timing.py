@@ -13,18 +13,21 @@ from poreleak.readers.traces.trace import TraceKeys
 
 
 class Times(NamedTuple):
+    """The time of each row of a table, and the words that say where it came from."""
+
     seconds: np.ndarray  # for each row; NaN where there are none
     source: str
     is_clock: bool = False
 
 
 def own_unit(columns: Columns, index: int) -> str | None:
+    """The unit of time that the file gives a column, in either of its headers."""
     below = columns.block.second_header[index]
     return headings.unit_in(columns.header[index]) or headings.unit_in(below)
 
 
 def times_in(columns: Columns, index: int | None, keys: TraceKeys) -> Times:
-    """With no column, each row is a frame."""
+    """The times that a column and the keys give. With no column, each row is a frame."""
     if keys.time_step:
         return _by_frames(columns, index, keys.time_step)
     assert index is not None
@@ -45,6 +48,7 @@ def times_in(columns: Columns, index: int | None, keys: TraceKeys) -> Times:
 
 
 def _by_frames(columns: Columns, index: int | None, step: float) -> Times:
+    """The times of frames that are a step apart, counted by a column or else by the rows."""
     if index is None:
         return Times(step * np.arange(len(columns.body)), f"time_step, {step:g} s a row")
     name = columns.shown(index)
@@ -57,10 +61,11 @@ def _by_frames(columns: Columns, index: int | None, step: float) -> Times:
 
 
 def _by_clock(columns: Columns, index: int, unit: str | None) -> Times:
+    """The times of a column of clocks. Its unit or heading says whether 2:30 is h:mm or mm:ss."""
     heading = f"{columns.header[index]} {columns.block.second_header[index]}".lower()
     first_part = headings.seconds_in(unit) if unit else None
     if not unit and (form := re.search(r"m(in)?:s|h:m(?!m?:)", heading)):
-        first_part = 60 if form[0].startswith("m") else 3600
+        first_part = clocks.MINUTE if form[0].startswith("m") else clocks.HOUR
     is_clock = columns.body.kinds[:, index] == Kind.CLOCK
     codes, texts = columns.body[is_clock].coded(index)
     different, form_read = clocks.seconds_of(texts, first_part)
