@@ -18,7 +18,7 @@ _FLAG = r"[#*?]*(?:over\w*|ovrflw|sat\w*|under\w*|range\?|invalid|error|nan|-?in
 _FLAG += r"|#.*[!?]|[-*?#]+|[<>] ?[-\d.,]+|\*[-\d.,]+\*"
 
 
-class Kind(IntEnum):
+class CellKind(IntEnum):
     """What a cell holds. The order matters: from FLAG up is a reading, and from CLOCK a value."""
 
     ABSENT = 0  # past the end of its row
@@ -31,7 +31,7 @@ class Kind(IntEnum):
 
 
 @dataclass(frozen=True)
-class Cells:
+class SheetCells:
     """A rectangle of cells. Cutting or turning it shares their texts, and copies none."""
 
     texts: pa.Array
@@ -42,7 +42,7 @@ class Cells:
     line: str = "row"  # what the user would call one, which is a column if it was turned
 
     @classmethod
-    def of(cls, sheet: Sheet) -> "Cells":
+    def of(cls, sheet: Sheet) -> "SheetCells":
         """The whole of a sheet, as wide as its fullest row."""
         width = int(sheet.filled.max(initial=1))
         if len(sheet) * width > MOST_CELLS:
@@ -56,7 +56,7 @@ class Cells:
     def __len__(self) -> int:
         return len(self.numbers)
 
-    def __getitem__(self, rows: Any) -> "Cells":
+    def __getitem__(self, rows: Any) -> "SheetCells":
         return replace(
             self, places=self.places[rows], kinds=self.kinds[rows], numbers=self.numbers[rows]
         )
@@ -68,21 +68,23 @@ class Cells:
     @property
     def is_value(self) -> np.ndarray:
         """For each cell, whether it is a number or a clock."""
-        return self.kinds >= Kind.CLOCK
+        return self.kinds >= CellKind.CLOCK
 
     @property
     def is_reading(self) -> np.ndarray:
         """For each cell, whether it is a value or stands for one that failed."""
-        return self.kinds >= Kind.FLAG
+        return self.kinds >= CellKind.FLAG
 
     def follows_directly(self, index: int) -> bool:
         """Whether no empty row of the sheet lies between this row and the one before it."""
         return bool(self.numbers[index] == self.numbers[index - 1] + 1)
 
-    def turned(self) -> "Cells":
+    def turned(self) -> "SheetCells":
         """The same cells, with rows and columns exchanged."""
         numbers = np.arange(1, self.width + 1)
-        return Cells(self.texts, self.places.T, self.kinds.T, numbers, self.separator, "column")
+        return SheetCells(
+            self.texts, self.places.T, self.kinds.T, numbers, self.separator, "column"
+        )
 
     def row(self, index: int) -> list[str]:
         return self.texts.take(self.places[index]).to_pylist()
@@ -97,7 +99,7 @@ class Cells:
 
     def floats(self, columns: list[int], file: str) -> np.ndarray:
         """The columns' numbers, and NaN for other cells. They share a decimal mark if they can."""
-        is_number = self.kinds[:, columns] == Kind.NUMBER
+        is_number = self.kinds[:, columns] == CellKind.NUMBER
         rows = self.numbers[np.nonzero(is_number)[0]]
         texts = self.texts.take(self.places[:, columns][is_number])
         found = np.full(is_number.shape, np.nan)
@@ -112,12 +114,12 @@ class Cells:
 
 def _kinds_of(texts: pa.Array) -> np.ndarray:
     """The kind of each text. Each pattern is tried only on what the earlier ones left."""
-    kinds = np.full(len(texts), Kind.NUMBER, np.int8)
+    kinds = np.full(len(texts), CellKind.NUMBER, np.int8)
     left = np.flatnonzero(~matches(texts, numerals.NUMBER))
-    patterns = {Kind.EMPTY: "", Kind.CLOCK: clocks.PATTERN, Kind.FLAG: _FLAG}
-    patterns[Kind.TIME_NAME] = f"(?s){headings.TIME}"
+    patterns = {CellKind.EMPTY: "", CellKind.CLOCK: clocks.PATTERN, CellKind.FLAG: _FLAG}
+    patterns[CellKind.TIME_NAME] = f"(?s){headings.TIME}"
     for kind, pattern in patterns.items():
         is_one = matches(texts.take(left), pattern)
         kinds[left[is_one]], left = kind, left[~is_one]
-    kinds[left] = Kind.TEXT
+    kinds[left] = CellKind.TEXT
     return kinds

@@ -11,7 +11,7 @@ from poreleak.parameters import values
 from poreleak.readers import spreadsheet
 from poreleak.readers.traces import headings
 from poreleak.readers.traces.blocks import Block
-from poreleak.readers.traces.cells import Cells, Kind
+from poreleak.readers.traces.cells import CellKind, SheetCells
 from poreleak.readers.traces.trace import FEWEST
 
 FEWEST_IF_NAMED = 3  # readings, by which a column with a heading counts as one of numbers
@@ -19,23 +19,25 @@ MOST_WORDS_PER_NUMBER = 4  # in a named column that is still one of numbers
 RISES_PER_FALL = 3  # more than this, in a column that rises
 
 
-class Columns:
+class BlockColumns:
     """The columns of a block, sorted into clocks, numbers and words, and asked for their roles."""
 
-    def __init__(self, block: Block, body: Cells, file: str) -> None:
+    def __init__(self, block: Block, body: SheetCells, file: str) -> None:
         """The body is the block's, or the rows of it that were chosen."""
         self.block, self.body, self.header = block, body, block.header
         self._check_widths()
         is_named = np.array(list(map(bool, self.header)))
-        numbers, clocks = ((body.kinds == kind).sum(0) for kind in (Kind.NUMBER, Kind.CLOCK))
-        words = (body.kinds == Kind.TEXT).sum(0)
+        numbers, clocks = (
+            (body.kinds == kind).sum(0) for kind in (CellKind.NUMBER, CellKind.CLOCK)
+        )
+        words = (body.kinds == CellKind.TEXT).sum(0)
         has_enough = body.is_reading.sum(0) >= np.where(is_named, FEWEST_IF_NAMED, FEWEST)
         is_dense = has_enough & (numbers >= words)
         is_dense |= is_named & (numbers >= FEWEST) & (MOST_WORDS_PER_NUMBER * numbers >= words)
         self.clocks = np.flatnonzero(2 * clocks > len(body)).tolist()
         self.numeric = [i for i in np.flatnonzero(is_dense).tolist() if i not in self.clocks]
         self.worded = np.flatnonzero(
-            words + (body.kinds == Kind.TIME_NAME).sum(0) > numbers
+            words + (body.kinds == CellKind.TIME_NAME).sum(0) > numbers
         ).tolist()
         self._floats = dict(zip(self.numeric, body.floats(self.numeric, file).T, strict=True))
 
@@ -44,12 +46,12 @@ class Columns:
         body = self.body
         if body.separator not in (",", " ") or body.line != "row":
             return
-        widths = (body.kinds != Kind.ABSENT).sum(1)
+        widths = (body.kinds != CellKind.ABSENT).sum(1)
         usual = int(np.median(widths))
         named = self.block.named_width or usual
-        if named < usual and (body.kinds[:, named] == Kind.NUMBER).mean() > 0.5:
+        if named < usual and (body.kinds[:, named] == CellKind.NUMBER).mean() > 0.5:
             raise UserError(f"has fewer names than row {body.numbers[0]} has cells")
-        longer = body.numbers[(body.kinds[:, usual : usual + 1] == Kind.NUMBER).any(1)]
+        longer = body.numbers[(body.kinds[:, usual : usual + 1] == CellKind.NUMBER).any(1)]
         if named <= usual and len(longer):
             raise UserError(f"rows {values.listed(longer)} have more cells than the others")
         is_short = (widths < usual) & (body.is_value.sum(1) > 1)

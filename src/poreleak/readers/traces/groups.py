@@ -9,8 +9,8 @@ from poreleak.parameters import values
 from poreleak.readers import selecting, spreadsheet
 from poreleak.readers.traces import headings
 from poreleak.readers.traces.blocks import Block
-from poreleak.readers.traces.cells import Cells
-from poreleak.readers.traces.columns import Columns
+from poreleak.readers.traces.cells import SheetCells
+from poreleak.readers.traces.columns import BlockColumns
 
 FEWEST_ROWS = 3  # for each trace, on average
 NUMBERS_TRIED = 12  # columns of numbers, from the left, that may name traces
@@ -34,7 +34,7 @@ class _Identity(NamedTuple):
     is_sure: bool  # that it names traces, and is not a note such as "before" and "after"
 
 
-def rows_where(block: Block, where: str | None) -> Cells:
+def rows_where(block: Block, where: str | None) -> SheetCells:
     """The rows that meet every condition, as in plate=2,well=B3."""
     body = block.body
     for condition in where.split(",") if where else ():
@@ -49,7 +49,7 @@ def rows_where(block: Block, where: str | None) -> Cells:
 
 
 def groups_in(
-    columns: Columns, seconds: np.ndarray, spared: list[int]
+    columns: BlockColumns, seconds: np.ndarray, spared: list[int]
 ) -> tuple[list[Group], list[int]]:
     """The groups, and the columns that tell them apart: as few as give each a time that rises."""
     codes, used = np.zeros(len(seconds), int), []
@@ -78,7 +78,7 @@ def _steps_back(codes: np.ndarray, seconds: np.ndarray) -> int:
     return int(((np.diff(seconds[order]) <= 0) & (np.diff(codes[order]) == 0)).sum())
 
 
-def _identities(columns: Columns, spared: list[int]) -> list[_Identity]:
+def _identities(columns: BlockColumns, spared: list[int]) -> list[_Identity]:
     """The columns that may name traces, the likeliest first."""
     ranked = {}
     for index in {*columns.worded, *columns.numeric[:NUMBERS_TRIED]} - set(spared):

@@ -8,7 +8,7 @@ import numpy as np
 from poreleak.readers import numerals
 from poreleak.readers.traces import blocks, header_rows, headings, plates
 from poreleak.readers.traces.blocks import Block
-from poreleak.readers.traces.cells import Cells, Kind
+from poreleak.readers.traces.cells import CellKind, SheetCells
 from poreleak.readers.traces.trace import FEWEST
 
 FEWEST_IN_A_ROW = 3  # readings, by which a row that follows directly is a trace
@@ -16,7 +16,7 @@ FULL_ROW = 0.9  # of the times have readings, in a row that is a trace although 
 MORE_EVEN = 0.01  # in the steps' relative scatter, by which one direction is the more like time
 
 
-def blocks_in(cells: Cells) -> list[Block]:
+def blocks_in(cells: SheetCells) -> list[Block]:
     """The blocks of every layout, in the order of the sheet."""
     found = [*plates.plates_in(cells), *_along_rows(cells)]
     is_free = np.ones(len(cells), bool)
@@ -26,7 +26,7 @@ def blocks_in(cells: Cells) -> list[Block]:
     return sorted(found or blocks.upright(cells, least_columns=1), key=lambda block: block.rows)
 
 
-def _along_rows(cells: Cells) -> Iterator[Block]:
+def _along_rows(cells: SheetCells) -> Iterator[Block]:
     """The blocks with a row of times, and under it a row for each trace, named at its left."""
     is_value, is_reading, end = cells.is_value, cells.is_reading, 0
     for index in np.flatnonzero(_may_be_times(cells)).tolist():
@@ -36,7 +36,7 @@ def _along_rows(cells: Cells) -> Iterator[Block]:
         end = index + 1
         while end < len(cells) and _goes_on(cells, end, times):
             end += 1
-        is_full = (is_reading[index - 1] | (cells.kinds[index - 1] == Kind.TEXT))[times].all()
+        is_full = (is_reading[index - 1] | (cells.kinds[index - 1] == CellKind.TEXT))[times].all()
         top = index - 1 if index and is_full else index
         turned = cells[top:end].turned()
         labels = zip(*(turned.row(column) for column in range(left)), strict=True)
@@ -51,19 +51,19 @@ def _along_rows(cells: Cells) -> Iterator[Block]:
             )
 
 
-def _may_be_times(cells: Cells) -> np.ndarray:
+def _may_be_times(cells: SheetCells) -> np.ndarray:
     """For each row, whether it names a time and has values, or has a run of clocks."""
-    is_named = (cells.kinds == Kind.TIME_NAME).any(1) & (cells.is_value.sum(1) >= FEWEST)
-    is_clock = cells.kinds == Kind.CLOCK
+    is_named = (cells.kinds == CellKind.TIME_NAME).any(1) & (cells.is_value.sum(1) >= FEWEST)
+    is_clock = cells.kinds == CellKind.CLOCK
     return is_named | ((is_clock[:, 1:] & is_clock[:, :-1]).sum(1) >= FEWEST - 1)
 
 
-def _first_time(cells: Cells, index: int) -> int | None:
+def _first_time(cells: SheetCells, index: int) -> int | None:
     """The column at which a row's times begin. None if it is a header whose names are numbers."""
     kinds = cells.kinds[index]
-    named = np.flatnonzero(kinds == Kind.TIME_NAME)
+    named = np.flatnonzero(kinds == CellKind.TIME_NAME)
     after = named[0] if len(named) else 0
-    values = after + np.flatnonzero(kinds[after:] >= Kind.CLOCK)
+    values = after + np.flatnonzero(kinds[after:] >= CellKind.CLOCK)
     if len(values) < FEWEST or values[FEWEST - 1] - values[0] >= FEWEST:
         return None
     below = cells[index + 1 : index + 2 + 2 * FEWEST]
@@ -88,18 +88,18 @@ def _unevenness(texts: list[str]) -> float:
     return float(steps.std() / steps.mean())
 
 
-def _goes_on(cells: Cells, index: int, times: np.ndarray) -> bool:
+def _goes_on(cells: SheetCells, index: int, times: np.ndarray) -> bool:
     """Whether a row is one more trace of the block above.
 
     An unused well has a name and no readings, and so has the title of the next table.
     """
     kinds, (label, *next_label) = cells.kinds[index], cells[index : index + 2].column(0)
-    if any(map(headings.is_counter, next_label)) and not (kinds[times] >= Kind.FLAG).any():
+    if any(map(headings.is_counter, next_label)) and not (kinds[times] >= CellKind.FLAG).any():
         return False
     is_next = cells.follows_directly(index)
-    if headings.is_counter(label) or (not is_next and (kinds == Kind.TIME_NAME).any()):
+    if headings.is_counter(label) or (not is_next and (kinds == CellKind.TIME_NAME).any()):
         return False
-    readings = (kinds[times] >= Kind.FLAG).sum()
+    readings = (kinds[times] >= CellKind.FLAG).sum()
     needed = FEWEST_IN_A_ROW if is_next else FULL_ROW * times.sum()
     return bool(readings >= needed or headings.well_in(label))
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 from poreleak.readers.spreadsheet import matches
 from poreleak.readers.traces import clocks, header_rows, headings
 from poreleak.readers.traces.blocks import Block
-from poreleak.readers.traces.cells import Cells, Kind
+from poreleak.readers.traces.cells import CellKind, SheetCells
 from poreleak.readers.traces.trace import FEWEST
 
 _LETTERS = "ABCDEFGHIJKLMNOP"
@@ -18,7 +18,7 @@ PLATE_WIDTHS = 6, 8, 12, 24  # columns, of 24, 48, 96 and 384 wells
 FARTHEST_TIME = 3  # rows above the plate that it is of
 
 
-def plates_in(cells: Cells) -> Iterator[Block]:
+def plates_in(cells: SheetCells) -> Iterator[Block]:
     """The blocks that picture the plate for each reading, under a row that counts its columns."""
     if cells.width < FEWEST:
         return
@@ -26,18 +26,18 @@ def plates_in(cells: Cells) -> Iterator[Block]:
     tops = [
         (int(index), int(column))
         for index, column in np.argwhere(is_one)
-        if cells.kinds[index, 0] < Kind.CLOCK and _counted(cells, index, column) in PLATE_WIDTHS
+        if cells.kinds[index, 0] < CellKind.CLOCK and _counted(cells, index, column) in PLATE_WIDTHS
     ]
     lettered = []
     for (index, column), (end, _) in zip(tops, [*tops[1:], (len(cells), 0)], strict=False):
-        if index + 1 < len(cells) and cells.kinds[index + 1, 0] == Kind.CLOCK and column == 2:
+        if index + 1 < len(cells) and cells.kinds[index + 1, 0] == CellKind.CLOCK and column == 2:
             yield from _clocked_plates(cells[:end], index)
         elif column and index + 1 < len(cells) and cells.row(index + 1)[column - 1] == "A":
             lettered.append((index, column))
     yield from _lettered_plates(cells, lettered)
 
 
-def _counted(cells: Cells, index: int, column: int) -> int:
+def _counted(cells: SheetCells, index: int, column: int) -> int:
     """How far a row counts 1, 2, 3 and so on, from this column."""
     texts = cells.row(index)[column:]
     return next(
@@ -45,11 +45,11 @@ def _counted(cells: Cells, index: int, column: int) -> int:
     )
 
 
-def _clocked_plates(cells: Cells, top: int) -> Iterator[Block]:
+def _clocked_plates(cells: SheetCells, top: int) -> Iterator[Block]:
     """SoftMax Pro's blocks: a time beside each plate's first row, and wavelengths side by side."""
-    words = np.flatnonzero(cells.kinds[top + 1 :, 0] == Kind.TEXT)
+    words = np.flatnonzero(cells.kinds[top + 1 :, 0] == CellKind.TEXT)
     part = cells[top + 1 : top + 1 + words[0]] if len(words) else cells[top + 1 :]
-    is_first = part.kinds[:, 0] == Kind.CLOCK
+    is_first = part.kinds[:, 0] == CellKind.CLOCK
     reading = is_first.cumsum() - 1
     row = part.numbers - part.numbers[is_first][reading]
     is_one_table = is_first.all() and np.ptp(part.numbers) < 1.5 * len(part)
@@ -65,7 +65,7 @@ def _clocked_plates(cells: Cells, top: int) -> Iterator[Block]:
         yield replace(block, title=title.strip(), header=header)
 
 
-def _lettered_plates(cells: Cells, tops: list[tuple[int, int]]) -> Iterator[Block]:
+def _lettered_plates(cells: SheetCells, tops: list[tuple[int, int]]) -> Iterator[Block]:
     """The blocks of plates that each have a time above. One that starts afresh begins another."""
     timed = [(top, left, time) for top, left in tops if (time := _time_above(cells, top))]
     if len(timed) < FEWEST:
@@ -88,7 +88,7 @@ def _lettered_plates(cells: Cells, tops: list[tuple[int, int]]) -> Iterator[Bloc
             yield _unfolded(cells[indices], readings, rows, wells, times)
 
 
-def _time_above(cells: Cells, top: int) -> str | None:
+def _time_above(cells: SheetCells, top: int) -> str | None:
     """The time in the lines just above a plate, as in "Cycle 2 (1 min 30 s)"."""
     for index in range(top, max(top - FARTHEST_TIME - 1, -1), -1):
         words = list(filter(None, cells.row(index)))
@@ -102,16 +102,16 @@ def _time_above(cells: Cells, top: int) -> str | None:
 
 
 def _unfolded(
-    cells: Cells, reading: np.ndarray, row: np.ndarray, wells: range, times: list[str]
+    cells: SheetCells, reading: np.ndarray, row: np.ndarray, wells: range, times: list[str]
 ) -> Block:
     """A block with a column for each well, given each row's reading and its row on the plate."""
     shape = len(times), row.max() + 1, len(wells)
-    places, kinds = np.full(shape, len(cells.texts) - 1), np.full(shape, Kind.EMPTY, np.int8)
+    places, kinds = np.full(shape, len(cells.texts) - 1), np.full(shape, CellKind.EMPTY, np.int8)
     places[reading, row], kinds[reading, row] = cells.places[:, wells], cells.kinds[:, wells]
-    body = Cells(
+    body = SheetCells(
         pa.concat_arrays([cells.texts, pa.array(times, pa.string())]),
         np.column_stack([len(cells.texts) + np.arange(len(times)), places.reshape(len(times), -1)]),
-        np.column_stack([np.full(len(times), Kind.CLOCK), kinds.reshape(len(times), -1)]),
+        np.column_stack([np.full(len(times), CellKind.CLOCK), kinds.reshape(len(times), -1)]),
         np.arange(1, len(times) + 1),
         cells.separator,
         "reading",

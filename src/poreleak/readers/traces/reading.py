@@ -14,8 +14,8 @@ from poreleak.parameters import values
 from poreleak.readers import contents, spreadsheet
 from poreleak.readers.traces import corrections, layouts
 from poreleak.readers.traces.blocks import Block
-from poreleak.readers.traces.cells import Cells
-from poreleak.readers.traces.table import Table
+from poreleak.readers.traces.cells import SheetCells
+from poreleak.readers.traces.table import TraceTable
 from poreleak.readers.traces.trace import FEWEST, Trace, TraceKeys
 
 MOST_BYTES = 64 * 2**20
@@ -98,7 +98,7 @@ def _blocks_in(data: bytes, file: str) -> list[_Listed]:
     sheets = spreadsheet.sheets_of(data, MOST_UNZIPPED, _is_data)
     if not any(map(len, sheets.values())):
         raise UserError("is empty")
-    found = {title: layouts.blocks_in(Cells.of(sheet)) for title, sheet in sheets.items()}
+    found = {title: layouts.blocks_in(SheetCells.of(sheet)) for title, sheet in sheets.items()}
     return [one for title, blocks in found.items() for one in _named(title, _timed(blocks, file))]
 
 
@@ -159,7 +159,7 @@ def _traces_of(block: Block, name: str, keys: TraceKeys, file: str, wants_one: b
     """The traces of a block that were asked for, with background and reference applied."""
     if block.body.width > MOST_COLUMNS:
         raise UserError(f"has more than the limit of {MOST_TRACES:,} traces; split it")
-    table = Table(block, keys, file, wants_one)
+    table = TraceTable(block, keys, file, wants_one)
     background = _picked(table, name, keys.background, "background")
     reference = _picked(table, name, keys.reference, "reference")
     used = {trace.label for trace in (*background, *reference)}
@@ -170,7 +170,7 @@ def _traces_of(block: Block, name: str, keys: TraceKeys, file: str, wants_one: b
     return corrections.corrected(traces, background, reference)
 
 
-def _picked(table: Table, block: str, names: Sequence[str], key: str) -> list[Trace]:
+def _picked(table: TraceTable, block: str, names: Sequence[str], key: str) -> list[Trace]:
     """The traces that a key names, by their own names or else by those of their columns."""
     picked: dict[str, Trace] = {}
     by_label = {trace.label: trace for trace in table.traces}

@@ -8,8 +8,8 @@ from poreleak.errors import UserError, warn
 from poreleak.parameters import values
 from poreleak.readers.traces import clocks, groups, headings, timing
 from poreleak.readers.traces.blocks import Block
-from poreleak.readers.traces.cells import Cells, Kind
-from poreleak.readers.traces.columns import Columns
+from poreleak.readers.traces.cells import CellKind, SheetCells
+from poreleak.readers.traces.columns import BlockColumns
 from poreleak.readers.traces.trace import FEWEST, Trace, TraceKeys
 
 MOST_UNTIMED = 0.3  # of the rows; with more, the column of time was misread
@@ -19,14 +19,14 @@ STOP_OF_RANGE = 0.02
 _IMAGEJ_SUMMARY = ["Mean", "SD", "Min", "Max"]
 
 
-class Table:
+class TraceTable:
     """A block, sorted into its times, the columns that name its traces, and their signals."""
 
     def __init__(self, block: Block, keys: TraceKeys, file: str, wants_one: bool) -> None:
         """If one trace is wanted, two `columns` are always its time and its signal."""
         self._file, self._keys = file, keys
         body = _without_summary(groups.rows_where(block, keys.where))
-        self.columns = columns = Columns(block, body, file)
+        self.columns = columns = BlockColumns(block, body, file)
         self.names = _rejoined(keys.columns, block.header)  # of the traces that were asked for
         time_columns = self._time_columns(wants_one)
         taken = [i for i in time_columns if i is not None]
@@ -39,7 +39,7 @@ class Table:
         signals = [i for i in columns.signals(taken + naming) if self._is_measured(i)]
         self._labels = columns.labels(sorted({*signals, *forced}))
         self._left_out = sorted(set(columns.numeric) - {*self._labels, *taken, *naming})
-        self._is_blank = np.all(body.kinds[:, list(self._labels)] <= Kind.EMPTY, axis=1).ravel()
+        self._is_blank = np.all(body.kinds[:, list(self._labels)] <= CellKind.EMPTY, axis=1).ravel()
         self._check_times()
         self.traces = list(self._traces())
         if not self.traces:
@@ -170,7 +170,7 @@ def _rejoined(names: tuple[str, ...], header: list[str]) -> list[str]:
     return joined
 
 
-def _without_summary(body: Cells) -> Cells:
+def _without_summary(body: SheetCells) -> SheetCells:
     """The rows, less the summary that ImageJ adds and numbers as it does the frames."""
     tail = body[-len(_IMAGEJ_SUMMARY) :]
     for index in range(min(body.width, 2)):
@@ -179,9 +179,9 @@ def _without_summary(body: Cells) -> Cells:
     return body
 
 
-def _failures(body: Cells, index: int, unread: np.ndarray, read: np.ndarray) -> Iterator[str]:
+def _failures(body: SheetCells, index: int, unread: np.ndarray, read: np.ndarray) -> Iterator[str]:
     """Warnings of cells that hold no reading. Empty ones at a trace's ends only shorten it."""
-    is_empty = body.kinds[unread, index] <= Kind.EMPTY
+    is_empty = body.kinds[unread, index] <= CellKind.EMPTY
     if len(failed := unread[~is_empty]):
         texts = values.listed(repr(text[:20]) for text in body[failed].coded(index)[1])
         yield f"{body.line}s {values.listed(body.numbers[failed])} hold {texts}, and are left out"

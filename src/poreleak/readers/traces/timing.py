@@ -7,8 +7,8 @@ import numpy as np
 
 from poreleak.errors import UserError
 from poreleak.readers.traces import clocks, headings
-from poreleak.readers.traces.cells import Kind
-from poreleak.readers.traces.columns import Columns
+from poreleak.readers.traces.cells import CellKind
+from poreleak.readers.traces.columns import BlockColumns
 from poreleak.readers.traces.trace import TraceKeys
 
 
@@ -20,13 +20,13 @@ class Times(NamedTuple):
     is_clock: bool = False
 
 
-def own_unit(columns: Columns, index: int) -> str | None:
+def own_unit(columns: BlockColumns, index: int) -> str | None:
     """The unit of time that the file gives a column, in either of its headers."""
     below = columns.block.second_header[index]
     return headings.unit_in(columns.header[index]) or headings.unit_in(below)
 
 
-def times_in(columns: Columns, index: int | None, keys: TraceKeys) -> Times:
+def times_in(columns: BlockColumns, index: int | None, keys: TraceKeys) -> Times:
     """The times that a column and the keys give. With no column, each row is a frame."""
     if keys.time_step:
         return _by_frames(columns, index, keys.time_step)
@@ -47,7 +47,7 @@ def times_in(columns: Columns, index: int | None, keys: TraceKeys) -> Times:
     return Times(columns.floats(index) * headings.seconds_in(unit), source)
 
 
-def _by_frames(columns: Columns, index: int | None, step: float) -> Times:
+def _by_frames(columns: BlockColumns, index: int | None, step: float) -> Times:
     """The times of frames that are a step apart, counted by a column or else by the rows."""
     if index is None:
         return Times(step * np.arange(len(columns.body)), f"time_step, {step:g} s a row")
@@ -60,13 +60,13 @@ def _by_frames(columns: Columns, index: int | None, step: float) -> Times:
     return Times(step * (frames - np.nanmin(frames)), f"{name} and time_step, {step:g} s a frame")
 
 
-def _by_clock(columns: Columns, index: int, unit: str | None) -> Times:
+def _by_clock(columns: BlockColumns, index: int, unit: str | None) -> Times:
     """The times of a column of clocks. Its unit or heading says whether 2:30 is h:mm or mm:ss."""
     heading = f"{columns.header[index]} {columns.block.second_header[index]}".lower()
     first_part = headings.seconds_in(unit) if unit else None
     if not unit and (form := re.search(r"m(in)?:s|h:m(?!m?:)", heading)):
         first_part = clocks.MINUTE if form[0].startswith("m") else clocks.HOUR
-    is_clock = columns.body.kinds[:, index] == Kind.CLOCK
+    is_clock = columns.body.kinds[:, index] == CellKind.CLOCK
     codes, texts = columns.body[is_clock].coded(index)
     different, form_read = clocks.seconds_of(texts, first_part)
     seconds = np.where(columns.floats(index) == 0, 0.0, np.nan)  # the first may be a plain 0
