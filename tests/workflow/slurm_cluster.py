@@ -37,6 +37,7 @@ ReturnToService=2
 MinJobAge={memory}
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
 PartitionName=test Nodes=localhost Default=YES MaxTime={minutes} State=UP
+PartitionName=debug Nodes=localhost MaxTime=1 State=UP
 """
 
 

@@ -28,10 +28,44 @@ def test_a_failing_point_does_not_take_its_group_along(project):
     saboteur = 'import os, sys\nif \'"rho": 0.2,\' in " ".join(sys.orig_argv):\n    os._exit(9)\n'
     (project.folder / "sitecustomize.py").write_text(saboteur)
     with cluster() as project.environment:
-        project.environment["PYTHONPATH"] = str(project.folder)
+        paths = [str(project.folder), *filter(None, [os.environ.get("PYTHONPATH")])]
+        project.environment["PYTHONPATH"] = os.pathsep.join(paths)
         output = project.run(*on_slurm(project), "--retries", 0, fails=True)
     assert "results/logs/sheet_rho0.2_r0.1_ell0.log" in output
     assert {f"sheet_rho{rho}_r0.1_ell0" for rho in (0.1, 0.3, 0.4)} == set(project.tables())
+
+
+def test_refusals_filters_and_two_partitions(project):
+    project.configure(SHORT | {"rho": [0.2, 0.3]})
+    options = [SUMMARY, *on_slurm(project), "--set-resources", "simulate:runtime=90"]
+    log = project.folder / "background.log"
+    with cluster() as project.environment:
+        plain = dict(project.environment)
+        output = project.run(*options, "simulate:slurm_partition=nope", fails=True)
+        assert output.count("Invalid partition name specified") == 1
+        assert "Invalid partition" in (project.folder / "results/index.html").read_text()
+        for rho in (0.2, 0.3):
+            own_log = project.folder / f"results/logs/sheet_rho{rho}_r0.1_ell0.log"
+            assert "Invalid partition" in own_log.read_text()
+
+        def set_partitions(state):
+            for name in ("debug", "test"):
+                slurm(plain, "scontrol", "update", f"PartitionName={name}", f"State={state}")
+
+        def jobs():
+            return slurm(plain, "squeue", "-h", "-t", "all", "-o", "%T %l").splitlines()
+
+        set_partitions("DRAIN")  # which refuses jobs
+        project.environment |= {"SQUEUE_PARTITION": "nope", "SQUEUE_USERS": "nobody"}
+        both = "simulate:slurm_partition='debug,test'"
+        with project.background("poreleak", "run", *options, both) as run:
+            wait_for(lambda: "Required partition not available" in log.read_text())
+            set_partitions("DOWN")  # which keeps them pending
+            wait_for(lambda: time.sleep(0.5) or jobs())
+            time.sleep(15)  # long enough for two checks
+            set_partitions("UP")
+            assert run.wait(timeout=200) == 0, log.read_text()
+        assert jobs() == ["COMPLETED 1:00:00"]
 
 
 def test_a_plain_profile_on_a_strict_and_forgetful_cluster(project):

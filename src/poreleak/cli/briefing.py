@@ -41,10 +41,12 @@ def opening(plan: Plan, cores: int) -> list[str]:
 
 
 def failures(outcome: Outcome, log: Path | None) -> list[str]:
-    causes = list(outcome.failures.items())
+    """Say each cause of failure once, with a log that tells more."""
+    causes = list(outcome.jobs_by_cause().items())
     lines = []
-    for job, cause in causes[:MOST_FAILURES]:
-        lines += [f"Error: {cause}", f"  log: {outcome.campaign.log(job)}"]
+    for cause, (first, *others) in causes[:MOST_FAILURES]:
+        alike = f", and likewise for {counted(len(others), 'other point')}" if others else ""
+        lines += [f"Error: {cause}", f"  log: {outcome.campaign.log(first)}{alike}"]
     if len(causes) > MOST_FAILURES:
         lines.append(f"{len(causes) - MOST_FAILURES} more failed; index.html lists them all.")
     if lines or not log or console.has_shown_an_error:

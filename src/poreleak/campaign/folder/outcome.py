@@ -29,6 +29,13 @@ class Outcome:
         if self.has_summary and not plan.asked.tables:
             self.findings = json.loads(Path(campaign.path("cache", "findings.json")).read_text())
 
+    def jobs_by_cause(self) -> dict[str, list[str]]:
+        """The jobs that failed. All the points of a group that Slurm refuses share one cause."""
+        jobs: dict[str, list[str]] = {}
+        for job, cause in self.failures.items():
+            jobs.setdefault(cause, []).append(job)
+        return jobs
+
     def _is_new(self, path: str) -> bool:
         with suppress(OSError):
             return Path(path).stat().st_mtime >= self._started

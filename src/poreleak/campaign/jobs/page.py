@@ -22,7 +22,8 @@ MOST_ROWS = 5000  # a browser crawls with more
 def write(outcome: Outcome, notices: Messages) -> None:
     campaign = outcome.campaign
     rows: list[Row] = campaign.load("rows.json") if outcome.has_summary else []
-    problems = [*outcome.failures.values(), *outcome.tables.stale.values()]
+    failures = (f"{cause} ({', '.join(jobs)})" for cause, jobs in outcome.jobs_by_cause().items())
+    problems = [*failures, *outcome.tables.stale.values()]
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "assets")
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
     text = environment.get_template("index.html").render(

@@ -1,1 +1,1 @@
-"""Where a campaign meets Snakemake and Slurm."""
+"""Where a campaign meets Snakemake."""

@@ -15,9 +15,9 @@ from poreleak.campaign.config import config_file
 from poreleak.campaign.config.checks import TOP_LEVEL
 from poreleak.campaign.folder import saved_config
 from poreleak.campaign.folder.plan import Plan
-from poreleak.campaign.scheduler import slurm
 from poreleak.campaign.scheduler.invocation import Invocation, invocation_of, running_settings
 from poreleak.campaign.scheduler.session import Session
+from poreleak.campaign.slurm import patches
 from poreleak.errors import Messages, PoreleakWarning, UserError, collecting, repeat, warn
 from poreleak.problem.run import Run
 from poreleak.support import files
@@ -54,7 +54,7 @@ class Flow:
         settings, is_dry = running_settings(), self._workflow.output_settings.dryrun
         asked = invocation_of(settings) if settings else Invocation(only_looks=is_dry)
         watch_for_ctrl_c()
-        slurm.refuse_arrays(isinstance(getattr(settings, "slurm_array_jobs", None), str))
+        patches.refuse_arrays(isinstance(getattr(settings, "slurm_array_jobs", None), str))
         try:
             with collecting() as said:
                 campaign = _read(self._workflow, handed, asked)
@@ -100,7 +100,7 @@ class Flow:
             return
         self._is_ready, workflow = True, self._workflow
         with reporting():
-            slurm.adapt(workflow)
+            patches.adapt(workflow, self.plan)
             settings = workflow.execution_settings
             spawns = settings and (workflow.non_local_exec or not settings.use_threads)
             if spawns and self.session and self.session.works:
