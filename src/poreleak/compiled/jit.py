@@ -4,6 +4,7 @@ import functools
 import hashlib
 import inspect
 import shutil
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -62,8 +63,18 @@ def _folder_for(function: Callable[..., Any], signature: tuple[Any, ...]) -> Pat
     if not (home := _cache_folder()) or not function.__module__.startswith("poreleak."):
         return None
     own_part = _PACKAGE / function.__module__.split(".")[1]
-    identity = repr(signature).encode() + _sources_in(own_part)
+    identity = repr((signature, _installation_of(function))).encode() + _sources_in(own_part)
     return home / f"{function.__name__}-{_digest(identity)}"
+
+
+@functools.cache
+def _installation_of(function: Callable[..., Any]) -> tuple[str, int, str]:
+    """All else that makes numba compile again: the file's path and date, and Python's version.
+
+    With these in a folder's name, code that is found there is code that numba will take.
+    """
+    source = Path(inspect.getfile(function)).absolute()
+    return str(source), source.stat().st_mtime_ns, sys.implementation.cache_tag
 
 
 @functools.cache
