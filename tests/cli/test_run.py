@@ -1,4 +1,7 @@
+import os
 import sys
+from pathlib import Path
+from unittest import mock
 
 import pytest
 
@@ -27,6 +30,7 @@ def test_windows_is_pointed_to_wsl(poreleak, monkeypatch, line):
         ("--force-use-threads --nolock -c2", False, False),
         ("-R plot", False, True),
         ("--report r.html --report-after-run", False, False),
+        ("--executor dryrun", True, False),
         ("--dry-r", True, False),
         ("--list-changes input", True, False),
         ("--containerize", True, False),
@@ -62,3 +66,51 @@ def test_a_config_may_have_any_name(tmp_path):
     (config := tmp_path / "settings.txt").touch()
     assert snakemake_line.sorted_out(["-c", "2", str(config)]) == ([str(config)], ["-c", "2"])
     assert snakemake_line.sorted_out(["--report", str(config)])[0] == []
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "--configfile=c.yaml all",
+        "--configfile c.yaml all",
+        "--config seed=2 --configfile=c.yaml all",
+        "all --configfile=c.yaml",
+    ],
+)
+def test_a_target_after_a_config_is_a_target(line):
+    configs, passed = snakemake_line.sorted_out(line.split())
+    assert configs == ["c.yaml"] and snakemake_line.settings_of(passed).targets == ["all"]
+
+
+@pytest.fixture
+def settings_for(poreleak, monkeypatch):
+    """What Snakemake makes of the command line that `poreleak run` hands it."""
+
+    def parse(line):
+        found = []
+        monkeypatch.setattr(sys, "argv", sys.argv)
+        monkeypatch.setattr("poreleak.cli.watcher.Watcher", mock.MagicMock())
+        monkeypatch.setattr("poreleak.campaign.scheduler.startup.launcher", None)
+        monkeypatch.setattr("runpy.run_module", lambda *_, **__: found.append(sys.argv[1:]))
+        with mock.patch.dict(os.environ):
+            assert poreleak.run(line).exit_code == 0
+            return snakemake_line.settings_of(found[0])
+
+    return parse
+
+
+def test_a_folder_named_default_is_no_profile(settings_for):
+    Path("default").mkdir()
+    assert settings_for("run").scheduler == "greedy"
+    Path("profiles/default").mkdir(parents=True)
+    Path("profiles/default/config.yaml").write_text("retries: 7")
+    assert settings_for("run").retries == 7
+    assert not settings_for("run --workflow-profile none").retries
+
+
+def test_the_environment_may_name_our_profile(poreleak, settings_for, monkeypatch):
+    monkeypatch.setenv("SNAKEMAKE_PROFILE", "slurm")
+    assert settings_for("run").executor == "slurm"
+    monkeypatch.setenv("SNAKEMAKE_PROFILE", "slrum")
+    assert settings_for("run --profile workstation").retries == 1
+    assert "SNAKEMAKE_PROFILE: there is no profile slrum" in poreleak.error("run")

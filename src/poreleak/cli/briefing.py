@@ -44,9 +44,9 @@ def failures(outcome: Outcome, log: Path | None) -> list[str]:
     """Say each cause of failure once, with a log that tells more."""
     causes = list(outcome.jobs_by_cause().items())
     lines = []
-    for cause, (first, *others) in causes[:MOST_FAILURES]:
+    for cause, (job, *others) in causes[:MOST_FAILURES]:
         alike = f", and likewise for {counted(len(others), 'other point')}" if others else ""
-        lines += [f"Error: {cause}", f"  log: {outcome.campaign.log(first)}{alike}"]
+        lines += [f"Error: {cause}", f"  log: {outcome.campaign.log(job)}{alike}"]
     if len(causes) > MOST_FAILURES:
         lines.append(f"{len(causes) - MOST_FAILURES} more failed; index.html lists them all.")
     if lines or not log or console.has_shown_an_error:

@@ -51,7 +51,9 @@ def run(arguments: tuple[str, ...]) -> None:
     if home := files.cache_home():  # Snakemake and matplotlib need one even if ~ is read-only
         os.environ["XDG_CACHE_HOME"] = str(home if home.name != "poreleak" else home.parent)
     configs, passed = snakemake_line.sorted_out([word for word in arguments if word not in _OURS])
-    words = [*_ALWAYS, "--snakefile", str(bundle_path.folder() / "Snakefile"), *passed]
+    snakemake_line.find_profile_of_the_environment(passed)
+    words = ["--workflow-profile", str(snakemake_line.workflow_profile()), *_ALWAYS]
+    words += ["--snakefile", str(bundle_path.folder() / "Snakefile"), *passed]
     settings = snakemake_line.settings_of(words)
     has_cores = settings is not None and (settings.cores or settings.jobs)
     sys.argv = ["snakemake", *([] if has_cores else ["--cores", "all"]), *words]

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import io
+import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,6 +11,10 @@ from pathlib import Path
 from poreleak.errors import UserError
 from poreleak.support import bundle_path
 
+_PROFILE_VARIABLE = "SNAKEMAKE_PROFILE"
+_CONFIG_OPTIONS = ("--configfile", "--configfiles")
+# An option that is always given. It takes the place of --configfile, to end a list before that.
+_FULL_STOP = "--nolock"
 _CONFIG_SUFFIXES = (".yaml", ".yml", ".json")
 _RESULT_SUFFIXES = (".parquet", ".csv", ".png", ".pdf", ".html")
 
@@ -18,15 +23,19 @@ def sorted_out(given: list[str]) -> tuple[list[str], list[str]]:
     """The configs, and the arguments for Snakemake."""
     configs: list[str] = []
     passed: list[str] = []
-    option = ""
+    previous = ""
+    is_among_configs = False  # nothing but configs has come since --configfile
     for word in (part for whole in given for part in _split(whole)):
-        option = word if word.startswith("-") else option
-        if option in ("--configfile", "--configfiles"):
-            configs += [] if word == option else [word]
-        elif _is_config(word, passed):
+        before = [*passed, _FULL_STOP] if is_among_configs and passed else passed
+        if word in _CONFIG_OPTIONS:
+            is_among_configs = True
+        elif previous in _CONFIG_OPTIONS or _is_config(word, before):
             configs.append(word)
         else:
+            passed = passed if word.startswith("-") else before
             passed.append(_profile(word) if passed[-1:] == ["--profile"] else word)
+            is_among_configs = False
+        previous = word
     return configs, passed
 
 
@@ -83,7 +92,22 @@ def settings_of(words: list[str]) -> Namespace | None:
     return None
 
 
-def _profile(name: str) -> str:
+def workflow_profile() -> Path:
+    """The folder's own profiles/default, or else ours.
+
+    Left to itself, Snakemake would first take anything here that is named `default`.
+    """
+    own = Path("profiles", "default")
+    return own if any(own.glob("*.yaml")) else bundle_path.folder() / own
+
+
+def find_profile_of_the_environment(passed: list[str]) -> None:
+    """Let SNAKEMAKE_PROFILE name one of ours, as --profile can, which comes before it."""
+    if (name := os.environ.get(_PROFILE_VARIABLE)) and "--profile" not in passed:
+        os.environ[_PROFILE_VARIABLE] = _profile(name, key=_PROFILE_VARIABLE)
+
+
+def _profile(name: str, key: str = "--profile") -> str:
     """Our own profiles work from any folder, as `slurm` or `profiles/slurm`."""
     if name == "none" or _is_profile(name):
         return name
@@ -93,7 +117,7 @@ def _profile(name: str) -> str:
     for folder in places:
         if _is_profile(str(folder)):
             return str(folder)
-    raise UserError(f"--profile: there is no profile {name}; ours are slurm and workstation")
+    raise UserError(f"there is no profile {name}; ours are slurm and workstation", key=key)
 
 
 def _is_profile(name: str) -> bool:
