@@ -2,7 +2,7 @@
 
 import json
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -15,12 +15,14 @@ from poreleak.support import files
 
 
 class Campaign:
-    def __init__(self, raw: dict[str, Any]) -> None:
+    def __init__(self, raw: dict[str, Any], config_files: Sequence[Path] = ()) -> None:
         self.raw, self.config = raw, Config(raw)
         grid = Expansion(self.config)
         self.cases, self.runs, self.skipped = grid.cases, grid.runs, list(grid.skipped.values())
         self.pinned: dict[str, Run] = {}  # tables to make again as they say that they were made
         self.results = self.config.results
+        self.inputs = [*map(str, config_files), *self.config.input_files()]
+        self.marker = self.results / "cache" / "started"
         self.main_method = self.config["method"], self.config["dt"]
         self.with_shares = {n: run for n, run in self.runs.items() if run.point.pores.has_shares}
         self.lifetimes: dict[str, list[float]] = {}  # at which each run's rows ask what escaped

@@ -14,6 +14,7 @@ from typing import IO, Any
 from poreleak.errors import UserError
 
 PARTIAL = ".partial"
+PARTIAL_PATTERN = f".{8 * '[0-9a-f]'}-{16 * '[0-9a-f]'}{PARTIAL}"  # a host's tag, and a random part
 
 
 @contextmanager

@@ -1,15 +1,17 @@
 """Checks a config against the keys, and expands its lists and ranges."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from poreleak.errors import UserError, about
-from poreleak.parameters import axes, keys, kinds
+from poreleak.parameters import axes, keys, kinds, outputs
 
 OWN = (*keys.SETTINGS, "exact_pore_limit", "grid_tolerance", "results", "paper_figures")
 TOP_LEVEL = ("grid", *OWN, *keys.ORGANELLE)  # there, an organelle's key serves every block
 IN_A_BLOCK = (*keys.ORGANELLE, "particles", "method", "dt", "max_time", "split_by")
+_SPECIAL_TO_SNAKEMAKE = re.compile(r"[{}\n]|<[a-z][a-z0-9_]*>")  # wildcards, and path variables
 Axes = dict[str, list[Any]]
 
 
@@ -24,9 +26,9 @@ class Config:
         keys.check_known(raw, TOP_LEVEL)
         self._own = {key: keys.default(key) for key in OWN}
         self._own |= {key: keys.read(key, raw[key]) for key in OWN if key in raw}
-        if set(self["results"]) & set("{}\n"):
+        if _SPECIAL_TO_SNAKEMAKE.search(self["results"]):
             raise UserError(
-                "Snakemake cannot use a folder with braces or line breaks in its name",
+                "Snakemake cannot use a folder with braces, line breaks or a <word> in its name",
                 key="results",
             )
         self.results = Path(self["results"]).expanduser()
@@ -46,6 +48,11 @@ class Config:
 
     def __getitem__(self, key: str) -> Any:
         return self._own[key]
+
+    def input_files(self) -> list[str]:
+        """Every file that a key names, even for a point that cannot exist."""
+        blocks = (self.shared, *self.blocks)
+        return [path for axes in blocks for paths in outputs.inputs_in(axes) for path in paths]
 
 
 def _axes_of(given: Mapping[str, object]) -> Axes:

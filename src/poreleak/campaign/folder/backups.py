@@ -52,7 +52,7 @@ def settle(results: Path) -> None:
 def remove_partials(results: Path) -> None:
     """What killed jobs left half written."""
     for pattern in ("", "escape_times/", "figures/", "pores/", "cache/", "cache/*/"):
-        for partial in results.glob(f"{pattern}.*{files.PARTIAL}"):
+        for partial in results.glob(pattern + files.PARTIAL_PATTERN):
             with suppress(FileNotFoundError):
                 # A job on another host may have outlived the run that submitted it.
                 is_old = time.time() - partial.stat().st_mtime > 86400

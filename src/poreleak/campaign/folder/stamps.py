@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from poreleak.campaign.campaign import Campaign
+from poreleak.figures import saved
 from poreleak.figures.catalogue import Entry
 from poreleak.support import files
 from poreleak.theory import limits
@@ -82,11 +83,12 @@ def remove_former_figures(campaign: Campaign) -> None:
     names = {figure.name for figure in campaign.figures}
     for stamp in folder(campaign).glob("*.figure"):
         if stamp.stem not in names:
-            for path in (
-                *(Path(campaign.figure(stamp.stem, kind)) for kind in ("png", "pdf")),
-                stamp,
-            ):
-                path.unlink(missing_ok=True)
+            for kind in saved.KINDS:
+                path = Path(campaign.figure(stamp.stem, kind))
+                with suppress(OSError):
+                    if saved.is_ours(path):
+                        path.unlink()
+            stamp.unlink(missing_ok=True)
 
 
 @contextmanager

@@ -21,6 +21,14 @@ from poreleak.support.console import logging_to
 
 THREAD_SECONDS = 2  # of estimated CPU time
 FITTED_A_SECOND = 2e7
+# numpy and scipy may be built on any of these libraries, each of which would take every core.
+THREAD_LIMITS = (
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "OMP_NUM_THREADS",
+)
 
 
 def simulate(flow: Flow, name: str, output: str, threads: int) -> None:
@@ -59,6 +67,6 @@ def stage(flow: Flow, name: str, threads: int) -> None:
 def _in_a_process(module: str, subject: object, *arguments: object) -> None:
     """The subject comes by standard input, so no config, pore file or mesh is read again."""
     command = [sys.executable, "-P", "-m", f"poreleak.campaign.jobs.{module}", *map(str, arguments)]
-    environment = {"OPENBLAS_NUM_THREADS": "1"} | os.environ  # the other cores have jobs too
+    environment = dict.fromkeys(THREAD_LIMITS, "1") | os.environ  # the other cores have jobs too
     if status := subprocess.run(command, input=pickle.dumps(subject), env=environment).returncode:
         raise WorkflowError(f"the job ended with status {status}")

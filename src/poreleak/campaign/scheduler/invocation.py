@@ -22,6 +22,7 @@ _LOOKING = """
 class Invocation:
     only_looks: bool = False  # it runs no job, as with --dry-run or --report
     forces: bool = False
+    deletes: bool = False  # with --delete-all-output
     unlocks: bool = False
     tables: tuple[Path, ...] = ()  # the tables of escape times among its targets
 
@@ -36,10 +37,12 @@ class Invocation:
 
 def invocation_of(settings: Namespace) -> Invocation:
     only_reports = (settings.report or settings.reporter) and not settings.report_after_run
+    is_dry = settings.executor == "dryrun"
     paths = (Path(os.path.normpath(target)) for target in settings.targets)
     return Invocation(
-        only_looks=bool(only_reports) or any(getattr(settings, name) for name in _LOOKING),
+        only_looks=bool(only_reports) or is_dry or any(getattr(settings, n) for n in _LOOKING),
         forces=bool(settings.force or settings.forceall or settings.forcerun),
+        deletes=settings.delete_all_output,
         unlocks=settings.unlock,
         tables=tuple(sorted(path for path in paths if path.match("escape_times/*.parquet"))),
     )

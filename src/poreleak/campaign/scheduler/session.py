@@ -14,7 +14,7 @@ from pathlib import Path
 
 from poreleak.analysis import tables
 from poreleak.campaign.campaign import Campaign
-from poreleak.campaign.folder import backups, lock, saved_config, stamps
+from poreleak.campaign.folder import backups, claims, lock, saved_config, stamps
 from poreleak.campaign.folder.outcome import Outcome
 from poreleak.campaign.folder.plan import STAGES, Plan
 from poreleak.campaign.jobs import page
@@ -29,7 +29,7 @@ class Session:
         """`notices` are what reading the config gave, for the page."""
         self.campaign, self.notices = campaign, notices
         self.works = not (asked.only_looks or asked.unlocks)
-        self.marker = campaign.results / "cache" / "started"
+        self.marker = campaign.marker
         self.outcome: Outcome | None = None
         with ExitStack() as stack:
             if self.works:
@@ -39,6 +39,8 @@ class Session:
             elif asked.unlocks and campaign.results.is_dir():
                 stack.enter_context(lock.holding(campaign.results, unlocking=True))
             self.plan = Plan(campaign, asked)
+            if self.works or asked.deletes:
+                claims.claim_all(self.plan)
             if self.works:
                 self._prepare()
             self.fresh_marker = self.marker if self.works else self._stand_in(stack)

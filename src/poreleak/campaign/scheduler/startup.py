@@ -123,13 +123,13 @@ def _say_some(said: Messages) -> None:
 
 def _read(workflow: Any, handed: dict[str, Any] | None, asked: Invocation) -> Campaign:
     if handed is not None:
-        return Campaign(_from_another_workflow(handed))
+        return Campaign(_from_another_workflow(handed), list(map(Path, workflow.configfiles)))
     settings = workflow.config_settings
     paths = [*map(Path, settings.configfiles), *(launcher.configs if launcher else ())]
     overrides = config_file.overrides_of(settings.config_args, settings.config)
     folder = {"results": asked.results} if asked.results else {}
     if not folder or paths:
-        return Campaign(config_file.merged(paths, overrides) | folder)
+        return Campaign(config_file.merged(paths, overrides) | folder, paths)
     known = saved_config.recall(Path(folder["results"])) or config_file.merged([], {})
     campaign = Campaign(known | config_file.with_files_found(overrides, [Path()]) | folder)
     campaign.pinned = saved_config.runs_behind(asked.tables, campaign.runs, overrides)
