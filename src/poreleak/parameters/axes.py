@@ -28,7 +28,7 @@ def read_axis(
     """
     if key == "start" and is_a_point(value):
         return [read(key, value)]
-    found = []
+    found: list[Any] = []
     for item in value if isinstance(value, list) else [value]:
         if isinstance(item, dict) and key != "where":
             found += dict.fromkeys(_range(key, item, keeps_every_point))

@@ -72,6 +72,7 @@ def has_unit(given: object) -> bool:
 def quantity(key: str, given: object, dimension: Dimension, example: str) -> float:
     """The quantity as a number in the dimension's unit. Zero needs none, but for a temperature."""
     text = text_of(given)
+    values.check_is_exact(key, text)
     if not (match := _QUANTITY.fullmatch(text)):
         raise UserError(f"expected {dimension.what}, such as {example}; got {given!r}", key=key)
     size, unit = values.number(key, match[1]), match[2]

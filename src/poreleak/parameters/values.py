@@ -11,6 +11,7 @@ from decimal import Decimal
 from poreleak.errors import OutOfRange, UserError
 
 _LOWERED = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹−–", "-+0123456789--")
+PLUS_MINUS = re.compile(r"±|\+/?[-−]")
 _POWER = r"10\s*(?:\^|\*\*)\s*[({]?([-+]?\d+)[)}]?"
 
 
@@ -21,11 +22,22 @@ def plain_powers(text: str) -> str:
     return re.sub(rf"^\s*{_POWER}", r"1e\1", text)
 
 
+def check_is_exact(key: str, text: str) -> None:
+    """Refuse a ±. A question takes its own out before it reads the number."""
+    if PLUS_MINUS.search(text):
+        raise UserError(
+            f"takes no ± here, as in {text}; "
+            "estimate and traces take one, on a measured quantity that is not in a range",
+            key=key,
+        )
+
+
 def _decimal(key: str, value: object) -> Decimal:
     text = str(value) if isinstance(value, int | float) else plain_powers(str(value).strip())
     try:
         parsed = Decimal(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     except ArithmeticError:
+        check_is_exact(key, text)
         hint = " (write 0.5 or 1e5, with no comma)" if "," in text and text[0] not in "[{" else ""
         raise UserError(f"expected a number, got {value!r}{hint}", key=key) from None
     if not parsed.is_finite():
@@ -136,6 +148,11 @@ def with_interval(value: float, unit: str, ends: Collection[float] = ()) -> str:
 
 def percent(share: float) -> str:
     return f"{Decimal(f'{100 * share:.2g}'):f}%" if share > 1e-9 else f"{100 * share:.2g}%"
+
+
+def signed_percent(share: float) -> str:
+    """A change, such as +4.2% or -35%."""
+    return ("-" if share < 0 else "+") + percent(round(abs(share), 4))
 
 
 def listed(items: Iterable[object], count: int | None = None) -> str:
