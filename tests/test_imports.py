@@ -18,6 +18,7 @@ LAYERS = [
     {"analysis"},
     {"figures"},
     {"campaign", "estimation"},
+    {"many"},
     {"api", "cli"},
     {"__init__", "__main__"},
 ]
