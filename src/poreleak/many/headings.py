@@ -34,7 +34,7 @@ _BY_COLUMN = {keys.KEYS[name].column: name for name in _KEYS if keys.KEYS[name].
 
 def key_in(heading: str) -> Heading | None:
     """The key that a heading names, or None if the column is a label."""
-    text = heading.strip()
+    text = values.narrowed(heading).strip()
     if key := _BY_NAME.get(_joined(text)):
         return Heading(key)
     if key := _BY_COLUMN.get(text.lower()):

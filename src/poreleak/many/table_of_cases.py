@@ -128,7 +128,7 @@ class _Cells:
             return Case(Given(), warnings=(f"{key} is not given, since its cell is empty",))
         try:
             if isinstance(cell, str) and index in self._numeric:
-                cell = _NUMERAL.sub(self._with_a_point, cell.removeprefix("'"))
+                cell = _NUMERAL.sub(self._with_a_point, values.narrowed(cell).removeprefix("'"))
             if isinstance(keys.KEYS[key].kind, kinds.File):
                 cell = self._found(str(cell))
             return Case.of(key, inexact.read(key, cell, unit, source=f"row {number}"))

@@ -22,6 +22,11 @@ def plain_powers(text: str) -> str:
     return re.sub(rf"^\s*{_POWER}", r"1e\1", text)
 
 
+def narrowed(text: str) -> str:
+    """The text with the full-width forms of East Asian keyboards, such as （５）, made plain."""
+    return re.sub("[！-～]", lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
+
+
 def check_is_exact(key: str, text: str) -> None:
     """Refuse a ±. A question takes its own out before it reads the number."""
     if PLUS_MINUS.search(text):

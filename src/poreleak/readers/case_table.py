@@ -103,9 +103,7 @@ def _of_rows(name: str, rows: Rows, separator: str, is_known: IsKnown) -> CaseTa
     body = [(number, cells) for number, cells in rows[at + 1 :] if cells != rows[at][1]]
     if body and _holds_units(body[0][1], headings, is_known):
         below = [cell.strip("[]()") for cell in body.pop(0)[1]] + [""] * len(headings)
-        headings = [
-            f"{h} ({unit})" if unit else h for h, unit in zip(headings, below, strict=False)
-        ]
+        headings = [_with_unit(*pair) for pair in zip(headings, below, strict=False)]
     body = _without_remarks(name, body, headings, is_known)
     if not body:
         raise UserError("has no rows below its headings")
@@ -123,6 +121,11 @@ def _of_rows(name: str, rows: Rows, separator: str, is_known: IsKnown) -> CaseTa
     return CaseTable(name, named, kept, [number for number, _ in body], separator)
 
 
+def _with_unit(heading: str, unit: str) -> str:
+    has_its_own = heading.endswith((")", "]"))
+    return f"{heading} ({unit})" if unit.strip("-") and not has_its_own else heading
+
+
 def _holds_units(cells: list[str], headings: list[str], is_known: IsKnown) -> bool:
     """Whether a row is like "um, s": units under the known headings, with no number anywhere."""
     under_known = [c for c, h in zip(cells, headings, strict=False) if c and is_known(h)]
@@ -130,7 +133,7 @@ def _holds_units(cells: list[str], headings: list[str], is_known: IsKnown) -> bo
         any(known_units.readings(values.plain_powers(c.strip("[]()")))) for c in under_known
     )
     has_no_number = all(_UNIT_BELOW.fullmatch(cell) for cell in cells)
-    return has_no_number and any(are_units)
+    return has_no_number and (any(are_units) or set(under_known) == {"-"})
 
 
 def _without_remarks(name: str, body: Rows, headings: list[str], is_known: IsKnown) -> Rows:
@@ -145,7 +148,7 @@ def _without_remarks(name: str, body: Rows, headings: list[str], is_known: IsKno
     def is_a_total(cells: list[str]) -> bool:
         return bool(_SUMMARY.fullmatch("".join(cells[first : first + 1]).rstrip(":")))
 
-    kept = [(n, cells) for n, cells in body if not re.match(r"#(\s|$)", cells[0])]
+    kept = [(n, cells) for n, cells in body if not re.match(r"#(\s|$)|```", cells[0])]
     left_out = []
     while kept and (is_a_note(kept[-1][1]) or is_a_total(kept[-1][1])):
         left_out.append(kept.pop()[0])
