@@ -96,7 +96,7 @@ def _with_header(sheet: Sheet, index: int, file: str) -> Table:
     named = sheet.filled[np.searchsorted(sheet.numbers, header.number)]
     is_marked = names[0] == "#" and np.median(data.filled) < named
     table = with_names(data, names[1:] if is_marked else names, header.number)
-    table.units, table.is_corrected = units, bool(is_marked)
+    table.units, table.has_marked_header = units, bool(is_marked)
     if program:
         table.program, table.axes = program.name, program.axes
         table.names = program.respelled(table.names)

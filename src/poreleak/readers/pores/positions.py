@@ -1,6 +1,5 @@
 """The positions in a file: the rows that were asked for, in nm if the unit is known."""
 
-import dataclasses
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,7 +14,7 @@ from poreleak.geometry.layouts import MOST_LISTED
 from poreleak.parameters import values
 from poreleak.readers import contents, selecting, spreadsheet
 from poreleak.readers.pores import formats, headings, repeats
-from poreleak.readers.pores.reading import Reading
+from poreleak.readers.pores.reading import PoreRevision, Reading
 from poreleak.readers.pores.table import Table
 
 MOST_BYTES = 512 * 2**20
@@ -69,8 +68,10 @@ def read(file: str, axes: str, reading: Reading) -> Positions:
         repeats.check_distinct(numbers, rows)
     if len(rows) > MOST_LISTED:
         raise UserError(f"has {len(rows):,} pores, past the limit of {MOST_LISTED:,}")
-    if table.is_corrected or has_twins:
-        reading = dataclasses.replace(reading, revision=3 if has_twins else 2)
+    if table.has_marked_header:
+        reading = reading.revised(PoreRevision.MARKED_HEADER)
+    if has_twins:
+        reading = reading.revised(PoreRevision.SPELLINGS)
     said += f" {values.counted(len(rows), 'pore')}"
     return Positions(numbers, rows, to_nm, reading, digest, said, groups)
 

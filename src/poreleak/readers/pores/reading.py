@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Any
 
 from poreleak.errors import UserError
@@ -16,6 +17,16 @@ def axes_for(geometry: str) -> str:
     return "xy" if geometry in _UNROLLED else "xyz"
 
 
+class PoreRevision(IntEnum):
+    """The latest change to the readers that gave a file other pores.
+
+    A table records it, and a campaign simulates again where it differs.
+    """
+
+    MARKED_HEADER = 2  # a # before the names is no column
+    SPELLINGS = 3  # `where` tells 1.1 from 1.10
+
+
 @dataclass(frozen=True)
 class Reading:
     scale_nm: tuple[float, ...] = ()
@@ -26,7 +37,7 @@ class Reading:
     radius_nm: float | None = None  # of a sheet
     merge: float | None = None  # in the file's unit
     merge_nm: float | None = None
-    revision: int | None = None  # set where an earlier release misread such a file
+    revision: int | None = None  # a PoreRevision, if any applies
 
     @classmethod
     def of(cls, given: Given) -> "Reading":
@@ -56,6 +67,10 @@ class Reading:
         """The inverse of `parameters`."""
         values = {key: tuple(x) if isinstance(x, list) else x for key, x in stored.items()}
         return Given(values).group(cls)
+
+    def revised(self, revision: PoreRevision) -> "Reading":
+        """The same reading, noting that this change to the readers has altered its pores."""
+        return dataclasses.replace(self, revision=max(self.revision or 0, int(revision)))
 
     def parameters(self) -> dict[str, Json]:
         """As a table records it."""

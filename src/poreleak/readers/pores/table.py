@@ -25,7 +25,7 @@ class Table:
     usual_nm: float | None = None  # that its program tends to use, so that `scale` comes first
     shift: np.ndarray | None = None  # to add to x, y and z, in their own unit
     shift_nm: np.ndarray | None = None
-    is_corrected: bool = False  # the first release misread such a file, so its tables are stale
+    has_marked_header: bool = False  # it starts with a # that is no column
 
     def numbers(self, columns: list[int], what: str, kept: np.ndarray, file: str) -> np.ndarray:
         """A row for each that is kept."""

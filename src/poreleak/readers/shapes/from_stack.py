@@ -13,6 +13,7 @@ from poreleak.geometry.mesh.solid import solid_of
 from poreleak.geometry.mesh.triangles import Mesh
 from poreleak.readers.shapes import enclosing, masks, mending, stack_files, stacks
 from poreleak.readers.shapes.part import Offers, Part, middle_of
+from poreleak.readers.shapes.revision import Revision
 from poreleak.readers.shapes.source import Source
 
 
@@ -58,19 +59,15 @@ def part_of(source: Source, middle: np.ndarray | None) -> Part:
         )
     middle = middle_of(mesh) if middle is None else middle
     mended = mending.mended(Mesh(mesh.vertices - middle, mesh.faces))
-    if specks := [step for step in mended.done if "speck" in step]:  # the rest is our own doing
-        warn(f"{file}: {specks[0]}.")
+    if mended.specks:  # any other change mends our own surface
+        warn(f"{file}: {mended.speck_note}.")
     solid, offers = (
         solid_of(mended.mesh, mended.shell),
         _StackOffers(source, voxel, labels.offered()),
     )
-    origins, is_corrected = (
-        solid.mesh.corners.mean(axis=1),
-        stack.is_corrected or bool(is_cut.any()),
-    )
-    part = Part(
-        file, solid, voxel, middle, np.full(len(origins), -1), origins, offers, is_corrected
-    )
+    origins = solid.mesh.corners.mean(axis=1)
+    revision = max(stack.revision, Revision.SPACES if is_cut.any() else Revision.NONE)
+    part = Part(file, solid, voxel, middle, np.full(len(origins), -1), origins, offers, revision)
     mending.check_sound(solid.mesh, part.place)
     if is_cut.any():
         return replace(part, cap=_numbered(solid.mesh, part.faces_among(mesh.corners[is_cut])))

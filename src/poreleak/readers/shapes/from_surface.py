@@ -16,6 +16,7 @@ from poreleak.parameters.values import counted
 from poreleak.readers.shapes import enclosing, holes, limits, mending, surface_files
 from poreleak.readers.shapes.model import Model
 from poreleak.readers.shapes.part import Offers, Part, middle_of
+from poreleak.readers.shapes.revision import Revision
 from poreleak.readers.shapes.source import Source
 from poreleak.readers.shapes.tags import Tags
 
@@ -64,11 +65,13 @@ def part_of(source: Source, middle: np.ndarray | None) -> Part:
     middle = middle_of(mesh) if middle is None else middle
     mended = mending.mended(Mesh(mesh.vertices - middle, mesh.faces))
     # A solid's sides have no winding of the user's to speak of.
-    if done := [step for step in mended.done if not (model.is_solid and "turned" in step)]:
-        (warn if any("speck" in step for step in done) else inform)(f"{file}: {', '.join(done)}.")
-    solid, is_by_tag = solid_of(mended.mesh, mended.shell), bool(source.labels and not pieces)
-    origins, is_corrected = solid.mesh.corners.mean(axis=1), model.is_corrected or is_by_tag
-    part = Part(file, solid, scale, middle, mended.hole, origins, offers, is_corrected)
+    if changes := mended.changes(with_winding=not model.is_solid):
+        (warn if mended.specks else inform)(f"{file}: {', '.join(changes)}.")
+    if source.labels and not pieces:
+        model.revise(Revision.SPACES)
+    solid = solid_of(mended.mesh, mended.shell)
+    origins = solid.mesh.corners.mean(axis=1)
+    part = Part(file, solid, scale, middle, mended.hole, origins, offers, model.revision)
     if pieces:
         part = _pieces(part, pieces, "label")
     if source.space == "enclosed":
@@ -91,15 +94,15 @@ def _chosen(source: Source, model: Model, offers: _ModelOffers) -> _Choice:
         return _Choice(_used(model.surface()), [])
     tagged = offers.around_label(words)
     numbers = [int(word) for word in words if word.isdecimal() and int(word) > 0]
-    was_a_piece = len(numbers) == len(words) == 1 and not model.is_new_format
+    may_be_a_piece = len(numbers) == len(words) == 1 and not model.prefers_tags
     if tagged is not None:
-        if not (was_a_piece and _is_still_a_piece(_used(model.surface()), tagged, numbers[0])):
+        if not (may_be_a_piece and _means_a_piece(_used(model.surface()), tagged, numbers[0])):
             return _Choice(tagged, [])
         warn(
             f"{file}: label {words[0]} is taken as piece {words[0]}, though a tag has that number. "
             f"For the tag, write label {tags.spelled_out(numbers[0])}; for the piece, use piece"
         )
-    elif not was_a_piece and (tags.has_numbers or len(numbers) < len(words)):
+    elif not may_be_a_piece and (tags.has_numbers or len(numbers) < len(words)):
         raise UserError(
             f"there is no {source.label}; it has {tags.offered() or 'no tags or names'}",
             key="label",
@@ -107,7 +110,7 @@ def _chosen(source: Source, model: Model, offers: _ModelOffers) -> _Choice:
     return _Choice(_used(model.surface()), numbers)
 
 
-def _is_still_a_piece(whole: Mesh, tagged: Mesh, number: int) -> bool:
+def _means_a_piece(whole: Mesh, tagged: Mesh, number: int) -> bool:
     """If there are several to choose among, or the tag marks only a patch of the one."""
     with suppress(UserError):
         mended = mending.mended(Mesh(whole.vertices - middle_of(whole), whole.faces))

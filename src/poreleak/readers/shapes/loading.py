@@ -72,7 +72,7 @@ def _from_files(source: Source, record: dict[str, Json]) -> Loaded:
                 f"does not enclose its cavity {source.cavity}; are the two the other way round?"
             )
     _describe(source, whole, surface)
-    return Loaded(MeshWall("mesh", source.name, record, surface, whole.is_corrected), whole)
+    return Loaded(MeshWall("mesh", source.name, record, surface, int(whole.revision)), whole)
 
 
 def _part(source: Source, middle: np.ndarray | None) -> Part:
@@ -103,7 +103,7 @@ def _hollowed(outer: Part, inner: Part) -> Part:
         solid=solid_of(Mesh(np.concatenate([first.vertices, second.vertices]), faces), shell),
         cap=np.append(outer.cap, np.where(inner.cap < 0, -1, inner.cap + outer.cap.max() + 1)),
         origins=np.concatenate([outer.origins, inner.origins]),
-        is_corrected=outer.is_corrected or inner.is_corrected,
+        revision=max(outer.revision, inner.revision),
     )
 
 

@@ -22,7 +22,22 @@ class Mended(NamedTuple):
     mesh: Mesh  # with each shell wound outward
     shell: np.ndarray  # for each face
     hole: np.ndarray  # for each face, the hole that it caps, or −1
-    done: list[str]  # for the user
+    repairs: list[str]  # of vertices and triangles, in words for the user
+    specks: int  # how many tiny shells were left out
+    turned: int  # how many triangles now face the other way
+
+    @property
+    def speck_note(self) -> str:
+        return f"left out {counted(self.specks, 'speck')}"
+
+    def changes(self, with_winding: bool) -> list[str]:
+        """All that was done, in words for the user."""
+        changes = list(self.repairs)
+        if self.specks:
+            changes.append(self.speck_note)
+        if self.turned and with_winding:
+            changes.append(f"turned {counted(self.turned, 'triangle')} to face outward")
+        return changes
 
 
 def mended(mesh: Mesh) -> Mended:
@@ -51,14 +66,11 @@ def mended(mesh: Mesh) -> Mended:
     )
     kept, is_inverted = ~is_speck[shell], volumes[shell] < 0
     faces = np.where(is_inverted[:, None], mesh.faces[:, ::-1], mesh.faces)[kept]
-    if is_speck.any():
-        done.append(f"left out {counted(int(is_speck.sum()), 'speck')}")
-    if turned := int(np.sum((is_turned ^ is_inverted[hole < 0])[kept[hole < 0]])):
-        done.append(f"turned {counted(turned, 'triangle')} to face outward")
+    turned = int(np.sum((is_turned ^ is_inverted[hole < 0])[kept[hole < 0]]))
     if abs(volumes).max() < 1e-9 * areas.max() ** 1.5:
         raise UserError("encloses no volume")
     shell = np.unique(shell[kept], return_inverse=True)[1]
-    return Mended(Mesh(mesh.vertices, faces), shell, hole[kept], done)
+    return Mended(Mesh(mesh.vertices, faces), shell, hole[kept], done, int(is_speck.sum()), turned)
 
 
 def _welded(mesh: Mesh, done: list[str]) -> Mesh:

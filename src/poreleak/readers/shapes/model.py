@@ -8,6 +8,7 @@ import numpy as np
 
 from poreleak.geometry.mesh import polygons
 from poreleak.geometry.mesh.triangles import Mesh
+from poreleak.readers.shapes.revision import Revision
 
 # The sides of each solid, with its corners in VTK's order.
 SIDES = {
@@ -50,8 +51,12 @@ class Model:
     # Placed pores follow the order of the triangles, so each format's must never change.
     order: Literal["by_corner", "by_size", "as_listed"] = "by_corner"
     unit_nm: float | None = None  # if the format fixes it
-    is_corrected: bool = False  # an earlier release misread this file
-    is_new_format: bool = False  # no release has taken its `label` for a piece
+    revision: Revision = Revision.NONE
+    prefers_tags: bool = False  # a number as `label` is a tag, even among several pieces
+
+    def revise(self, revision: Revision) -> None:
+        """Note that this change to the readers has altered what the file gives."""
+        self.revision = max(self.revision, revision)
 
     @property
     def is_solid(self) -> bool:
@@ -97,7 +102,7 @@ class Model:
         if corners.shape[1] > 3:
             for concave in np.flatnonzero(polygons.are_folded(self.vertices, cut)):
                 cut[concave] = polygons.by_ears(self.vertices, corners[concave])
-                self.is_corrected = True
+                self.revise(Revision.SPACES)
         return cut
 
     def _boundary(self, chosen: np.ndarray | None) -> np.ndarray:

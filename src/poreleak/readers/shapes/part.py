@@ -7,6 +7,7 @@ import numpy as np
 from poreleak.geometry.mesh import triangles
 from poreleak.geometry.mesh.solid import Solid
 from poreleak.geometry.mesh.triangles import Mesh
+from poreleak.readers.shapes.revision import Revision
 from poreleak.readers.shapes.source import Scale
 
 
@@ -39,7 +40,7 @@ class Part:
     cap: np.ndarray  # for each face, the hole or cut that it closes, or −1
     origins: np.ndarray  # for each face, the middle of the file's face that it stands for
     offers: Offers = field(default_factory=Offers)
-    is_corrected: bool = False  # an earlier release gave another wall for it
+    revision: Revision = Revision.NONE
 
     def only(self, kept: np.ndarray) -> "Part":
         solid = self.solid.only(kept)

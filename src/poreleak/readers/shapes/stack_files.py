@@ -15,6 +15,7 @@ from poreleak.errors import PoreleakWarning, UserError, inform, warn
 from poreleak.readers.pores.headings import NANOMETRES, as_unit
 from poreleak.readers.shapes.formats import vtk_legacy
 from poreleak.readers.shapes.limits import check_voxels
+from poreleak.readers.shapes.revision import Revision
 
 TIFF, MRC = (".tif", ".tiff"), (".mrc", ".rec", ".map", ".mrcs")
 MOST_CHANNELS = 4  # with more, they are surely slices that a program has misnamed
@@ -26,7 +27,7 @@ class Stack(NamedTuple):
     voxel_nm: tuple[float, ...] | None
     why_unknown: str
     spacing: tuple[float, ...] = (1.0, 1.0, 1.0)  # in a unit that the file does not name
-    is_corrected: bool = False  # an earlier release misread this file
+    revision: Revision = Revision.NONE
 
 
 def is_stack(path: Path) -> bool:
@@ -116,7 +117,7 @@ def _tiff(path: Path, has_three_sides: bool) -> Stack:
         voxels = np.concatenate(parts) if len(parts) > 1 else parts[0]
         if (file.imagej_metadata or {}).get("images", 0) > len(voxels):
             raise ValueError("cut short")
-        return Stack(voxels.T, *_tiff_voxel(file), is_corrected=is_appended)
+        return Stack(voxels.T, *_tiff_voxel(file), revision=Revision(is_appended))
 
 
 def _check_axes(path: Path, series: Any, has_three_sides: bool) -> None:

@@ -42,7 +42,7 @@ def _add(model: Model, blocks: list[Block], count: int, tags: dict[str, np.ndarr
 
 def xdmf(path: Path) -> Model:
     """Grids after the first hold tags, of its cells or of their sides; or else more cells."""
-    root, model = _root(path), Model(np.empty((0, 3)), [], is_new_format=True)
+    root, model = _root(path), Model(np.empty((0, 3)), [], prefers_tags=True)
     points, offset = None, 0
     for grid in (grid for grid in root.iter("Grid") if grid.find("Topology") is not None):
         if (item := grid.find("Geometry/DataItem")) is not None:
@@ -139,7 +139,7 @@ def dolfin(path: Path) -> Model:
             )[:, 0]
         else:
             warn(f"{other}: is not read, since it numbers facets as DOLFIN does; save it as XDMF")
-    model = Model(points, [], is_new_format=True)
+    model = Model(points, [], prefers_tags=True)
     _add(model, [block_of(kind, cells, np.arange(len(cells)))], len(cells), tags)
     for nodes, value in sides:
         _add(

@@ -29,7 +29,7 @@ def read(path: Path) -> Model:
         Path(copy.name).write_bytes(data)
         mesh = meshio.gmsh.read(copy.name)
 
-    model = Model(mesh.points, [], is_new_format=True)
+    model = Model(mesh.points, [], prefers_tags=True)
     firsts = np.cumsum([0, *map(len, mesh.cells)])
     for cells, first in zip(mesh.cells, firsts, strict=False):
         if (kind := cells.type.rstrip("0123456789")) in CORNERS:

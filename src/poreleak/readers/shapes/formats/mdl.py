@@ -61,7 +61,7 @@ def _numbers(text: str) -> np.ndarray:
 
 
 def read(path: Path) -> Model:
-    text, model = _text(path, [path]), Model(np.empty((0, 3)), [], unit_nm=1000, is_new_format=True)
+    text, model = _text(path, [path]), Model(np.empty((0, 3)), [], unit_nm=1000, prefers_tags=True)
     first = 0
     for start, body in _blocks(text, r"\b([A-Za-z_]\w*)\s+(POLYGON_LIST|BOX|VOXEL_LIST)"):
         name, (vertices, faces) = start[1], _object(start[2], body)

@@ -9,6 +9,7 @@ from poreleak.errors import UserError
 from poreleak.readers import contents
 from poreleak.readers.shapes import limits
 from poreleak.readers.shapes.model import Model, polygon_blocks
+from poreleak.readers.shapes.revision import Revision
 
 
 def read(path: Path) -> Model:
@@ -36,7 +37,8 @@ def read(path: Path) -> Model:
     blocks = polygon_blocks(np.array(corners), counts.cumsum() - counts, counts)
     model = Model(np.array(vertices, float), blocks, named=_named(runs, len(sizes)))
     model.order = "by_size" if len(blocks) == 1 else "as_listed"
-    model.is_corrected = is_relative
+    if is_relative:
+        model.revise(Revision.SPACES)
     return model
 
 

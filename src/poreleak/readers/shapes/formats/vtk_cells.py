@@ -7,6 +7,7 @@ import numpy as np
 from poreleak.errors import UserError, inform
 from poreleak.parameters.values import counted
 from poreleak.readers.shapes.model import Block, Model, block_of
+from poreleak.readers.shapes.revision import Revision
 
 VERTEX, LINE, STRIP, POLYGON, PIXEL, VOXEL = 2, 4, 6, 7, 8, 11
 _THIN = (0, 1, VERTEX, 3, LINE, 21, 35, 68, 75)  # points and lines, which bound nothing
@@ -19,6 +20,7 @@ _KINDS = {
     "wedge": (13, 26, 31, 32, 73, 80),
     "pyramid": (14, 27, 37, 74, 81),
 }
+_COMMONEST = (5, POLYGON, 9, 10, 24)  # triangles, polygons, quads and tetrahedra
 _KIND_OF = {number: kind for kind, numbers in _KINDS.items() for number in numbers}
 _ROUND_THE_SIDES = [0, 1, 3, 2, 4, 5, 7, 6]  # pixels and voxels go by their axes
 
@@ -45,7 +47,8 @@ def model_of(
         first += len(cells.types)
         if thin := int(np.isin(cells.types, _THIN).sum()):
             inform(f"{file}: left out {counted(thin, 'point or line')}, since they bound nothing.")
-        model.is_corrected |= not np.isin(cells.types, (*_THIN, 5, POLYGON, 9, 10, 24)).all()
+        if not np.isin(cells.types, (*_THIN, *_COMMONEST)).all():
+            model.revise(Revision.SPACES)
     return model
 
 

@@ -15,6 +15,7 @@ from poreleak.readers.shapes import limits
 from poreleak.readers.shapes.formats import vtk_cells
 from poreleak.readers.shapes.formats.vtk_cells import CellList
 from poreleak.readers.shapes.model import Model
+from poreleak.readers.shapes.revision import Revision
 
 # In the order in which VTK numbers a piece's cells.
 _LISTS = {"Verts": vtk_cells.VERTEX, "Lines": vtk_cells.LINE, "Polys": vtk_cells.POLYGON}
@@ -40,8 +41,9 @@ def read(path: Path) -> Model:
     shared = [name for name in tags[0] if all(name in own for own in tags)]
     arrays = {name: np.concatenate([own[name] for own in tags]) for name in shared}
     model = vtk_cells.model_of(str(path), np.concatenate(points), lists, arrays)
-    model.is_corrected |= len(points) > 1
-    model.is_new_format = file.root.get("type") == "PolyData"
+    if len(points) > 1:
+        model.revise(Revision.SPACES)
+    model.prefers_tags = file.root.get("type") == "PolyData"
     return model
 
 
