@@ -1,20 +1,20 @@
 """From a stack of labels to the space that the user means."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from poreleak.errors import UserError, inform, warn
+from poreleak.errors import warn
 from poreleak.geometry.mesh import triangles
 from poreleak.geometry.mesh.edges import Edges, components
 from poreleak.geometry.mesh.solid import solid_of
 from poreleak.geometry.mesh.triangles import Mesh
-from poreleak.readers.shapes import enclosing, masks, mending, stack_files, stacks
+from poreleak.readers.shapes import enclosing, masks, mending, scaling, stack_files, stacks
 from poreleak.readers.shapes.part import Offers, Part, middle_of
 from poreleak.readers.shapes.revision import Revision
 from poreleak.readers.shapes.source import Source
+from poreleak.readers.shapes.voxels.stack import Stack
 
 
 class _StackOffers(Offers):
@@ -34,14 +34,14 @@ class _StackOffers(Offers):
         return self._offered
 
 
-def _read(source: Source) -> stack_files.Stack:
+def _read(source: Source) -> Stack:
     return stack_files.read(Path(source.mesh), has_three_sides=len(source.mesh_scale) == 3)
 
 
 def part_of(source: Source, middle: np.ndarray | None) -> Part:
     """A cavity is given the middle of its mesh."""
     file, stack = source.mesh, _read(source)
-    voxel, labels = _voxel(source, stack), masks.Labels(stack.voxels, file)
+    voxel, labels = scaling.voxel_for(source, stack.voxel), masks.Labels(stack.voxels, file)
     mask = labels.mask(source.labels, "label" if middle is None else "cavity")
     if source.space == "enclosed":
         mask = enclosing.enclosed(mask, voxel, file)
@@ -67,6 +67,8 @@ def part_of(source: Source, middle: np.ndarray | None) -> Part:
     )
     origins = solid.mesh.corners.mean(axis=1)
     revision = max(stack.revision, Revision.SPACES if is_cut.any() else Revision.NONE)
+    if not source.scale:
+        revision = max(revision, stack.voxel.revision)
     part = Part(file, solid, voxel, middle, np.full(len(origins), -1), origins, offers, revision)
     mending.check_sound(solid.mesh, part.place)
     if is_cut.any():
@@ -92,27 +94,3 @@ def _tell_of_cuts(source: Source, mask: np.ndarray) -> None:
             "is no membrane, so the result is for the part that was imaged; holes: open would "
             "make it an exit"
         )
-
-
-def _voxel(source: Source, stack: stack_files.Stack) -> tuple[float, ...]:
-    file, scale, stated = source.mesh, source.scale, stack.voxel_nm
-    if scale and len(source.mesh_scale) == 1:
-        scale = tuple(float(side) for side in np.multiply(scale, stack.spacing))
-    if not (voxel := scale or stated):
-        raise UserError(
-            f"does not say its voxel size ({stack.why_unknown}); "
-            "give mesh_scale, as in 10nm,10nm,25nm"
-        )
-    if scale and stated and not np.allclose(scale, stated, rtol=1e-3):
-        warn(f"{file}: mesh_scale is used in place of its header's voxel of {_shown(stated)}")
-    if not scale and set(voxel) in ({1.0}, {1000.0}):
-        warn(
-            f"{file}: its header's voxel of exactly {_shown(voxel)} may be only a default; "
-            "give mesh_scale to confirm or correct it"
-        )
-    inform(f"{file}: voxels of {_shown(voxel)}, from {'mesh_scale' if scale else 'its header'}.")
-    return tuple(voxel)
-
-
-def _shown(sides: Sequence[float]) -> str:
-    return f"{' × '.join(f'{side:.5g}' for side in sides)} nm"

@@ -1,6 +1,7 @@
 """From files, or from a shape's sizes, to a wall that is ready to be walked in."""
 
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -82,7 +83,7 @@ def _part(source: Source, middle: np.ndarray | None) -> Part:
             return from_stack.part_of(source, middle)
         if path.suffix.lower() in surface_files.READERS:
             return from_surface.part_of(source, middle)
-        kinds = *surface_files.READERS, *stack_files.TIFF, *stack_files.MRC
+        kinds = *surface_files.READERS, *chain(*stack_files.ENDINGS.values())
         raise UserError(f"is not a kind that is read; use {', '.join(kinds)}")
 
 

@@ -1,14 +1,13 @@
 """Reads a mesh file, as it is."""
 
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 import numpy as np
 
-from poreleak.errors import PoreleakWarning, UserError
-from poreleak.readers.shapes import limits
+from poreleak.errors import UserError
+from poreleak.readers.shapes import damage, limits
 from poreleak.readers.shapes.formats import fenics, gmsh, mdl, obj, plain, ply, vtk_legacy, vtk_xml
 from poreleak.readers.shapes.model import Model
 
@@ -29,18 +28,8 @@ READERS: dict[str, Callable[[Path], Model]] = {
 _COMPANIONS = dict.fromkeys((".xdmf", ".xmf", ".xml"), fenics.companions) | {".mdl": mdl.companions}
 
 
-@contextmanager
-def _explaining(path: Path) -> Iterator[None]:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            warnings.simplefilter("always", PoreleakWarning)
-            yield
-    except (UserError, MemoryError):
-        raise
-    except Exception:  # a damaged file can make a reader fail in any way
-        raise UserError(
-            f"is damaged, cut short, or not in {path.suffix[1:].upper()} format"
-        ) from None
+def _explaining(path: Path) -> AbstractContextManager[None]:
+    return damage.explained(f"is damaged, cut short, or not in {path.suffix[1:].upper()} format")
 
 
 def companions(path: Path) -> list[Path]:

@@ -1,0 +1,1 @@
+"""A module for each format of stack. Each gives a Stack."""
