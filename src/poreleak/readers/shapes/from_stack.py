@@ -6,15 +6,24 @@ from pathlib import Path
 import numpy as np
 
 from poreleak.errors import warn
-from poreleak.geometry.mesh import triangles
 from poreleak.geometry.mesh.edges import Edges, components
 from poreleak.geometry.mesh.solid import solid_of
 from poreleak.geometry.mesh.triangles import Mesh
-from poreleak.readers.shapes import enclosing, masks, mending, scaling, stack_files, stacks
+from poreleak.readers.shapes import (
+    enclosing,
+    masks,
+    membranes,
+    mending,
+    scaling,
+    stack_files,
+    stacks,
+)
 from poreleak.readers.shapes.part import Offers, Part, middle_of
 from poreleak.readers.shapes.revision import Revision
 from poreleak.readers.shapes.source import Source
 from poreleak.readers.shapes.voxels.stack import Stack
+
+NOTABLE_CHANGE = 0.03  # in the volume, from the voxels to their smooth surface
 
 
 class _StackOffers(Offers):
@@ -28,7 +37,7 @@ class _StackOffers(Offers):
         labels = masks.Labels(_read(self._source).voxels, self._source.mesh)
         if not all(map(labels.has, words)):
             return None
-        return stacks.surface_of(labels.mask(words), self._voxel)[0]
+        return stacks.surface_of(labels.mask(words), self._voxel).mesh
 
     def labels(self) -> str:
         return self._offered
@@ -39,41 +48,56 @@ def _read(source: Source) -> Stack:
 
 
 def part_of(source: Source, middle: np.ndarray | None) -> Part:
-    """A cavity is given the middle of its mesh."""
+    """The space that a stack gives. A cavity is given the middle of its mesh."""
     file, stack = source.mesh, _read(source)
     voxel, labels = scaling.voxel_for(source, stack.voxel), masks.Labels(stack.voxels, file)
+    revisions = [stack.revision] if source.scale else [stack.revision, stack.voxel.revision]
     mask = labels.mask(source.labels, "label" if middle is None else "cavity")
     if source.space == "enclosed":
-        mask = enclosing.enclosed(mask, voxel, file)
+        mask, revision = enclosing.enclosed(mask, voxel, file)
+        revisions.append(revision)
     if source.piece:
         mask = masks.piece_of(mask, source.piece)
+
+    smooth = stacks.surface_of(mask, voxel)
+    mesh, is_cut = smooth.mesh, smooth.is_cut
+    revisions += [smooth.revision, Revision.SPACES if is_cut.any() else Revision.NONE]
     if source.space is None:
-        enclosing.warn_if_a_membrane(mask, file)
+        membranes.warn_if_a_membrane(mask, smooth, file)
     _tell_of_cuts(source, mask)
-    mesh, is_cut = stacks.surface_of(mask, voxel)
-    held = abs(triangles.volumes(mesh.corners - mesh.vertices[0]).sum())
-    if abs((kept := held / (mask.sum() * np.prod(voxel))) - 1) > 0.03:
-        warn(
-            f"{file}: the smooth surface holds {kept:.0%} of the voxels' volume, since parts of "
-            "the object are only a voxel or two thick; their shape is uncertain"
-        )
+    _tell_of_lost_volume(file, mask, smooth.kept)
+
     middle = middle_of(mesh) if middle is None else middle
     mended = mending.mended(Mesh(mesh.vertices - middle, mesh.faces))
     if mended.specks:  # any other change mends our own surface
         warn(f"{file}: {mended.speck_note}.")
-    solid, offers = (
-        solid_of(mended.mesh, mended.shell),
-        _StackOffers(source, voxel, labels.offered()),
+    solid = solid_of(mended.mesh, mended.shell)
+    part = Part(
+        file,
+        solid,
+        voxel,
+        middle,
+        cap=np.full(len(solid.mesh.faces), -1),
+        origins=solid.mesh.corners.mean(axis=1),
+        offers=_StackOffers(source, voxel, labels.offered()),
+        revision=max(revisions),
+        image_centre=np.multiply(stack.voxels.shape, voxel) / 2,
     )
-    origins = solid.mesh.corners.mean(axis=1)
-    revision = max(stack.revision, Revision.SPACES if is_cut.any() else Revision.NONE)
-    if not source.scale:
-        revision = max(revision, stack.voxel.revision)
-    part = Part(file, solid, voxel, middle, np.full(len(origins), -1), origins, offers, revision)
     mending.check_sound(solid.mesh, part.place)
     if is_cut.any():
         return replace(part, cap=_numbered(solid.mesh, part.faces_among(mesh.corners[is_cut])))
     return part
+
+
+def _tell_of_lost_volume(file: str, mask: np.ndarray, kept: float) -> None:
+    if abs(kept - 1) > NOTABLE_CHANGE:
+        cause = "the object spans few voxels; its"
+        if stacks.is_largely_thin(mask):
+            cause = "parts of the object are only a voxel or two thick; their"
+        warn(
+            f"{file}: the smooth surface holds {kept:.0%} of the voxels' volume, since {cause} "
+            "shape is uncertain"
+        )
 
 
 def _numbered(mesh: Mesh, is_cut: np.ndarray) -> np.ndarray:

@@ -13,7 +13,7 @@ from poreleak.geometry.mesh.edges import Edges
 from poreleak.geometry.mesh.solid import solid_of
 from poreleak.geometry.mesh.triangles import Mesh
 from poreleak.parameters.values import counted
-from poreleak.readers.shapes import enclosing, holes, limits, mending, surface_files
+from poreleak.readers.shapes import holes, limits, membranes, mending, surface_files
 from poreleak.readers.shapes.model import Model
 from poreleak.readers.shapes.part import Offers, Part, middle_of
 from poreleak.readers.shapes.revision import Revision
@@ -163,4 +163,4 @@ def _tell_of_cavities(part: Part, source: Source) -> None:
             f"and {ratio / (1 + ratio):.0%} of the volume is taken out."
         )
         if source.space is None and source.pores_on == "mesh":
-            enclosing.warn_if_thin(ratio, part.file)
+            membranes.warn_if_thin(ratio, part.file)

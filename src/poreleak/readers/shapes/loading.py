@@ -122,8 +122,8 @@ def _crossed(parts: list[Part], whole: Part, surface: Surface) -> set[int]:
 
 
 def _resampled(part: Part) -> Part:
-    mesh, side = resampling.resampled(part.solid.mesh)
-    mended = mending.mended(mesh)
+    sampled, side = resampling.resampled(part.solid.mesh)
+    mended = mending.mended(sampled.mesh)
     solid = solid_of(mended.mesh, mended.shell)
     change, unit = (
         solid.volumes().sum() / part.solid.volumes().sum() - 1,
@@ -134,7 +134,10 @@ def _resampled(part: Part) -> Part:
         f"{side:.3g} {unit}, which changed the volume by {change:+.1%}"
     )
     old = resampling.nearest_faces(part.solid.mesh, solid.mesh, side)
-    return replace(part, solid=solid, cap=part.cap[old], origins=part.origins[old])
+    revision = max(part.revision, sampled.revision)
+    return replace(
+        part, solid=solid, cap=part.cap[old], origins=part.origins[old], revision=revision
+    )
 
 
 def _strays(whole: Part, inner: Part) -> bool:

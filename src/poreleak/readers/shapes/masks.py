@@ -8,7 +8,7 @@ from poreleak.parameters import values
 
 
 def corners_of(voxels: np.ndarray) -> np.ndarray:
-    return voxels[np.ix_(*[[0, -1]] * 3)].ravel()
+    return voxels[np.ix_(*[[0, -1]] * voxels.ndim)].ravel()
 
 
 class Labels:

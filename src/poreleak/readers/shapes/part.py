@@ -41,6 +41,7 @@ class Part:
     origins: np.ndarray  # for each face, the middle of the file's face that it stands for
     offers: Offers = field(default_factory=Offers)
     revision: Revision = Revision.NONE
+    image_centre: np.ndarray | None = None  # of the tomogram that it came from, times its scale
 
     def only(self, kept: np.ndarray) -> "Part":
         solid = self.solid.only(kept)

@@ -11,7 +11,7 @@ MOST_VOXELS = 1.5e7
 _SHIFT = 1 + np.array([0.3183098862, 0.4142135624, 0.2718281828])
 
 
-def resampled(mesh: Mesh) -> tuple[Mesh, float]:
+def resampled(mesh: Mesh) -> tuple[stacks.Smoothed, float]:
     """The surface of those points, taken as for a stack, and the side of a voxel."""
     corners = mesh.corners
     area, size = (
@@ -25,8 +25,8 @@ def resampled(mesh: Mesh) -> tuple[Mesh, float]:
     x, y, z, step = winding.crossings((corners - origin) / side).T
     steps = np.zeros((size / side).astype(int) + 5, np.int8)
     np.add.at(steps, (x, y, z), step)
-    surface = stacks.surface_of(steps.cumsum(axis=2, dtype=np.int8) != 0, (side,) * 3)[0]
-    return Mesh(surface.vertices + origin, surface.faces), side
+    surface = stacks.surface_of(steps.cumsum(axis=2, dtype=np.int8) != 0, (side,) * 3)
+    return surface._replace(mesh=Mesh(surface.mesh.vertices + origin, surface.mesh.faces)), side
 
 
 def nearest_faces(old: Mesh, new: Mesh, side: float) -> np.ndarray:
