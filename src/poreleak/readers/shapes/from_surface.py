@@ -12,12 +12,12 @@ from poreleak.geometry.mesh import triangles
 from poreleak.geometry.mesh.edges import Edges
 from poreleak.geometry.mesh.solid import solid_of
 from poreleak.geometry.mesh.triangles import Mesh
-from poreleak.parameters.values import counted
-from poreleak.readers.shapes import holes, limits, membranes, mending, surface_files
+from poreleak.parameters.values import counted, listed
+from poreleak.readers.shapes import holes, limits, membranes, mending, scaling, surface_files
 from poreleak.readers.shapes.model import Model
 from poreleak.readers.shapes.part import Offers, Part, middle_of
 from poreleak.readers.shapes.revision import Revision
-from poreleak.readers.shapes.source import Source
+from poreleak.readers.shapes.source import Scale, Source
 from poreleak.readers.shapes.tags import Tags
 
 
@@ -58,7 +58,7 @@ def _used(mesh: Mesh) -> Mesh:
 def part_of(source: Source, middle: np.ndarray | None) -> Part:
     """A cavity is given the middle of its mesh."""
     file, model = source.mesh, surface_files.read(Path(source.mesh))
-    scale = source.scale or (model.unit_nm and (model.unit_nm,) * 3) or None
+    scale = _scale(source, model)
     model.vertices = model.vertices * np.array(scale or 1)
     offers = _ModelOffers(model, file)
     mesh, pieces = _chosen(source, model, offers)
@@ -72,6 +72,8 @@ def part_of(source: Source, middle: np.ndarray | None) -> Part:
     solid = solid_of(mended.mesh, mended.shell)
     origins = solid.mesh.corners.mean(axis=1)
     part = Part(file, solid, scale, middle, mended.hole, origins, offers, model.revision)
+    if model.image_size is not None and scale:
+        part = replace(part, image_centre=model.image_size * scale / 2)
     if pieces:
         part = _pieces(part, pieces, "label")
     if source.space == "enclosed":
@@ -83,6 +85,13 @@ def part_of(source: Source, middle: np.ndarray | None) -> Part:
     return part
 
 
+def _scale(source: Source, model: Model) -> Scale:
+    """The length in nm of one along each of the file's axes, if that is known."""
+    if model.voxel:
+        return scaling.voxel_for(source, model.voxel)
+    return source.scale or (model.unit_nm and (model.unit_nm,) * 3) or None
+
+
 def _chosen(source: Source, model: Model, offers: _ModelOffers) -> _Choice:
     file, words, tags = source.mesh, source.labels, offers.tags
     if not words:
@@ -91,7 +100,12 @@ def _chosen(source: Source, model: Model, offers: _ModelOffers) -> _Choice:
                 f"{file}: its cells have several tags ({tags.offered()}), and all are taken as one "
                 "space. Choose with label, as in 2, or 1+2 to join them"
             )
-        return _Choice(_used(model.surface()), [])
+        if len(model.objects) > 1:
+            warn(
+                f"{file}: has several objects, {listed(model.objects)}, and all are taken as one "
+                "shape. Choose with label, by a number or a name"
+            )
+        return _Choice(_used(model.surface(model.unless_chosen)), [])
     tagged = offers.around_label(words)
     numbers = [int(word) for word in words if word.isdecimal() and int(word) > 0]
     may_be_a_piece = len(numbers) == len(words) == 1 and not model.prefers_tags
@@ -107,7 +121,7 @@ def _chosen(source: Source, model: Model, offers: _ModelOffers) -> _Choice:
             f"there is no {source.label}; it has {tags.offered() or 'no tags or names'}",
             key="label",
         )
-    return _Choice(_used(model.surface()), numbers)
+    return _Choice(_used(model.surface(model.unless_chosen)), numbers)
 
 
 def _means_a_piece(whole: Mesh, tagged: Mesh, number: int) -> bool:

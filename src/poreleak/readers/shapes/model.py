@@ -9,6 +9,7 @@ import numpy as np
 from poreleak.geometry.mesh import polygons
 from poreleak.geometry.mesh.triangles import Mesh
 from poreleak.readers.shapes.revision import Revision
+from poreleak.readers.shapes.voxels.stack import Voxel
 
 # The sides of each solid, with its corners in VTK's order.
 SIDES = {
@@ -48,11 +49,36 @@ class Model:
     blocks: list[Block]
     arrays: dict[str, np.ndarray] = field(default_factory=dict)  # a value for each element
     named: dict[str, np.ndarray] = field(default_factory=dict)  # the numbers of some elements
+    # For tags of which an element may have several, the numbers of those that have each.
+    groups: dict[str, dict[int, np.ndarray]] = field(default_factory=dict)
+    unless_chosen: np.ndarray | None = None  # the elements to take with no `label`, if not all
+    objects: list[str] = field(default_factory=list)  # if each is a thing of its own, for the user
     # Placed pores follow the order of the triangles, so each format's must never change.
     order: Literal["by_corner", "by_size", "as_listed"] = "by_corner"
     unit_nm: float | None = None  # if the format fixes it
+    voxel: Voxel | None = None  # if its coordinates are an image's pixels
+    image_size: np.ndarray | None = None  # of that image, in pixels
     revision: Revision = Revision.NONE
     prefers_tags: bool = False  # a number as `label` is a tag, even among several pieces
+    _count: int = 0  # of the elements that `extend` has added
+
+    def extend(self, blocks: list[Block], count: int) -> np.ndarray:
+        """Add so many elements, which the blocks number from 0, and give their new numbers."""
+        first, self._count = self._count, self._count + count
+        self.blocks += [block._replace(numbers=block.numbers + first) for block in blocks]
+        for name, array in self.arrays.items():
+            self.arrays[name] = np.append(array, np.full(count, np.nan))
+        return np.arange(first, self._count)
+
+    def tag(self, name: str, numbers: np.ndarray, values: np.ndarray) -> None:
+        """Give elements from `extend` their values in an array, which is NaN for the others."""
+        if name not in self.arrays:
+            self.arrays[name] = np.full(self._count, np.nan)
+        self.arrays[name][numbers] = values
+
+    def name(self, name: str, numbers: np.ndarray) -> None:
+        """Give these elements a name, which others may have too."""
+        self.named[name] = np.append(self.named.get(name, numbers[:0]), numbers)
 
     def revise(self, revision: Revision) -> None:
         """Note that this change to the readers has altered what the file gives."""

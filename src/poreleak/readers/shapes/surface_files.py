@@ -8,7 +8,18 @@ import numpy as np
 
 from poreleak.errors import UserError
 from poreleak.readers.shapes import damage, limits
-from poreleak.readers.shapes.formats import fenics, gmsh, mdl, obj, plain, ply, vtk_legacy, vtk_xml
+from poreleak.readers.shapes.formats import (
+    dolfin,
+    gmsh,
+    imod,
+    mdl,
+    obj,
+    plain,
+    ply,
+    vtk_legacy,
+    vtk_xml,
+    xdmf,
+)
 from poreleak.readers.shapes.model import Model
 
 READERS: dict[str, Callable[[Path], Model]] = {
@@ -20,12 +31,18 @@ READERS: dict[str, Callable[[Path], Model]] = {
     ".vtu": vtk_xml.read,
     ".vtp": vtk_xml.read,
     ".msh": gmsh.read,
-    ".xdmf": fenics.xdmf,
-    ".xmf": fenics.xdmf,
-    ".xml": fenics.dolfin,
+    ".xdmf": xdmf.read,
+    ".xmf": xdmf.read,
+    ".xml": dolfin.read,
     ".mdl": mdl.read,
+    ".mod": imod.read,
 }
-_COMPANIONS = dict.fromkeys((".xdmf", ".xmf", ".xml"), fenics.companions) | {".mdl": mdl.companions}
+_COMPANIONS = {
+    ".xdmf": xdmf.companions,
+    ".xmf": xdmf.companions,
+    ".xml": dolfin.companions,
+    ".mdl": mdl.companions,
+}
 
 
 def _explaining(path: Path) -> AbstractContextManager[None]:

@@ -1,43 +1,67 @@
-"""Gmsh's .msh, of any version, with its physical groups."""
+"""Gmsh's .msh, of version 2 or 4, with its physical groups."""
 
 import contextlib
 import io
 import re
+import tempfile
 from pathlib import Path
 
 import numpy as np
 
-from poreleak.errors import UserError, inform
+from poreleak.errors import UserError, inform, warn
 from poreleak.parameters.values import counted
 from poreleak.readers import contents
 from poreleak.readers.shapes import limits
+from poreleak.readers.shapes.formats import gmsh4
 from poreleak.readers.shapes.model import CORNERS, Model, block_of
+from poreleak.readers.shapes.revision import Revision
+
+_FORMAT = re.compile(rb"\$MeshFormat\s+(?P<major>\d+)\S*\s+(?P<is_binary>[01])")
+_SAVE_AGAIN = "save it again from Gmsh as version 4.1"
 
 
 def read(path: Path) -> Model:
-    import tempfile
-
-    import meshio
-
     data = contents.read_bytes(path, limits.MOST_BYTES)
-    if not re.match(rb"\s*\$MeshFormat\s+\S+\s+1", data):  # text, which meshio wants plain
+    if not (stated := _FORMAT.search(data)) or stated["is_binary"] == b"0":
         lines = (line.strip() for line in contents.decode(data).split("\n"))
         data = "".join(f"{line}\n" for line in lines if line).encode()
-    if b"$EndElements" not in data:
+    if data.startswith(b"$NOD"):
+        raise UserError(f"is in version 1 of Gmsh's format; {_SAVE_AGAIN}")
+    if b"$EndElements" not in data or not (stated := _FORMAT.search(data)):
         raise ValueError("cut short")
+    if stated["major"] == b"4":
+        return _version_4(gmsh4.Reader(data).contents, path)
+    if stated["major"] != b"2":
+        raise UserError(f"is in version {int(stated['major'])} of Gmsh's format; {_SAVE_AGAIN}")
+    if b"$ParametricNodes" in data:
+        raise UserError(f"is of version 2 with parametric nodes; {_SAVE_AGAIN}")
+    return _version_2(data, path)
+
+
+def _with_cells(points: np.ndarray, cells: list[tuple[str, np.ndarray]], path: Path) -> Model:
+    """A model of these runs of cells, each with meshio's name for its type."""
+    model, first, thin = Model(points, [], prefers_tags=True), 0, 0
+    for name, nodes in cells:
+        if (kind := name.rstrip("0123456789")) in CORNERS:
+            model.blocks.append(block_of(kind, nodes, first + np.arange(len(nodes))))
+        elif kind in ("vertex", "line"):
+            thin += len(nodes)
+        else:
+            raise UserError(f"has cells of the type {name}; save it as tetrahedra")
+        first += len(nodes)
+    if thin:
+        inform(f"{path}: left out {counted(thin, 'point or line')}, since they bound nothing.")
+    return model
+
+
+def _version_2(data: bytes, path: Path) -> Model:
+    """The model of a file that lists an element once for each of its groups."""
+    import meshio
+
     with tempfile.NamedTemporaryFile() as copy, contextlib.redirect_stderr(io.StringIO()):
         Path(copy.name).write_bytes(data)
         mesh = meshio.gmsh.read(copy.name)
-
-    model = Model(mesh.points, [], prefers_tags=True)
-    firsts = np.cumsum([0, *map(len, mesh.cells)])
-    for cells, first in zip(mesh.cells, firsts, strict=False):
-        if (kind := cells.type.rstrip("0123456789")) in CORNERS:
-            model.blocks.append(block_of(kind, cells.data, first + np.arange(len(cells))))
-        elif kind not in ("vertex", "line"):
-            raise UserError(f"has cells of the type {cells.type}; save it as tetrahedra")
-    if thin := sum(len(cells) for cells in mesh.cells if cells.dim < 2):
-        inform(f"{path}: left out {counted(thin, 'point or line')}, since they bound nothing.")
+    model = _with_cells(mesh.points, [(cells.type, cells.data) for cells in mesh.cells], path)
     model.arrays = {
         name.removeprefix("gmsh:"): np.concatenate(parts) for name, parts in mesh.cell_data.items()
     }
@@ -45,14 +69,70 @@ def read(path: Path) -> Model:
         model.arrays.pop("geometrical", None)  # the entities' numbers, which would clash
     else:
         model.arrays.pop("physical", None)
-    dimension = np.repeat([cells.dim for cells in mesh.cells], np.diff(firsts))
-    for name, (tag, dim) in mesh.field_data.items():
-        model.named[name] = np.flatnonzero((physical == tag) & (dimension == dim))
-        if name in mesh.cell_sets:  # from version 4, an element may be in several groups
-            parts = zip(firsts, mesh.cell_sets[name], strict=False)
-            model.named[name] = np.concatenate(
-                [first + np.asarray(own, int) for first, own in parts]
+        if mesh.field_data:
+            warn(
+                f"{path}: names physical groups, but no element is in one, as when version 2 saves "
+                f"all elements. Its tags are those of its entities; for the groups, {_SAVE_AGAIN}"
             )
-            by_number = model.named.get(str(tag), np.empty(0, int))
-            model.named[str(tag)] = np.append(by_number, model.named[name])
+    dimension = np.repeat([cells.dim for cells in mesh.cells], list(map(len, mesh.cells)))
+    for name, (tag, own_dimension) in mesh.field_data.items():
+        model.named[name] = np.flatnonzero((physical == tag) & (dimension == own_dimension))
     return model
+
+
+def _version_4(file: gmsh4.Contents, path: Path) -> Model:
+    """The model of a file in which each entity lists its groups."""
+    if file.partitions_missing:
+        warn(
+            f"{path}: lacks {counted(file.partitions_missing, 'partition')} of its mesh, so it is "
+            "only a part of the shape; save all the partitions in one file"
+        )
+    node_tags = np.concatenate(file.node_tags)
+    rows = _rows_of(np.concatenate([run.nodes.ravel() for run in file.elements]), node_tags)
+    ends = np.cumsum([run.nodes.size for run in file.elements])
+    cells = [
+        (run.type, own.reshape(run.nodes.shape))
+        for run, own in zip(file.elements, np.split(rows, ends[:-1]), strict=True)
+    ]
+    model = _with_cells(np.concatenate(file.points), cells, path)
+    _add_views(model, file)
+    _add_groups(model, file)
+    return model
+
+
+def _rows_of(wanted: np.ndarray, tags: np.ndarray) -> np.ndarray:
+    """Where each wanted tag is among these, or −1. Tags may be sparse and in any order."""
+    order = np.argsort(tags)
+    rows = order[np.searchsorted(tags, wanted, sorter=order).clip(max=len(tags) - 1)]
+    return np.where(tags[rows] == wanted, rows, -1)
+
+
+def _add_views(model: Model, file: gmsh4.Contents) -> None:
+    """Make an array of each view that gives elements a value."""
+    element_tags = np.concatenate([run.tags for run in file.elements])
+    for name, (tags, values) in file.views.items():
+        if len(tags):
+            rows = _rows_of(element_tags, tags)
+            model.arrays[name] = np.where(rows >= 0, values[rows], np.nan)
+            if np.any(np.diff(rows) < 0) and np.all(values == np.rint(values)):
+                model.revise(Revision.PLACEMENT)
+
+
+def _add_groups(model: Model, file: gmsh4.Contents) -> None:
+    """Tag the elements with their physical groups, or with their entities if there is no group."""
+    sizes = [len(run.tags) for run in file.elements]
+    members: dict[int, list[np.ndarray]] = {}
+    named: dict[str, list[np.ndarray]] = {name: [] for name in file.names.values()}
+    for run, end in zip(file.elements, np.cumsum(sizes), strict=True):
+        numbers = np.arange(end - len(run.tags), end)
+        for place, group in enumerate(run.entity.groups):
+            members.setdefault(group, []).append(numbers)
+            if name := file.names.get((run.dimension, group)):
+                named[name].append(numbers)
+            elif place > 0 and run.dimension >= 2:
+                model.revise(Revision.PLACEMENT)
+    model.named = {name: np.concatenate(parts) for name, parts in named.items() if parts}
+    if members:
+        model.groups["physical"] = {tag: np.concatenate(parts) for tag, parts in members.items()}
+    else:
+        model.arrays["geometrical"] = np.repeat([run.entity.tag for run in file.elements], sizes)

@@ -6,6 +6,7 @@ into a cell.
 
 import re
 from pathlib import Path
+from urllib.parse import unquote
 
 import numpy as np
 
@@ -16,12 +17,15 @@ from poreleak.readers.shapes.formats import vtk_cells
 from poreleak.readers.shapes.formats.vtk_cells import CellList
 from poreleak.readers.shapes.model import Model
 
+MOST_NAMES = 1000  # an array with more strings identifies its cells, and names no region
 _TYPES = {"char": "i1", "signed_char": "i1", "short": "i2", "int": "i4", "long": "i8"}
 _TYPES |= {f"unsigned_{name}": f"u{code[1]}" for name, code in _TYPES.items()}
 _TYPES |= {"float": "f4", "double": "f8", "vtkidtype": "i4", "bit": "u1"}
 _LISTS = {"VERTICES": vtk_cells.VERTEX, "LINES": vtk_cells.LINE, "POLYGONS": vtk_cells.POLYGON}
 _LISTS |= {"TRIANGLE_STRIPS": vtk_cells.STRIP, "CELLS": 0}
 _WIDTHS = {"VECTORS": 3, "NORMALS": 3, "TENSORS": 9, "GLOBAL_IDS": 1, "PEDIGREE_IDS": 1}
+_WIDTHS |= {"TENSORS6": 6, "EDGE_FLAGS": 1}
+_LENGTH_BYTES = (8, 4, 2, 1)  # of a binary string's length, by the first two bits of it
 _LINE = re.compile(rb"\s*([^\n]*)\n?")
 
 
@@ -46,6 +50,7 @@ class LegacyFile:
         self.lists: dict[str, CellList] = {}
         self.geometry: dict[str, list[float]] = {}  # of voxels
         self.arrays: dict[str, dict[str, np.ndarray]] = {"POINT_DATA": {}, "CELL_DATA": {}}
+        self.cell_names: dict[str, np.ndarray] = {}  # arrays of strings
         self._arrays: dict[str, np.ndarray] = {}  # those of the section under way
         while words := self._line():
             self._section(words[0].upper(), words[1:])
@@ -77,6 +82,7 @@ class LegacyFile:
         if name == "POINTS":
             self.points = self._numbers(3 * int(words[0]), words[1])
             self.points_type = words[1].lower()
+            self._skip_metadata(3)
         elif name in _LISTS:
             self.lists[name] = self._cells(int(words[0]), int(words[1]), _LISTS[name])
         elif name == "CELL_TYPES":
@@ -90,15 +96,16 @@ class LegacyFile:
         elif name == "FIELD":
             for _ in range(int(words[1])):
                 self._field()
-        elif name == "METADATA":
-            self._skip_metadata()
         else:
             self._attribute(name, words)
 
     def _cells(self, count: int, size: int, kind: int) -> CellList:
         if self._peek() == "OFFSETS":  # from version 5
             ends = self._numbers(count, self._line()[1])[1:]
-            return CellList.by_ends(self._numbers(size, self._line()[1]), ends, kind)
+            self._skip_metadata(1)
+            nodes = self._numbers(size, self._line()[1])
+            self._skip_metadata(1)
+            return CellList.by_ends(nodes, ends, kind)
         nodes = self._numbers(size, "int").astype(np.int64)
         heads, listed = [0], nodes.tolist()
         for _ in range(count):
@@ -106,21 +113,60 @@ class LegacyFile:
         starts = np.array(heads[:-1], np.int64)
         return CellList(nodes, starts + 1, nodes[starts], np.full(count, kind))
 
-    def _skip_metadata(self) -> None:
-        end = re.compile(rb"\n[ \t]*\r?\n|\Z").search(self._data, self._at - 1)
-        assert end
-        self._at = end.end()
+    def _whole_line(self) -> bytes:
+        """The next line, even if it is empty."""
+        end = self._data.find(b"\n", self._at)
+        if self._at >= len(self._data):
+            raise ValueError("cut short")
+        end = len(self._data) if end < 0 else end
+        line, self._at = self._data[self._at : end], end + 1
+        return line.strip()
+
+    def _strings(self, count: int) -> list[str]:
+        """So many strings: each a line of text, or in binary each after its length."""
+        if not self._is_binary:
+            return [unquote(self._whole_line().decode()) for _ in range(count)]
+        strings = []
+        for _ in range(count):
+            size = _LENGTH_BYTES[self._data[self._at] >> 6]
+            stored = int.from_bytes(self._data[self._at : self._at + size], "big")
+            start, length = self._at + size, stored % 2 ** (8 * size - 2)
+            strings.append(self._data[start : start + length].decode(errors="replace"))
+            self._at = start + length
+        return strings
+
+    def _array(self, name: str, count: int, width: int, kind: str) -> np.ndarray | None:
+        """An array's numbers, with its metadata passed. Strings on cells become their names."""
+        found = None
+        if kind.lower() in ("string", "utf8_string"):
+            strings = np.array(self._strings(count * width))
+            if self._arrays is self.arrays["CELL_DATA"] and len(strings) == self._count:
+                self.cell_names[name] = strings
+        elif kind.lower() == "variant":  # each is a line of text, even in a binary file
+            for _ in range(count * width):
+                self._line()
+        else:
+            found = self._numbers(count * width, kind)
+        self._skip_metadata(width)
+        return found
+
+    def _skip_metadata(self, width: int) -> None:
+        """Pass any metadata of an array with so many components. An empty line ends it."""
+        if self._peek() != "METADATA":
+            return
+        self._line()
+        while self._at < len(self._data) and (line := self._whole_line()):
+            if line.upper() == b"COMPONENT_NAMES":  # of which any may be empty
+                for _ in range(width):
+                    self._whole_line()
 
     def _field(self) -> None:
-        if self._peek() == "METADATA":
-            self._line()
-            self._skip_metadata()
-        name, width, count, kind = self._line()
-        if kind.lower() == "string" and not self._is_binary:
-            for _ in range(int(width) * int(count)):
-                self._line()
-        elif len(found := self._numbers(int(width) * int(count), kind)) == self._count:
-            self._arrays[name.replace("%20", " ")] = found
+        if (words := self._line()) == ["NULL_ARRAY"]:
+            return
+        name, width, count, kind = words
+        found = self._array(name, int(count), int(width), kind)
+        if found is not None and len(found) == self._count:
+            self._arrays[unquote(name)] = found
 
     def _attribute(self, name: str, words: list[str]) -> None:
         colour = "unsigned_char" if self._is_binary else "float"
@@ -137,10 +183,10 @@ class LegacyFile:
             width, kind = int(words[1]), words[2]
         else:
             width, kind = _WIDTHS[name], words[1]
-        found = self._numbers(width * self._count, kind)
-        if width == 1 and not name.endswith("_IDS"):
+        found = self._array(words[0], self._count, width, kind)
+        if found is not None and width == 1 and not name.endswith(("_IDS", "_FLAGS")):
             is_scaled = name == "COLOR_SCALARS" and not self._is_binary
-            self._arrays[words[0]] = np.rint(255 * found) if is_scaled else found
+            self._arrays[unquote(words[0])] = np.rint(255 * found) if is_scaled else found
 
 
 def read(path: Path) -> Model:
@@ -150,4 +196,11 @@ def read(path: Path) -> Model:
         raise ValueError("the cells have no types")
     is_single = "CELLS" in file.lists and file.points_type == "float"
     points = file.points.astype(np.float32) if is_single else file.points
-    return vtk_cells.model_of(str(path), points, lists, file.arrays["CELL_DATA"])
+    model = vtk_cells.model_of(str(path), points, lists, file.arrays["CELL_DATA"])
+    for strings in file.cell_names.values():
+        different = np.unique(strings).tolist()
+        # A number as a name would hide the tag or the piece that has it.
+        for name in different if len(different) <= MOST_NAMES else ():
+            if name and not name.isdecimal():
+                model.name(name, np.flatnonzero(strings == name))
+    return model

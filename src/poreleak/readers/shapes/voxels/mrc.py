@@ -58,7 +58,8 @@ def _voxel(header: Any, shape: tuple[int, ...]) -> Voxel:
         return Voxel(why_unknown="its header's voxel size is 1 Å, which is only a default")
     if is_cubic or not sampling.all():
         return Voxel(other, revision=Revision.PLACEMENT)
-    if _elongation(standard) <= NEARLY_CUBIC:
+    is_reordered = sorted(sampling) == sorted(shape)  # as mrcfile leaves it, with the axes swapped
+    if is_reordered or _elongation(standard) <= NEARLY_CUBIC:
         return Voxel(standard)
     # Sections are seldom thinner than a pixel is wide.
     if sampling[2] == 1 and other[2] >= min(other[:2]):
