@@ -17,7 +17,7 @@ _DYNAMO = {1: "tag", 4: "dx", 5: "dy", 6: "dz", 20: "tomo", 21: "reg", 24: "x", 
 
 def table_of(data: bytes, file: str, axes: str, columns: tuple[str, ...]) -> Table:
     if data.startswith(b"\x93NUMPY"):
-        return _numpy(data)
+        return _numpy(data, axes)
     start = contents.decode(data[:65536]).lstrip()
     if start.startswith("<"):
         return _chimera(contents.decode(data).strip())
@@ -31,7 +31,8 @@ def table_of(data: bytes, file: str, axes: str, columns: tuple[str, ...]) -> Tab
     return table or delimited.table_of(sheet, axes, columns, file)
 
 
-def _numpy(data: bytes) -> Table:
+def _numpy(data: bytes, axes: str) -> Table:
+    """A .npy file: named fields, a row for each pore, or the coordinates of just one."""
     try:
         array = np.load(io.BytesIO(data), allow_pickle=False)
     except Exception:  # its header is parsed as Python, and can fail in many ways
@@ -43,7 +44,11 @@ def _numpy(data: bytes) -> Table:
         }
         if plain:
             return from_columns(plain, program="NumPy")
-    if array.dtype.kind not in "fiu" or array.ndim != 2 or not 2 <= array.shape[1] <= len(array):
+    if array.shape == (len(axes),):
+        array = array[None]
+    # One that is wider than it is long is likely to have a row for each axis.
+    has_rows = array.ndim == 2 and 2 <= array.shape[1] <= max(len(array), len(axes))
+    if array.dtype.kind not in "fiu" or not has_rows or not len(array):
         raise UserError(f"holds {array.dtype} of shape {array.shape}; it needs a row for each pore")
     count = array.shape[1]
     names = "xyz"[:count] if count <= 3 else [f"column {i + 1}" for i in range(count)]

@@ -19,6 +19,7 @@ from poreleak.readers import contents
 from poreleak.readers.pores import positions, sphere_fit
 from poreleak.readers.pores.positions import Positions
 from poreleak.readers.pores.reading import Reading, axes_for
+from poreleak.readers.pores.repeats import ROUNDING
 
 
 def groups(given: Given, column: str) -> list[str]:
@@ -91,16 +92,12 @@ def _repeats(pores: MeasuredPores, radius: float, unit: str) -> str | None:
 
 def _onto_unrolled(geometry: str, found: Positions) -> tuple[np.ndarray, float, Box]:
     places, rows, to_nm, reading = found.values, found.rows, found.to_nm, found.reading
-    if to_nm is None and (reading.box_nm or reading.radius_nm):
-        raise UserError(
-            "does not say its unit; give scale, such as 1nm, or head the columns x [nm]"
-        )
-    sides = np.array(reading.box_nm or np.multiply(reading.box, 1 if to_nm is None else to_nm))
+    sides = reading.sides(to_nm)
     if geometry == "cylinder":
         radius = sides[0] / math.tau
     elif (radius := 1.0 if to_nm is None else reading.radius_nm or 0) == 0:
         raise UserError("has units, so the sheet needs radius (half its thickness), such as 25nm")
-    if np.any(np.ptp(places, axis=0) > sides * (1 + 1e-9)):
+    if np.any(np.ptp(places, axis=0) > sides * (1 + ROUNDING)):
         corner = np.where(np.median(places, axis=0) > sides / 10, 0, -sides / 2)
         outside = np.any((places < corner) | (places > corner + sides), axis=1)
         raise UserError(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +35,25 @@ class Positions:
     sha256: str
     said: str  # how it was read, for the user
     groups: list[str]  # the columns that split these rows
+    is_centred: bool = False  # measured from the centre of a tomogram, and not from its corner
+
+    def in_image(self, centre_nm: np.ndarray | None) -> "Positions":
+        """The positions in the frame of a shape whose image has this centre, if it has an image."""
+        if not self.is_centred:
+            return self
+        if centre_nm is None:
+            inform(
+                "pores: are measured from their tomogram's centre, which a surface does not "
+                "record, so the surface must have its origin there."
+            )
+            return self
+        return replace(
+            self,
+            values=self.values + centre_nm,
+            reading=self.reading.revised(PoreRevision.FRAMES),
+            said=f"{self.said}, from the centre of the image",
+            is_centred=False,
+        )
 
 
 def read(file: str, axes: str, reading: Reading) -> Positions:
@@ -62,7 +81,10 @@ def read(file: str, axes: str, reading: Reading) -> Positions:
     rows = table.rows[kept]
     if reading.merge is not None or reading.merge_nm is not None:
         said += f"; {len(rows):,} points merged into"
-        numbers, rows = repeats.merged(numbers, rows, repeats.reach_of(reading, to_nm), file)
+        reach, sides = repeats.reach_of(reading, to_nm), reading.sides(to_nm)
+        numbers, rows, spans_an_edge = repeats.merged(numbers, rows, reach, sides, file)
+        if spans_an_edge:
+            reading = reading.revised(PoreRevision.FRAMES)
     else:
         said += ";"
         repeats.check_distinct(numbers, rows)
@@ -73,7 +95,9 @@ def read(file: str, axes: str, reading: Reading) -> Positions:
     if has_twins:
         reading = reading.revised(PoreRevision.SPELLINGS)
     said += f" {values.counted(len(rows), 'pore')}"
-    return Positions(numbers, rows, to_nm, reading, digest, said, groups)
+    return Positions(
+        numbers, rows, to_nm, reading, digest, said, groups, table.is_centred and is_usual
+    )
 
 
 @remembered

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
 
+import numpy as np
+
 from poreleak.errors import UserError
 from poreleak.parameters.given import Given, Json
 from poreleak.parameters.units import Nanometres
@@ -25,6 +27,7 @@ class PoreRevision(IntEnum):
 
     MARKED_HEADER = 2  # a # before the names is no column
     SPELLINGS = 3  # `where` tells 1.1 from 1.10
+    FRAMES = 4  # `merge` joins across a periodic edge, and centred coordinates are placed
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,16 @@ class Reading:
         """The inverse of `parameters`."""
         values = {key: tuple(x) if isinstance(x, list) else x for key, x in stored.items()}
         return Given(values).group(cls)
+
+    def sides(self, to_nm: np.ndarray | None) -> np.ndarray:
+        """The periodic box, in the unit of positions that were multiplied by this; or empty."""
+        if to_nm is None and (self.box_nm or self.radius_nm):
+            raise UserError(
+                "does not say its unit; give scale, such as 1nm, or head the columns x [nm]"
+            )
+        if self.box and to_nm is not None:
+            return np.multiply(self.box, to_nm)
+        return np.array(self.box_nm or self.box, float)
 
     def revised(self, revision: PoreRevision) -> "Reading":
         """The same reading, noting that this change to the readers has altered its pores."""

@@ -51,7 +51,7 @@ def table_of(text: str) -> Table:
             Rotation.from_euler("ZYZ", angles, degrees=True).inv().apply(table.shift_nm)
         )
     if "Angst" in axes[0]:
-        table.unit_nm = ANGSTROM
+        table.unit_nm, table.is_centred = ANGSTROM, True
     else:
         _find_pixel(table, [particles, *(b for b in blocks.values() if b is not particles)])
     return table

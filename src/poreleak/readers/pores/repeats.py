@@ -1,12 +1,17 @@
 """Rows that are one pore, seen several times: they are refused, or merged if that is asked for."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from poreleak.errors import UserError, warn
 from poreleak.geometry.measured import pairs_of
+from poreleak.geometry.mesh.edges import components
 from poreleak.readers.pores.reading import Reading
 
 MOST_PAIRS = 10**8
+SAMPLE = 200  # points that are enough to foresee the count of pairs
+ROUNDING = 1e-9  # by which points may overreach their box
 
 
 def check_distinct(numbers: np.ndarray, rows: np.ndarray) -> None:
@@ -24,27 +29,47 @@ def reach_of(reading: Reading, to_nm: np.ndarray | None) -> float:
     return reading.merge_nm or reading.merge or 0
 
 
-def merged(
-    numbers: np.ndarray, rows: np.ndarray, reach: float, file: str
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each chain at its mean, and known by its first row."""
-    from scipy import sparse, spatial
+class Merged(NamedTuple):
+    """Chains of points, each at its mean and known by its first row."""
 
-    tree, sample = spatial.KDTree(numbers), numbers[:: len(rows) // 200 + 1]
-    if tree.query_ball_point(sample, reach, return_length=True).mean() * len(rows) > MOST_PAIRS:
-        raise UserError(
-            "would join too many points to one another; use a shorter length", key="merge"
-        )
-    first, second = tree.query_pairs(reach, output_type="ndarray").T
-    links = sparse.coo_array((np.ones(len(first), bool), (first, second)), shape=(len(rows),) * 2)
-    chain = sparse.csgraph.connected_components(links, directed=False)[1]
-    means = (
-        np.column_stack([np.bincount(chain, x) for x in numbers.T]) / np.bincount(chain)[:, None]
-    )
-    strays = np.linalg.norm(numbers - means[chain], axis=1)
+    means: np.ndarray
+    rows: np.ndarray
+    spans_an_edge: bool  # whether a chain goes out of one side of a periodic box and in at another
+
+
+def merged(
+    numbers: np.ndarray, rows: np.ndarray, reach: float, sides: np.ndarray, file: str
+) -> Merged:
+    """Join each chain of points within reach of one another, in a periodic box if it has sides."""
+    # Points that do not fit in their box are refused when they are placed.
+    is_periodic = len(sides) > 0 and np.all(np.ptp(numbers, axis=0) <= sides * (1 + ROUNDING))
+    chain = _chains(numbers, reach, sides if is_periodic else None)
+    firsts = np.unique(chain, return_index=True)[1]
+    # Each point is taken at its copy that is nearest to its chain's first.
+    laps = np.rint((numbers - numbers[firsts][chain]) / sides) if is_periodic else np.zeros(1)
+    together = numbers - laps * sides if laps.any() else numbers
+    sums = np.column_stack([np.bincount(chain, coordinate) for coordinate in together.T])
+    means = sums / np.bincount(chain)[:, None]
+    strays = np.linalg.norm(together - means[chain], axis=1)
     if strays.max() > 3 * reach > 0:
         warn(
             f"{file}: merge has chained row {rows[strays.argmax()]} to points over three times its "
             "length away, which may be other pores; a shorter length keeps them apart"
         )
-    return means, rows[np.unique(chain, return_index=True)[1]]
+    if laps.any():
+        corner = numbers.min(axis=0)
+        means = corner + (means - corner) % sides
+    return Merged(means, rows[firsts], bool(laps.any()))
+
+
+def _chains(numbers: np.ndarray, reach: float, sides: np.ndarray | None) -> np.ndarray:
+    """For each point, the number of its chain."""
+    from scipy import spatial
+
+    within = numbers if sides is None else (numbers - numbers.min(axis=0)) % sides
+    tree, sample = spatial.KDTree(within, boxsize=sides), within[:: len(within) // SAMPLE + 1]
+    if tree.query_ball_point(sample, reach, return_length=True).mean() * len(within) > MOST_PAIRS:
+        raise UserError(
+            "would join too many points to one another; use a shorter length", key="merge"
+        )
+    return components(len(within), *tree.query_pairs(reach, output_type="ndarray").T)

@@ -25,6 +25,7 @@ class Table:
     usual_nm: float | None = None  # that its program tends to use, so that `scale` comes first
     shift: np.ndarray | None = None  # to add to x, y and z, in their own unit
     shift_nm: np.ndarray | None = None
+    is_centred: bool = False  # measured from the centre of a tomogram, and not from its corner
     has_marked_header: bool = False  # it starts with a # that is no column
 
     def numbers(self, columns: list[int], what: str, kept: np.ndarray, file: str) -> np.ndarray:
