@@ -9,6 +9,7 @@ from poreleak.readers.shapes.source import Source
 from poreleak.readers.shapes.voxels.stack import Voxel
 
 PLACEHOLDERS_NM = (1.0, 1000.0)  # what programs write when nobody has set a size
+SMALLEST_NM = 0.01
 MOST_ELONGATED = 25  # a voxel's depth over its width; serial sections reach about 15
 
 
@@ -33,7 +34,7 @@ def voxel_for(source: Source, header: Voxel) -> tuple[float, ...]:
     if doubt := header.doubt or _doubt(stated):
         warn(
             f"{file}: its header's voxel of {_shown(stated)} {doubt}; "
-            "give mesh_scale to confirm or correct it"
+            "give its three sides as mesh_scale to confirm or correct it"
         )
     inform(f"{file}: voxels of {_shown(stated)}, from its header.")
     return stated
@@ -43,6 +44,8 @@ def _doubt(sides: tuple[float, ...]) -> str:
     """Why a stated voxel is hard to believe, whatever its format; or nothing."""
     if len(set(sides)) == 1 and sides[0] in PLACEHOLDERS_NM:
         return "may be only a default"
+    if min(sides) < SMALLEST_NM:
+        return "is far smaller than an atom, so its unit may be wrong"
     if (elongation := max(sides) / min(sides)) > MOST_ELONGATED:
         return f"is {elongation:.3g} times as long as it is wide, so the shape may be stretched"
     return ""

@@ -11,12 +11,15 @@ import numpy as np
 from poreleak.errors import UserError, inform, warn
 from poreleak.parameters.values import counted
 from poreleak.readers import contents
-from poreleak.readers.shapes import limits
+from poreleak.readers.shapes import damage, limits
 from poreleak.readers.shapes.formats import gmsh4
 from poreleak.readers.shapes.model import CORNERS, Model, block_of
 from poreleak.readers.shapes.revision import Revision
 
 _FORMAT = re.compile(rb"\$MeshFormat\s+(?P<major>\d+)\S*\s+(?P<is_binary>[01])")
+# An element's line in version 2: its number, type, count of tags, group, entity, count of
+# partitions, and its own partition.
+_PARTITION = re.compile(rb"(?m)^\d+ \d+ [4-9] \d+ \d+ [1-9] ([1-9]\d*) ")
 _SAVE_AGAIN = "save it again from Gmsh as version 4.1"
 
 
@@ -54,13 +57,23 @@ def _with_cells(points: np.ndarray, cells: list[tuple[str, np.ndarray]], path: P
     return model
 
 
+def _warn_of_a_partition(path: Path) -> None:
+    warn(
+        f"{path}: seems to hold only some of its mesh's partitions, and so a part of the shape; "
+        "save them all in one file"
+    )
+
+
 def _version_2(data: bytes, path: Path) -> Model:
     """The model of a file that lists an element once for each of its groups."""
     import meshio
 
     with tempfile.NamedTemporaryFile() as copy, contextlib.redirect_stderr(io.StringIO()):
         Path(copy.name).write_bytes(data)
-        mesh = meshio.gmsh.read(copy.name)
+        with damage.explained(f"is damaged, or of version 2 with partitions; {_SAVE_AGAIN}"):
+            mesh = meshio.gmsh.read(copy.name)
+    if len(set(_PARTITION.findall(data.partition(b"$Elements")[2]))) == 1:
+        _warn_of_a_partition(path)
     model = _with_cells(mesh.points, [(cells.type, cells.data) for cells in mesh.cells], path)
     model.arrays = {
         name.removeprefix("gmsh:"): np.concatenate(parts) for name, parts in mesh.cell_data.items()
@@ -82,11 +95,10 @@ def _version_2(data: bytes, path: Path) -> Model:
 
 def _version_4(file: gmsh4.Contents, path: Path) -> Model:
     """The model of a file in which each entity lists its groups."""
-    if file.partitions_missing:
-        warn(
-            f"{path}: lacks {counted(file.partitions_missing, 'partition')} of its mesh, so it is "
-            "only a part of the shape; save all the partitions in one file"
-        )
+    if not file.elements:
+        return Model(np.empty((0, 3)), [])
+    if len({own for run in file.elements for own in run.entity.partitions}) < file.partitions:
+        _warn_of_a_partition(path)
     node_tags = np.concatenate(file.node_tags)
     rows = _rows_of(np.concatenate([run.nodes.ravel() for run in file.elements]), node_tags)
     ends = np.cumsum([run.nodes.size for run in file.elements])

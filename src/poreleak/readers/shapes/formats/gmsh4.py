@@ -22,6 +22,7 @@ class Entity(NamedTuple):
 
     tag: int  # of a partition's piece, that of the whole
     groups: tuple[int, ...] = ()  # physical
+    partitions: tuple[int, ...] = ()
 
 
 class Elements(NamedTuple):
@@ -44,7 +45,7 @@ class Contents:
     entities: dict[tuple[int, int], Entity] = field(default_factory=dict)  # by dimension and tag
     names: dict[tuple[int, int], str] = field(default_factory=dict)  # of groups, likewise
     views: dict[str, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)  # tags, values
-    partitions_missing: int = 0
+    partitions: int = 0
 
 
 class _Numbers:
@@ -131,20 +132,18 @@ class Reader:
                 self.contents.entities[dimension, tag] = Entity(tag, groups)
 
     def _partitions(self, body: bytes) -> None:
-        numbers, present = _Numbers(body, self._types), set()
-        partitions, ghosts = numbers.take("size", 2)
+        numbers = _Numbers(body, self._types)
+        self.contents.partitions, ghosts = numbers.take("size", 2)
         numbers.take("int", 2 * ghosts)
         for dimension, count in enumerate(numbers.take("size", 4)):
             for _ in range(count):
                 tag, parents_dimension, parent = numbers.take("int", 3)
-                if len(own := numbers.counted()) == 1:
-                    present.add(own[0])
+                partitions = tuple(numbers.counted())
                 groups = self._groups(numbers, dimension)
                 # The wall between two partitions inherits groups that it is no member of.
                 is_between = parents_dimension != dimension
-                entity = Entity(tag) if is_between else Entity(parent, groups)
+                entity = Entity(tag) if is_between else Entity(parent, groups, partitions)
                 self.contents.entities[dimension, tag] = entity
-        self.contents.partitions_missing = partitions - len(present)
 
     def _block_count(self, numbers: _Numbers) -> int:
         return numbers.take("size", 2 if self._is_4_0 else 4)[0]
