@@ -35,8 +35,8 @@ def main():
             (
                 "each further point of 10⁴ particles",
                 lambda: (tubules(20 + FURTHER_POINTS) - tubules(20)) / FURTHER_POINTS,
-                0.06,
-                0.03,
+                0.02,
+                0.02,
             ),
         ):
             taken, unit = measure(), yardstick()

@@ -89,6 +89,7 @@ def settings_for(poreleak, monkeypatch):
     def parse(line):
         found = []
         monkeypatch.setattr(sys, "argv", sys.argv)
+        monkeypatch.setattr("poreleak.support.garbage.collect_seldom", lambda: None)
         monkeypatch.setattr("poreleak.cli.watcher.Watcher", mock.MagicMock())
         monkeypatch.setattr("poreleak.campaign.scheduler.startup.launcher", None)
         monkeypatch.setattr("runpy.run_module", lambda *_, **__: found.append(sys.argv[1:]))

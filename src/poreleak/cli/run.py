@@ -10,7 +10,7 @@ import click
 
 from poreleak.campaign.scheduler.invocation import invocation_of
 from poreleak.cli import snakemake_line
-from poreleak.support import bundle_path, files
+from poreleak.support import bundle_path, files, garbage
 
 # As in profiles/default, which a folder's own profile of that name would hide.
 _ALWAYS = ("--nolock", "--ignore-incomplete", "--rerun-incomplete", "--force-use-threads")
@@ -45,6 +45,7 @@ def run(arguments: tuple[str, ...]) -> None:
     if {"-h", "--help"} & set(arguments):
         return click.echo(click.get_current_context().get_help())
     files.require_unix()
+    garbage.collect_seldom()
     from poreleak.campaign.scheduler import startup
     from poreleak.cli.watcher import Watcher
 

@@ -1,15 +1,17 @@
 """The plotting stage: figures drawn side by side, each in a process."""
 
+import gc
 import multiprocessing
 import signal
 
+import matplotlib.backends.backend_pdf  # noqa: F401  (once here, and not in each worker)
 import pandas as pd
 
 from poreleak.campaign.campaign import Campaign
 from poreleak.campaign.folder import stamps
 from poreleak.campaign.folder.plan import is_current
 from poreleak.errors import UserError
-from poreleak.figures import drawing
+from poreleak.figures import drawing, small_font
 from poreleak.figures.catalogue import Entry, given_of
 from poreleak.figures.results import Results
 from poreleak.support.console import Note
@@ -22,6 +24,8 @@ def plot(campaign: Campaign, figures: list[Entry], processes: int, note: Note) -
     if not is_current(campaign, "aggregate"):
         raise UserError("the summary is stale, so nothing is drawn from it")
     _shared = campaign, _results_of(campaign)
+    small_font.is_ready()
+    gc.freeze()  # or each collection in a worker goes through, and copies, all that was imported
     dearest_first = sorted(figures, key=lambda figure: figure.kind != "distributions")
     if (count := min(processes, len(figures))) > 1:
         ignore_ctrl_c = signal.SIGINT, signal.SIG_IGN  # leaving the pool ends its workers
@@ -50,6 +54,7 @@ def _results_of(campaign: Campaign) -> Results:
 
 def _draw(figure: Entry) -> str:
     campaign, results = _shared
-    with stamps.making(campaign, f"{figure.name}.figure", stamps.of_figure(campaign, figure)):
+    stamp = stamps.of_figure(campaign, figure)
+    with stamps.making(campaign, f"{figure.name}.figure", stamp), small_font.in_use():
         drawing.draw(figure, results)
     return figure.name

@@ -22,7 +22,7 @@ from poreleak.campaign.folder.plan import Plan
 from poreleak.campaign.jobs.solving import solve
 from poreleak.errors import UserError
 from poreleak.parameters.given import Json
-from poreleak.support import sheets
+from poreleak.support import garbage, sheets
 from poreleak.support.console import Note, logging_to, reporting
 
 
@@ -107,5 +107,6 @@ def aggregate(campaign: Campaign, threads: int, note: Note) -> None:
 
 
 if __name__ == "__main__":
+    garbage.collect_seldom()
     with reporting():
         execute(sys.argv[1], pickle.load(sys.stdin.buffer), int(sys.argv[2]))

@@ -23,6 +23,8 @@ from poreleak.problem.run import Run
 from poreleak.support import files
 from poreleak.support.console import reporting, watch_for_ctrl_c
 
+SNAKEMAKES_RATE_LIMIT = 100, 1  # jobs, in so many seconds
+
 
 @dataclass
 class Launcher:
@@ -101,6 +103,7 @@ class Flow:
         self._is_ready, workflow = True, self._workflow
         with reporting():
             patches.adapt(workflow, self.plan)
+            _lift_the_rate_limit(workflow)
             settings = workflow.execution_settings
             spawns = settings and (workflow.non_local_exec or not settings.use_threads)
             if spawns and self.session and self.session.works:
@@ -110,6 +113,19 @@ class Flow:
     def shares_a_process(self) -> bool:
         """Whether short jobs may run as threads of Snakemake itself."""
         return self.session is not None
+
+
+def _lift_the_rate_limit(workflow: Any) -> None:
+    """Drop Snakemake's default of 100 jobs a second, where jobs run on this machine.
+
+    No option turns it off. It holds short points back, and its timers each wake the scheduler for
+    nothing, and keep the process alive for a second after the last job.
+    """
+    settings = workflow.scheduling_settings
+    limit = settings and settings.max_jobs_per_timespan
+    is_the_default = limit and (limit.max_jobs, limit.timespan) == SNAKEMAKES_RATE_LIMIT
+    if is_the_default and not workflow.non_local_exec:
+        settings.max_jobs_per_timespan = None
 
 
 def _say_some(said: Messages) -> None:
