@@ -54,6 +54,11 @@ def ramp(start, width):
     return np.clip((TIMES - start) / width, 0, 1)
 
 
+def bleached(frames, fading):
+    """It fades from 1.3 toward 1, and is then bleached to 0.5."""
+    return np.where(frames > TIMES, 1 + 0.3 * np.exp(-fading * TIMES), 0.5)
+
+
 @pytest.mark.parametrize(
     ("signal", "start", "end"),
     [
@@ -62,6 +67,10 @@ def ramp(start, width):
         pytest.param(
             np.where(TIMES < 40, 1.1 - TIMES / 400, 0.8 - 0.6 * after(40)), 40, 299, id="fading"
         ),
+        pytest.param(
+            bleached(10, 0.6) - 0.1 * after(10) * (TIMES >= 10), 10, 299, id="fast fading"
+        ),
+        pytest.param(bleached(3, 0.3) - 0.2 * after(3) * (TIMES >= 3), 3, 299, id="three frames"),
         pytest.param(np.where(TIMES < 20, 0, after(20)), 20, 299, id="photoactivation"),
         pytest.param(after(45), 45, 299, id="addition"),
         pytest.param(after(6), 6, 299, id="short baseline"),
@@ -100,6 +109,29 @@ def test_a_fast_phase_is_no_baseline(fast):
 
 def test_a_control_has_no_rate_whatever_is_added():
     assert "does not change" in fitted(np.where(TIMES < 200, 0.0, 1)).why_no_rate
+
+
+@pytest.mark.parametrize("frames", [2, 5, 10, 40])
+def test_a_bleach_that_never_recovers_has_no_rate(frames):
+    fit = fitted(bleached(frames, 0.5))
+    assert fit.record.times[0] == frames and "does not change" in fit.why_no_rate
+
+
+def test_a_lid_that_is_opened_for_the_detergent_is_no_bleach():
+    signal = np.select([TIMES < 120, TIMES < 126], [0.6 - 0.4 * after(0), 0], 1)
+    assert fitted(signal).record.times[[0, -1]].tolist() == [0, 119]
+
+
+def test_records_that_were_joined_are_doubted():
+    fit = fitted(TIMES // 50 * 2 + after(0, TIMES % 50) * (TIMES < 50))
+    assert "several records were joined" in fit.window.doubts[0]
+
+
+def test_a_large_change_has_a_rate_although_its_noise_wanders():
+    random = np.random.default_rng(1)
+    signals = (after(0) + 0.1 * noise(random, 300, 0.93) for _ in range(40))
+    fits = [TraceFit(Trace("", TIMES, signal)) for signal in signals]
+    assert np.mean([fit.changes for fit in fits]) > 0.75
 
 
 def test_a_window_overrides_the_guess():

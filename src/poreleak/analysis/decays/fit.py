@@ -19,6 +19,7 @@ NOISY = 2  # an interval, high over low, that gets a warning
 MOST_SPREAD = 10  # of a logarithm, so that an interval stays finite
 CONSTANT = 1e-12  # of its size: a change in a signal that is only rounding
 FALSE_RATE = 1e-4  # the chance that noise alone gets a rate; in a short record, 1/readings²
+FALSE_RATE_IF_LARGE, LARGE = 1e-2, 0.7  # the same, if the fit explains this share of the variance
 SHORT = 1.5  # time constants, in which a rate cannot be told from the final value
 OVER = 3  # time constants, after which a decay is all but over
 LATE = 0.6  # of the record, after which a start is more likely a detergent
@@ -84,12 +85,30 @@ class TraceFit:
         return self.spread(self.exponential, self._change, self._noise)
 
     @functools.cached_property
-    def why_no_rate(self) -> str | None:
-        """The reason that the fitted rate says nothing, if there is one."""
+    def _evidence(self) -> tuple[float, float]:
+        """The chance that noise alone would change as much, and the share of variance explained."""
         free = self.record._replace(ends_at_zero=False)
         shape = -np.expm1(-self._scaled)
         chance = Noise(free.basis(shape), free.signal).chance_without(1)
-        if chance > max(FALSE_RATE, len(shape) ** -2.0):
+        return chance, 1 - free.misfit(shape) / free.misfit()
+
+    @property
+    def _surely_changes(self) -> bool:
+        return self._evidence[0] <= max(FALSE_RATE, len(self._scaled) ** -2.0)
+
+    @property
+    def changes(self) -> bool:
+        """Whether the signal changes beyond its noise.
+
+        Noise that wanders could make nearly any curve, so a large change needs less proof.
+        """
+        chance, explained = self._evidence
+        return self._surely_changes or (chance < FALSE_RATE_IF_LARGE and explained > LARGE)
+
+    @functools.cached_property
+    def why_no_rate(self) -> str | None:
+        """The reason that the fitted rate says nothing, if there is one."""
+        if not self.changes:
             return "its signal does not change beyond its noise"
         if self._own_spread < math.log(WIDEST) / 2:
             return None
@@ -111,6 +130,8 @@ class TraceFit:
             yield _TOO_QUICK
         elif high > NOISY * low:
             yield "is too noisy to tell the rate within a factor of two"
+        if not self._surely_changes:
+            yield "its noise wanders so far that the whole change may be drift"
         first, last = self.trace.times[[0, -1]]
         if self.record.times[0] > first + LATE * (last - first) and self.window.notes:
             yield "the decay starts late; if that is a detergent's doing, give window"

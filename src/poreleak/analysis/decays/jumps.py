@@ -35,6 +35,7 @@ SLOPE_READINGS = 8  # from which the slope before a jump is judged
 END_SHARE, MOST_AT_AN_END = 8, 15  # a level at either end is a mean of 1/8 of the readings, or 15
 DRIFT_OVER_NOISE = 4  # for a stretch to be changing
 STILL_OF_JUMP = 0.01  # a change after a jump that is too small to be a decay
+EARLY = 0.25  # of the record, within which a jump is no detergent
 SHARPEST = 2  # readings, over which a jump is too quick to be a decay itself
 
 

@@ -15,6 +15,13 @@ from poreleak.readers.traces.trace import FEWEST, is_enough
 
 SHORTEST_BASELINE = 3  # readings
 
+LONGEST_BLEACH = 5  # readings, over which a signal may still be falling
+OVER_BY = 0.02  # of its steepest step: one so small is no part of a bleach
+LATEST_BLEACH = 0.5  # of the record
+ABRUPT = 2  # times the step before it; a decay's steps only shrink
+GRADUAL = 0.6  # of the bleach's steepest step, which no step of its recovery reaches
+MOST_RECOVERY = LONGEST_BLEACH  # times the steepest step of the bleach
+
 # The rates that are tried, times the record's length. Faster ones would underflow when squared.
 SLOWEST, FASTEST = 0.05, 300
 FASTEST_PER_READING = 2.0
@@ -51,6 +58,35 @@ class Split(NamedTuple):
         """The exponential, which is 0 before the start and 1 at it."""
         since = self.whole.times - self.whole.times[self.start]
         return np.exp(-self.rate * since.clip(0)) * self.is_after
+
+
+def after_a_bleach(times: np.ndarray, signal: np.ndarray) -> int:
+    """The first reading after a bleach, however much the signal faded before it. Else 0.
+
+    A bleach is the record's steepest fall, and is soon over. Then the signal recovers, or, if the
+    fall was early and abrupt, it may stay as it is.
+    """
+    noise, falls = jumps.noise_in(signal), -np.diff(signal)
+    steepest = int(np.argmax(falls))
+    if falls[steepest] <= jumps.least_jump(signal, noise):
+        return 0
+    least = max(jumps.STEP_OVER_NOISE * noise, OVER_BY * falls[steepest])
+    is_falling = falls[steepest : steepest + LONGEST_BLEACH + 1] > least
+    start = steepest + int(np.argmin(is_falling))
+    if is_falling.all() or not is_enough(times[start:]):
+        return 0
+    passed = min(start / len(times), (times[start] - times[0]) / np.ptp(times))
+    if passed < LATEST_BLEACH and _recovers(signal[start:], falls[steepest], noise):
+        return start
+    is_abrupt = steepest > 0 and falls[steepest] > ABRUPT * falls[steepest - 1]
+    return start if passed < jumps.EARLY and is_abrupt and start == steepest + 1 else 0
+
+
+def _recovers(signal: np.ndarray, fall: float, noise: float) -> bool:
+    """Whether what follows a fall rises beyond the noise, and not at once, as when a lid shuts."""
+    is_gradual = np.diff(signal).max() < GRADUAL * fall
+    rise = jumps.drift(signal)
+    return bool(is_gradual and jumps.DRIFT_OVER_NOISE * noise < rise < MOST_RECOVERY * fall)
 
 
 def after_a_quick_bleach(times: np.ndarray, signal: np.ndarray) -> int:

@@ -43,8 +43,9 @@ def window_of(times: np.ndarray, signal: np.ndarray, asked: tuple[float, float] 
     _drop_spikes(window, times, signal)
     if not asked:
         noise = jumps.noise_in(signal[window.kept])
-        _drop_the_end(window, times, signal)
-        _drop_the_baseline(window, times, signal, noise)
+        bleach = starts.after_a_bleach(times[window.kept], signal[window.kept])
+        _drop_the_end(window, times, signal, bleach)
+        _drop_the_baseline(window, times, signal, bleach, noise)
     return window
 
 
@@ -69,19 +70,30 @@ def _drop_spikes(window: Window, times: np.ndarray, signal: np.ndarray) -> None:
         window.kept = window.kept[~is_spike]
 
 
-def _drop_the_end(window: Window, times: np.ndarray, signal: np.ndarray) -> None:
+def _drop_the_end(window: Window, times: np.ndarray, signal: np.ndarray, bleach: int) -> None:
     """Leave out all that follows a jump that ends the decay, such as a detergent's."""
-    times, signal = times[window.kept], signal[window.kept]
-    last = jumps.last_before_the_end(times, signal, jumps.jumps(times, signal))
-    if last is not None and is_enough(times[: last + 1]):
-        window.kept = window.kept[: last + 1]
-        window.notes.append(f"all after a jump at {times[last]:g} s")
+    times, signal = times[window.kept[bleach:]], signal[window.kept[bleach:]]
+    found = jumps.jumps(times, signal)
+    last = jumps.last_before_the_end(times, signal, found)
+    if last is None or not is_enough(times[: last + 1]):
+        return
+    window.kept = window.kept[: bleach + last + 1]
+    window.notes.append(f"all after a jump at {times[last]:g} s")
+    if len(later := [jump for jump in found if jump.before > last]) >= MOST_ADDITIONS:
+        window.doubts.append(
+            f"it jumps {len(later)} more times after {times[last]:g} s, as if several records "
+            "were joined; add a column that names each, or give window"
+        )
 
 
-def _drop_the_baseline(window: Window, times: np.ndarray, signal: np.ndarray, noise: float) -> None:
+def _drop_the_baseline(
+    window: Window, times: np.ndarray, signal: np.ndarray, bleach: int, noise: float
+) -> None:
     """Leave out all that precedes a bleach, or the last of the additions."""
     times, signal = times[window.kept], signal[window.kept]
-    start = starts.after_a_quick_bleach(times, signal)
+    start = bleach or starts.after_a_quick_bleach(times, signal)
+    if start >= starts.SHORTEST_BASELINE:
+        window.baseline = float(np.median(signal[:start]))
     for _ in range(MOST_ADDITIONS):
         if not (further := starts.after_a_baseline(times[start:], signal[start:])):
             break
