@@ -7,10 +7,16 @@ from typing import Any
 
 import click
 
-from poreleak.cli.options import Grouped, given_in, options_for
-from poreleak.errors import UserError
-from poreleak.parameters import keys, values
-from poreleak.support import files, sheets
+from poreleak.cli.options import (
+    Grouped,
+    answer_first,
+    brief_option,
+    given_in,
+    options_for,
+    wants_brief,
+)
+from poreleak.parameters import keys, outputs, values
+from poreleak.support import sheets
 
 _TITLES = {"rate_per_s": "rate per s", "pore_count": "pores"}
 _TITLES |= {"permeability_um_per_s": "permeability, µm/s", "density_per_um2": "pores per µm²"}
@@ -21,7 +27,10 @@ _TITLES |= {"permeability_um_per_s": "permeability, µm/s", "density_per_um2": "
 @options_for(keys.TRACES)
 @click.option("--out", metavar="FILE", help="Save the rows, as .csv or .xlsx.")
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON list, with a row for each.")
-def traces(file: str, out: str | None, as_json: bool, **options: Any) -> None:
+@brief_option
+def traces(
+    file: str, out: str | None, as_json: bool, is_brief: bool | None, **options: Any
+) -> None:
     """Fit a rate to every trace in an instrument's export.
 
     \b
@@ -34,21 +43,13 @@ def traces(file: str, out: str | None, as_json: bool, **options: Any) -> None:
     """
     from poreleak.estimation.traces import Traces
 
-    if out is not None:
-        others = (options[key] for key in ("plot", "pores", "mesh", "cavity"))
-        _check_target(Path(out), [file, *filter(None, others)])
-    rows = Traces(file, given_in(options)).rows()
-    if out is not None:
-        _save(Path(out), rows)
-    click.echo(json.dumps(rows) if as_json else "\n".join(_table(rows)))
-
-
-def _check_target(path: Path, others: list[str]) -> None:
-    if path.suffix.lower() not in (".csv", ".xlsx") or path.is_dir():
-        raise UserError(f"{path} should end in .csv or .xlsx", key="out")
-    if files.is_among(path, others):
-        raise UserError(f"{path} is an input file; name a new file", key="out")
-    files.check_writable(path.parent)
+    outputs.guarded(options | {"out": out}, file)
+    is_brief = wants_brief(is_brief, as_json)
+    with answer_first(is_brief):
+        rows = Traces(file, given_in(options)).rows()
+        if out is not None:
+            _save(Path(out), rows)
+        click.echo(json.dumps(rows) if as_json else "\n".join(_table(rows, is_brief)))
 
 
 def _save(path: Path, rows: list[Any]) -> None:
@@ -59,12 +60,16 @@ def _save(path: Path, rows: list[Any]) -> None:
         sheets.write_xlsx(path, flat)
 
 
-def _table(rows: list[Any]) -> Iterator[str]:
+def _table(rows: list[Any], is_brief: bool) -> Iterator[str]:
     """Each different warning has a number, and stands once below."""
     marks = {
         text: n for n, text in enumerate(dict.fromkeys(w for r in rows for w in r["warnings"]), 1)
     }
     cells = [_cells(row) | {"": "".join(f"[{marks[w]}]" for w in row["warnings"])} for row in rows]
+    if is_brief:
+        cells = [
+            {title: cell for title, cell in line.items() if title != "window"} for line in cells
+        ]
     lines = [list(cells[0]), *(list(line.values()) for line in cells)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
