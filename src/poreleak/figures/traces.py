@@ -12,8 +12,8 @@ from matplotlib.patches import Rectangle
 from poreleak.errors import warn
 from poreleak.figures import style
 from poreleak.parameters import values
-from poreleak.readers.traces import headings
 from poreleak.readers.traces.trace import Trace
+from poreleak.readers.traces.wells import well_in
 
 MOST_PANELS = 1536
 MOST_WITH_AXES = 24
@@ -75,7 +75,7 @@ def places_of(panels: list[Panel]) -> tuple[np.ndarray, dict[int, str]]:
     """The row and column of each, and the row at which each block begins."""
     places: list[tuple[int, int]] = []
     blocks = {}
-    wells = [headings.well_in(panel.trace.label) for panel in panels]
+    wells = [well_in(panel.trace.label) for panel in panels]
     named = {(panel.trace.block, well) for panel, well in zip(panels, wells, strict=True) if well}
     is_plate = len(named) == len(panels)
     across = max(min(len(panels), 3), math.ceil(math.sqrt(len(panels))))

@@ -67,7 +67,10 @@ def decimal_mark(cells: list[str], separator: str) -> str | None:
         return "," if both.rindex(",") > both.rindex(".") else "."
     if any(cell.count(",") == 1 and not _GROUPED[","].fullmatch(cell) for cell in with_commas):
         return ","
-    if any("." in cell or cell.count(",") > 1 for cell in cells):
+    with_dots = [cell for cell in cells if "." in cell]
+    if any(cell.count(",") > 1 for cell in with_commas):
+        return "."
+    if with_dots and not (separator == ";" and all(map(_GROUPED["."].fullmatch, with_dots))):
         return "."
     return "," if separator == ";" else None
 

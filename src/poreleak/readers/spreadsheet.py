@@ -7,7 +7,7 @@ import math
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 from zipfile import ZipFile
 
@@ -23,6 +23,7 @@ _SPACED_CELL = re.compile(
     r'"[^"]*"|(?i:#?(?:position|pos|centroid|centre|center) (?=[xyz]\b))?'
     r"\S+(?: +[\[(][^\])]*[\])])?"
 )
+_FORMULA_WITH_NO_VALUE = re.compile(rb"(?:</f>|<f [^>]*/>)(?:<v ?/>|<v></v>)?</c>")
 _NEEDS_CARE = re.compile(r'["#\[(]|[a-df-zA-DF-Z]')
 
 
@@ -41,6 +42,7 @@ class Sheet:
     filled: np.ndarray  # the width, less any empty cells at the end
     cells: pa.Array
     separator: str
+    doubts: tuple[str, ...] = ()  # what whoever uses the sheet should be warned of
 
     @classmethod
     def of(cls, rows: Iterable[tuple[int, list[str]]], separator: str) -> "Sheet":
@@ -63,7 +65,7 @@ class Sheet:
     def __getitem__(self, chosen: Any) -> "Sheet":
         parts = self.numbers, self.starts, self.widths, self.filled
         numbers, starts, widths, filled = (part[chosen] for part in parts)
-        return Sheet(numbers, starts, widths, filled, self.cells, self.separator)
+        return replace(self, numbers=numbers, starts=starts, widths=widths, filled=filled)
 
     def head(self, count: int = 200) -> list[Row]:
         places = zip(self.numbers[:count], self.starts, self.widths, strict=False)
@@ -116,22 +118,64 @@ def sheets_of(
 
 
 def _workbook(data: bytes, most_unzipped: float) -> dict[str, Sheet]:
-    import openpyxl
-
+    """The sheets of an .xlsx, with the values that its formulas last gave."""
     try:
-        if sum(part.file_size for part in ZipFile(io.BytesIO(data)).infolist()) > most_unzipped:
+        archive = ZipFile(io.BytesIO(data))
+        if sum(part.file_size for part in archive.infolist()) > most_unzipped:
             raise UserError(f"unzips to more than the limit of {most_unzipped // 2**20} MB")
         with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
-            sheets = {}
-            for page in openpyxl.load_workbook(io.BytesIO(data), True, data_only=True).worksheets:
-                page.reset_dimensions()  # writers often get them wrong
-                cells = (["" if c is None else str(c) for c in row] for row in page.values)
-                sheets[page.title] = Sheet.of(enumerate(cells, 1), "")
-            return sheets
+            uncalculated = _never_calculated(data) if _may_lack_values(archive) else {}
+            return {
+                page.title: _sheet_of(page, uncalculated.get(page.title, []))
+                for page in _pages(data, as_values=True)
+            }
     except UserError:
         raise
     except Exception:  # openpyxl passes on whatever zip and XML raise
         raise UserError("is a damaged workbook, or not .xlsx; save it as .xlsx or .csv") from None
+
+
+def _pages(data: bytes, as_values: bool) -> Iterator[Any]:
+    """A workbook's sheets as openpyxl has them, with formulas as their values or as their text."""
+    import openpyxl
+
+    for page in openpyxl.load_workbook(io.BytesIO(data), True, data_only=as_values).worksheets:
+        page.reset_dimensions()  # writers often get them wrong
+        yield page
+
+
+def _sheet_of(page: Any, uncalculated: list[str]) -> Sheet:
+    """The cells of a workbook's sheet, given the places of its formulas that have no value."""
+    cells = (["" if cell is None else str(cell) for cell in row] for row in page.values)
+    doubts = []
+    if page.sheet_state != "visible":
+        doubts.append("this sheet is hidden in the workbook, and is read all the same")
+    if uncalculated:
+        doubts.append(
+            f"the formulas in {values.listed(uncalculated)} were never calculated, and are left "
+            "out; open the workbook in a spreadsheet and save it"
+        )
+    return replace(Sheet.of(enumerate(cells, 1), ""), doubts=tuple(doubts))
+
+
+def _may_lack_values(archive: ZipFile) -> bool:
+    """Whether some formula seems to have no value, which is far quicker to see than where."""
+    names = (name for name in archive.namelist() if "worksheets/" in name)
+    return any(_FORMULA_WITH_NO_VALUE.search(archive.read(name)) for name in names)
+
+
+def _never_calculated(data: bytes) -> dict[str, list[str]]:
+    """For each sheet, the formulas that a program wrote and no spreadsheet has worked out."""
+    found = {}
+    for typed, worked in zip(_pages(data, False), _pages(data, True), strict=True):
+        cells = zip(*map(itertools.chain.from_iterable, (typed.rows, worked.rows)), strict=True)
+        found[typed.title] = [
+            formula.coordinate
+            for formula, result in cells
+            # A formula that gave an empty text has that type, and no value either.
+            if formula.data_type == "f" and result.value is None and result.data_type == "n"
+        ]
+    return found
 
 
 def _delimited(lines: list[str], is_data: Callable[[str], bool]) -> Sheet:
@@ -174,9 +218,16 @@ def _separator(lines: list[str]) -> str:
         if 2 * sum(mark in line for line in lines) > len(lines):
             return mark
     with_commas = [line for line in lines if "," in line]
-    spaced = sum(
-        len(words := line.replace('"', "").split()) > 1
-        and all(re.fullmatch(r"[^,]+(,\d+([eE][-+]?\d+)?)?", word) for word in words)
-        for line in with_commas
-    )
+    spaced = sum(map(_has_decimal_commas, with_commas))
     return "," if 2 * (len(with_commas) - spaced) > len(lines) else " "
+
+
+def _has_decimal_commas(line: str) -> bool:
+    """Whether spaces part a line's cells, and its commas are within numbers.
+
+    In "2031-01-31 22:02:11,905" they do not: that is a time, and a whole number.
+    """
+    *others, last = line.replace('"', "").split()
+    if not others or ("," not in "".join(others) and re.search(r"[:a-zA-Z]\d*,", last)):
+        return False
+    return all(re.fullmatch(r"[^,]+(,\d+([eE][-+]?\d+)?)?", word) for word in (*others, last))

@@ -119,6 +119,24 @@ def wallac(times, traces):
     return [["Plate", "Repeat", "Well", "Type", "Time", "Dye (1.0s) (Counts)"], *rows]
 
 
+def named_once(times, traces):
+    """Each well is read to its end, and is named on its first row alone."""
+    rows = [
+        [*(["", ""] if n else [1, name]), clock(time), level]
+        for name, levels in traces.items()
+        for n, (time, level) in enumerate(zip(times, levels, strict=True))
+    ]
+    return [["Plate", "Well", "Time", "Dye (Counts)"], *rows]
+
+
+def bare_plates(times, traces):
+    plates = (plate_at(traces, index) for index in range(len(times)))
+    rows = (
+        [*([cell if cell != "" else "-" for cell in row] for row in one), GAP] for one in plates
+    )
+    return [row for plate in rows for row in plate]
+
+
 def tidy(times, traces):
     rows = [[name, t, y] for name, ys in traces.items() for t, y in zip(times, ys, strict=True)]
     return [["sample", "time_s", "value"], *rows]
@@ -153,12 +171,15 @@ def dated(times, traces):
 
 LAYOUTS = [plain, with_notes, two_headers, units_below, gen5, softmax_columns, softmax_plates]
 LAYOUTS += [lettered_plates, tecan, bmg, skanit, wallac, tidy, felix, imagej, time_cells, dated]
-OF_WELLS = softmax_plates, lettered_plates
+LAYOUTS += [named_once, bare_plates]
+OF_WELLS = softmax_plates, lettered_plates, bare_plates
 FORMS = "comma", "tab", "semicolon", "xlsx"
 
 
 def keys_for(layout, step):
-    return {felix: {"time_unit": "s"}, imagej: {"time_step": step}}.get(layout, {})
+    if layout in (imagej, bare_plates):
+        return {"time_step": step}
+    return {"time_unit": "s"} if layout is felix else {}
 
 
 def saved(path, rows, form="comma", **sheets):

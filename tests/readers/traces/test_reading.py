@@ -4,9 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from poreleak.errors import collecting
 from poreleak.readers.traces import clocks, reading
-from poreleak.readers.traces.trace import TraceKeys
 from tests.readers.traces import exports
 
 TIMES = list(range(0, 240, 30))
@@ -20,22 +18,6 @@ def table(header, pattern):
         for s, y in zip(TIMES, LEVELS, strict=True)
     )
     return "\n".join([header, *rows])
-
-
-@pytest.fixture
-def read(tmp_path):
-    """Gives what was read, and what was said."""
-
-    def reader(content, how=reading.read, **keys):
-        if isinstance(content, str):
-            (tmp_path / "d").write_text(content)
-        elif isinstance(content, list):
-            exports.saved(tmp_path / "d", content)
-        with collecting() as said:
-            found = how(str(tmp_path / "d"), TraceKeys(**keys))
-        return found, "\n".join(f"{kind}: {text}" for kind, text in said)
-
-    return reader
 
 
 @pytest.mark.parametrize(

@@ -58,8 +58,17 @@ def _possible_beginnings(cells: SheetCells, least_columns: int) -> Iterator[tupl
     is_wide_enough = shared.sum(1) >= least_columns
     has_value = (shared & cells.is_value[:-2]).any(1)
     is_header = ((cells.kinds[:-2] == CellKind.TIME_NAME) & is_reading[2:]).any(1)
+    is_header |= _has_numbers_as_names(cells)
     for first in np.flatnonzero(is_wide_enough & has_value & ~is_header).tolist():
         yield first, shared[first]
+
+
+def _has_numbers_as_names(cells: SheetCells) -> np.ndarray:
+    """For each row but the last two, whether the rows below have values further left than it."""
+    leftmost = cells.is_value.argmax(1)
+    has_values = cells.is_value.sum(1) > 0
+    is_outflanked = np.maximum(leftmost[1:-1], leftmost[2:]) < leftmost[:-2]
+    return is_outflanked & has_values[1:-1] & has_values[2:]
 
 
 def _key_column(cells: SheetCells, first: int, columns: np.ndarray, time_row: int | None) -> int:

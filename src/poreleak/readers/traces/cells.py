@@ -10,7 +10,7 @@ import pyarrow as pa
 from poreleak.errors import UserError
 from poreleak.readers import numerals
 from poreleak.readers.spreadsheet import Sheet, matches
-from poreleak.readers.traces import clocks, headings
+from poreleak.readers.traces import clocks, headings, thousands
 
 MOST_CELLS = 30_000_000
 # What instruments and spreadsheets write in place of a reading that failed.
@@ -103,6 +103,8 @@ class SheetCells:
         rows = self.numbers[np.nonzero(is_number)[0]]
         texts = self.texts.take(self.places[:, columns][is_number])
         found = np.full(is_number.shape, np.nan)
+        if mark := thousands.grouping_mark(texts, is_number):
+            texts = thousands.ungrouped(texts, mark, file)
         try:
             found[is_number] = numerals.numbers_of(texts, rows, "one", self.separator, file)
         except UserError:

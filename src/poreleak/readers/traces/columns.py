@@ -9,7 +9,7 @@ import numpy as np
 from poreleak.errors import UserError
 from poreleak.parameters import values
 from poreleak.readers import spreadsheet
-from poreleak.readers.traces import headings
+from poreleak.readers.traces import dates, headings, wells
 from poreleak.readers.traces.blocks import Block
 from poreleak.readers.traces.cells import CellKind, SheetCells
 from poreleak.readers.traces.trace import FEWEST
@@ -34,11 +34,14 @@ class BlockColumns:
         has_enough = body.is_reading.sum(0) >= np.where(is_named, FEWEST_IF_NAMED, FEWEST)
         is_dense = has_enough & (numbers >= words)
         is_dense |= is_named & (numbers >= FEWEST) & (MOST_WORDS_PER_NUMBER * numbers >= words)
-        self.clocks = np.flatnonzero(2 * clocks > len(body)).tolist()
-        self.numeric = [i for i in np.flatnonzero(is_dense).tolist() if i not in self.clocks]
-        self.worded = np.flatnonzero(
-            words + (body.kinds == CellKind.TIME_NAME).sum(0) > numbers
-        ).tolist()
+        self.dates = _columns_of_dates(body, self.header)
+        is_clock = 2 * clocks > len(body)
+        is_clock[self.dates] = is_dense[self.dates] = False
+        self.clocks = np.flatnonzero(is_clock).tolist()
+        self.numeric = np.flatnonzero(is_dense & ~is_clock).tolist()
+        is_worded = words + (body.kinds == CellKind.TIME_NAME).sum(0) > numbers
+        is_worded[self.dates] = True
+        self.worded = np.flatnonzero(is_worded).tolist()
         self._floats = dict(zip(self.numeric, body.floats(self.numeric, file).T, strict=True))
 
     def _check_widths(self) -> None:
@@ -118,16 +121,25 @@ class BlockColumns:
         others = [i for i in self.numeric if i not in taken]
         notes = self._notes(taken, others)
         statistics = headings.other_statistics(self.header)
+        settings = self._settings(others)
         last_taken = max(taken, default=0)
 
         def is_signal(index: int) -> bool:
             heading = self.header[index]
-            if index in notes or heading in statistics or headings.is_temperature(heading):
+            if index in notes or heading in statistics or index in settings:
                 return False
             counts_beside_the_time = index <= last_taken + 1 and self.is_counter(index)
             return not (counts_beside_the_time or headings.is_counter(heading))
 
         return list(filter(is_signal, others)) or [i for i in others if not self.is_counter(i)]
+
+    def _settings(self, others: list[int]) -> set[int]:
+        """The columns that log the instrument: by name, or as a constant that is among wells."""
+        named = {i for i in others if headings.is_setting(self.header[i])}
+        not_wells = [i for i in others if not wells.well_in(self.header[i])]
+        if 2 * len(not_wells) >= len(others):
+            return named
+        return named | {i for i in not_wells if len(self._steps(i)) and not self._steps(i).any()}
 
     def _notes(self, taken: Sequence[int], others: list[int]) -> set[int]:
         """The columns that were typed beside the data: unnamed, or short and set apart by a gap."""
@@ -157,6 +169,23 @@ class BlockColumns:
             else self.shown(i)
             for i, name in zip(signals, names, strict=True)
         }
+
+
+def _columns_of_dates(body: SheetCells, header: list[str]) -> list[int]:
+    """The columns that hold dates and no time of day."""
+    if not len(body):
+        return []
+    middle = len(body) // 2  # the first row may be an event, or may be the only one with a date
+    samples = zip(body.row(0), body.row(middle), strict=True)
+    likely = [i for i, (first, later) in enumerate(samples) if dates.date_in(later or first)]
+    named = [i for i, heading in enumerate(header) if heading.lower() in ("date", "datum")]
+    serials = [i for i in named if all(map(dates.from_serial, body.coded(i)[1]))]
+    return serials + [i for i in likely if _has_only_dates(body, i)]
+
+
+def _has_only_dates(body: SheetCells, index: int) -> bool:
+    """Whether no cell of a column has a time of day, or is a number that is no date."""
+    return all(map(dates.date_in, body[body.is_value[:, index]].coded(index)[1]))
 
 
 def _spread_out(names: list[str], columns: list[int]) -> list[str]:

@@ -7,14 +7,12 @@ import numpy as np
 from poreleak.errors import UserError
 from poreleak.parameters import values
 from poreleak.readers import selecting, spreadsheet
-from poreleak.readers.traces import headings
+from poreleak.readers.traces import naming
 from poreleak.readers.traces.blocks import Block
 from poreleak.readers.traces.cells import SheetCells
 from poreleak.readers.traces.columns import BlockColumns
-
-FEWEST_ROWS = 3  # for each trace, on average
-NUMBERS_TRIED = 12  # columns of numbers, from the left, that may name traces
-TAKES_TURNS = 0.9  # of the rows differ from the one before, where traces are read in turn
+from poreleak.readers.traces.naming import NamingColumn
+from poreleak.readers.traces.trace import FEWEST
 
 
 class Group(NamedTuple):
@@ -23,15 +21,16 @@ class Group(NamedTuple):
     label: str
     condition: str  # as `where` takes it
     rows: np.ndarray
+    names: dict[str, str]  # its cell in each column that names traces, by the heading
 
 
-class _Identity(NamedTuple):
-    """A column that may say which trace each row is of."""
+class Grouping(NamedTuple):
+    """How the rows of a table fall into traces."""
 
-    column: int
-    codes: np.ndarray
-    texts: list[str]
-    is_sure: bool  # that it names traces, and is not a note such as "before" and "after"
+    groups: list[Group]
+    columns: list[int]  # that tell them apart
+    strays: np.ndarray  # the rows that are of no trace, such as events
+    ignored: list[int]  # columns that are headed as names and change within a trace
 
 
 def rows_where(block: Block, where: str | None) -> SheetCells:
@@ -44,61 +43,95 @@ def rows_where(block: Block, where: str | None) -> SheetCells:
             raise UserError(
                 f"no row has {condition}; there are {values.listed(texts)}", key="where"
             )
-        body = body[codes == texts.index(spelling)]
+        body = body[naming.filled_down(codes, texts) == texts.index(spelling)]
     return body
 
 
-def groups_in(
-    columns: BlockColumns, seconds: np.ndarray, spared: list[int]
-) -> tuple[list[Group], list[int]]:
-    """The groups, and the columns that tell them apart: as few as give each a time that rises."""
-    codes, used = np.zeros(len(seconds), int), []
-    for identity in _identities(columns, spared):
-        is_in_order = _steps_back(codes, seconds) == 0
-        if is_in_order and not identity.is_sure:
-            continue
-        finer = np.unique(codes * len(identity.texts) + identity.codes, return_inverse=True)[1]
-        helps = identity.is_sure or _steps_back(finer, seconds) < _steps_back(codes, seconds) / 2
-        if helps and codes.max() < finer.max() < len(seconds) / FEWEST_ROWS:
-            codes = finer
-            used.append(identity)
+def grouping_of(columns: BlockColumns, seconds: np.ndarray, spared: list[int]) -> Grouping:
+    """The table's traces, told apart by as few columns as give each a time that rises."""
+    candidates = naming.naming_columns(columns, spared)
+    used = _needed(_telling(candidates, seconds), seconds)
+    codes = _codes_by(used, len(seconds))
     order = np.argsort(codes, kind="stable")
-    groups = []
-    for rows in sorted(np.split(order, np.flatnonzero(np.diff(codes[order])) + 1), key=min):
-        cells = {one.column: one.texts[one.codes[rows[0]]] for one in used}
-        conditions = (f"{columns.header[i] or i + 1}={cell}" for i, cell in cells.items())
-        label = " ".join(cells[i] for i in sorted(cells))
-        groups.append(Group(label, ",".join(conditions), rows))
-    return groups, [one.column for one in used]
+    parts = sorted(np.split(order, np.flatnonzero(np.diff(codes[order])) + 1), key=np.min)
+    usual_length = float(np.median(np.bincount(codes)[codes]))
+    groups, strays = [], [np.zeros(0, int)]
+    for rows in parts:
+        if _is_of_no_trace(rows, used, usual_length):
+            strays.append(rows)
+        else:
+            groups.append(_group(columns, used, rows))
+    taken = [one.column for one in used]
+    named = [one for one in candidates if one.is_named and one.column not in taken]
+    ignored = [one.column for one in named if any(np.ptp(one.codes[g.rows]) for g in groups)]
+    return Grouping(groups, taken, np.sort(np.concatenate(strays)), ignored)
+
+
+def _telling(candidates: list[NamingColumn], seconds: np.ndarray) -> list[NamingColumn]:
+    """The columns that split the rows further: surely, by taking turns, or by ordering the times.
+
+    There are two rounds, since a well may take turns only among the rows of one channel.
+    """
+    used: list[NamingColumn] = []
+    codes = np.zeros(len(seconds), int)
+    for one in (*candidates, *candidates):
+        finer = _split(codes, one)
+        if not codes.max() < finer.max() < len(seconds) / naming.FEWEST_ROWS:
+            continue
+        if one.is_sure or _puts_in_order(codes, finer, seconds) or one.takes_turns(codes):
+            codes = finer
+            used.append(one)
+    return used
+
+
+def _needed(used: list[NamingColumn], seconds: np.ndarray) -> list[NamingColumn]:
+    """The columns, less any that split nothing which the others do not."""
+    count = _codes_by(used, len(seconds)).max()
+    for one in reversed(used):
+        others = [other for other in used if other is not one]
+        if _codes_by(others, len(seconds)).max() == count:
+            used = others
+    return used
+
+
+def _split(codes: np.ndarray, by: NamingColumn) -> np.ndarray:
+    """A code from 0 for each pair of a row's code and its cell in one more column."""
+    return np.unique(codes * len(by.texts) + by.codes, return_inverse=True)[1]
+
+
+def _codes_by(used: list[NamingColumn], rows: int) -> np.ndarray:
+    codes = np.zeros(rows, int)
+    for one in used:
+        codes = _split(codes, one)
+    return codes
+
+
+def _puts_in_order(codes: np.ndarray, finer: np.ndarray, seconds: np.ndarray) -> bool:
+    """Whether each group that a split adds takes away a place where time fails to go on.
+
+    A note such as "before" and "after" adds groups, and mends nothing.
+    """
+    mended = _steps_back(codes, seconds) - _steps_back(finer, seconds)
+    return bool(mended > (finer.max() - codes.max()) / 2)
 
 
 def _steps_back(codes: np.ndarray, seconds: np.ndarray) -> int:
     """How often time fails to go on, within the groups that these codes make."""
-    order = np.argsort(codes, kind="stable")
+    timed = np.flatnonzero(np.isfinite(seconds))
+    order = timed[np.argsort(codes[timed], kind="stable")]
     return int(((np.diff(seconds[order]) <= 0) & (np.diff(codes[order]) == 0)).sum())
 
 
-def _identities(columns: BlockColumns, spared: list[int]) -> list[_Identity]:
-    """The columns that may name traces, the likeliest first."""
-    ranked = {}
-    for index in {*columns.worded, *columns.numeric[:NUMBERS_TRIED]} - set(spared):
-        heading = columns.header[index]
-        codes, texts = columns.body.coded(index)
-        if heading == "Label" and all(text.count(":") > 1 for text in texts):
-            codes, texts = _regions_of(codes, texts)
-        if not 1 < len(texts) <= len(codes) / FEWEST_ROWS or headings.is_temperature(heading):
-            continue
-        is_word, are_wells = index in columns.worded, all(map(headings.well_in, texts))
-        is_named = headings.is_identity(heading) or are_wells
-        takes_turns = all(texts) and bool(np.mean(np.diff(codes) != 0) > TAKES_TURNS)
-        is_sure = are_wells or (takes_turns and (is_word or is_named))
-        if is_word or is_named or np.ptp(np.bincount(codes)) <= 1:
-            rank = not is_named, not is_word, -len(texts), index
-            ranked[rank] = _Identity(index, codes, texts, is_sure)
-    return [ranked[rank] for rank in sorted(ranked)]
+def _is_of_no_trace(rows: np.ndarray, used: list[NamingColumn], usual_length: float) -> bool:
+    """Whether a group is far too short beside the others, or lacks what surely names a trace."""
+    is_nameless = bool(used) and used[0].is_sure and not used[0].texts[used[0].codes[rows[0]]]
+    return is_nameless or len(rows) < min(FEWEST, usual_length / 2)
 
 
-def _regions_of(codes: np.ndarray, labels: list[str]) -> tuple[np.ndarray, list[str]]:
-    """The codes and names of the regions in ImageJ's labels, which are image:region:slice."""
-    regions, places = np.unique([label.split(":")[1] for label in labels], return_inverse=True)
-    return places[codes], regions.tolist()
+def _group(columns: BlockColumns, used: list[NamingColumn], rows: np.ndarray) -> Group:
+    """These rows, named by their cells in the columns that were used."""
+    cells = {one.column: one.texts[one.codes[rows[0]]] for one in used}
+    conditions = (f"{columns.header[i] or i + 1}={cell}" for i, cell in cells.items())
+    words = (cells[i] or f"no {columns.shown(i)}" for i in sorted(cells))
+    names = {columns.shown(i): cells[i] for i in sorted(cells)}
+    return Group(" ".join(words), ",".join(conditions), rows, names)

@@ -15,16 +15,23 @@ TIME = (
 )
 _COUNTER = r"(?:kinetic )?(?:cycle|index|frame|slice|reading|repeat|point|row|n[or])s?"
 _COUNTER += r"\.?(?:[ _]?(?:n[or]\.?|number|index|#))?|#|unnamed: 0"
-_TEMPERATURE = r"t[°º�].*|temp(?:eratur[ea]?)?(?:[^a-z].*)?|température.*|.*[\[(]\W?c[\])]|t"
-_IDENTITY = r"(?:well|plate|roi|region|cell|sample|replicate|rep|track|trace|vesicle|channel|ch"
-_IDENTITY += r"|id|label|name|condition|group|col|column)(?:[ _]?(?:id|name|n[or]\.?|number))?"
+# Gen5 writes T°, whose sign survives few encodings.
+_TEMPERATURE = (
+    r"t[°º�∞¡Â].*|t|(?:.*[^a-z])?temp(?:[eé]ratur[ea]?)?(?:[^a-z].*)?|.*[\[(]\W?c[\])]|.*[°º]c"
+)
+_SETTING = (
+    r"(?:.*[^a-z])?humidity.*|(?:gain|barcode|flashes|exposure|wavelength|z[ -]?position|events?"
+)
+_SETTING += r"|marker|injection|shak(?:er|ing)|status)(?:\s*[\[(/].*)?"
+_OBJECT = r"well|roi|region|cell|sample|replicate|track|trace|vesicle|guv|cuvette|channel|ch"
+_NUMBERED = r"(?:[ _]?(?:id|name|n[or]\.?|num|number))?"
+_IDENTITY = rf"(?:{_OBJECT}|plate|rep|id|label|name|condition|group|col|column){_NUMBERED}"
 _STATISTIC = re.compile(  # ImageJ's, with a region's number or its name in brackets
     r"(Mean|Area|StdDev|StDev|Mode|Min|Max|[XY]M?|Perim\.|B[XY]|Width|Height|Major|Minor|Angle"
     r"|Circ\.|Feret(?:[XY]|Angle)?|MinFeret|IntDen|RawIntDen|Median|Skew|Kurt|%Area|AR|Round"
     r"|Solidity|Ch|Slice|Frame|Length|MinThr|MaxThr)(\d*|[(（].*)",
     re.IGNORECASE,
 )
-_WELL = re.compile(r"([A-P])[ _-]?0?([1-9]|1\d|2[0-4])")
 _WORDS = {"sec": "s", "secs": "s", "msec": "ms", "mins": "min", "hr": "h", "hrs": "h", "m": "min"}
 
 
@@ -51,19 +58,21 @@ def is_identity(heading: str) -> bool:
     return _is(_IDENTITY, heading)
 
 
+def names_an_object(heading: str) -> bool:
+    """Whether it names a column whose values can only be different traces, and never phases."""
+    return _is(f"(?:{_OBJECT}){_NUMBERED}", heading)
+
+
+def is_setting(heading: str) -> bool:
+    """Whether it names what an instrument logs beside its readings, as Gain and Humidity do."""
+    return _is(_SETTING, heading) or is_temperature(heading)
+
+
 def other_statistics(headings: list[str]) -> set[str]:
     """The headings of ImageJ's other statistics, for each region that also has a mean."""
     found = [match for match in map(_STATISTIC.fullmatch, headings) if match]
     regions = {match[2] for match in found if match[1].lower() == "mean"}
     return {match[0] for match in found if match[1].lower() != "mean" and match[2] in regions}
-
-
-def well_in(name: str) -> tuple[int, int] | None:
-    """The row and column, from 0, of a name such as B03 or Blank (B3)."""
-    for word in (name, *re.split(r"[\s()\[\]]+", name)):
-        if well := _WELL.fullmatch(word):
-            return ord(well[1]) - ord("A"), int(well[2]) - 1
-    return None
 
 
 def unit_in(heading: str) -> str | None:

@@ -12,7 +12,7 @@ import numpy as np
 from poreleak.errors import UserError, about, inform, warn
 from poreleak.parameters import values
 from poreleak.readers import contents, spreadsheet
-from poreleak.readers.traces import corrections, layouts
+from poreleak.readers.traces import corrections, layouts, prism, wells
 from poreleak.readers.traces.blocks import Block
 from poreleak.readers.traces.cells import SheetCells
 from poreleak.readers.traces.table import TraceTable
@@ -31,6 +31,7 @@ class _Listed(NamedTuple):
     name: str
     sheet: str
     block: Block | None  # None for a sheet with no table, which has a number all the same
+    doubts: tuple[str, ...] = ()  # about its sheet
 
 
 def read(file: str, keys: TraceKeys) -> list[Trace]:
@@ -38,7 +39,7 @@ def read(file: str, keys: TraceKeys) -> list[Trace]:
     data = contents.read_bytes(Path(file), MOST_BYTES)
     traces, refusals = list[Trace](), dict[str, UserError]()
     with about(file):
-        chosen = _chosen(_blocks_in(data, file), keys.sheet, file)
+        chosen = _blocks_chosen(file, data, keys.sheet)
         for name, block in chosen.items():
             try:
                 found = _traces_of(block, name, keys, file, wants_one=False)
@@ -59,7 +60,7 @@ def read_one(file: str, keys: TraceKeys) -> Trace:
     """The one trace of the first block chosen, for a question that takes a single decay."""
     data = contents.read_bytes(Path(file), MOST_BYTES)
     with about(file):
-        (name, block), *others = _chosen(_blocks_in(data, file), keys.sheet, file).items()
+        (name, block), *others = _blocks_chosen(file, data, keys.sheet, most=1).items()
         if others:
             warn(
                 f"{file}: only {name!r} is read, and not "
@@ -95,11 +96,38 @@ def _is_data(line: str) -> bool:
 
 
 def _blocks_in(data: bytes, file: str) -> list[_Listed]:
-    sheets = spreadsheet.sheets_of(data, MOST_UNZIPPED, _is_data)
+    """Every block of a file, in order."""
+    if prism.is_prism(data):
+        sheets = prism.sheets_of(data)
+    else:
+        sheets = spreadsheet.sheets_of(data, MOST_UNZIPPED, _is_data)
     if not any(map(len, sheets.values())):
         raise UserError("is empty")
-    found = {title: layouts.blocks_in(SheetCells.of(sheet)) for title, sheet in sheets.items()}
-    return [one for title, blocks in found.items() for one in _named(title, _timed(blocks, file))]
+    listed: list[_Listed] = []
+    for title, sheet in sheets.items():
+        blocks = _timed(layouts.blocks_in(SheetCells.of(sheet)), file)
+        listed += [one._replace(doubts=sheet.doubts) for one in _named(title, blocks)]
+    return listed
+
+
+def _blocks_chosen(
+    file: str, data: bytes, wanted: str | None, most: int | None = None
+) -> dict[str, Block]:
+    """The blocks that `sheet` chooses, having warned of the sheets of the first `most`."""
+    listed = _blocks_in(data, file)
+    try:
+        chosen = _chosen(listed, wanted, file)
+    except UserError:
+        _warn_of(listed, file)  # the reason may be there
+        raise
+    _warn_of([one for one in listed if one.name in list(chosen)[:most]], file)
+    return chosen
+
+
+def _warn_of(listed: list[_Listed], file: str) -> None:
+    for sheet, doubts in {one.sheet: one.doubts for one in listed}.items():
+        for doubt in doubts:
+            warn(f"{file}, {sheet}: {doubt}")
 
 
 def _timed(blocks: list[Block], file: str) -> list[Block]:
@@ -170,13 +198,19 @@ def _traces_of(block: Block, name: str, keys: TraceKeys, file: str, wants_one: b
     return corrections.corrected(traces, background, reference)
 
 
+def _in_wells(traces: list[Trace], name: str) -> list[Trace]:
+    """The traces of a well, however it is spelled, or of a block of wells such as B2:D9."""
+    wanted = wells.block_named(name) or wells.block_named(f"{name}:{name}") or set()
+    return [trace for trace in traces if wells.well_in(trace.label) in wanted] if wanted else []
+
+
 def _picked(table: TraceTable, block: str, names: Sequence[str], key: str) -> list[Trace]:
     """The traces that a key names, by their own names or else by those of their columns."""
     picked: dict[str, Trace] = {}
     by_label = {trace.label: trace for trace in table.traces}
     for name in names:
         label = name.removeprefix(f"{block}: ")
-        found = [by_label[label]] if label in by_label else []
+        found = [by_label[label]] if label in by_label else _in_wells(table.traces, label)
         if not found:
             column = table.columns.named(name)
             found = [

@@ -6,7 +6,7 @@ import numpy as np
 
 from poreleak.errors import UserError, warn
 from poreleak.parameters import values
-from poreleak.readers.traces import clocks, groups, headings, timing
+from poreleak.readers.traces import clocks, groups, headings, mixing, timing
 from poreleak.readers.traces.blocks import Block
 from poreleak.readers.traces.cells import CellKind, SheetCells
 from poreleak.readers.traces.columns import BlockColumns
@@ -34,13 +34,15 @@ class TraceTable:
         self._first_times = next(iter(self._times.values()))
 
         asked = [columns.named(name) for name in (*self.names, *keys.background, *keys.reference)]
-        self._groups, naming = groups.groups_in(columns, self._first_times.seconds, taken)
+        grouping = groups.grouping_of(columns, self._first_times.seconds, taken)
+        self._groups, naming = grouping.groups, grouping.columns
         forced = {i for i in asked if i in columns.numeric and i not in taken + naming}
         signals = [i for i in columns.signals(taken + naming) if self._is_measured(i)]
         self._labels = columns.labels(sorted({*signals, *forced}))
         self._left_out = sorted(set(columns.numeric) - {*self._labels, *taken, *naming})
         self._is_blank = np.all(body.kinds[:, list(self._labels)] <= CellKind.EMPTY, axis=1).ravel()
         self._check_times()
+        self._check_grouping(grouping)
         self.traces = list(self._traces())
         if not self.traces:
             raise UserError("has a column of time, and none of signal")
@@ -60,6 +62,8 @@ class TraceTable:
         if self._keys.time_step:
             frames = columns.frames()
             return [*columns.paired_with(frames)] if frames is not None else [None]
+        if daily := [i for i in columns.dates if self._is_daily(i)]:
+            return [daily[0]]
         for index in (i for i in columns.worded if headings.is_time(columns.header[i])):
             raise UserError(
                 f"has times that cannot be read, such as {columns.body[:1].column(index)[0]!r}; "
@@ -68,6 +72,10 @@ class TraceTable:
         if len(columns.numeric) < 2 or not columns.rises(columns.numeric[0]):
             raise UserError("has no column of time; give time_step, the time between its rows")
         return [*columns.paired_with(columns.numeric[0])]
+
+    def _is_daily(self, index: int) -> bool:
+        """Whether a column of dates is the time, since it has many and no unit was given."""
+        return not self._keys.time_unit and len(self.columns.body.coded(index)[1]) >= FEWEST
 
     def _useful(self, time_columns: list[int | None]) -> list[int | None]:
         """The times that traces use: of several side by side, the first that has a unit."""
@@ -84,11 +92,15 @@ class TraceTable:
         return useful[:1] + [i for i in useful[1:] if i and i < last_signal] or [None]
 
     def _is_measured(self, index: int) -> bool:
-        """Whether a column varies within a trace. In a long table, others only describe it."""
+        """Whether a column varies within a trace. In a long table, others describe or count it."""
         if len(self._groups) == 1 and not self._keys.where:
             return True
-        found = np.nan_to_num(self.columns.floats(index))
-        return any(np.ptp(found[group.rows]) > 0 for group in self._groups)
+        found = self.columns.floats(index)
+        for group in self._groups:
+            steps = np.diff(found[group.rows][np.isfinite(found[group.rows])])
+            if steps.any() and not (steps == 1).all():
+                return True
+        return False
 
     def _times_for(self, signal: int) -> timing.Times:
         """The times of a column of signal, which are the nearest at its left."""
@@ -111,6 +123,22 @@ class TraceTable:
                 raise UserError(f"{rows}; mend them")
             warn(f"{self._file}: {rows}, and are left out")
 
+    def _check_grouping(self, grouping: groups.Grouping) -> None:
+        """Name the readings that are of no trace, and the columns that might name more traces."""
+        body = self.columns.body
+        has_number = (body.kinds[:, list(self._labels)] == CellKind.NUMBER).any(1)
+        if len(strays := grouping.strays[has_number[grouping.strays]]):
+            names = values.listed(map(self.columns.shown, grouping.columns))
+            warn(
+                f"{self._file}: {body.line}s {values.listed(body.numbers[strays])} are of no "
+                f"trace by their {names}, and are left out"
+            )
+        for index in grouping.ignored:
+            warn(
+                f"{self._file}: {self.columns.shown(index)} changes within what is read as one "
+                "trace; if it names different traces, choose one with where"
+            )
+
     def _traces(self) -> Iterator[Trace]:
         is_sorted = len(self._groups) > 1 and not (np.diff(self._first_times.seconds) < 0).any()
         for group in self._groups:
@@ -120,7 +148,14 @@ class TraceTable:
                 times, signal, warnings = self._readings(index, group.rows)
                 if len(times) or warnings:
                     yield Trace(
-                        label, times, signal, warnings, "", index, group.condition, is_sorted
+                        label,
+                        times,
+                        signal,
+                        (*warnings, *mixing.doubts(times, signal)),
+                        column=index,
+                        group=group.condition,
+                        is_interleaved=is_sorted,
+                        names=group.names,
                     )
 
     def _readings(
@@ -136,12 +171,19 @@ class TraceTable:
         if (end := _end_of_run(times, signal)) < len(rows):
             warnings.append(f"zeros from {body.line} {body.numbers[rows[end]]} on are left out")
         times = clocks.past_midnight(times[:end]) if clock.is_clock else times[:end]
+        if clock.is_time_of_day and (change := clocks.change_of_clock(times)):
+            first, seconds = change
+            times = times - seconds * (np.arange(len(times)) >= first)
+            warnings.append(
+                f"the clock goes {'forward' if seconds > 0 else 'back'} an hour at {body.line} "
+                f"{body.numbers[rows[first]]}, as it does for summer or winter; that is undone"
+            )
         if len(back := np.flatnonzero(np.diff(times) < 0)):
             raise UserError(
                 f"time runs backwards at {body.line} {body.numbers[rows[back[0] + 1]]}; keep one "
                 "record, or add a column that names each"
             )
-        return times, signal[:end], tuple(warnings)
+        return times - clock.origin, signal[:end], tuple(warnings)
 
     def described(self, traces: list[Trace]) -> str:
         """Sentences that say which rows and columns these traces came from."""

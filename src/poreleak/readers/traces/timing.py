@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from poreleak.errors import UserError
-from poreleak.readers.traces import clocks, headings
+from poreleak.readers.traces import clocks, dates, headings, naming
 from poreleak.readers.traces.cells import CellKind
 from poreleak.readers.traces.columns import BlockColumns
-from poreleak.readers.traces.trace import TraceKeys
+from poreleak.readers.traces.trace import FEWEST, TraceKeys
 
 
 class Times(NamedTuple):
@@ -18,6 +18,8 @@ class Times(NamedTuple):
     seconds: np.ndarray  # for each row; NaN where there are none
     source: str
     is_clock: bool = False
+    is_time_of_day: bool = False  # so the clocks may change for summer
+    origin: float = 0.0  # the seconds that are reported as 0
 
 
 def own_unit(columns: BlockColumns, index: int) -> str | None:
@@ -32,6 +34,8 @@ def times_in(columns: BlockColumns, index: int | None, keys: TraceKeys) -> Times
         return _by_frames(columns, index, keys.time_step)
     assert index is not None
     name, own = columns.shown(index), own_unit(columns, index)
+    if index in columns.dates:
+        return _by_date(columns, index)
     if index in columns.clocks:
         return _by_clock(columns, index, keys.time_unit or own)
     if not (unit := own or keys.time_unit):
@@ -68,7 +72,57 @@ def _by_clock(columns: BlockColumns, index: int, unit: str | None) -> Times:
         first_part = clocks.MINUTE if form[0].startswith("m") else clocks.HOUR
     is_clock = columns.body.kinds[:, index] == CellKind.CLOCK
     codes, texts = columns.body[is_clock].coded(index)
+    has_date = bool(columns.dates) and not clocks.is_dated(texts[0])
+    if has_date and not first_part and _is_hour_and_minute(texts):
+        first_part = clocks.HOUR
     different, form_read = clocks.seconds_of(texts, first_part)
     seconds = np.where(columns.floats(index) == 0, 0.0, np.nan)  # the first may be a plain 0
     seconds[is_clock] = different[codes]
-    return Times(seconds, f"{columns.shown(index)}, in {form_read}", is_clock=True)
+    source = f"{columns.shown(index)}, in {form_read}"
+    if has_date and _needs_its_date(seconds, days := _by_date(columns, columns.dates[0]).seconds):
+        return _from_the_first(seconds + days, f"{columns.shown(columns.dates[0])} and {source}")
+    if not clocks.counts_from_midnight(texts):
+        return _from_the_first(seconds, source)
+    is_time_of_day = clocks.is_dated(texts[0]) or _is_time_of_day(seconds)
+    return Times(seconds, source, is_clock=True, is_time_of_day=is_time_of_day)
+
+
+def _is_hour_and_minute(texts: list[str]) -> bool:
+    """Whether every time could be a time of day such as 21:30, and the first is no stopwatch's."""
+    could_be = all(re.fullmatch(r"([01]?\d|2[0-3]):\d\d", text) for text in texts)
+    return could_be and not texts[0].startswith(("0:", "00:"))
+
+
+def _from_the_first(seconds: np.ndarray, source: str) -> Times:
+    """Times in the calendar, to be reported from the first of them."""
+    source += ", from the first reading"
+    return Times(seconds, source, is_clock=True, is_time_of_day=True, origin=np.nanmin(seconds))
+
+
+def _by_date(columns: BlockColumns, index: int) -> Times:
+    """The seconds from the first date's midnight to that of each row's."""
+    codes, texts = columns.body.coded(index)
+    found = [dates.date_in(text) or dates.from_serial(text) for text in texts]
+    days = dates.days_of(list(filter(None, found)))
+    seconds = np.array([clocks.DAY * days[date] if date else np.nan for date in found])
+    return Times(seconds[naming.filled_down(codes, texts)], f"{columns.shown(index)}, in days")
+
+
+def _is_time_of_day(seconds: np.ndarray) -> bool:
+    """Whether a clock is the wall's: a stopwatch starts in its first hour, or passes 24 of them."""
+    timed = seconds[np.isfinite(seconds)]
+    return bool(timed[0] >= clocks.HOUR and timed.max() < clocks.DAY)
+
+
+def _needs_its_date(seconds: np.ndarray, days: np.ndarray) -> bool:
+    """Whether the date beside a clock changes, and is part of the time.
+
+    It is not if the clock is a stopwatch, which runs on at midnight or starts afresh for each run.
+    """
+    changes = np.flatnonzero(np.diff(days) > 0)
+    if not len(changes):
+        return False
+    is_daily = len(changes) > len(days) / FEWEST
+    steps = np.diff(seconds + days)
+    wraps = steps[changes[0]] <= clocks.MOST_STEPS_OVER_MIDNIGHT * np.nanmedian(steps)
+    return bool(is_daily or wraps or _is_time_of_day(seconds))

@@ -1,6 +1,6 @@
 """One signal against time, and the keys that say how to find it in a file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -37,6 +37,7 @@ class Trace:
     column: int = 0
     group: str = ""  # in a long table, the condition that chooses its rows
     is_interleaved: bool = False  # with other traces, in a table that is sorted by time
+    names: dict[str, str] = field(default_factory=dict)  # what a long table's own columns call it
 
     @property
     def name(self) -> str:
