@@ -22,6 +22,8 @@ MOST_VALUES = 4e7  # of f, held at once
 
 
 class LatticeSolver:
+    """One lattice and one basis, prepared so that each s costs only the wall's response."""
+
     def __init__(
         self, response: Response, grid: Rectangular, r: float, degree: int, split: float
     ) -> None:
@@ -70,20 +72,27 @@ class LatticeSolver:
         halves = np.diff(edges)[:, None] / 2
         self.k = (np.array(edges)[:-1, None] + halves * (1 + nodes)).ravel()
         self.dk = (halves * weights).ravel()
-        self.j = self._radial(self.k)
+        radial = special.spherical_jn(self.orders, self.r * self.k[:, None])
+        self.radial_pairs = (radial[:, :, None] * radial[:, None, :]).reshape(len(self.k), -1).T
+        self.integrated_share = 1 - self._summed_share(self.k)
         count = degree // 2 + 6
         self.angles = (np.arange(count) + 0.5) * math.pi / (2 * count)
         cosines = np.cos(np.outer(self.angles, self.orders))
-        self.angle_weights = cosines[:, :, None] * cosines[:, None, :] / (math.tau * count)
+        angular_pairs = cosines[:, :, None] * cosines[:, None, :] / (math.tau * count)
+        self.angular_pairs = angular_pairs.reshape(count, -1)
 
     def _integral(self, s: complex) -> np.ndarray:
-        """∫ (1 − w) Λ f_i f_j d²k/(2π)². The part with Λ = 1/|k| is diagonal and known."""
+        """∫ (1 − w) Λ f_i f_j d²k/(2π)². The part with Λ = 1/|k| is diagonal and known.
+
+        Each f is a radial function times an angular one, so the integral is taken for every pair
+        of each kind at once, and the matrix is picked from those.
+        """
         k = self.k[:, None]
         response = self.response(k * np.cos(self.angles), k * np.sin(self.angles), s)
-        excess = ((1 - self._summed_share(k)) * response * k - 1) * self.dk[:, None]
-        by_mu = np.tensordot(excess, self.angle_weights, 1)
-        rows = [
-            self.j[:, i] @ (by_mu[:, mu // 2, self.mu // 2] * self.j)
-            for i, mu in enumerate(self.mu)
-        ]
-        return np.array(rows) + np.diag((1 + (self.mu == 0)) / (8 * (2 * self.n + 1) * self.r))
+        excess = (self.integrated_share[:, None] * response * k - 1) * self.dk[:, None]
+        by_pairs = self.radial_pairs @ excess @ self.angular_pairs
+        by_orders = by_pairs.reshape((len(self.orders),) * 4)
+        n, mu = self.n // 2, self.mu // 2
+        known = np.diag((1 + (self.mu == 0)) / (8 * (2 * self.n + 1) * self.r))
+        integral: np.ndarray = by_orders[n[:, None], n, mu[:, None], mu] + known
+        return integral
