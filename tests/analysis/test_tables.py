@@ -7,7 +7,9 @@ import pytest
 
 import poreleak
 from poreleak.analysis import summary, table_formats, tables
+from poreleak.campaign.jobs import simulating
 from poreleak.problem.run import Run, run_from
+from poreleak.simulation.engine import Engine
 from poreleak.support import sheets
 from tests.campaigns import simulate_to
 
@@ -111,3 +113,11 @@ def test_format_3_opens():
     assert times.attrs["format_version"] == 3 and len(times) == 20
     assert times.attrs["regions"] == {"start": "centre"}
     assert tables.mismatch(DATA / "format3_regions.parquet", run_from(times.attrs)) is None
+
+
+def test_a_run_in_one_go_gives_the_same_bytes(tmp_path):
+    run = Run(poreleak.Point("sheet", 0.5, 0.2), 10_000)
+    paths = [tmp_path / "escape_times" / f"{name}.parquet" for name in "ab"]
+    for path, in_one_go in zip(paths, (False, True), strict=True):
+        simulating.simulate_to(path, Engine(run), 1, print, in_one_go)
+    assert paths[0].read_bytes() == paths[1].read_bytes()

@@ -20,6 +20,7 @@ from poreleak.errors import UserError
 from poreleak.support.console import logging_to
 
 THREAD_SECONDS = 2  # of estimated CPU time
+A_MOMENT = 0.1  # likewise
 FITTED_A_SECOND = 2e7
 # numpy and scipy may be built on any of these libraries, each of which would take every core.
 THREAD_LIMITS = (
@@ -39,11 +40,11 @@ def simulate(flow: Flow, name: str, output: str, threads: int) -> None:
                 raise UserError("poreleak takes no module prefix; set results instead", key=output)
             if not flow.plan.asked.forces and backups.restore(table, run):
                 return note(f"{name}: was already finished")
-            if flow.shares_a_process and forecast.cpu_seconds(run) < THREAD_SECONDS:
+            if flow.shares_a_process and (cost := forecast.cpu_seconds(run)) < THREAD_SECONDS:
                 from poreleak.campaign.jobs import simulating  # a dry run does without numba
 
                 if (engine := simulating.Engine(run)).is_cached:  # compiling is long work
-                    return simulating.simulate_to(table, engine, threads, note)
+                    return simulating.simulate_to(table, engine, threads, note, cost < A_MOMENT)
     except UserError as error:
         raise WorkflowError(str(error)) from None
     _in_a_process("simulating", run, json.dumps(run.parameters() | run.scale), table, log, threads)

@@ -14,19 +14,29 @@ from pathlib import Path
 from poreleak.analysis import tables
 from poreleak.campaign.folder import backups
 from poreleak.problem.run import FILE_KEYS, run_from
-from poreleak.simulation.engine import Engine
+from poreleak.simulation.engine import Chunk, Engine
 from poreleak.support import console
 from poreleak.support.console import Note, logging_to, reporting, stop_cleanly_when_terminated
 
 SECONDS_BETWEEN_NOTES = 2
 
 
-def simulate_to(table: Path, engine: Engine, threads: int, note: Note) -> None:
+def simulate_to(
+    table: Path, engine: Engine, threads: int, note: Note, in_one_go: bool = False
+) -> None:
+    """Simulate a run into its table, noting its progress.
+
+    `in_one_go` is for a run that takes a moment. Handing its chunks to a thread would cost a third
+    as much again, and there is no need to stop it midway.
+    """
     run, start = engine.run, time.perf_counter()
+
+    def whole() -> Generator[Chunk, None, None]:
+        yield engine.chunk(0, run.particles)
 
     def columns() -> Generator[tables.Columns, None, None]:
         done, percent, noted = 0, 0, start
-        with closing(engine.chunks(threads)) as chunks:
+        with closing(whole() if in_one_go else engine.chunks(threads)) as chunks:
             for chunk in chunks:
                 if console.interrupted.is_set():
                     raise KeyboardInterrupt
