@@ -3,10 +3,12 @@
 python -m benchmarks.meshes MESH [PORE_FILE] [MESH_SCALE]
 """
 
+import math
 import sys
 import tempfile
 from collections import deque
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import trimesh
@@ -16,6 +18,7 @@ from benchmarks.report import at_least, at_most, row, table
 from benchmarks.scale import seconds_and_megabytes
 from benchmarks.timing import best_of, costs, yardstick
 from poreleak import Organelle, Point
+from poreleak.geometry.mesh import hop_limits
 from poreleak.problem.run import Run
 from poreleak.simulation.engine import Engine
 from tests import solids
@@ -33,6 +36,7 @@ def main(mesh=mitochondrion.FILE, pores=None, scale=None):
     given |= {"pore_radius": "2nm"} | ({"pores": pores} if pores else {"pore_count": 100})
     with tempfile.TemporaryDirectory() as name:
         particles(Path(name), mesh, given)
+        rough(Path(name))
         preparing(Path(name))
         flawed(Path(name))
         exits(Path(name))
@@ -63,6 +67,28 @@ def particles(folder, mesh, given):
         at_least("two threads on a mesh", one / two, 1.8),
         "",
     )
+
+
+def rough(folder):
+    """What the care for sharp edges costs, on a wall with as many as an imaged mitochondrion."""
+    mesh = mitochondrion.surface(roughness=1.5)
+
+    def engine(name):
+        mesh.export(folder / name)
+        given = {"mesh_scale": "1nm", "pore_radius": "2nm", "pore_count": 100}
+        return Engine(Run(Organelle(mesh=folder / name, **given).point))
+
+    careful = engine("rough.ply")
+    with mock.patch.object(hop_limits, "SHARP", math.inf):
+        careless = engine("rough.stl")  # in another format, so that it is prepared anew
+    if careless.run.point.wall.surface.cells.has_sharp_edges:
+        raise RuntimeError("the wall that was to have no sharp edges came from a cache")
+    hybrid = Run(Point("cylinder", 0.01, 0.01), method="hybrid")
+    paper, cost, plain = costs([hybrid, careful, careless], rounds=8)
+    table("A particle in a rough mitochondrion", "over", "hops", "ns a hop", "ratio", "must")
+    for case, unit, must in (("P", paper, 0.06), ("one that takes no edge as sharp", plain, 1.35)):
+        ratio = cost.us / unit.us
+        row(case, *cost, ratio, at_most(f"a rough wall, over {case}", ratio, must))
 
 
 def branched(triangles):

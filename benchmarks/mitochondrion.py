@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import trimesh
+from scipy import ndimage
 from skimage import measure
 
 FILE = Path(__file__).parents[1] / "config/synthetic_mitochondrion.ply"
@@ -26,10 +27,12 @@ def signed_distance(x, y, z):
     return distance
 
 
-def surface(step=8.0):
-    """With triangles about this many nm across."""
+def surface(step=8.0, roughness=0.0):
+    """With triangles about `step` nm across, and bumps of their width, `roughness` nm high."""
     halves = np.array([HALF_LENGTH + RADIUS, RADIUS, RADIUS]) + 2.3 * step
     field = signed_distance(*np.ix_(*(np.arange(-half, half, step) for half in halves)))
+    bumps = ndimage.gaussian_filter(np.random.default_rng(1).normal(size=field.shape), 1)
+    field += roughness * bumps / bumps.std()
     vertices, faces, _, _ = measure.marching_cubes(field, 0, spacing=[step] * 3)
     return trimesh.Trimesh(vertices - halves, faces, process=False)
 

@@ -8,6 +8,7 @@ import numpy as np
 from poreleak.compiled.inline import inline
 
 Vector = tuple[float, float, float]
+SingleVector = tuple[Any, Any, Any]  # in single precision
 
 # Chebyshev fits, in x², of sin(πx)/x for |x| ≤ 1/2 and of atan(x)/x for |x| ≤ tan(π/8).
 _SINE = (
@@ -49,6 +50,12 @@ def moved(start: Vector, direction: Vector, distance: float) -> Vector:
 def widened(a: Any) -> Vector:
     """From single precision to double."""
     return np.float64(a[0]), np.float64(a[1]), np.float64(a[2])
+
+
+@inline
+def narrowed(a: Vector) -> SingleVector:
+    """The same vector in single precision."""
+    return np.float32(a[0]), np.float32(a[1]), np.float32(a[2])
 
 
 @inline

@@ -91,18 +91,19 @@ def test_even_pores_on_a_ball_are_as_good_as_the_spiral(tmp_path):
     )
 
 
-def test_the_planes_of_cells_only_save_work(tmp_path):
+def test_coarse_planes_only_save_work(tmp_path):
     vertices, faces = solids.ball(subdivisions=3)
     crumpled = vertices * np.random.default_rng(1).uniform(0.8, 1.2, (len(vertices), 1))
     engine = Engine(Run(solids.organelle(tmp_path, (crumpled, faces), pore_count=30).point))
-    quick, (grid, *rest) = engine.chunk(0, 2000), engine.scene
+    quick, (grid, pores, rules) = engine.chunk(0, 2000), engine.scene
     cells = grid.cells.copy()
     cells["facing"], cells["offset"] = 1 << 24, -1  # every ray is tried on its cell's faces
-    engine.scene = (grid._replace(cells=cells), *rest)
+    rules = rules._replace(coarse_planes=0 * rules.coarse_planes)  # and on each of them exactly
+    engine.scene = (grid._replace(cells=cells), pores, rules)
     assert np.array_equal(engine.chunk(0, 2000).times, quick.times)
 
 
-def test_a_cell_may_list_more_faces_than_are_tried_together(tmp_path):
+def test_cells_may_list_more_faces_than_are_tried_together(tmp_path):
     """A disc's rim is cut ever finer, so that hundreds of faces meet at the middle of each end."""
     means = []
     for sections in (60, 600):
@@ -110,6 +111,6 @@ def test_a_cell_may_list_more_faces_than_are_tried_together(tmp_path):
         described = solids.organelle(tmp_path, (drum.vertices, drum.faces), [(0, 0, 0.25)], 0.3)
         means.append(solids.seconds(described, 8000))
     listed = np.diff(described.point.wall.surface.cells.grid.cells["first"])
-    assert listed.max() > 2 * tracing.TRIALS
+    assert listed.max() > tracing.PAIRS / 4  # so four rays there are too many at once
     error = math.hypot(*(times.std() / math.sqrt(len(times)) for times in means))
     assert abs(means[0].mean() - means[1].mean()) < STANDARD_ERRORS * error

@@ -69,6 +69,18 @@ def into_cells(
     return grid, near
 
 
+def coarse_planes(grid: RayGrid, centres: np.ndarray) -> np.ndarray:
+    """For each entry of `listed`, its face's n and n·x as bytes, with x from its cell's centre."""
+    owners = np.repeat(np.arange(len(centres)), np.diff(grid.cells["first"][1:]))
+
+    def rounded(faces: np.ndarray, cells: np.ndarray) -> np.ndarray:
+        planes = grid.planes[faces, :4]
+        planes[:, 3] -= dots(planes[:, :3], centres[cells])
+        return np.rint(ONE * planes).astype(np.int8)
+
+    return in_batches(rounded, grid.listed, owners).view("<i4")[:, 0]
+
+
 def _facing(count: int, owner: np.ndarray, normals: np.ndarray, listed: np.ndarray) -> np.ndarray:
     """For each cell, the mean n of its faces' normals, and a spread s ≥ |n| sin(α)/2, as bytes.
 

@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from poreleak.geometry.mesh import binning, hop_limits, rays, triangles
+from poreleak.geometry.mesh import binning, rays, triangles
 from poreleak.geometry.mesh.edges import Edges
-from poreleak.geometry.mesh.hop_limits import FAR
+from poreleak.geometry.mesh.hop_limits import FAR, SEARCH_SLACK, HopLimits, Reflex, limits_at
 from poreleak.geometry.mesh.rays import NO_FACE, OUTSIDE
-from poreleak.geometry.mesh.regions import Tables
 from poreleak.geometry.mesh.triangles import Mesh, in_batches, lengths, unit
 
 PIECE = 2.0  # faces are cut to this length, only to sort them
@@ -90,28 +89,33 @@ class Cells:
         return self._origins(np.concatenate([self._near, self._far]))
 
     @functools.cached_property
-    def _reflex(self) -> hop_limits.Reflex:
-        return hop_limits.Reflex(self.mesh, self.edges, self.grid)
+    def _reflex(self) -> Reflex:
+        return Reflex(self.mesh, self.edges, self.grid, self._tolerance)
 
     @property
     def has_sharp_edges(self) -> bool:
         return bool(self._reflex.is_sharp.any())
 
     @functools.cached_property
-    def sharp_edges(self) -> Tables:
-        return self._reflex.sharp(self._tolerance)
-
-    @functools.cached_property
-    def limits(self) -> np.ndarray:
-        """What the wall allows a hop in each cell. Only a walk asks, and it also fills `clear`."""
+    def hop_limits(self) -> HopLimits:
+        """What the wall allows a hop. Only a walk asks, so this also fills in each `clear`."""
         cells, (centres, reaches) = self.grid.cells[1:-1], self.centres()
         empty = np.flatnonzero(np.diff(self.grid.cells["first"][1:]) == 0)
         # A lower bound. The exact distance is slow from the middle of a round shape.
-        to_wall = self.tree.query(centres[empty], eps=0.2, workers=-1)[0] / 1.2
-        cells["clear"][empty] = (to_wall - self.piece_radius - reaches[empty]).clip(0)
-        limits = hop_limits.limits_at(centres, reaches, *self._reflex.marks(self._tolerance))
-        hop_limits.lower_near(limits, centres, reaches, self.sharp_edges)
-        return np.concatenate([np.zeros(1, hop_limits.LIMIT), limits])
+        to_piece = self.tree.query(centres[empty], eps=SEARCH_SLACK, workers=-1)[0]
+        to_wall = to_piece / (1 + SEARCH_SLACK) - self.piece_radius
+        cells["clear"][empty] = (to_wall - reaches[empty]).clip(0)
+        return limits_at(centres, reaches, self._reflex)
+
+    @property
+    def limits(self) -> np.ndarray:
+        """The limits of each cell."""
+        return self.hop_limits.of_cells
+
+    @functools.cached_property
+    def coarse_planes(self) -> np.ndarray:
+        """For each face that a cell lists, its plane in four bytes."""
+        return binning.coarse_planes(self.grid, self.centres()[0])
 
     @functools.cached_property
     def hops_in_unit_time(self) -> float:

@@ -9,13 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from poreleak.compiled import jit
-from poreleak.compiled.arithmetic import Vector, dot, moved
-from poreleak.compiled.inline import inline
+from poreleak.compiled.arithmetic import SingleVector, Vector, dot, moved, narrowed
+from poreleak.compiled.inline import inline, prefetch
 
 NO_FACE = -1
 OUTSIDE = 0  # the cell that stands for all the empty space outside the domain
 SLACK = 1e-9  # triangles overlap by this much, so that no ray slips between two
 ONE = 127  # a unit vector's length, when it is stored in bytes
+# Rounding a plane to bytes moves a height by at most ½(|x| + |y| + |z| + 1) = 1¼ within a cell.
+COARSE_ERROR = np.float32(1.3)
 
 # The wall within a cell lies wholly beyond the plane n·x = offset, so most rays need no more.
 CELL = np.dtype(
@@ -65,6 +67,12 @@ class RayGrid(NamedTuple):
         return np.int64(self.cells[cell].first), np.int64(self.cells[np.uint32(cell + 1)].first)
 
     @inline
+    def prefetch_planes(self, face: Any) -> None:
+        """Starts to load a face's planes, which fill two cache lines."""
+        prefetch(self.planes, 16 * np.int64(face))
+        prefetch(self.planes, 16 * np.int64(face) + 15)
+
+    @inline
     def normal(self, face: Any) -> Vector:
         """Out of the domain."""
         row = np.uint32(face)
@@ -85,13 +93,34 @@ class RayGrid(NamedTuple):
 @inline
 def plane_of(facing: np.int32) -> tuple[Vector, float]:
     """A cell's n, and its spread s: a heading with n·heading ≤ −2s leaves by none of its faces."""
-    return (_byte(facing, 0), _byte(facing, 1), _byte(facing, 2)), _byte(facing, 3)
+    x, y, z, spread = _bytes_of(facing)
+    return (np.float64(x), np.float64(y), np.float64(z)), np.float64(spread)
 
 
 @inline
-def _byte(word: np.int32, place: int) -> float:
-    """With its sign."""
-    return np.float64(np.int32(np.int32(word << (24 - 8 * place)) >> 24))
+def may_cross(coarse_plane: np.int32, start: SingleVector, end: SingleVector) -> Any:
+    """Whether a path may go out through this plane. Both its ends are from the cell's centre."""
+    x, y, z, height = _bytes_of(coarse_plane)
+    normal, offset = narrowed((x, y, z)), np.float32(height)
+    starts_inside = dot(normal, start) - offset <= COARSE_ERROR
+    return starts_inside & (offset - dot(normal, end) <= COARSE_ERROR)
+
+
+@inline
+def _bytes_of(word: np.int32) -> tuple[Any, Any, Any, Any]:
+    return _byte(word, 0), _byte(word, 1), _byte(word, 2), _byte(word, 3)
+
+
+@inline
+def _byte(word: np.int32, place: int) -> np.int32:
+    """One byte of a word, with its sign."""
+    return np.int32(np.int32(word << (24 - 8 * place)) >> 24)
+
+
+@inline
+def from_centre(x: Vector) -> Vector:
+    """The same position, measured from the centre of its cell."""
+    return x[0] - np.floor(x[0]) - 0.5, x[1] - np.floor(x[1]) - 0.5, x[2] - np.floor(x[2]) - 0.5
 
 
 @inline

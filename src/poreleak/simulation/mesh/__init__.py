@@ -1,5 +1,5 @@
 """The walk inside a mesh.
 
 once a point:    pore_tables
-every particle:  population ─▶ walk ─▶ tracing, pores, mouths
+every particle:  population ─▶ walk ─▶ choosing, tracing, pores, mouths
 """

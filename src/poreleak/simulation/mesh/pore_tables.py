@@ -45,10 +45,9 @@ def _hops(limits: np.ndarray, nearby: np.ndarray) -> np.ndarray:
     hops["kind"], hops["b"] = hop_limits.hop_within(
         limits["convex"], limits["floor"], nearby["others"]
     )
-    is_near = (
-        (nearby["last"] > nearby["first"]) | (nearby["at_exit"] > 0) | (limits["is_sharp"] > 0)
-    )
-    hops["kind"][is_near] = hop_limits.UNMEASURED
+    hops["kind"][limits["is_sharp"] > 0] = hop_limits.NEAR_EDGES
+    is_near = (nearby["last"] > nearby["first"]) | (nearby["at_exit"] > 0)
+    hops["kind"][is_near] = hop_limits.NEAR_PORES
     return hops
 
 

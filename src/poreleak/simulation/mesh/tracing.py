@@ -1,19 +1,33 @@
 """Flies the ray in each lane across one cell, or to the wall if that comes first.
 
-One plane in each cell clears most rays, and only the rest are tried on its faces. Which they are
-is a toss-up that a processor would often guess wrong, so they are queued, with no branch.
+A ray must pass three tests to meet a face, each dearer than the last:
+
+1. One plane for the whole cell clears most rays.
+2. The planes of the cell's faces, rounded to bytes, are all tried at once.
+3. The few faces that are left are tried exactly.
+
+The first two only save work, and never change where a ray ends. Which rays pass is a toss-up that
+a processor would often guess wrong, so they are queued, with no branch.
 """
 
 import numpy as np
 
-from poreleak.compiled.arithmetic import dot, moved
+from poreleak.compiled.arithmetic import dot, moved, narrowed
 from poreleak.compiled.inline import inline, prefetch
 from poreleak.compiled.lanes import LANES, Lanes, enqueue, get, put, queue_marked
-from poreleak.geometry.mesh.rays import NO_FACE, SLACK, RayGrid, plane_of, to_side
+from poreleak.geometry.mesh.rays import (
+    NO_FACE,
+    SLACK,
+    RayGrid,
+    from_centre,
+    may_cross,
+    plane_of,
+    to_side,
+)
 
 SHORT = 1e-8  # a particle stops this far before the wall, so that rounding leaves it inside
-TRIALS = 136  # pairs of a ray and a face that are tried together; their faces fit the cache
-RUN = 16  # more faces than most cells list
+PAIRS = 1024  # of a ray and a face, that are dealt with together
+RUN = 16  # faces whose coarse planes are tried at once; few cells list more
 
 FIELDS = [
     *((name, "f8", (3, LANES)) for name in ("position", "heading")),
@@ -22,13 +36,23 @@ FIELDS = [
     *((name, "f4", LANES) for name in ("offset", "clear")),  # with `facing`, the cell's own
     *((name, "i4", LANES) for name in ("facing", "face")),  # `face` is where the stride ends
     ("is_marked", "u1", LANES),
-    *((name, "f8", TRIALS) for name in ("depth", "speed", "reach", "distance")),
-    *((name, "u4", TRIALS) for name in ("trial_lane", "trial_face", "passed")),
+    *((name, "f4", (3, LANES)) for name in ("start", "end")),  # of queued strides, in their cells
+    *((name, "i8", LANES) for name in ("first_entry", "last_entry")),  # of those cells
+    # A pair is a ray and an entry of its cell's list. It becomes a trial if the two may cross.
+    *((name, "u4", PAIRS) for name in ("pair_lane", "pair_entry", "may_cross", "passed")),
+    *((name, "u4", PAIRS) for name in ("trial_lane", "trial_face", "is_hit")),
+    ("distance", "f8", PAIRS),
 ]
+
+
+def padded(coarse_planes: np.ndarray) -> np.ndarray:
+    """The same with room after the last, since they are read a whole run at a time."""
+    return np.pad(coarse_planes, (0, RUN))
 
 
 @inline
 def find_cells(grid: RayGrid, lanes: Lanes, width: int) -> None:
+    """Looks up the cell that each particle is in, with its plane and its distance from the wall."""
     for i in range(width):
         lanes.brick[i], lanes.within[i] = grid.address_of(get(lanes.position, i))
     for i in range(width):  # a look-up does not vectorise, so each has a loop to itself
@@ -40,11 +64,11 @@ def find_cells(grid: RayGrid, lanes: Lanes, width: int) -> None:
 
 
 @inline
-def cross_cells(grid: RayGrid, lanes: Lanes, width: int) -> int:
-    """Returns how many rays met the wall. Their lanes are left in `queue`."""
+def cross_cells(grid: RayGrid, coarse_planes: np.ndarray, lanes: Lanes, width: int) -> int:
+    """Moves every particle by one stride. Returns how many met the wall, and queues their lanes."""
     _plan_strides(lanes, width)
     marked = queue_marked(lanes, width)
-    _pair_with_faces(grid, lanes, marked)
+    _stop_at_faces(grid, coarse_planes, lanes, marked)
     hits = 0
     for i in lanes.queue[:marked]:
         hits = enqueue(lanes.queue, hits, i, lanes.face[i] != NO_FACE)
@@ -59,10 +83,11 @@ def cross_cells(grid: RayGrid, lanes: Lanes, width: int) -> int:
 
 @inline
 def _plan_strides(lanes: Lanes, width: int) -> None:
-    """Past the side of the cell, or to the end of the path. Marks the rays that may meet a face."""
+    """Ends each stride just past its cell, or with its path. Marks those that may meet a face."""
     for i in range(width):
-        free = to_side(get(lanes.position, i), get(lanes.heading, i)) + lanes.clear[i]
-        lanes.stride[i], lanes.face[i] = min(free, lanes.left[i]), NO_FACE
+        x, heading = get(lanes.position, i), get(lanes.heading, i)
+        stride = min(to_side(x, heading) + lanes.clear[i], lanes.left[i])
+        lanes.stride[i], lanes.face[i] = stride, NO_FACE
     for i in range(width):
         (normal, spread), stride = plane_of(lanes.facing[i]), lanes.stride[i]
         rise = dot(normal, get(lanes.heading, i))
@@ -71,50 +96,66 @@ def _plan_strides(lanes: Lanes, width: int) -> None:
 
 
 @inline
-def _pair_with_faces(grid: RayGrid, lanes: Lanes, marked: int) -> None:
-    trials = 0
-    for i in lanes.queue[:marked]:
-        first, last = grid.entries_of(lanes.cell[i])
-        prefetch(grid.listed, first)
-        for start in range(first, last, RUN):
-            for k in range(RUN):  # writing too many is quicker than stopping at the right one
-                n = np.uint64(trials + k)
-                lanes.trial_lane[n], lanes.trial_face[n] = i, start + k
-            trials += min(last - start, RUN)
-            if trials > TRIALS - RUN:
-                _try_pairs(grid, lanes, trials)
-                trials = 0
-    _try_pairs(grid, lanes, trials)
+def _stop_at_faces(grid: RayGrid, coarse_planes: np.ndarray, lanes: Lanes, marked: int) -> None:
+    """Cuts each queued stride short at the first face that it leaves the domain through."""
+    _find_lists(grid, coarse_planes, lanes, marked)
+    pairs = 0
+    for slot, i in enumerate(lanes.queue[:marked]):
+        start, end = get(lanes.start, slot), get(lanes.end, slot)
+        run, last = lanes.first_entry[slot], lanes.last_entry[slot]
+        while run < last:
+            for k in range(RUN):  # doing too many is quicker than stopping at the right one
+                pair, entry = np.uint64(pairs + k), np.uint32(run + k)
+                lanes.pair_lane[pair], lanes.pair_entry[pair] = i, entry
+                lanes.may_cross[pair] = may_cross(coarse_planes[np.uint64(run + k)], start, end)
+            pairs, run = pairs + min(last - run, RUN), run + RUN
+            if pairs > PAIRS - RUN:
+                _try_faces(grid, lanes, _list_trials(grid, lanes, pairs))
+                pairs = 0
+    _try_faces(grid, lanes, _list_trials(grid, lanes, pairs))
 
 
 @inline
-def _try_pairs(grid: RayGrid, lanes: Lanes, trials: int) -> None:
-    """Cut each stride short at the first face that it leaves the domain through.
+def _find_lists(grid: RayGrid, coarse_planes: np.ndarray, lanes: Lanes, marked: int) -> None:
+    """Starts to load the list of each queued ray's cell, and places its stride in that cell."""
+    for slot, i in enumerate(lanes.queue[:marked]):
+        first, last = grid.entries_of(lanes.cell[i])
+        lanes.first_entry[slot], lanes.last_entry[slot] = first, last
+        prefetch(coarse_planes, first)
+        prefetch(coarse_planes, first + RUN - 1)
+        prefetch(grid.listed, first)
+        start = from_centre(get(lanes.position, i))
+        put(lanes.start, slot, narrowed(start))
+        put(lanes.end, slot, narrowed(moved(start, get(lanes.heading, i), lanes.stride[i])))
 
-    No other face counts, so a particle on the wall cannot hit it again.
-    """
-    for n in range(trials):  # from the entry in `listed` to its face
-        lanes.trial_face[n] = grid.listed[lanes.trial_face[n]]
-        prefetch(grid.planes, 16 * np.int64(lanes.trial_face[n]))
-    for n in range(trials):
-        i, face = lanes.trial_lane[n], lanes.trial_face[n]
-        lanes.speed[n] = dot(grid.normal(face), get(lanes.heading, i))
-        lanes.depth[n] = -grid.beyond(face, 0, get(lanes.position, i))
-        lanes.reach[n] = lanes.stride[i]
-    for n in range(trials):
-        speed, depth = lanes.speed[n], lanes.depth[n]
-        lanes.distance[n] = distance = max(depth, 0.0) / max(speed, 1e-100)
-        lanes.passed[n] = (speed > 0) & (depth >= -SLACK) & (distance <= lanes.reach[n])
-    in_plane, in_face = 0, 0
-    for n in range(trials):
-        in_plane = enqueue(lanes.passed, in_plane, n, lanes.passed[n])
-    for n in lanes.passed[:in_plane]:
-        prefetch(grid.planes, 16 * np.int64(lanes.trial_face[n]) + 15)
-    for n in lanes.passed[:in_plane]:
-        i = lanes.trial_lane[n]
-        x = moved(get(lanes.position, i), get(lanes.heading, i), lanes.distance[n])
-        in_face = enqueue(lanes.passed, in_face, n, grid.is_over(lanes.trial_face[n], x))
-    for n in lanes.passed[:in_face]:
-        i, distance = lanes.trial_lane[n], lanes.distance[n]
+
+@inline
+def _list_trials(grid: RayGrid, lanes: Lanes, pairs: int) -> int:
+    """Keeps the pairs that may cross, and looks up their faces. Returns how many there are."""
+    trials = 0
+    for pair in range(pairs):
+        trials = enqueue(lanes.passed, trials, pair, lanes.may_cross[pair])
+    for trial, pair in enumerate(lanes.passed[:trials]):
+        face = grid.listed[lanes.pair_entry[pair]]
+        lanes.trial_lane[trial], lanes.trial_face[trial] = lanes.pair_lane[pair], face
+        grid.prefetch_planes(face)
+    return trials
+
+
+@inline
+def _try_faces(grid: RayGrid, lanes: Lanes, trials: int) -> None:
+    """A face counts only from inside, so a particle on the wall cannot hit it again."""
+    for trial in range(trials):
+        i, face = lanes.trial_lane[trial], lanes.trial_face[trial]
+        x, heading = get(lanes.position, i), get(lanes.heading, i)
+        speed, depth = dot(grid.normal(face), heading), -grid.beyond(face, 0, x)
+        lanes.distance[trial] = distance = max(depth, 0.0) / max(speed, 1e-100)
+        is_ahead = (speed > 0) & (depth >= -SLACK) & (distance <= lanes.stride[i])
+        lanes.is_hit[trial] = is_ahead & grid.is_over(face, moved(x, heading, distance))
+    hits = 0
+    for trial in range(trials):
+        hits = enqueue(lanes.passed, hits, trial, lanes.is_hit[trial])
+    for trial in lanes.passed[:hits]:
+        i, distance = lanes.trial_lane[trial], lanes.distance[trial]
         if distance <= lanes.stride[i]:
-            lanes.stride[i], lanes.face[i] = distance, lanes.trial_face[n]
+            lanes.stride[i], lanes.face[i] = distance, lanes.trial_face[trial]

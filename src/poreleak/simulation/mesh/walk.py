@@ -19,25 +19,23 @@ import numpy as np
 
 from poreleak.compiled import intrinsics
 from poreleak.compiled.arithmetic import dot, moved, scaled, widened
-from poreleak.compiled.inline import inline, prefetch
+from poreleak.compiled.inline import inline
 from poreleak.compiled.lanes import (
     LANES,
     Lanes,
     aligned,
-    enqueue,
     get,
     put,
     queue_marked,
     width_for,
 )
-from poreleak.geometry.mesh import regions
-from poreleak.geometry.mesh.hop_limits import AT_MOUTH, STAR, UNMEASURED, hop_within
+from poreleak.geometry.mesh.hop_limits import AT_MOUTH, STAR, HopLimits
 from poreleak.geometry.mesh.rays import NO_FACE, RayGrid
 from poreleak.geometry.mesh.wall import meshed
 from poreleak.problem.point import Point
 from poreleak.simulation.batch import LOST, Batch
-from poreleak.simulation.mesh import mouths, population, pore_tables, tracing
-from poreleak.simulation.mesh.pores import NO_PORE, Pores, pore_at, room_at
+from poreleak.simulation.mesh import choosing, mouths, population, pore_tables, tracing
+from poreleak.simulation.mesh.pores import NO_PORE, Pores, pore_at
 from poreleak.simulation.sampling import clocks, passage, streams
 
 AUDIT = 2048  # rounds between checks that the particles are inside
@@ -47,9 +45,11 @@ FIELDS = [
     ("stream", "u8", LANES),
     *((name, "f8", LANES) for name in ("b", "duration", "time")),
     *((name, "i4", LANES) for name in ("kind", "bounces", "quantile", "particle")),
-    ("unmeasured", "u4", LANES),
-    ("direction", "f4", (3, LANES)),  # this and the next two go by the place in the queue
+    ("drawn_from", "u8", LANES),  # this and the next four go by the place in the queue
+    ("drawn_quantile", "i4", LANES),
+    ("direction", "f4", (3, LANES)),
     *((name, "f4", LANES) for name in ("height", "turns")),
+    *choosing.FIELDS,
     *tracing.FIELDS,
 ]
 
@@ -57,15 +57,16 @@ FIELDS = [
 class Rules(NamedTuple):
     time_unit: float  # a cell's side, squared
     boxes: np.ndarray  # the corners of bricks that cover the domain
-    limits: np.ndarray  # for each cell, what the wall allows a hop
-    sharp_edges: regions.Tables
+    limits: HopLimits
+    coarse_planes: np.ndarray  # for each face that a cell lists
     clock: np.ndarray
 
 
 def scene_of(point: Point) -> tuple[RayGrid, Pores, Rules]:
     cells = meshed(point.wall).surface.cells
+    coarse_planes = tracing.padded(cells.coarse_planes)
     rules = Rules(
-        cells.side**2, cells.boxes(), cells.limits, cells.sharp_edges, clocks.star_clock()
+        cells.side**2, cells.boxes(), cells.hop_limits, coarse_planes, clocks.star_clock()
     )
     grid = cells.grid._replace(planes=aligned(cells.grid.planes))  # two cache lines a face
     return grid, pore_tables.pores_of(point), rules
@@ -82,7 +83,7 @@ def walk(grid: RayGrid, pores: Pores, rules: Rules, batch: Batch, memory: np.nda
             break
         tracing.find_cells(grid, lanes, width_for(busy))
         landed = queue_landed(lanes, busy)
-        choose_hops(grid, pores, rules, lanes, landed)  # 1
+        choosing.choose_hops(grid, pores, rules.limits, lanes, landed)  # 1
         draw_directions(lanes, landed)  # 2
         take_off(grid, rules, lanes, landed)
         fly(grid, pores, rules, lanes, width_for(busy))  # 3
@@ -96,46 +97,30 @@ def walk(grid: RayGrid, pores: Pores, rules: Rules, batch: Batch, memory: np.nda
 
 @inline
 def queue_landed(lanes: Lanes, busy: int) -> int:
+    """Queues the particles whose paths have ended. Returns how many there are."""
     for i in range(busy):
         lanes.is_marked[i] = lanes.left[i] == 0
     return queue_marked(lanes, busy)
 
 
 @inline
-def choose_hops(grid: RayGrid, pores: Pores, rules: Rules, lanes: Lanes, landed: int) -> None:
-    """Most take the hop that their cell has stored. A few measure to what is near them."""
-    near = 0
-    for i in lanes.queue[:landed]:
-        hop = pores.hops[lanes.cell[i]]
-        lanes.kind[i], lanes.b[i] = hop.kind, hop.b
-    for i in lanes.queue[:landed]:
-        near = enqueue(lanes.unmeasured, near, i, lanes.kind[i] == UNMEASURED)
-    for i in lanes.unmeasured[:near]:
-        prefetch(pores.nearby, np.int64(lanes.cell[i]))
-        prefetch(rules.limits, np.int64(lanes.cell[i]))
-    for i in lanes.unmeasured[:near]:
-        x, limit = get(lanes.position, i), rules.limits[lanes.cell[i]]
-        g, lanes.pore[i], at_mouth = room_at(grid, pores, lanes.cell[i], x, lanes.b[i])
-        floor: float = np.float64(limit.floor)
-        if limit.is_sharp:
-            floor = regions.gap(rules.sharp_edges, x, min(floor, g))[0]
-        kind, b = hop_within(limit.convex, floor, g)
-        lanes.kind[i], lanes.b[i] = (AT_MOUTH, g) if at_mouth else (kind, b)
-
-
-@inline
 def draw_directions(lanes: Lanes, landed: int) -> None:
+    """One draw gives each queued particle a direction, and a quantile for its clock."""
     for slot, i in enumerate(lanes.queue[:landed]):
-        lanes.stream[i], bits = streams.draw(lanes.stream[i])
+        lanes.drawn_from[slot] = lanes.stream[i]
+    for slot in range(width_for(landed)):
+        lanes.drawn_from[slot], bits = streams.draw(lanes.drawn_from[slot])
         lanes.height[slot], lanes.turns[slot] = streams.angles_of(bits)
-        lanes.quantile[i] = streams.quantile_of(bits)  # for the clock
+        lanes.drawn_quantile[slot] = streams.quantile_of(bits)
     for slot in range(width_for(landed)):
         put(lanes.direction, slot, streams.direction_at(lanes.height[slot], lanes.turns[slot]))
 
 
 @inline
 def take_off(grid: RayGrid, rules: Rules, lanes: Lanes, landed: int) -> None:
+    """Starts each queued particle's hop, and times it as if it will go all the way."""
     for slot, i in enumerate(lanes.queue[:landed]):
+        lanes.stream[i], lanes.quantile[i] = lanes.drawn_from[slot], lanes.drawn_quantile[slot]
         heading = widened(get(lanes.direction, np.uint64(slot)))
         if lanes.face[i] != NO_FACE:
             heading = scaled(heading, math.copysign(1, -dot(grid.normal(lanes.face[i]), heading)))
@@ -152,7 +137,7 @@ def duration_of(rules: Rules, lanes: Lanes, i: np.uint32, delta: float) -> float
 
 @inline
 def fly(grid: RayGrid, pores: Pores, rules: Rules, lanes: Lanes, width: int) -> None:
-    hits = tracing.cross_cells(grid, lanes, width)
+    hits = tracing.cross_cells(grid, rules.coarse_planes, lanes, width)
     for i in lanes.queue[:hits]:
         if lanes.kind[i] == STAR:
             lanes.duration[i] = duration_of(rules, lanes, i, 1 - lanes.left[i] / lanes.b[i])
