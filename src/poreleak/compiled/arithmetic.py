@@ -39,6 +39,7 @@ def scaled(a: Vector, factor: float) -> Vector:
 
 @inline
 def moved(start: Vector, direction: Vector, distance: float) -> Vector:
+    """The point start + distance × direction."""
     return (
         start[0] + distance * direction[0],
         start[1] + distance * direction[1],
@@ -48,7 +49,7 @@ def moved(start: Vector, direction: Vector, distance: float) -> Vector:
 
 @inline
 def widened(a: Any) -> Vector:
-    """From single precision to double."""
+    """The same vector in double precision."""
     return np.float64(a[0]), np.float64(a[1]), np.float64(a[2])
 
 
@@ -66,7 +67,7 @@ def folded(x: float, period: float) -> float:
 
 @inline
 def sin_pi(x: float) -> float:
-    """sin(πx) for |x| ≤ 1/2, to 10⁻¹⁰."""
+    """Gives sin(πx) for |x| ≤ 1/2, to 10⁻¹⁰."""
     c, s = _SINE, x * x
     return x * (c[0] + s * (c[1] + s * (c[2] + s * (c[3] + s * (c[4] + s * c[5])))))
 
@@ -80,7 +81,7 @@ def circle_point(turns: float) -> tuple[float, float]:
 
 @inline
 def azimuth(x: float, y: float) -> float:
-    """atan2(y, x), to 10⁻¹¹."""
+    """Gives atan2(y, x), to 10⁻¹¹."""
     small, large = min(abs(x), abs(y)), max(max(abs(x), abs(y)), 1e-300)
     steep = small > _TAN_EIGHTH * large
     t = (small - large if steep else small) / (small + large if steep else large)

@@ -34,6 +34,8 @@ def highest_bit(_: Any, word: Any) -> Any:
 
 @extending.intrinsic
 def _prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Emits LLVM's hint to load array[index] into the cache."""
+
     def hint(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(array)(context, builder, arguments[0]).data
         address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
@@ -47,4 +49,5 @@ def _prefetch(_: Any, array: Any, index: Any) -> Any:
 
 @extending.overload(prefetch, strict=False, jit_options={"forceinline": True, "_nrt": False})
 def _compiled_prefetch(array: Any, index: Any) -> Any:
+    """Stands in for `inline.prefetch` within a kernel."""
     return lambda array, index: _prefetch(array, index)

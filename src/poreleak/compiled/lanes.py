@@ -6,6 +6,7 @@ import numpy as np
 
 from poreleak.compiled.inline import inline
 
+CACHE_LINE = 64  # bytes
 LANES = 256
 GROUP = 64  # loops run over whole groups, so no lane is ever left to a scalar remainder
 Lanes = Any  # a record of arrays; being one record shows the compiler that they do not overlap
@@ -27,39 +28,47 @@ def allocate(fields: list[Any]) -> np.ndarray:
 
 
 def aligned(array: np.ndarray) -> np.ndarray:
-    """The same, starting on a cache line."""
-    if array.ctypes.data % 64 == 0:
+    """The same array, copied if need be so that it starts on a cache line."""
+    if array.ctypes.data % CACHE_LINE == 0:
         return array
-    memory = np.empty(array.nbytes + 64, np.uint8)
-    copy = memory[-memory.ctypes.data % 64 :][: array.nbytes].view(array.dtype).reshape(array.shape)
+    memory = np.empty(array.nbytes + CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % CACHE_LINE
+    copy = memory[start : start + array.nbytes].view(array.dtype).reshape(array.shape)
     copy[...] = array
     return copy
 
 
 @inline
 def get(rows: np.ndarray, i: Any, first: int = 0) -> tuple[Any, Any, Any]:
+    """Reads lane i's vector from three rows."""
     return rows[first, i], rows[first + 1, i], rows[first + 2, i]
 
 
 @inline
 def put(rows: np.ndarray, i: Any, vector: Any, first: int = 0) -> None:
+    """Writes lane i's vector into three rows."""
     rows[first, i], rows[first + 1, i], rows[first + 2, i] = vector
 
 
 @inline
 def width_for(busy: int) -> int:
+    """How many lanes a loop must cover to take in the busy ones, in whole groups."""
     return min((busy + GROUP - 1) & -GROUP, LANES)
 
 
 @inline
 def enqueue(queue: np.ndarray, length: int, lane: Any, is_wanted: Any) -> int:
-    """Returns the new length. The lane is always written, so that there is no branch to guess."""
+    """Adds a lane to a queue if it is wanted, and returns the queue's length.
+
+    The lane is always written, so that there is no branch to guess.
+    """
     queue[np.uint64(length)] = lane
     return length + int(is_wanted)
 
 
 @inline
 def queue_marked(lanes: Lanes, width: int) -> int:
+    """Fills `queue` with the marked lanes, and returns how many there are."""
     length = 0
     for i in range(width):
         length = enqueue(lanes.queue, length, i, lanes.is_marked[i])

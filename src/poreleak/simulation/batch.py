@@ -11,6 +11,8 @@ LOST = -2  # found outside the domain, which must never happen
 
 
 class Batch(NamedTuple):
+    """Some consecutive particles of a run, and the arrays that their results go into."""
+
     key: np.uint64
     first: int  # the index of the first particle in the whole run
     max_time: float
@@ -22,5 +24,6 @@ class Batch(NamedTuple):
 
     @inline
     def record(self, particle: int, time: float, pore: int) -> None:
+        """Notes a particle's end. One that left after `max_time` counts as still inside."""
         self.times[particle] = min(time, self.max_time)
         self.exits[particle] = pore if time < self.max_time else STILL_INSIDE

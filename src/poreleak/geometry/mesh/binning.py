@@ -6,27 +6,35 @@ import math
 import numpy as np
 
 from poreleak.geometry.mesh import triangles
-from poreleak.geometry.mesh.rays import CELL, ONE, OUTSIDE, RayGrid
+from poreleak.geometry.mesh.rays import BRICK, CELL, ONE, OUTSIDE, RayGrid
 from poreleak.geometry.mesh.triangles import Mesh, dots, in_batches, lengths, unit
 
 CELL_OVER_EDGE = 1.2  # the fastest; finer cells miss the cache, and coarser ones list more faces
+WIDEST_CELL = 0.25  # of R, so that a mesh of few faces still has a fine grid
+EDGE_SQUARED_OVER_AREA = 2.3  # 4/√3, for an equilateral triangle
+SPARE_BRICKS = 6  # across the grid, for the margins
+# These two bound the memory.
 MOST_BRICKS = 4e7
 MOST_WALL_CELLS = 4e6
 
 
 def side_for(mesh: Mesh) -> float:
+    """The side of a cell: about that of a face, unless so fine a grid would fill the memory."""
     corners = mesh.corners
     area = lengths(triangles.area_vectors(corners)).sum()
-    edge = math.sqrt(2.3 * area / len(corners))  # of equal triangles, as many and as large
+    edge = math.sqrt(EDGE_SQUARED_OVER_AREA * area / len(corners))  # if all were equal
     box = np.ptp(corners, axis=(0, 1))
-    side = max(min(CELL_OVER_EDGE * edge, 0.25), math.sqrt(area / MOST_WALL_CELLS))
-    while np.prod(box / (4 * side) + 6) > MOST_BRICKS:
+    side = max(min(CELL_OVER_EDGE * edge, WIDEST_CELL), math.sqrt(area / MOST_WALL_CELLS))
+    while np.prod(box / (BRICK * side) + SPARE_BRICKS) > MOST_BRICKS:
         side *= 1.1
     return side
 
 
 def planes_of(corners: np.ndarray) -> np.ndarray:
-    """A face with no area gets no normal, and no ray ever meets it."""
+    """For each face, its own plane and the three through its sides, each as (n, n·x).
+
+    A face with no area gets no normal, and no ray ever meets it.
+    """
     along, vectors = triangles.sides(corners), triangles.area_vectors(corners)
     normals = unit(vectors) * (lengths(vectors) > 1e-11 * lengths(along).max(axis=1))[:, None]
     planes = np.empty((len(corners), 4, 4))
@@ -38,7 +46,7 @@ def planes_of(corners: np.ndarray) -> np.ndarray:
 def into_cells(
     pieces: np.ndarray, parents: np.ndarray, planes: np.ndarray
 ) -> tuple[RayGrid, np.ndarray]:
-    """And the bricks that hold cells: all that are within one cell of the wall."""
+    """Sorts the faces into a grid. Also returns the bricks by the wall, which hold cells."""
     lows = np.floor(pieces.min(axis=1) - 1e-6).astype(np.int32)
     highs = np.floor(pieces.max(axis=1) + 1e-6).astype(np.int32)
     size = tuple(int(count) for count in highs.max(axis=0) // 4 + 4)

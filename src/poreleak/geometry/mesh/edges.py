@@ -7,7 +7,10 @@ import numpy as np
 
 
 class Edges:
-    """Side 3f + i is side i of face f. An edge is all the sides between two vertices."""
+    """The edges of a mesh, each made of all the sides between two vertices.
+
+    Side 3f + i is side i of face f.
+    """
 
     def __init__(self, faces: np.ndarray) -> None:
         faces = faces.astype(np.int32)

@@ -115,12 +115,12 @@ class Reflex:
 
     @functools.cached_property
     def segments(self) -> Segments:
-        """All of them, with their floors."""
+        """The reflex edges, with their floors."""
         return Segments(self._start, self._along, self._tolerance * self._thickness())
 
     @property
     def sharp_segments(self) -> Segments:
-        """The sharp ones, with their second, lower floors."""
+        """The sharp edges, with their second, lower floors."""
         starts, spans, floors = (column[self.is_sharp] for column in self.segments)
         factors = ((SHARP / self._bends[self.is_sharp]) ** 2).clip(LEAST_SHARP_FACTOR)
         return Segments(starts, spans, floors * factors)

@@ -14,6 +14,8 @@ from poreleak.compiled.inline import inline, prefetch
 
 NO_FACE = -1
 OUTSIDE = 0  # the cell that stands for all the empty space outside the domain
+BRICK = 4  # cells along a brick's side; addresses take that to be two bits
+GRAZING = 1e-4  # radians; `cast` misses a face that it meets at a lower angle
 SLACK = 1e-9  # triangles overlap by this much, so that no ray slips between two
 ONE = 127  # a unit vector's length, when it is stored in bytes
 # Rounding a plane to bytes moves a height by at most ½(|x| + |y| + |z| + 1) = 1¼ within a cell.
@@ -31,6 +33,8 @@ CELL = np.dtype(
 
 
 class RayGrid(NamedTuple):
+    """A mesh's faces, sorted into cells, as kernels see them."""
+
     bricks: np.ndarray  # 2 × the first of its cells, plus 1 if it has 64; flat, with z fastest
     size: tuple[int, int, int]  # in bricks
     cells: np.ndarray  # and one more, to end the list of the last
@@ -39,31 +43,36 @@ class RayGrid(NamedTuple):
 
     @inline
     def holds(self, x: Vector) -> bool:
+        """Whether x is within the grid's box."""
         is_past_start = min(x[0], min(x[1], x[2])) >= 0
         nx, ny, nz = self.size
-        return is_past_start & (x[0] < 4 * nx) & (x[1] < 4 * ny) & (x[2] < 4 * nz)
+        return is_past_start & (x[0] < BRICK * nx) & (x[1] < BRICK * ny) & (x[2] < BRICK * nz)
 
     @inline
     def cell_at(self, x: Vector) -> np.uint32:
-        """Unchecked: the outermost bricks are outside, and no step from inside passes them."""
+        """The cell that x is in.
+
+        It is unchecked: the outermost bricks are outside, and no step from inside passes them.
+        """
         brick, within = self.address_of(x)
         return self.cell_in(brick, within)
 
     @inline
     def address_of(self, x: Vector) -> tuple[np.int32, np.int32]:
-        """A brick, and one of its 64 places."""
+        """The brick that x is in, and which of its 64 places."""
         i, j, k = np.int32(x[0]), np.int32(x[1]), np.int32(x[2])
         brick = ((i >> 2) * self.size[1] + (j >> 2)) * self.size[2] + (k >> 2)
         return np.int32(brick), np.int32(((i & 3) << 4) | ((j & 3) << 2) | (k & 3))
 
     @inline
     def cell_in(self, brick: np.int32, within: np.int32) -> np.uint32:
+        """The cell at this place of a brick. A brick far from the wall has just one."""
         entry = self.bricks[np.uint32(brick)]
         return np.uint32((entry >> 1) + (within & -(entry & 1)))
 
     @inline
     def entries_of(self, cell: np.uint32) -> tuple[Any, Any]:
-        """Where its faces start and end in `listed`."""
+        """Where a cell's faces start and end in `listed`."""
         return np.int64(self.cells[cell].first), np.int64(self.cells[np.uint32(cell + 1)].first)
 
     @inline
@@ -74,7 +83,7 @@ class RayGrid(NamedTuple):
 
     @inline
     def normal(self, face: Any) -> Vector:
-        """Out of the domain."""
+        """A face's unit normal, which points out of the domain."""
         row = np.uint32(face)
         return self.planes[row, 0], self.planes[row, 1], self.planes[row, 2]
 
@@ -86,6 +95,7 @@ class RayGrid(NamedTuple):
 
     @inline
     def is_over(self, face: Any, x: Vector) -> bool:
+        """Whether the foot of x on a face's plane is within the face."""
         past = max(self.beyond(face, 1, x), max(self.beyond(face, 2, x), self.beyond(face, 3, x)))
         return past <= SLACK
 
@@ -108,6 +118,7 @@ def may_cross(coarse_plane: np.int32, start: SingleVector, end: SingleVector) ->
 
 @inline
 def _bytes_of(word: np.int32) -> tuple[Any, Any, Any, Any]:
+    """The four signed bytes of a word, lowest first."""
     return _byte(word, 0), _byte(word, 1), _byte(word, 2), _byte(word, 3)
 
 
@@ -164,13 +175,14 @@ def cast(
 def _first_listed(
     grid: RayGrid, cell: np.uint32, start: Vector, heading: Vector, reach: float
 ) -> tuple[float, int]:
+    """The distance to the first of a cell's faces that the ray meets in reach, and that face."""
     found: Any = NO_FACE
     first, last = grid.entries_of(cell)
     for face in grid.listed[first:last]:
         speed, depth = dot(grid.normal(face), heading), -grid.beyond(face, 0, start)
         if speed < 0:
             speed, depth = -speed, -depth
-        if (speed > 1e-4) & (depth >= -SLACK) & (depth <= reach * speed):
+        if (speed > GRAZING) & (depth >= -SLACK) & (depth <= reach * speed):
             distance = max(depth, 0.0) / speed
             if grid.is_over(face, moved(start, heading, distance)):
                 reach, found = distance, np.int64(face)
@@ -178,7 +190,10 @@ def _first_listed(
 
 
 def cast_all(grid: RayGrid, rays: np.ndarray, faces: np.ndarray) -> None:
-    """Each row is a start, a heading and a reach, which becomes the distance to any first face."""
+    """Casts many rays, in place.
+
+    Each row is a start, a heading and a reach, which becomes the distance to any first face.
+    """
     for i in range(len(rays)):
         start, heading = (rays[i, 0], rays[i, 1], rays[i, 2]), (rays[i, 3], rays[i, 4], rays[i, 5])
         rays[i, 6], faces[i] = cast(grid, start, heading, rays[i, 6], False)

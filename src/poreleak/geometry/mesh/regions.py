@@ -16,7 +16,8 @@ from poreleak.compiled.arithmetic import Vector, dot, moved
 from poreleak.compiled.inline import inline
 from poreleak.geometry.mesh import trees
 
-HALF_SPACE, BALL, FACES, SOLID = range(4)
+HAIR = 1e-7  # of R; a point so near to a region is in it
+HALF_SPACE, BALL, FACES, SOLID = range(4)  # kinds of part
 PART = np.dtype(
     [
         *((name, "f8") for name in ("x", "y", "z", "size")),
@@ -26,7 +27,10 @@ PART = np.dtype(
 
 
 class Part(NamedTuple):
-    """A half space is vector·x ≤ size, and a ball has that centre and radius."""
+    """One half space, ball, set of faces or solid.
+
+    A half space is vector·x ≤ size, and a ball has that centre and radius.
+    """
 
     kind: int
     vector: np.ndarray = np.zeros(3)
@@ -47,7 +51,7 @@ class Tables(NamedTuple):
 
 
 def tables_of(terms: Sequence[Term], origin: np.ndarray, unit: float) -> Tables:
-    """For positions that are given as (x − origin)/unit."""
+    """Packs a region's terms for kernels, whose positions are given as (x − origin)/unit."""
     parts = [part for term in terms for part in term]
     rows, groups = np.zeros(len(parts), PART), []
     rows["ends_term"][np.cumsum([len(term) for term in terms], dtype=int) - 1] = 1
@@ -72,7 +76,7 @@ def tables_of(terms: Sequence[Term], origin: np.ndarray, unit: float) -> Tables:
 
 @inline
 def gap(region: Tables, x: Vector, enough: float) -> tuple[float, int]:
-    """To the nearest term, and which that is; or `enough` if that is less."""
+    """The gap to the nearest term, or `enough` if that is less; and which term that is, or −1."""
     least, nearest, term, widest = enough, -1, 0, 0.0
     for i in range(len(region.parts)):
         part = region.parts[i]
@@ -91,11 +95,13 @@ def gap(region: Tables, x: Vector, enough: float) -> tuple[float, int]:
 
 
 def _all_gaps(region: Tables, points: np.ndarray, found: np.ndarray) -> None:
+    """Lowers each of `found` to its point's gap, if that is less."""
     for i in range(len(points)):
         found[i] = gap(region, (points[i, 0], points[i, 1], points[i, 2]), found[i])[0]
 
 
 def gaps(region: Tables, points: np.ndarray, enough: np.ndarray | float = 1e9) -> np.ndarray:
+    """The gap from each point to the region, or `enough` if that is less."""
     points, found = np.ascontiguousarray(points, float), np.full(len(points), enough, float)
     if len(region.parts):
         jit.run(_all_gaps, region, points, found)
@@ -103,7 +109,7 @@ def gaps(region: Tables, points: np.ndarray, enough: np.ndarray | float = 1e9) -
 
 
 class Region:
-    """In units of R. With no terms it is empty."""
+    """A union of terms, in units of R. With no terms it is empty."""
 
     def __init__(self, terms: Sequence[Term] = ()) -> None:
         self.terms = list(terms)
@@ -114,12 +120,16 @@ class Region:
 
     @functools.cached_property
     def bulk(self) -> "Region":
-        """Its terms that have a volume."""
+        """The region made of those terms that have a volume."""
         return Region([term for term in self.terms if all(part.kind != FACES for part in term)])
 
     def gaps(self, points: np.ndarray, enough: np.ndarray | float = 1e9) -> np.ndarray:
+        """The gap from each point to the region, or `enough` if that is less."""
         return gaps(self._tables, points, enough)
 
     def holds(self, points: np.ndarray) -> np.ndarray:
-        """With a hair to spare, so that a flat wall at a half space's very level is in it."""
-        return self.gaps(points, 1e-6) < 1e-7
+        """Whether each point is in the region.
+
+        There is a hair to spare, so that a flat wall at a half space's very level is in it.
+        """
+        return self.gaps(points, 10 * HAIR) < HAIR

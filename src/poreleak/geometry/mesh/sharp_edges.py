@@ -33,7 +33,7 @@ class Segments(NamedTuple):
     floors: np.ndarray
 
     def marks(self) -> tuple[np.ndarray, np.ndarray]:
-        """Points along them, at most a cell apart, and the edge that each is on."""
+        """Points along the edges, at most a cell apart, and the edge that each is on."""
         counts = np.ceil(lengths(self.spans)).astype(int).clip(1)
         edge = np.repeat(np.arange(len(counts)), counts)
         place_on_edge = np.arange(len(edge)) - (counts.cumsum() - counts)[edge]
@@ -41,14 +41,14 @@ class Segments(NamedTuple):
         return self.starts[edge] + shares[:, None] * self.spans[edge], edge
 
     def as_region(self) -> Tables:
-        """Its gap is a close lower bound on the least of max(floor, distance)."""
+        """The edges as a region, whose gap is just under the least max(floor, distance)."""
         ends = self.starts + self.spans
         corners = np.stack([self.starts, ends, ends], axis=1)
         part = Part(regions.FACES, corners=corners, floors=self.floors)
         return regions.tables_of([(part,)] if len(self.floors) else [], np.zeros(3), 1.0)
 
     def as_rows(self) -> np.ndarray:
-        """As `SharpEdges` reads them."""
+        """A row for each edge, as `SharpEdges` reads them."""
         inverse_spans = self.spans / dots(self.spans, self.spans).clip(1e-300)[:, None]
         return np.column_stack([self.starts, self.spans, inverse_spans, self.floors**2])
 
@@ -76,10 +76,11 @@ class SharpEdges(NamedTuple):
 
     @inline
     def edge_vector(self, edge: Any, first: int) -> Vector:
+        """Three columns of an edge's row."""
         return self.rows[edge, first], self.rows[edge, first + 1], self.rows[edge, first + 2]
 
 
-class Lists(NamedTuple):
+class EdgeLists(NamedTuple):
     """The edges that can decide a hop in each of some cells."""
 
     counts: np.ndarray
@@ -89,11 +90,14 @@ class Lists(NamedTuple):
 
 def lists_for(
     edges: Segments, centres: np.ndarray, reaches: np.ndarray, longest: np.ndarray
-) -> Lists:
-    """The cells have these centres and half diagonals, and allow no hop past `longest`."""
+) -> EdgeLists:
+    """Finds the edges that can decide a hop in each cell.
+
+    The cells have these centres and half diagonals, and allow no hop past `longest`.
+    """
     if len(edges.floors) <= FEW or not len(centres):
         counts = np.zeros(len(centres), int)
-        return Lists(counts, np.empty(0, np.uint32), needs_tree=np.ones(len(centres), bool))
+        return EdgeLists(counts, np.empty(0, np.uint32), needs_tree=np.ones(len(centres), bool))
     marks, edge_of = edges.marks()
     tree, batches = triangles.tree_of(marks), []
     for start in range(0, len(centres), BATCH):
@@ -107,7 +111,7 @@ def lists_for(
         is_repeat = np.diff(near, axis=1, prepend=-1) == 0
         is_listed = (least_of_each <= most) & ~is_repeat & ~is_crowded
         batches.append((is_listed.sum(axis=1), near[is_listed].astype(np.uint32), is_crowded[:, 0]))
-    return Lists(*map(np.concatenate, zip(*batches, strict=True)))
+    return EdgeLists(*map(np.concatenate, zip(*batches, strict=True)))
 
 
 def _bounds(

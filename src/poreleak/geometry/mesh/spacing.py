@@ -11,6 +11,7 @@ from poreleak.geometry.mesh.swatches import Swatch
 from poreleak.geometry.mesh.triangles import lengths, unit
 
 CLEARANCE = 1.1  # of a diameter; a pair is pushed further than it must go, or it only nears that
+APART = 1e3  # spacings between separate bodies, in the search for a pore's foot
 MOST_ROUNDS = 100  # pores that cover half of a folded membrane are clear in about 20
 PATIENCE = 30  # rounds that leave no fewer overlaps, after which the pores are taken to be jammed
 STUCK = 4  # such rounds, after which a pore is taken out of its crease and put in a gap
@@ -90,7 +91,7 @@ class _Floor:
     def _places(self, points: np.ndarray, faces: np.ndarray) -> np.ndarray:
         """Coordinates in which the two sides of a fold, and separate bodies, are far apart."""
         sides = self._spacing / 2 * self._surface.normals(faces)
-        bodies = 1e3 * self._spacing * self._surface.piece[faces]
+        bodies = APART * self._spacing * self._surface.piece[faces]
         return np.column_stack([points, sides, bodies])
 
     def feet_of(self, points: np.ndarray, last_faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -20,6 +20,8 @@ Tree = tuple[int, int, int]  # its first node, its first item, and its count of 
 
 
 class Forest(NamedTuple):
+    """The nodes and the items of several trees, one tree after another."""
+
     boxes: np.ndarray  # the low corner, the high corner and the least floor
     items: np.ndarray
 
@@ -41,7 +43,7 @@ def forest_of(groups: list[np.ndarray]) -> tuple[Forest, list[Tree]]:
 
 
 def _halved(group: np.ndarray, leaves: int) -> np.ndarray:
-    """In the order of the leaves, which are filled up with lone corners."""
+    """Puts items in the order of the leaves, and fills spare places with lone corners."""
     middles = group[:, :FLOOR].reshape(-1, 3, 3).mean(axis=1)
     order = (np.arange(LEAF * leaves) * len(group) // (LEAF * leaves))[None]
     while len(order) < leaves:
@@ -55,6 +57,7 @@ def _halved(group: np.ndarray, leaves: int) -> np.ndarray:
 
 
 def _boxes(items: np.ndarray, leaves: int) -> np.ndarray:
+    """The box around each node's items, and their least floor."""
     boxes, count = np.zeros((2 * leaves, 7)), leaves
     while count:
         corners, floors = items[:, :FLOOR].reshape(count, -1, 3), items[:, FLOOR].reshape(count, -1)
@@ -65,7 +68,7 @@ def _boxes(items: np.ndarray, leaves: int) -> np.ndarray:
 
 @inline
 def distance(forest: Forest, tree: Tree, x: Vector, enough: float) -> float:
-    """A close lower bound on that to the nearest item, or `enough` if that is less."""
+    """A close lower bound on the distance to the nearest item, or `enough` if that is less."""
     first_node, first_item, leaves = tree
     best = unopened = enough * enough
     node, pending = 1, 0  # a bit for each level, set where the other child is still to be seen
@@ -91,6 +94,7 @@ def distance(forest: Forest, tree: Tree, x: Vector, enough: float) -> float:
 
 @inline
 def _to_box2(forest: Forest, node: int, x: Vector) -> float:
+    """The squared distance to a node's box, or its least floor squared if that is more."""
     boxes, row = forest.boxes, np.uint64(node)
     u = max(max(boxes[row, 0] - x[0], x[0] - boxes[row, 3]), 0.0)
     v = max(max(boxes[row, 1] - x[1], x[1] - boxes[row, 4]), 0.0)
@@ -100,6 +104,7 @@ def _to_box2(forest: Forest, node: int, x: Vector) -> float:
 
 @inline
 def _to_item2(forest: Forest, item: int, x: Vector) -> float:
+    """The squared distance to a triangle, or to an edge with its floor."""
     a, b, c = forest.corner(item, 0), forest.corner(item, 1), forest.corner(item, 2)
     if b == c:
         return max(_to_segment2(a, b, x), forest.items[np.uint64(item), FLOOR] ** 2)
@@ -111,11 +116,13 @@ def _to_item2(forest: Forest, item: int, x: Vector) -> float:
 
 @inline
 def _is_within(start: Vector, end: Vector, normal: Vector, x: Vector) -> bool:
+    """Whether x is on the inner side of this side of a triangle."""
     return dot(cross(moved(end, start, -1.0), moved(x, start, -1.0)), normal) > 0
 
 
 @inline
 def _to_segment2(start: Vector, end: Vector, x: Vector) -> float:
+    """The squared distance to a segment."""
     along, offset = moved(end, start, -1.0), moved(x, start, -1.0)
     share = min(max(dot(offset, along) / max(dot(along, along), 1e-300), 0.0), 1.0)
     offset = moved(offset, along, -share)
@@ -124,7 +131,7 @@ def _to_segment2(start: Vector, end: Vector, x: Vector) -> float:
 
 @inline
 def encloses(forest: Forest, tree: Tree, x: Vector) -> bool:
-    """Whether a ray along z crosses an odd number of its triangles."""
+    """Whether x is in the solid, in which case a ray along z crosses an odd number of triangles."""
     first_node, first_item, leaves = tree
     x = x[0] + 1.3e-10, x[1] + 0.7e-10, x[2]  # off any edge of a regular mesh
     node, is_inside = 1, False
@@ -145,6 +152,7 @@ def encloses(forest: Forest, tree: Tree, x: Vector) -> bool:
 
 @inline
 def _is_over(forest: Forest, item: int, x: Vector) -> bool:
+    """Whether a ray from x up along z meets this triangle."""
     a, b = moved(forest.corner(item, 0), x, -1.0), moved(forest.corner(item, 1), x, -1.0)
     c = moved(forest.corner(item, 2), x, -1.0)
     u, v, w = cross(b, c)[2], cross(c, a)[2], cross(a, b)[2]

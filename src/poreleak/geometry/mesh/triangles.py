@@ -5,10 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-BATCH = 2**16
+BATCH = 2**16  # rows that are worked on together
 
 
 class Mesh(NamedTuple):
+    """A surface of triangles that share their vertices."""
+
     vertices: np.ndarray
     faces: np.ndarray  # three vertices each, anticlockwise as seen from outside the domain
 
@@ -26,6 +28,7 @@ def in_batches(function: Callable[..., np.ndarray], *arrays: np.ndarray) -> np.n
 
 
 def dots(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """The dot product of each pair of vectors, which lie along the last axis."""
     return np.einsum("...i,...i", a, b)
 
 
@@ -34,37 +37,40 @@ def lengths(vectors: np.ndarray) -> np.ndarray:
 
 
 def unit(vectors: np.ndarray) -> np.ndarray:
+    """The same vectors with length 1. A zero vector stays zero."""
     return vectors / lengths(vectors).clip(1e-300)[..., None]
 
 
 def sides(corners: np.ndarray) -> np.ndarray:
-    """Side i runs from corner i to the next."""
+    """Each triangle's sides as vectors. Side i runs from corner i to the next."""
     return corners[:, [1, 2, 0]] - corners
 
 
 def area_vectors(corners: np.ndarray) -> np.ndarray:
+    """Each triangle's outward normal, times its area."""
     return np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2
 
 
 def volumes(corners: np.ndarray) -> np.ndarray:
-    """Of the cone from the origin to each, with a sign."""
+    """The signed volume of the cone from the origin to each triangle."""
     return dots(corners[:, 0], area_vectors(corners)) / 3
 
 
 def winding_number(corners: np.ndarray, point: np.ndarray) -> float:
-    """1 inside a closed surface and 0 outside, by the solid angle of Van Oosterom and Strackee."""
+    """Gives 1 inside a closed surface and 0 outside, by Van Oosterom and Strackee's solid angle."""
     a, b, c = unit(corners - point).transpose(1, 0, 2)
     angles = np.arctan2(dots(a, np.cross(b, c)), 1 + dots(a, b) + dots(b, c) + dots(c, a))
     return float(angles.sum() / (2 * np.pi))
 
 
 def nearest_on_segments(starts: np.ndarray, along: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """The point of each segment that is nearest to its own point."""
     share = dots(points - starts, along) / dots(along, along).clip(1e-300)
     return starts + share.clip(0, 1)[..., None] * along
 
 
 def nearest_points(corners: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """On each triangle, to its own point."""
+    """The point of each triangle that is nearest to its own point."""
     along, normals = sides(corners), unit(area_vectors(corners))
     on_sides = nearest_on_segments(corners, along, points[:, None])
     best = lengths(on_sides - points[:, None]).argmin(axis=1)
@@ -74,7 +80,10 @@ def nearest_points(corners: np.ndarray, points: np.ndarray) -> np.ndarray:
 
 
 def areas_in_balls(corners: np.ndarray, centres: np.ndarray, r: float) -> np.ndarray:
-    """Each side spans a triangle with the disk's centre where it is inside, and else a sector."""
+    """The area of each triangle that lies within r of its own centre.
+
+    Each side spans a triangle with the disk's centre where it is inside, and else a sector.
+    """
     normals = unit(area_vectors(corners))[:, None]
     heights = dots(centres[:, None] - corners, normals)
     radius2 = (r * r - heights**2).clip(0)
@@ -92,12 +101,12 @@ def areas_in_balls(corners: np.ndarray, centres: np.ndarray, r: float) -> np.nda
 
 
 def _apart(p: np.ndarray, q: np.ndarray) -> np.ndarray:
-    """Rounding gives any angle between two points that both lie at the centre."""
+    """Whether p and q differ. Rounding gives any angle between two points at the centre."""
     return lengths(p - q) > 1e-12 * lengths(p).max(initial=0)
 
 
 def split(corners: np.ndarray, longest: float) -> tuple[np.ndarray, np.ndarray]:
-    """Pieces with no side longer than this, and the triangle that each is of."""
+    """Cuts triangles until no side is longer than this. Also gives the triangle that each is of."""
     done, parents = [], np.arange(len(corners))
     while len(corners):
         sizes = lengths(sides(corners))
@@ -112,7 +121,7 @@ def split(corners: np.ndarray, longest: float) -> tuple[np.ndarray, np.ndarray]:
 
 
 def quartered(corners: np.ndarray) -> np.ndarray:
-    """Four in the place of each."""
+    """Cuts each triangle into four, which take its place."""
     points = np.hstack([corners, (corners + corners[:, [1, 2, 0]]) / 2])
     return points[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]].reshape(-1, 3, 3)
 
@@ -125,7 +134,7 @@ def tree_of(points: np.ndarray) -> Any:
 
 
 def coarser(mesh: Mesh, most: int) -> Mesh:
-    """By joining the vertices in each cell of a grid."""
+    """Leaves at most so many faces, by joining the vertices in each cell of a grid."""
     side = np.sqrt(2 * lengths(area_vectors(mesh.corners)).sum() / most)
     while len(mesh.faces) > most:
         cell = np.unique(mesh.vertices // side, axis=0, return_inverse=True)[1].ravel()

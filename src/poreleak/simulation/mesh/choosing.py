@@ -16,7 +16,7 @@ from poreleak.geometry.mesh.hop_limits import (
     hop_within,
 )
 from poreleak.geometry.mesh.rays import RayGrid
-from poreleak.simulation.mesh.pores import Pores, room_at
+from poreleak.simulation.mesh.pores import MeshPores, room_at
 
 FIELDS = [
     *((name, "u4", LANES) for name in ("unmeasured", "measuring")),  # queues of lanes
@@ -25,7 +25,9 @@ FIELDS = [
 
 
 @inline
-def choose_hops(grid: RayGrid, pores: Pores, limits: HopLimits, lanes: Lanes, landed: int) -> None:
+def choose_hops(
+    grid: RayGrid, pores: MeshPores, limits: HopLimits, lanes: Lanes, landed: int
+) -> None:
     """Sets `kind` and `b` in each queued lane, and `pore` where the particle has reached one."""
     for i in lanes.queue[:landed]:
         hop = pores.hops[lanes.cell[i]]
@@ -47,7 +49,7 @@ def choose_hops(grid: RayGrid, pores: Pores, limits: HopLimits, lanes: Lanes, la
 
 
 @inline
-def _measure_to_pores(grid: RayGrid, pores: Pores, lanes: Lanes, unmeasured: int) -> None:
+def _measure_to_pores(grid: RayGrid, pores: MeshPores, lanes: Lanes, unmeasured: int) -> None:
     """Makes `b` the room that pores and exits leave, or the fixed hop at a channel's mouth."""
     near = 0
     for i in lanes.unmeasured[:unmeasured]:

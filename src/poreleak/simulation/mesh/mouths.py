@@ -18,11 +18,15 @@ from poreleak.geometry.mesh.rays import RayGrid
 from poreleak.geometry.mesh.wall import meshed
 from poreleak.geometry.round.sphere import tangents
 from poreleak.problem.point import Point
-from poreleak.simulation.mesh.pores import WEIGHT_SO_FAR, Pores
+from poreleak.simulation.mesh.pores import WEIGHT_SO_FAR, MeshPores
 from poreleak.simulation.sampling import passage, streams
 from poreleak.simulation.sampling.streams import Stream
 
 BENT = 0.5  # radians; across a sharper edge the mouth's error grows, so h is shortened
+# h is the tolerance times r, over one of these. `make validate ARGS=meshes` measures their bias.
+FLAT_DIVISOR, BENT_DIVISOR = 2, 16
+LOOSEST = 0.5  # a higher tolerance does not lengthen h
+CLASSES_AN_OCTAVE = 4  # of conductance; the pores of a class share their tables
 
 
 def fit(each: np.ndarray, point: Point, patches: Patches, side: float) -> np.ndarray:
@@ -31,15 +35,18 @@ def fit(each: np.ndarray, point: Point, patches: Patches, side: float) -> np.nda
     Pores of nearly one conductance share tables, and `pace` makes each one's mean time exact.
     """
     channel, tolerance = point.channel, meshed(point.wall).surface.tolerance
-    step = point.r_hat * min(tolerance, 0.5) / np.where(patches.bend > BENT, 16, 2)
+    divisors = np.where(patches.bend > BENT, BENT_DIVISOR, FLAT_DIVISOR)
+    step = point.r_hat * min(tolerance, LOOSEST) / divisors
     steps, areas = np.minimum(step, channel.resistance), np.bincount(patches.pore, patches.area)
     tables: list[np.ndarray] = []
     for h in np.unique(steps):
         alike, rest = np.flatnonzero(steps == h), channel.less(float(h) / 2)
         conductance = 1.5 * areas[alike] / h * (channel.resistance - h / 2) / rest.resistance
         w = point.wall.pore_area(point.r_hat) / conductance
-        classes, own = np.unique(np.rint(4 * np.log2(w / np.median(w))), return_inverse=True)
-        shared, chance = np.median(w) * 2 ** (classes / 4), passage.chance_through(rest, w)
+        octaves = np.log2(w / np.median(w))
+        classes, own = np.unique(np.rint(CLASSES_AN_OCTAVE * octaves), return_inverse=True)
+        shared = np.median(w) * 2 ** (classes / CLASSES_AN_OCTAVE)
+        chance = passage.chance_through(rest, w)
         exact, tabled = (passage.mean_time(rest, x, True) for x in (w, shared[own]))
         each["step"][alike], each["chance"][alike] = h / side, chance
         each["pace"][alike] = exact / tabled.clip(1e-300) / side**2
@@ -50,8 +57,13 @@ def fit(each: np.ndarray, point: Point, patches: Patches, side: float) -> np.nda
 
 
 @inline
-def point_of(grid: RayGrid, pores: Pores, pore: int, stream: Stream) -> tuple[Stream, Vector, int]:
-    """A uniform point of the pore, and its face: drawn from the smaller of face and disk."""
+def point_of(
+    grid: RayGrid, pores: MeshPores, pore: int, stream: Stream
+) -> tuple[Stream, Vector, int]:
+    """Draws a uniform point of the pore, and gives its face.
+
+    Each part proposes points from the smaller of its face and the disk, until one lies in both.
+    """
     first, last, r = pores.each[pore].first, pores.each[pore].last, pores.radius
     before, centre = _weight_before(pores, first), pores.centre(pore)
     while True:
@@ -77,7 +89,8 @@ def point_of(grid: RayGrid, pores: Pores, pore: int, stream: Stream) -> tuple[St
 
 
 @inline
-def _weight_before(pores: Pores, part: int) -> float:
+def _weight_before(pores: MeshPores, part: int) -> float:
+    """The area that all the earlier parts propose points from."""
     return pores.parts[part - 1, WEIGHT_SO_FAR] if part else 0.0
 
 
@@ -90,7 +103,7 @@ def _across(normal: Vector, share: float) -> Vector:
 
 @inline
 def inward(normal: Vector, stream: Stream) -> tuple[Stream, Vector]:
-    """A direction off the wall, by Lambert's cosine law."""
+    """Draws a direction off the wall, by Lambert's cosine law."""
     stream, u = streams.uniform(stream)
     stream, v = streams.uniform(stream)
     return stream, moved(scaled(normal, -math.sqrt(1 - u)), _across(normal, v), math.sqrt(u))

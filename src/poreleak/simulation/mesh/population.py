@@ -5,7 +5,8 @@ import numpy as np
 from poreleak.compiled.arithmetic import Vector, dot, moved
 from poreleak.compiled.inline import inline
 from poreleak.compiled.lanes import Lanes, get, put
-from poreleak.geometry.mesh.rays import NO_FACE, OUTSIDE, RayGrid, cast
+from poreleak.geometry.mesh.hop_limits import FAR
+from poreleak.geometry.mesh.rays import BRICK, NO_FACE, OUTSIDE, RayGrid, cast
 from poreleak.simulation.batch import LOST, STILL_INSIDE, Batch
 from poreleak.simulation.sampling import streams
 
@@ -14,7 +15,7 @@ from poreleak.simulation.sampling import streams
 def launch(
     grid: RayGrid, boxes: np.ndarray, batch: Batch, lanes: Lanes, i: int, particle: int
 ) -> None:
-    """From its own start, or else from a uniform position in the domain."""
+    """Puts a particle in lane i, at its own start or else at a uniform position in the domain."""
     stream = streams.stream_of(batch.key, batch.first + particle)
     x = 0.0, 0.0, 0.0
     if len(batch.starts):
@@ -25,7 +26,7 @@ def launch(
         stream, v = streams.uniform(stream)
         stream, w = streams.uniform(stream)
         box = np.int64(share * len(boxes))
-        x = moved((boxes[box, 0], boxes[box, 1], boxes[box, 2]), (u, v, w), 4.0)
+        x = moved((boxes[box, 0], boxes[box, 1], boxes[box, 2]), (u, v, w), float(BRICK))
         if not (_seems_outside(grid, x, 0) or _seems_outside(grid, x, 1)):
             break
     put(lanes.position, i, x)
@@ -35,7 +36,10 @@ def launch(
 
 @inline
 def audit(grid: RayGrid, lanes: Lanes, busy: int) -> None:
-    """On the wall, or at a pore, a ray could not tell the side."""
+    """Marks as lost any particle that is outside the domain.
+
+    On the wall, or at a pore, a ray could not tell the side.
+    """
     for i in range(busy):
         x, is_afloat = get(lanes.position, i), lanes.face[i] == NO_FACE
         if is_afloat and lanes.pore[i] == STILL_INSIDE and _is_outside(grid, x):
@@ -44,14 +48,15 @@ def audit(grid: RayGrid, lanes: Lanes, busy: int) -> None:
 
 @inline
 def _is_outside(grid: RayGrid, x: Vector) -> bool:
+    """Whether two rays agree that x is outside, since one may graze an edge."""
     return _seems_outside(grid, x, 0) and _seems_outside(grid, x, 1)
 
 
 @inline
 def _seems_outside(grid: RayGrid, x: Vector, ray: int) -> bool:
-    """From inside, a ray meets a face's inner side first. One ray may graze, so two are asked."""
+    """Whether this fixed ray fails to meet a face's inner side first, as it would from inside."""
     heading = streams.direction_of(streams.stream_of(np.uint64(1), ray))
-    _, face = cast(grid, x, heading, 1e9, True)
+    _, face = cast(grid, x, heading, FAR, True)
     return face == NO_FACE or dot(grid.normal(face), heading) < 0
 
 
@@ -72,6 +77,7 @@ def retire(batch: Batch, time_unit: float, lanes: Lanes, busy: int) -> int:
 
 @inline
 def _has_ended(batch: Batch, time_unit: float, lanes: Lanes, i: int) -> bool:
+    """Whether the particle has escaped, is lost, or is out of time."""
     is_out = (lanes.pore[i] != STILL_INSIDE) | (lanes.cell[i] == OUTSIDE)
     return is_out | (lanes.time[i] * time_unit >= batch.max_time)
 

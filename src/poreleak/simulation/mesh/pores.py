@@ -12,8 +12,10 @@ from poreleak.geometry.mesh.rays import RayGrid
 from poreleak.geometry.mesh.regions import Tables
 
 NO_PORE = -1
-ARRIVED = 1e-4  # of the pore's radius
-AT_EXIT = 1e-5  # of a cell
+ARRIVED = 1e-4  # of its radius; a particle so near to a thin pore is in it
+AT_EXIT = 1e-5  # of a cell; the same for an exit
+BALL_SERVES = 0.5  # radii from a pore's ball, beyond which its faces are not measured
+UNBOUNDED = 1e300  # kernels are compiled on the promise that nothing is infinite
 PORE = np.dtype(
     [
         *((name, "f8") for name in ("x", "y", "z", "step", "chance", "pace", "delay")),
@@ -26,13 +28,13 @@ HOP = np.dtype([("b", "f4"), ("kind", "i4")])
 MIDDLE, REACH, WEIGHT_SO_FAR = 9, 12, 13
 
 
-class Pores(NamedTuple):
+class MeshPores(NamedTuple):
+    """Everything that absorbs on a mesh. A pore has a part on each face that it covers."""
+
     radius: float
     each: np.ndarray
     hops: np.ndarray  # for each cell, the one that suits all of it
-    nearby: (
-        np.ndarray
-    )  # for each cell: its pores in `listed`, and a bound for all else that absorbs
+    nearby: np.ndarray  # for each cell: its pores in `listed`, and a bound for all the rest
     listed: np.ndarray
     faces: np.ndarray  # for each part of a pore
     parts: np.ndarray
@@ -45,39 +47,48 @@ class Pores(NamedTuple):
 
     @inline
     def vector(self, part: int, first: int) -> Vector:
+        """Three columns of a part's row: one of its corners, or its middle."""
         return self.parts[part, first], self.parts[part, first + 1], self.parts[part, first + 2]
 
 
 @inline
 def room_at(
-    grid: RayGrid, pores: Pores, cell: np.uint32, x: Vector, wanted: float
+    grid: RayGrid, pores: MeshPores, cell: np.uint32, x: Vector, wanted: float
 ) -> tuple[float, int, bool]:
-    """The longest hop that they allow; the thin pore or exit reached; whether a mouth is near."""
+    """Measures from x to the pores and exits near its cell.
+
+    Returns the longest hop that they allow, the thin pore or the exit that has been reached, and
+    whether x is at a channel's mouth, where the hop has a fixed length.
+    """
     nearby = pores.nearby[cell]
     room: float = np.float64(nearby.others)
-    step = 1e300
+    step = UNBOUNDED
     for slot in range(nearby.first, nearby.last):
         pore = pores.listed[slot]
         h = pores.each[pore].step
         g = distance_to(grid, pores, pore, x, wanted + 2 * h)
         if h == 0 and g < ARRIVED * pores.radius:
             return 0.0, pore, False
-        room, step = min(room, g - h), min(step, h) if g < 2 * h else step
+        room = min(room, g - h)
+        step = min(step, h) if g < 2 * h else step
     if nearby.at_exit:
-        g, term = regions.gap(pores.exits, x, wanted if step == 1e300 else step)
+        g, term = regions.gap(pores.exits, x, wanted if step == UNBOUNDED else step)
         if g < AT_EXIT and term >= 0:
             return 0.0, len(pores.each) + term, False
-        room, step = min(room, g), step if step == 1e300 else g
-    return (step, NO_PORE, True) if step < 1e300 else (room, NO_PORE, False)
+        room = min(room, g)
+        step = step if step == UNBOUNDED else g  # a mouth's hop stops short of an exit too
+    return (step, NO_PORE, True) if step < UNBOUNDED else (room, NO_PORE, False)
 
 
 @inline
-def distance_to(grid: RayGrid, pores: Pores, pore: int, x: Vector, enough: float) -> float:
-    """A lower bound, or any distance under 2h if it is that near. The pore is the part of its
-    faces that is in its ball."""
+def distance_to(grid: RayGrid, pores: MeshPores, pore: int, x: Vector, enough: float) -> float:
+    """A lower bound on the distance to a pore, which is the part of its faces within its ball.
+
+    Nearer than twice the mouth's hop h, it may be any distance under 2h.
+    """
     offset = moved(x, pores.centre(pore), -1.0)
     to_ball = math.sqrt(dot(offset, offset)) - pores.radius
-    if to_ball > min(0.5 * pores.radius, enough):
+    if to_ball > min(BALL_SERVES * pores.radius, enough):
         return to_ball
     to_faces = min(to_ball + pores.radius, enough)
     settled = max(to_ball, 2 * pores.each[pore].step * (1 - 1e-9))  # any nearer changes nothing
@@ -92,10 +103,11 @@ def distance_to(grid: RayGrid, pores: Pores, pore: int, x: Vector, enough: float
 
 
 @inline
-def _to_part(grid: RayGrid, pores: Pores, part: int, x: Vector) -> float:
+def _to_part(grid: RayGrid, pores: MeshPores, part: int, x: Vector) -> float:
+    """The distance to the whole face that a part of a pore is on."""
     if grid.is_over(pores.faces[part], x):
         return abs(grid.beyond(pores.faces[part], 0, x))
-    least = 1e300
+    least = UNBOUNDED
     for side in range(3):
         start = pores.vector(part, 3 * side)
         along = moved(pores.vector(part, 3 * ((side + 1) % 3)), start, -1.0)
@@ -106,7 +118,7 @@ def _to_part(grid: RayGrid, pores: Pores, part: int, x: Vector) -> float:
 
 
 @inline
-def pore_at(grid: RayGrid, pores: Pores, face: int, x: Vector) -> int:
+def pore_at(grid: RayGrid, pores: MeshPores, face: int, x: Vector) -> int:
     """The pore that holds this point of this face, or NO_PORE."""
     nearby = pores.nearby[grid.cell_at(x)]
     for slot in range(nearby.first, nearby.last):

@@ -9,7 +9,7 @@ BLOCK = 1024  # particles that share a generator
 
 
 def starts_of(point: Point, key: np.uint64, first: int, count: int) -> np.ndarray:
-    """In cells. There are none where the walk draws its own."""
+    """Where these particles start, in cells. It is empty if the walk draws its own starts."""
     wall = meshed(point.wall)
     if not (count and wall.route and wall.route.start):
         return np.empty((0, 3))

@@ -35,7 +35,7 @@ from poreleak.geometry.mesh.wall import meshed
 from poreleak.problem.point import Point
 from poreleak.simulation.batch import LOST, Batch
 from poreleak.simulation.mesh import choosing, mouths, population, pore_tables, tracing
-from poreleak.simulation.mesh.pores import NO_PORE, Pores, pore_at
+from poreleak.simulation.mesh.pores import NO_PORE, MeshPores, pore_at
 from poreleak.simulation.sampling import clocks, passage, streams
 
 AUDIT = 2048  # rounds between checks that the particles are inside
@@ -54,7 +54,9 @@ FIELDS = [
 ]
 
 
-class Rules(NamedTuple):
+class MeshRules(NamedTuple):
+    """What the walk needs of a mesh, beside its grid and its pores."""
+
     time_unit: float  # a cell's side, squared
     boxes: np.ndarray  # the corners of bricks that cover the domain
     limits: HopLimits
@@ -62,17 +64,20 @@ class Rules(NamedTuple):
     clock: np.ndarray
 
 
-def scene_of(point: Point) -> tuple[RayGrid, Pores, Rules]:
+def scene_of(point: Point) -> tuple[RayGrid, MeshPores, MeshRules]:
+    """All that `walk` is given about a point."""
     cells = meshed(point.wall).surface.cells
     coarse_planes = tracing.padded(cells.coarse_planes)
-    rules = Rules(
+    rules = MeshRules(
         cells.side**2, cells.boxes(), cells.hop_limits, coarse_planes, clocks.star_clock()
     )
     grid = cells.grid._replace(planes=aligned(cells.grid.planes))  # two cache lines a face
     return grid, pore_tables.pores_of(point), rules
 
 
-def walk(grid: RayGrid, pores: Pores, rules: Rules, batch: Batch, memory: np.ndarray) -> int:
+def walk(
+    grid: RayGrid, pores: MeshPores, rules: MeshRules, batch: Batch, memory: np.ndarray
+) -> int:
     """Run a batch of particles to their ends. Returns the number of hops."""
     lanes, launched, busy, hops, rounds = memory[0], 0, 0, 0, 0
     while not intrinsics.is_set(batch.stop):
@@ -117,7 +122,7 @@ def draw_directions(lanes: Lanes, landed: int) -> None:
 
 
 @inline
-def take_off(grid: RayGrid, rules: Rules, lanes: Lanes, landed: int) -> None:
+def take_off(grid: RayGrid, rules: MeshRules, lanes: Lanes, landed: int) -> None:
     """Starts each queued particle's hop, and times it as if it will go all the way."""
     for slot, i in enumerate(lanes.queue[:landed]):
         lanes.stream[i], lanes.quantile[i] = lanes.drawn_from[slot], lanes.drawn_quantile[slot]
@@ -130,13 +135,15 @@ def take_off(grid: RayGrid, rules: Rules, lanes: Lanes, landed: int) -> None:
 
 
 @inline
-def duration_of(rules: Rules, lanes: Lanes, i: np.uint32, delta: float) -> float:
+def duration_of(rules: MeshRules, lanes: Lanes, i: np.uint32, delta: float) -> float:
+    """The time of this lane's hop, if it flies the share δ of its length."""
     factor = rules.clock[np.uint32(clocks.star_slot(delta, lanes.quantile[i]))]
     return lanes.b[i] * lanes.b[i] * clocks.star_mean(delta) * factor
 
 
 @inline
-def fly(grid: RayGrid, pores: Pores, rules: Rules, lanes: Lanes, width: int) -> None:
+def fly(grid: RayGrid, pores: MeshPores, rules: MeshRules, lanes: Lanes, width: int) -> None:
+    """Moves each particle on. At the wall it stops, goes into a mouth, or reflects."""
     hits = tracing.cross_cells(grid, rules.coarse_planes, lanes, width)
     for i in lanes.queue[:hits]:
         if lanes.kind[i] == STAR:
@@ -148,6 +155,7 @@ def fly(grid: RayGrid, pores: Pores, rules: Rules, lanes: Lanes, width: int) -> 
 
 @inline
 def reflect(grid: RayGrid, lanes: Lanes, i: np.uint32) -> None:
+    """Turns a path off the face that it has met, like light."""
     heading, normal = get(lanes.heading, i), grid.normal(lanes.face[i])
     put(lanes.heading, i, moved(heading, normal, -2 * dot(normal, heading)))
     lanes.bounces[i] += 1
@@ -156,8 +164,11 @@ def reflect(grid: RayGrid, lanes: Lanes, i: np.uint32) -> None:
 
 
 @inline
-def enters_pore(grid: RayGrid, pores: Pores, lanes: Lanes, i: np.uint32) -> bool:
-    """If so it goes through the channel, or comes back with part of a hop left to fly."""
+def enters_pore(grid: RayGrid, pores: MeshPores, lanes: Lanes, i: np.uint32) -> bool:
+    """Whether the path has met a pore.
+
+    If so it goes through the channel, or comes back with part of a hop left to fly.
+    """
     pore = pore_at(grid, pores, lanes.face[i], get(lanes.position, i))
     if pore == NO_PORE:
         return False
@@ -178,5 +189,6 @@ def enters_pore(grid: RayGrid, pores: Pores, lanes: Lanes, i: np.uint32) -> bool
 
 @inline
 def advance_clocks(lanes: Lanes, busy: int) -> None:
+    """Adds a hop's time once its path has ended."""
     for i in range(busy):
         lanes.time[i] += lanes.duration[i] * (1.0 if lanes.left[i] == 0 else 0.0)

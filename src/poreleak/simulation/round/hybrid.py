@@ -21,7 +21,9 @@ from poreleak.simulation.sampling.streams import Stream
 FIELDS: list[tuple[str, str, int]] = []  # it needs lanes only to search for pores
 
 
-class Rules(NamedTuple):
+class HybridRules(NamedTuple):
+    """The time step, and what follows from it and from the shape."""
+
     dt: float
     step: float  # √(2Δt): a step's standard deviation, and the depth at which steps take over
     nu: int
@@ -30,12 +32,13 @@ class Rules(NamedTuple):
     channel_clock: np.ndarray
 
 
-def rules_for(shape: Shape, length: float, dt: float) -> Rules:
+def rules_for(shape: Shape, length: float, dt: float) -> HybridRules:
+    """The rules for channels of this length, and this time step."""
     clock = clocks.ball_clock
-    return Rules(dt, math.sqrt(2 * dt), shape.nu(), length, clock(shape.nu()), clock(1))
+    return HybridRules(dt, math.sqrt(2 * dt), shape.nu(), length, clock(shape.nu()), clock(1))
 
 
-def walk(shape: Shape, pores: Pores, rules: Rules, batch: Batch, memory: np.ndarray) -> int:
+def walk(shape: Shape, pores: Pores, rules: HybridRules, batch: Batch, memory: np.ndarray) -> int:
     """Run a batch of particles to their ends. Returns the number of hops and steps."""
     lanes, steps = memory[0], 0
     for particle in range(len(batch.times)):
@@ -67,7 +70,7 @@ def walk(shape: Shape, pores: Pores, rules: Rules, batch: Batch, memory: np.ndar
 
 @inline
 def protected_hop(
-    shape: Shape, rules: Rules, position: Vector, b: float, stream: Stream
+    shape: Shape, rules: HybridRules, position: Vector, b: float, stream: Stream
 ) -> tuple[Stream, Vector, float]:
     """Leave the slab, cylinder or sphere of radius b, drifting freely in the other dimensions."""
     stream, bits = streams.draw(stream)
@@ -83,9 +86,12 @@ def protected_hop(
 
 @inline
 def brownian_step(
-    shape: Shape, pores: Pores, rules: Rules, lanes: Lanes, start: Vector, stream: Stream
+    shape: Shape, pores: Pores, rules: HybridRules, lanes: Lanes, start: Vector, stream: Stream
 ) -> tuple[Stream, Vector, int, float]:
-    """The new position, the pore crossed (if any), and how far past the wall the step went."""
+    """Takes one step of Δt, which reflects off the wall.
+
+    The new position, the pore crossed (if any), and how far past the wall the step went.
+    """
     stream, x, y = streams.normal_pair(stream)
     stream, z, _ = streams.normal_pair(stream)
     end = moved(start, (x, y, z), rules.step)
@@ -102,8 +108,8 @@ def brownian_step(
 
 
 @inline
-def along_channel(rules: Rules, x: float, stream: Stream) -> tuple[Stream, float, float, int]:
-    """The same scheme on (0, ℓ). Returns where the particle left it, the time and the steps."""
+def along_channel(rules: HybridRules, x: float, stream: Stream) -> tuple[Stream, float, float, int]:
+    """Walks along (0, ℓ) by the same scheme. Returns where it left, the time and the steps."""
     time, steps = 0.0, 0
     while 0 <= x <= rules.length:
         b = min(x, rules.length - x)
@@ -122,7 +128,7 @@ def along_channel(rules: Rules, x: float, stream: Stream) -> tuple[Stream, float
 def under_mouth(
     shape: Shape, centre: Vector, depth: float, stream: Stream
 ) -> tuple[Stream, Vector]:
-    """A uniform point of the pore's cross-section, at this depth."""
+    """Draws a uniform point of the pore's cross-section, at this depth."""
     while True:
         stream, area = streams.uniform(stream)
         stream, turns = streams.uniform(stream)

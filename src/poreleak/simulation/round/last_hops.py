@@ -13,12 +13,16 @@ from poreleak.simulation.sampling import streams
 from poreleak.simulation.sampling.streams import Stream
 
 WIDEST = 0.02  # e, so that a curved wall is nearly flat
-STEEPEST = 0.25  # η
+STEEPEST = 0.25  # η, so that the series for the mean time holds
+MOST_CHANCE = 7  # times η; the chance to leave by the dome never reaches this
 
 
 @inline
 def mean_time(depth: float, room: float) -> float:
-    """e²η(3/8 − η/2 + 7η²/48)."""
+    """The mean time to leave the half ball, by the pore or by the dome.
+
+    It is e²η(3/8 − η/2 + 7η²/48).
+    """
     eta = depth / room
     return room * depth * (3 / 8 + eta * (7 / 48 * eta - 0.5))
 
@@ -37,7 +41,7 @@ def leave(
     """
     eta = depth / room
     stream, luck = streams.uniform(stream)
-    if luck > 7 * eta:  # the chance never reaches this
+    if luck > MOST_CHANCE * eta:
         return stream, False, foot
     stream, u = streams.uniform(stream)
     d2 = ((1 - eta * eta) / (1 - eta + 2 * eta * u)) ** 2

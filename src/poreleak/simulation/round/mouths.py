@@ -17,11 +17,15 @@ from poreleak.simulation.sampling import passage, streams
 from poreleak.simulation.sampling.streams import Stream
 
 DEEPEST = 0.02  # shallow enough for a curved wall to be nearly flat
+ROUNDEST_XI = 2  # no spheroid is deeper than this many radii of its pore
 THINNEST_XI = 0.02  # where pores touch; the spheroid then laps a neighbour by only 2·10⁻⁴ r
+QUADRATURE_NODES = 12  # across a spheroid, for the volumes in its delays
 MOUTH = np.dtype([(name, "f8") for name in ("chance", "through", "back", "width", "depth")])
 
 
 class Mouths(NamedTuple):
+    """The spheroids under the pores, and the tables of the time that a step through each takes."""
+
     have_channels: bool
     sizes: np.ndarray  # a MOUTH for each size of spheroid; `through` and `back` are delays
     size_of: np.ndarray  # for each pore, or one for all
@@ -40,7 +44,7 @@ def mouths_for(shape: Shape, channel: Channel, spacings: np.ndarray) -> Mouths:
         return Mouths(False, np.zeros(1, MOUTH), np.zeros(1, np.uint8), np.zeros(1))
     r, area = shape.pore_radius, shape.pore_area(shape.pore_radius)
     clear = np.sqrt(np.maximum((spacings / r - 1) ** 2 - 1, THINNEST_XI**2))
-    wanted = np.minimum(min(2, DEEPEST / r), clear)
+    wanted = np.minimum(min(ROUNDEST_XI, DEEPEST / r), clear)
     # Rounded down by powers of √2, so that few tables are needed.
     steps, size_of = np.unique(np.ceil(2 * np.log2(wanted.max() / wanted)), return_inverse=True)
     xi = wanted.max() * 2 ** (-steps / 2)
@@ -66,7 +70,7 @@ def _delays(
     the one that ends on the spheroid ∫u(1−u). In the length w these are Aw/3 and Aw/6. Only a
     particle that comes back makes the second kind, so the mean of each outcome is exact.
     """
-    nodes, weights = np.polynomial.legendre.leggauss(12)
+    nodes, weights = np.polynomial.legendre.leggauss(QUADRATURE_NODES)
     shells = xi[:, None] * (nodes + 1) / 2
     u = 1 - np.arctan(shells) / np.arctan(xi)[:, None]
     volumes = math.pi * r**3 * xi[:, None] * weights * (shells**2 + 1 / 3)

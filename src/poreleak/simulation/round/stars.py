@@ -29,6 +29,7 @@ from poreleak.simulation.round.mouths import Mouths
 from poreleak.simulation.sampling import clocks, streams
 
 TOLERANCE = 1e-5  # of the pore's radius; a channel multiplies the error, so do not loosen it
+WIDEST_SCALE = 0.1  # of R; a wider pore gets no looser a tolerance
 
 FIELDS = [
     ("position", "f8", (3, LANES)),
@@ -40,21 +41,25 @@ FIELDS = [
 ]
 
 
-class Rules(NamedTuple):
+class StarRules(NamedTuple):
+    """What the walk needs, beside the shape and its pores."""
+
     nu: int
     tolerance: float
     clock: np.ndarray
     mouths: Mouths
 
 
-def rules_for(shape: Shape, channel: Channel, spacings: np.ndarray) -> Rules:
+def rules_for(shape: Shape, channel: Channel, spacings: np.ndarray) -> StarRules:
+    """The rules for pores with this channel, which are so far from their nearest neighbours."""
     entries = mouths.mouths_for(shape, channel, spacings)
     # With a channel, what counts is the depth from which particles start again.
-    scale = min(shape.pore_radius, entries.sizes["depth"].min() if entries.have_channels else 0.1)
-    return Rules(shape.nu(), TOLERANCE * scale, clocks.star_clock(), entries)
+    depth = entries.sizes["depth"].min() if entries.have_channels else WIDEST_SCALE
+    scale = min(shape.pore_radius, depth)
+    return StarRules(shape.nu(), TOLERANCE * scale, clocks.star_clock(), entries)
 
 
-def walk(shape: Shape, pores: Pores, rules: Rules, batch: Batch, memory: np.ndarray) -> int:
+def walk(shape: Shape, pores: Pores, rules: StarRules, batch: Batch, memory: np.ndarray) -> int:
     """Run a batch of particles to their ends. Returns the number of hops."""
     lanes, launched, busy, hops = memory[0], 0, 0, 0
     while not intrinsics.is_set(batch.stop):
@@ -75,6 +80,7 @@ def walk(shape: Shape, pores: Pores, rules: Rules, batch: Batch, memory: np.ndar
 
 @inline
 def find_bounds(shape: Shape, pores: Pores, lanes: Lanes, width: int) -> None:
+    """Finds b for each particle, and the room for a closing step if it is over a pore."""
     for i in range(width):
         position = get(lanes.position, i)
         lanes.radial[i] = domain.radial(shape, position)
@@ -88,6 +94,7 @@ def find_bounds(shape: Shape, pores: Pores, lanes: Lanes, width: int) -> None:
 
 @inline
 def draw_directions(lanes: Lanes, width: int) -> None:
+    """One draw gives each particle a direction, and a quantile for its clock."""
     for i in range(width):
         lanes.stream[i], bits = streams.draw(lanes.stream[i])
         lanes.height[i], lanes.turns[i] = streams.angles_of(bits)
@@ -98,6 +105,7 @@ def draw_directions(lanes: Lanes, width: int) -> None:
 
 @inline
 def move(shape: Shape, lanes: Lanes, width: int) -> None:
+    """Moves each particle by b, or to the wall if that is nearer."""
     for i in range(width):
         start, direction = get(lanes.position, i), widened(get(lanes.direction, i))
         direction = scaled(direction, -1.0 if domain.points_out(shape, start, direction) else 1.0)
@@ -107,6 +115,7 @@ def move(shape: Shape, lanes: Lanes, width: int) -> None:
 
 @inline
 def advance_clocks(clock: np.ndarray, lanes: Lanes, width: int) -> None:
+    """Adds the time of each hop, which depends on the share of b that was moved."""
     for i in range(width):
         delta = lanes.d[i] / max(lanes.b[i], 1e-300)
         lanes.mean[i] = lanes.b[i] * lanes.b[i] * clocks.star_mean(delta)
@@ -119,7 +128,7 @@ def advance_clocks(clock: np.ndarray, lanes: Lanes, width: int) -> None:
 
 @inline
 def settle_arrivals(
-    shape: Shape, pores: Pores, rules: Rules, batch: Batch, lanes: Lanes, busy: int
+    shape: Shape, pores: Pores, rules: StarRules, batch: Batch, lanes: Lanes, busy: int
 ) -> int:
     """Deal with particles at a pore or out of time. Returns how many lanes stay busy."""
     for first in range((busy - 1) & -GROUP, -1, -GROUP):
@@ -139,23 +148,25 @@ def settle_arrivals(
 
 
 @inline
-def is_due(rules: Rules, batch: Batch, lanes: Lanes, i: np.uint64) -> bool:
+def is_due(rules: StarRules, batch: Batch, lanes: Lanes, i: np.uint64) -> bool:
+    """Whether the particle is at a pore, close enough for the closing step, or out of time."""
     is_close = lanes.b[i] < max(rules.tolerance, last_hops.STEEPEST * lanes.room[i])
     return is_close | (lanes.time[i] >= batch.max_time)
 
 
 @inline
 def goes_on(
-    shape: Shape, pores: Pores, rules: Rules, batch: Batch, lanes: Lanes, i: np.uint64
+    shape: Shape, pores: Pores, rules: StarRules, batch: Batch, lanes: Lanes, i: np.uint64
 ) -> bool:
+    """Takes a particle that is due through its last steps. Returns whether it is still inside."""
     return lanes.time[i] < batch.max_time and (
         slips_away(shape, rules, lanes, i) or comes_back(shape, pores, rules.mouths, lanes, i)
     )
 
 
 @inline
-def slips_away(shape: Shape, rules: Rules, lanes: Lanes, i: np.uint64) -> bool:
-    """Take the closing step, unless the particle is at the pore already."""
+def slips_away(shape: Shape, rules: StarRules, lanes: Lanes, i: np.uint64) -> bool:
+    """Takes the closing step, unless at the pore already. Returns whether it missed the pore."""
     depth, room = lanes.b[i], lanes.room[i]
     if depth >= last_hops.STEEPEST * room or depth == 0:
         return False
@@ -170,7 +181,7 @@ def slips_away(shape: Shape, rules: Rules, lanes: Lanes, i: np.uint64) -> bool:
 
 @inline
 def comes_back(shape: Shape, pores: Pores, entries: Mouths, lanes: Lanes, i: np.uint64) -> bool:
-    """Take the particle into the pore's channel, if there is one."""
+    """Takes the particle into the pore's channel, if it has one. Returns whether it came back."""
     if not entries.have_channels:
         return False
     stream, time, through = mouths.traverse(entries, lanes.pore[i], lanes.stream[i])
@@ -184,12 +195,14 @@ def comes_back(shape: Shape, pores: Pores, entries: Mouths, lanes: Lanes, i: np.
 
 @inline
 def restart(shape: Shape, lanes: Lanes, i: np.uint64, position: Vector) -> None:
+    """Puts a particle back in the domain, ready for its next hop."""
     put(lanes.position, i, position)
     lanes.b[i] = max(1 - domain.radial(shape, position), 0.0)  # no pore is nearer than the wall
 
 
 @inline
 def launch(shape: Shape, batch: Batch, lanes: Lanes, i: int, particle: int) -> None:
+    """Puts a new particle in lane i."""
     stream = streams.stream_of(batch.key, batch.first + particle)
     lanes.stream[i], position = streams.inside(shape, stream, batch.from_centre)
     put(lanes.position, i, position)

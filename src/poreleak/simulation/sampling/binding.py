@@ -24,11 +24,13 @@ _APART = np.uint64(0xD1B54A32D192ED03)  # so that its streams are not the walk's
 
 
 def add_to(batch: Batch, binding: Binding) -> None:
+    """Lengthens the times of a batch that has been walked, by the time spent bound."""
     if binding.fraction:
         jit.run(_lengthen, batch, binding.fraction, binding.rate or 0.0)
 
 
 def _lengthen(batch: Batch, fraction: float, rate: float) -> None:
+    """Adds each escaped particle's waits. With no rate, binding is fast: they take their mean."""
     for i in range(len(batch.times)):
         bound = batch.times[i] * fraction / (1 - fraction)
         if rate:
@@ -40,6 +42,7 @@ def _lengthen(batch: Batch, fraction: float, rate: float) -> None:
 
 @inline
 def _waits(stream: Stream, bindings: float, fraction: float) -> float:
+    """Draws the total time bound, in units of 1/k, given the expected number of bindings λ."""
     stream, luck = streams.uniform(stream)
     if luck > fraction:
         bindings += math.log((luck - fraction) / (1 - fraction))

@@ -16,10 +16,15 @@ BIN_BITS = CLOCK_BITS // 2
 BINS = 2**BIN_BITS
 ROW = 2 * BINS - 1
 DELTA_STEPS = 128
+LEAST_DELTA = 1e-3  # stands for δ = 0, where a hop takes no time
+TIMES = 6000  # at which a survival is worked out, to be cut into bins
+LATE = 0.03  # the time from which a star's survival is summed over modes, and not over images
+STAR_MODES, BALL_MODES = 12, 60  # enough for the earliest times that they serve
 
 
 @inline
 def bin_of(quantile: np.int32) -> np.int32:
+    """The bin of a row that holds this quantile. The slowest hops have a bin for each quantile."""
     fine = quantile - (BINS - 1) * (BINS - 1)
     return np.int32(max(quantile >> BIN_BITS, fine))
 
@@ -32,17 +37,20 @@ def star_slot(delta: float, quantile: np.int32) -> np.int32:
 
 @inline
 def star_mean(delta: float) -> float:
-    """E[T] = δ²(3 − 2δ)/6."""
+    """The mean time of a hop that went the fraction δ of a unit ball's radius.
+
+    E[T] = δ²(3 − 2δ)/6.
+    """
     return delta * delta * (0.5 - delta * (1 / 3))
 
 
 @functools.cache
 def star_clock() -> np.ndarray:
-    """A row for each δ. T/E[T] is smooth in δ, so the nearest row will do."""
+    """The table for `stars`, with a row for each δ. T/E[T] is smooth, so the nearest will do."""
 
     def make() -> np.ndarray:
-        deltas = np.maximum(np.linspace(0, 1, DELTA_STEPS + 1), 1e-3)
-        grids = (np.geomspace(delta**2 / 200, 4, 6000) for delta in deltas)
+        deltas = np.maximum(np.linspace(0, 1, DELTA_STEPS + 1), LEAST_DELTA)
+        grids = (np.geomspace(delta**2 / 200, 4, TIMES) for delta in deltas)
         rows = [_row(t, star_survival(t, delta)) for t, delta in zip(grids, deltas, strict=True)]
         return np.concatenate(rows)
 
@@ -51,32 +59,37 @@ def star_clock() -> np.ndarray:
 
 @functools.cache
 def ball_clock(dimensions: int) -> np.ndarray:
-    """One row, for the exit from the middle of an interval, disk or ball. E[T] = 1/(2ν)."""
-    t = np.geomspace(5e-3, 12, 6000)
+    """The one row for leaving an interval, disk or ball from its middle, where E[T] = 1/(2ν)."""
+    t = np.geomspace(5e-3, 12, TIMES)
     return jit.cached_table(f"ball-{dimensions}", lambda: _row(t, ball_survival(t, dimensions)))
 
 
 def star_survival(t: np.ndarray, delta: float) -> np.ndarray:
-    """S(t) for the law E[exp(−k²T)] = (kδ cosh k(1−δ) + sinh k(1−δ))/sinh k.
+    """The chance that a hop which goes the fraction δ takes longer than t.
+
+    S(t) for the law E[exp(−k²T)] = (kδ cosh k(1−δ) + sinh k(1−δ))/sinh k.
 
     Late:   Σₙ 2(sin kδ − kδ cos kδ)/k · exp(−k²t),  k = nπ
     Early:  Σₘ erf((δ+2m)/2√t) − erf(m/√t) − δ exp(−(δ+2m)²/4t)/√(πt)
     """
     from scipy.special import erf  # only a cold cache pays for this import
 
-    k, late = np.pi * np.arange(1, 13), t[t > 0.03]
+    k, late = np.pi * np.arange(1, STAR_MODES + 1), t[t > LATE]
     weights = 2 * (np.sin(k * delta) - k * delta * np.cos(k * delta)) / k
-    m, root = np.arange(-1, 2)[:, None], np.sqrt(t[t <= 0.03])
+    m, root = np.arange(-1, 2)[:, None], np.sqrt(t[t <= LATE])
     x = (delta + 2 * m) / (2 * root)
     early = erf(x) - erf(m / root) - delta * np.exp(-x * x) / (np.sqrt(np.pi) * root)
     return np.concatenate([early.sum(axis=0), weights @ np.exp(-np.outer(k * k, late))])
 
 
 def ball_survival(t: np.ndarray, dimensions: int) -> np.ndarray:
-    """S(t) = Σₙ wₙ exp(−kₙ²t), with kₙ the roots of cos, J₀ or sin."""
+    """The chance to be still in a unit interval, disk or ball, from a start at its middle.
+
+    S(t) = Σₙ wₙ exp(−kₙ²t), with kₙ the roots of cos, J₀ or sin.
+    """
     from scipy.special import j1, jn_zeros
 
-    n = np.arange(60)
+    n = np.arange(BALL_MODES)
     if dimensions == 1:
         k = (n + 0.5) * np.pi
         weights = 2 * (-1.0) ** n / k
@@ -90,7 +103,10 @@ def ball_survival(t: np.ndarray, dimensions: int) -> np.ndarray:
 
 
 def _row(t: np.ndarray, survival: np.ndarray) -> np.ndarray:
-    """Bin means, from E[T; T > t] = t S(t) + ∫ₜ S, scaled to a mean of one."""
+    """The mean time in each bin, over the mean of all.
+
+    It follows from E[T; T > t] = t S(t) + ∫ₜ S.
+    """
     survival = np.minimum.accumulate(np.clip(survival, 1e-300, 1))
     areas = np.diff(t) * (survival[1:] + survival[:-1]) / 2
     beyond = t * survival + np.append(np.cumsum(areas[::-1])[::-1], 0)

@@ -27,6 +27,10 @@ ROW = 2 * OCTAVES * BINS  # the early half, then the late
 _EDGES = 2.0 ** -np.arange(2, OCTAVES + 2)[:, None]  # the lower edge of each octave
 _TAILS = (_EDGES * (1 + (np.arange(BINS) + 0.5) / BINS)).ravel()
 WEIGHTS = np.tile(np.repeat(_EDGES / BINS, BINS), 2)
+TIMES_A_DECADE = 100  # at which a transform is inverted
+EARLIEST, LATEST = 1e-4, 60  # those times span so much of a visit's shortest and longest scales
+# A table whose mean is further off than this, before it is scaled, is refused.
+MOST_MISS, MOST_MISS_BY_COLLISIONS = 2e-3, 1e-2
 Transform = Callable[[Any], Any]
 
 
@@ -45,21 +49,28 @@ def visit(
 
 
 def chance_through(channel: Channel, w: Any) -> Any:
+    """The chance that one visit ends at the channel's far end."""
     return w / (w + channel.resistance)
 
 
 def mean_time(channel: Channel, w: Any, collides: bool) -> Any:
-    """(w/2 + t_c/L)/(1/L + 1/w), where the w/2 is spent in the length w."""
+    """The mean time of one visit, whatever its outcome.
+
+    It is (w/2 + t_c/L)/(1/L + 1/w), where the w/2 is spent in the length w.
+    """
     inside = 0 if collides else channel.resistance * w / 2
     return (inside + channel.delay) * chance_through(channel, w)
 
 
 def complements(channel: Channel, w: float, collides: bool) -> tuple[Transform, Transform]:
-    """1 − E[exp(−sT)], given that the visit goes through, and given that it comes back."""
+    """The transforms of the two outcomes, each as a function of s.
+
+    1 − E[exp(−sT)], given that the visit goes through, and given that it comes back.
+    """
     steady = channel.resistance
 
     def terms(s: Any) -> tuple[Any, ...]:
-        """a, b and a − b, written so that nothing overflows or cancels."""
+        """Gives a, b and a − b, written so that nothing overflows or cancels."""
         if collides:
             return 1 / w, 1 / w, 0
         k = np.sqrt(s)
@@ -79,19 +90,20 @@ def complements(channel: Channel, w: float, collides: bool) -> tuple[Transform, 
 
 @functools.lru_cache(256)
 def tables_for(channel: Channel, w: float, collides: bool = False) -> np.ndarray:
-    """The two rows, scaled by one factor so that the mean of a visit is exact."""
+    """The rows for going through and for coming back, scaled so that a visit's mean is exact."""
     if (wanted := mean_time(channel, w, collides)) == 0:
         return np.zeros(2 * ROW)
     through, back = complements(channel, w, collides)
+    # Where 1 − E[exp(−sT)] is still small, it is s times the mean.
     s = np.geomspace(1e-24, 1e30, 217)
     mean = next(part / at for at, part in zip(s, through(s), strict=True) if part > 1e-3)
     near = w * w if not collides else min(w * w / channel.partition**2 / channel.hindrance, mean)
-    first, last = 1e-4 * min(near, mean), 60 * (mean + near)
-    times = np.geomspace(first, last, int(100 * np.log10(last / first)))
+    first, last = EARLIEST * min(near, mean), LATEST * (mean + near)
+    times = np.geomspace(first, last, int(TIMES_A_DECADE * np.log10(last / first)))
     rows = np.array([_quantiles(outcome, times) for outcome in (through, back)])
     chance = chance_through(channel, w)
     factor = wanted / (np.array([chance, 1 - chance]) @ rows @ WEIGHTS)
-    if not abs(factor - 1) < (1e-2 if collides else 2e-3):
+    if not abs(factor - 1) < (MOST_MISS_BY_COLLISIONS if collides else MOST_MISS):
         raise UserError(
             f"the times of this channel cannot be tabulated (their mean is {1 / factor - 1:.2%} "
             "off), so it is not simulated; `poreleak estimate` has no such limit"
@@ -100,7 +112,7 @@ def tables_for(channel: Channel, w: float, collides: bool = False) -> np.ndarray
 
 
 def _quantiles(complement: Transform, times: np.ndarray) -> np.ndarray:
-    """By interpolating ln t against the logit of the survival."""
+    """A row of times for one outcome, by interpolating ln t against the logit of the survival."""
     inside = np.minimum.accumulate(laplace.by_euler(lambda s: complement(s) / s, times))
     kept = (inside > 0) & (inside < 1 - 1e-7)
     if not kept.any():
