@@ -36,13 +36,14 @@ class BadTable(UserError):
 
 
 def columns_of(run: Run, times: np.ndarray, exits: np.ndarray) -> Columns:
+    """A table's columns for some particles. It names their pores only if those differ."""
     columns = {"escape_time": times, "escaped": exits >= 0}
     pores_differ = run.point.pores.is_listed or run.point.wall.area
     return columns | {"pore": exits} if pores_differ else columns
 
 
 def metadata_of(run: Run) -> dict[str, Json]:
-    """Enough to make the table again."""
+    """What a table records of its run, which is enough to make it again."""
     software = {"poreleak": __version__, "python": platform.python_version()}
     for name in ("numba", "llvmlite", "numpy", "pyarrow"):
         software[name] = getattr(sys.modules.get(name), "__version__", "")
@@ -65,7 +66,7 @@ def write(path: Path, run: Run, chunks: Iterable[Columns]) -> None:
 
 
 def mend_time_unit(path: Path, run: Run) -> None:
-    """A table serves any R and D, so the R²/D that it records may no longer be its rows'."""
+    """Record the run's R²/D in its table. A table serves any R and D, so that may have changed."""
     stored = read_metadata(path)
     if stored.pop("time_unit_s", None) in (None, run.time_unit_s) or mismatch(path, run):
         return
@@ -102,6 +103,7 @@ def _opened(path: Path) -> Iterator[tuple[StoredTable, dict[str, Any]]]:
 
 
 def _checked_metadata(path: Path, table: StoredTable) -> dict[str, Any]:
+    """A table's metadata, if it is ours, of a format that we know, and agrees with the table."""
     try:
         metadata = json.loads(table.record or b"")
         is_newer = metadata["format_version"] > FORMAT_VERSION
@@ -121,6 +123,7 @@ def _checked_metadata(path: Path, table: StoredTable) -> dict[str, Any]:
 
 
 def read_metadata(path: Path) -> dict[str, Any]:
+    """How a table was made. Its rows are not read, so damage to them is not seen."""
     with _opened(path) as (_, metadata):
         return metadata
 
@@ -168,6 +171,7 @@ def mismatch(path: Path, run: Run) -> str | None:
 
 
 def is_current(path: Path, run: Run) -> bool:
+    """Whether a table is there, and is what the run asks for."""
     try:
         return mismatch(path, run) is None
     except BadTable:
@@ -175,6 +179,7 @@ def is_current(path: Path, run: Run) -> bool:
 
 
 def _flat(given: Mapping[str, Json], prefix: str = "") -> dict[str, Json]:
+    """Nested metadata on one level, with keys such as "pores file" for its parts."""
     flat: dict[str, Json] = {}
     for key, value in given.items():
         flat |= (

@@ -13,8 +13,15 @@ from poreleak.figures import catalogue
 from poreleak.problem.run import Run, run_named
 from poreleak.support import files
 
+MOST_SKIPPED_NAMED = 5
+
 
 class Campaign:
+    """A config, expanded: its rows, the runs that they share, its figures, and their files.
+
+    `config_files` are those that the config was read from, which nothing may replace.
+    """
+
     def __init__(self, raw: dict[str, Any], config_files: Sequence[Path] = ()) -> None:
         self.raw, self.config = raw, Config(raw)
         grid = Expansion(self.config)
@@ -32,7 +39,7 @@ class Campaign:
         self.figures = catalogue.figures_for(self.cases, self.runs, self.config["paper_figures"])
 
     def run(self, name: str) -> Run:
-        """A point of the grid, or any other with the config's top-level settings."""
+        """The run of a point in the grid, or of any other with the config's top-level settings."""
         settings = {key: self.config[key] for key in ("particles", "seed", "max_time")}
         return self.pinned.get(name) or self.runs.get(name) or run_named(name, **settings)
 
@@ -49,6 +56,7 @@ class Campaign:
         return self.path("figures", f"{name}.{kind}")
 
     def outputs(self, stage: str) -> list[str]:
+        """The files that a stage writes."""
         cached = ("findings.json", "rows.json", "summary.html")
         names = {
             "fit": ["cache/fits.json", *(f"pores/{name}.csv" for name in self.with_shares)],
@@ -59,14 +67,16 @@ class Campaign:
         return list(map(self.path, names[stage]))
 
     def load(self, cached: str) -> Any:
+        """Read a JSON file under cache/."""
         return json.loads(Path(self.path("cache", cached)).read_text())
 
     def store(self, cached: str, content: Any) -> None:
+        """Write a JSON file under cache/."""
         with files.replacing(Path(self.path("cache", cached))) as partial:
             partial.write_text(json.dumps(content))
 
     def remembered(self, cached: str, stamp: Any, compute: Callable[[], Any]) -> Any:
-        """Computed again only if the stamp has changed."""
+        """A value from cache/, which is computed again only if its stamp has changed."""
         with suppress(OSError, ValueError, KeyError):
             if (stored := self.load(cached))["stamp"] == json.loads(json.dumps(stamp)):
                 return stored["value"]
@@ -76,14 +86,16 @@ class Campaign:
         return value
 
     def remake_command(self, name: str) -> str:
+        """What the user should type to make one point's table again."""
         table = self.table(name)
         target = f"./{table}" if table.startswith("-") else table
         return shlex.join(["poreleak", "run", target, "--force"])
 
     def warnings(self) -> list[str]:
-        messages = [f"left out {row.point}: {row.reason}" for row in self.skipped[:5]]
-        if len(self.skipped) > 5:
-            more = len(self.skipped) - 5
+        """What to say before any work: the points that are left out, and those in doubt."""
+        named = self.skipped[:MOST_SKIPPED_NAMED]
+        messages = [f"left out {row.point}: {row.reason}" for row in named]
+        if more := len(self.skipped) - len(named):
             messages.append(f"left out {more} more points; see {self.path('skipped.csv')}")
         for cautions in (
             [(name, run.caution()) for name, run in self.runs.items()],

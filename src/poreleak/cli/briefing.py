@@ -10,11 +10,13 @@ from poreleak.parameters.values import counted, duration
 from poreleak.support import console
 
 LONG_SECONDS = 600  # past this, the dearest points are named
+MOST_DEAR_POINTS = 3
 MOST_FAILURES = 10
+LINES_QUOTED = 8  # from Snakemake's log
 
 
 def stage_seconds(plan: Plan) -> float:
-    """CPU time for all but the simulations."""
+    """The CPU time that is foreseen for all but the simulations."""
     if plan.asked.tables:
         return 0
     drawing = forecast.SECONDS_A_FIGURE * len(plan.figures) if plan.is_stale("plot") else 0
@@ -22,6 +24,7 @@ def stage_seconds(plan: Plan) -> float:
 
 
 def opening(plan: Plan, cores: int) -> list[str]:
+    """Say what is done already, and how long the rest will take."""
     here = forecast.slowness()
     costs = {name: here * forecast.cpu_seconds(run) for name, run in plan.to_simulate().items()}
     seconds = (sum(costs.values()) + here * stage_seconds(plan)) / cores
@@ -34,7 +37,7 @@ def opening(plan: Plan, cores: int) -> list[str]:
         lines.append(f"Stale, and to be replaced: {len(stale):,}, such as {stale[0]}")
     if seconds > LONG_SECONDS and costs:
         lines.append("The dearest points, in CPU time:")
-        dearest = sorted(costs, key=costs.__getitem__, reverse=True)[:3]
+        dearest = sorted(costs, key=costs.__getitem__, reverse=True)[:MOST_DEAR_POINTS]
         lines += [f"  {name}: {duration(costs[name])}" for name in dearest]
         lines.append("Fewer particles cost less, and `poreleak estimate` answers at once.")
     return lines
@@ -52,11 +55,13 @@ def failures(outcome: Outcome, log: Path | None) -> list[str]:
     if lines or not log or console.has_shown_an_error:
         return lines
     logged = log.read_text(errors="replace").splitlines()
-    first = next((i for i, line in enumerate(logged) if re.search("Error|Exception", line)), -8)
-    return ["Error: Snakemake stopped, saying:", *(f"  {line}" for line in logged[first:][:8])]
+    errors = (number for number, line in enumerate(logged) if re.search("Error|Exception", line))
+    quoted = logged[next(errors, -LINES_QUOTED) :][:LINES_QUOTED]
+    return ["Error: Snakemake stopped, saying:", *(f"  {line}" for line in quoted)]
 
 
 def closing(outcome: Outcome, log: Path | None) -> list[str]:
+    """Say what was made, and where to find it."""
     campaign, plan, tables = outcome.campaign, outcome.plan, outcome.tables
     kept = len(tables.done) - len(outcome.simulated)
     lines = [

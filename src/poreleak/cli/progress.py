@@ -13,10 +13,14 @@ from poreleak.cli import briefing
 from poreleak.support import console
 
 BAR = "{percentage:3.0f}%|{bar}| {desc} [{elapsed}<{remaining}]"
+SHORTEST_PAUSE_SECONDS = 0.25
+SHARE_OF_A_CORE = 0.02  # that reading the logs may take
 PLAIN_LINES = 10  # at most, where there is no terminal
 
 
 class Progress(threading.Thread):
+    """A thread that shows how much of a campaign's foreseen cost has been spent."""
+
     def __init__(self, session: Session) -> None:
         super().__init__(daemon=True)
         self._session, self._stopped = session, threading.Event()
@@ -31,17 +35,17 @@ class Progress(threading.Thread):
         self.join()
 
     def run(self) -> None:
-        """A bar on a terminal, and elsewhere a line for each tenth."""
+        """Show a bar on a terminal, and elsewhere a line for each tenth."""
         if not self._total:
             return
         with tqdm(
             total=1, file=console.screen, bar_format=BAR, disable=None, leave=False, smoothing=0
         ) as bar:
-            pause, said = 0.25, 0
+            pause, said = SHORTEST_PAUSE_SECONDS, 0
             while not self._stopped.wait(pause):
                 start = time.perf_counter()
                 fraction = self._fraction()
-                pause = max(0.25, 50 * (time.perf_counter() - start))
+                pause = max(SHORTEST_PAUSE_SECONDS, (time.perf_counter() - start) / SHARE_OF_A_CORE)
                 text = f"{self._points - len(self._waiting):,} of {self._points:,} points"
                 text = text if self._waiting else "fitting and drawing"
                 if not bar.disable:
@@ -52,7 +56,7 @@ class Progress(threading.Thread):
                     console.say(f"{fraction:4.0%}  {text}")
 
     def _fraction(self) -> float:
-        """Of the whole cost."""
+        """The share of the whole cost that is done."""
         under_way = 0.0
         for name, cost in list(self._waiting.items()):
             last = "".join(self._log(name)[-1:])
@@ -64,6 +68,7 @@ class Progress(threading.Thread):
         return min((self._finished + under_way + self._stages * drawn) / self._total, 1)
 
     def _log(self, job: str) -> list[str]:
+        """The lines that a job has logged in this run."""
         path = Path(self._session.campaign.log(job))
         with suppress(OSError):
             if path.stat().st_mtime >= self._session.started:

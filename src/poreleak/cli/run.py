@@ -64,7 +64,7 @@ def run(arguments: tuple[str, ...]) -> None:
 
 
 def _found(configs: list[str], settings: Namespace | None) -> list[Path]:
-    """With --directory, a config may be there or here."""
+    """The configs' paths. With --directory, a config may be there or here."""
     from poreleak.campaign.config import config_file
 
     if settings is None or (folder := settings.directory) is None:

@@ -20,7 +20,7 @@ _RESULT_SUFFIXES = (".parquet", ".csv", ".png", ".pdf", ".html")
 
 
 def sorted_out(given: list[str]) -> tuple[list[str], list[str]]:
-    """The configs, and the arguments for Snakemake."""
+    """Split the arguments into our configs, and those for Snakemake."""
     configs: list[str] = []
     passed: list[str] = []
     previous = ""
@@ -40,11 +40,15 @@ def sorted_out(given: list[str]) -> tuple[list[str], list[str]]:
 
 
 def _split(word: str) -> list[str]:
+    """Take --option=value apart, for the options whose value we need."""
     return word.split("=", 1) if word.startswith(("--configfile", "--profile=")) else [word]
 
 
 def _is_config(word: str, before: list[str]) -> bool:
-    """A config's kind of file, unless an option needs it. Or any other file that is no result."""
+    """Whether a word names a config.
+
+    That is a config's kind of file, unless an option needs it, or any other file that is no result.
+    """
     path = Path(word)
     is_setting = word.startswith("-") or ("=" in word and not path.is_file())
     if is_setting or path.suffix in _RESULT_SUFFIXES:
@@ -67,7 +71,7 @@ def _parser() -> ArgumentParser:
 
 @contextlib.contextmanager
 def _quietly() -> Iterator[None]:
-    """Snakemake will itself say what is wrong, when it parses the whole line."""
+    """Swallow what parsing says. Snakemake will say it itself, when it parses the whole line."""
     with (
         contextlib.redirect_stderr(io.StringIO()),
         contextlib.redirect_stdout(io.StringIO()),
@@ -77,14 +81,14 @@ def _quietly() -> Iterator[None]:
 
 
 def _parsed(words: list[str]) -> Namespace | None:
-    """None if they are not whole, as when an option lacks its value."""
+    """The settings that these words give, or None if an option lacks its value."""
     with _quietly():
         return _parser().parse_known_args(words)[0]
     return None
 
 
 def settings_of(words: list[str]) -> Namespace | None:
-    """With those of the profiles."""
+    """The settings that these words and their profiles give, or None if they are wrong."""
     from snakemake import cli
 
     with _quietly():
@@ -108,7 +112,7 @@ def find_profile_of_the_environment(passed: list[str]) -> None:
 
 
 def _profile(name: str, key: str = "--profile") -> str:
-    """Our own profiles work from any folder, as `slurm` or `profiles/slurm`."""
+    """Find a profile. Our own work from any folder, as `slurm` or `profiles/slurm`."""
     if name == "none" or _is_profile(name):
         return name
     places = [Path("profiles", name)]
@@ -121,7 +125,7 @@ def _profile(name: str, key: str = "--profile") -> str:
 
 
 def _is_profile(name: str) -> bool:
-    """Where Snakemake's manual says that it looks."""
+    """Whether Snakemake will find this profile, where its manual says that it looks."""
     import platformdirs
 
     places = platformdirs.user_config_dir("snakemake"), platformdirs.site_config_dir("snakemake")

@@ -13,6 +13,8 @@ from poreleak.support import console
 
 
 class Watcher:
+    """Stands around a run of Snakemake, and speaks for it before, during and after."""
+
     def __init__(self, shows_log: bool) -> None:
         self._shows_log = shows_log
         self._session: Session | None = None
@@ -20,7 +22,7 @@ class Watcher:
         self._log: Path | None = None
 
     def __enter__(self) -> "Watcher":
-        """Until the config is read, there is no results folder to log to."""
+        """Hold all output back, since there is no folder to log to until the config is read."""
         self._screen = os.dup(1), os.dup(2)
         self._early: IO[bytes] = tempfile.TemporaryFile()
         console.screen = os.fdopen(os.dup(2), "w", 1, sys.stderr.encoding, "backslashreplace")
@@ -29,6 +31,7 @@ class Watcher:
         return self
 
     def begin(self, session: Session, cores: int) -> None:
+        """Say what will be done, send Snakemake's output to its log, and start the progress bar."""
         self._session = session
         if not session.plan.asked.unlocks:
             for line in briefing.opening(session.plan, cores):
@@ -43,6 +46,7 @@ class Watcher:
         self._progress.start()
 
     def _early_output(self) -> bytes:
+        """Give the screen back, and hand over what was held back from it."""
         _send_output_to(*self._screen)
         with self._early:
             self._early.seek(0)
@@ -53,6 +57,7 @@ class Watcher:
         print(text, end="", file=stream or sys.stderr, flush=True)
 
     def __exit__(self, kind: Any, error: BaseException | None, _: Any) -> None:
+        """Say how the run ended, and exit with its status."""
         if error and not isinstance(error, SystemExit | KeyboardInterrupt):
             _send_output_to(*self._screen)
             return
@@ -79,7 +84,7 @@ class Watcher:
 
 
 def _send_output_to(out: int, errors: int) -> None:
-    """At the level of descriptors, so that the jobs' own processes follow."""
+    """Redirect output at the level of descriptors, so that the jobs' own processes follow."""
     sys.stdout.flush()
     sys.stderr.flush()
     os.dup2(out, 1)

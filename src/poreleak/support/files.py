@@ -32,6 +32,7 @@ def explaining(path: Path) -> Iterator[None]:
 
 
 def require_unix() -> None:
+    """Refuse to go on where there are no file locks, as on Windows."""
     with suppress(ImportError):
         import fcntl  # noqa: F401
 
@@ -41,7 +42,7 @@ def require_unix() -> None:
 
 
 def lock(file: IO[Any], wait: bool) -> bool | None:
-    """Whether we now hold the file's lock, until it is closed. None if its system has no locks."""
+    """Lock a file until it is closed. Gives whether we got it, or None if there are no locks."""
     import fcntl
 
     try:
@@ -54,6 +55,7 @@ def lock(file: IO[Any], wait: bool) -> bool | None:
 
 
 def host_tag() -> str:
+    """A short name for this machine, fit for a file's name."""
     return f"{zlib.crc32(platform.node().encode()):08x}"
 
 
@@ -81,6 +83,7 @@ def is_among(path: Path, others: Iterable[str]) -> bool:
 
 
 def check_writable(folder: Path) -> None:
+    """Make a folder if need be, and prove that a file can be written there."""
     with explaining(folder):
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:

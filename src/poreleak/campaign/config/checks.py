@@ -22,6 +22,11 @@ def is_axis(key: str) -> bool:
 
 
 class Config:
+    """A config whose keys are checked, with each block's lists and ranges spelled out.
+
+    A top-level setting is `config[key]`. `shared` holds the axes that serve every block.
+    """
+
     def __init__(self, raw: dict[str, Any]) -> None:
         keys.check_known(raw, TOP_LEVEL)
         self._own = {key: keys.default(key) for key in OWN}
@@ -56,6 +61,7 @@ class Config:
 
 
 def _axes_of(given: Mapping[str, object]) -> Axes:
+    """Each key's values. A key that is left empty is absent, but for max_time: it means none."""
     present = {key: value for key, value in given.items() if value is not None or key == "max_time"}
     return {key: _axis(key, value) for key, value in present.items()}
 

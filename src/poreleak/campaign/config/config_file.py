@@ -13,10 +13,13 @@ from poreleak.readers import contents
 from poreleak.support import bundle_path
 
 _FILES = ("pores", "mesh", "cavity")
+LARGEST_CONFIG = 16 * 2**20  # bytes
 _MERGE = "tag:yaml.org,2002:merge"
 
 
 class _Loader(yaml.SafeLoader):
+    """A YAML loader that refuses a repeated key, where the usual one keeps the last in silence."""
+
     def construct_mapping(self, node: Any, deep: bool = False) -> Any:
         seen = set()
         for key, _ in node.value:
@@ -33,7 +36,8 @@ for _kind in ("bool", "int", "float", "timestamp", "value"):
 
 
 def read(path: Path) -> dict[str, Any]:
-    text = contents.decode(contents.read_bytes(path, 16 * 2**20)).replace("\xa0", " ")
+    """The keys of one config file, with every scalar as text."""
+    text = contents.decode(contents.read_bytes(path, LARGEST_CONFIG)).replace("\xa0", " ")
     try:
         content = yaml.load("\n".join(line.rstrip() for line in text.split("\n")), _Loader)
     except yaml.MarkedYAMLError as error:
@@ -50,12 +54,13 @@ def read(path: Path) -> dict[str, Any]:
 
 
 def lying_in(folder: Path) -> list[Path]:
+    """The configs that a folder holds under the usual names, the preferred one first."""
     paths = folder / "config/config.yaml", folder / "config.yaml"
     return [path for path in paths if path.is_file()]
 
 
 def overrides_of(typed: Any, parsed: Mapping[str, Any]) -> dict[str, Any]:
-    """`--config` as it was typed: Snakemake's own reading takes 2031_04_17 for a number."""
+    """The values of `--config` as they were typed. Snakemake takes 2031_04_17 for a number."""
     overrides = dict(parsed)
     for entry in typed if isinstance(typed, list) else ():
         key, _, text = entry.partition("=")
@@ -65,7 +70,10 @@ def overrides_of(typed: Any, parsed: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def merged(paths: Sequence[Path], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """Later files replace earlier ones key by key. The default is read only if none is given."""
+    """One config from several, in which later files replace earlier ones key by key.
+
+    The default config is read only if none is given.
+    """
     result: dict[str, Any] = {}
     for path in paths or lying_in(Path())[:1] or lying_in(bundle_path.folder()):
         result |= with_files_found(read(path), [Path(), path.parent])
@@ -73,7 +81,7 @@ def merged(paths: Sequence[Path], overrides: Mapping[str, Any]) -> dict[str, Any
 
 
 def with_files_found(content: dict[str, Any], folders: Sequence[Path]) -> dict[str, Any]:
-    """A file, or a pattern for many, is taken from the first of the folders that has it."""
+    """The config, with each file or pattern taken from the first of the folders that has it."""
 
     def found(entry: Any) -> list[Any]:
         if not isinstance(entry, str):

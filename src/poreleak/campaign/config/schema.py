@@ -14,6 +14,7 @@ _SCALAR = {"type": ["string", "number", "boolean", "null"]}
 
 
 def schema() -> dict[str, Json]:
+    """The JSON schema of a config, with which an editor can check and complete one."""
     block = _mapping({key: _entry(key) for key in checks.IN_A_BLOCK})
     one_block = {"$ref": "#/definitions/block"}
     grid: Json = {
@@ -35,6 +36,7 @@ def _mapping(properties: Mapping[str, Json]) -> dict[str, Json]:
 
 
 def _entry(name: str, is_top: bool = False) -> dict[str, Json]:
+    """The forms that one key's value may take, at the top level or in a block."""
     key = keys.KEYS[name]
     forms: list[Any] = [_SCALAR]
     if isinstance(key.kind, kinds.Choice):
@@ -50,6 +52,7 @@ def _entry(name: str, is_top: bool = False) -> dict[str, Json]:
 
 
 def tables() -> str:
+    """The manual's tables of keys, as Markdown."""
     lines = []
     for title, group in keys.GROUPS.items():
         lines += [f"### {title}", "", "| key | example | default | meaning |", "|---|---|---|---|"]

@@ -14,12 +14,15 @@ from poreleak.errors import UserError
 from poreleak.problem.run import Run
 from poreleak.support import files
 
+LONGEST_JOB_SECONDS = 24 * 3600  # that a living job goes without writing to its file
+
 
 def _folder(results: Path) -> Path:
     return results / "cache" / "finished"
 
 
 def keep(table: Path) -> None:
+    """Give a finished table its second link."""
     backup = _folder(table.parents[1]) / table.name
     with suppress(OSError):  # not every file system has links
         backup.parent.mkdir(parents=True, exist_ok=True)
@@ -50,11 +53,11 @@ def settle(results: Path) -> None:
 
 
 def remove_partials(results: Path) -> None:
-    """What killed jobs left half written."""
+    """Remove what killed jobs left half written."""
     for pattern in ("", "escape_times/", "figures/", "pores/", "cache/", "cache/*/"):
         for partial in results.glob(pattern + files.PARTIAL_PATTERN):
             with suppress(FileNotFoundError):
                 # A job on another host may have outlived the run that submitted it.
-                is_old = time.time() - partial.stat().st_mtime > 86400
+                is_old = time.time() - partial.stat().st_mtime > LONGEST_JOB_SECONDS
                 if files.host_tag() in partial.name or is_old:
                     partial.unlink()

@@ -17,7 +17,10 @@ NAME = ".lock"
 
 @contextmanager
 def holding(results: Path, unlocking: bool = False) -> Iterator[None]:
-    """Another host's lock may not show through a network file system, so only its name tells."""
+    """Hold the folder's lock meanwhile, or say who does.
+
+    Another host's lock may not show through a network file system, so only its name tells.
+    """
     path, here = results / NAME, socket.gethostname()
     with files.explaining(path):
         file = path.open("a+", encoding="utf-8", errors="replace")

@@ -9,6 +9,8 @@ from poreleak.campaign.folder.plan import STAGES, Plan, is_current, survey
 
 
 class Outcome:
+    """What a run made and what failed, judged by the files that are newer than its start."""
+
     def __init__(self, plan: Plan, started: float) -> None:
         self.plan, self.campaign, self._started = plan, plan.campaign, started
         campaign = plan.campaign
@@ -45,9 +47,11 @@ class Outcome:
         return Path(self.campaign.log(job)).read_text("utf-8", "replace").splitlines()
 
     def _is_simulated(self, name: str) -> bool:
+        """Whether this run simulated a point, and did not merely keep or restore its table."""
         is_new = self._is_new(self.campaign.log(name))
         return is_new and any(" particles in " in line for line in self._log(name))
 
     def _cause(self, job: str) -> str:
+        """Why a job failed, from the first error in its log."""
         errors = [line for line in self._log(job) if line.startswith("Error: ")]
         return errors[0].removeprefix("Error: ") if errors else f"{job}: did not finish"

@@ -15,7 +15,7 @@ STAGES = ("fit", "solve", "aggregate")
 
 @dataclass
 class Survey:
-    """The state of some tables. Each is in exactly one of these."""
+    """The state of some tables, each of which is in exactly one of these."""
 
     done: list[str] = field(default_factory=list)
     missing: list[str] = field(default_factory=list)
@@ -24,6 +24,7 @@ class Survey:
 
 
 def survey(campaign: Campaign, runs: dict[str, Run]) -> Survey:
+    """Sort these runs' tables by their state, from their metadata alone."""
     found = Survey()
     for name, run in runs.items():
         table = Path(campaign.table(name))
@@ -40,6 +41,8 @@ def survey(campaign: Campaign, runs: dict[str, Run]) -> Survey:
 
 
 class Plan:
+    """What one invocation has to do: the tables to simulate, and the products that are stale."""
+
     def __init__(self, campaign: Campaign, asked: Invocation) -> None:
         self.campaign, self.asked = campaign, asked
         self.runs = {t.stem: campaign.run(t.stem) for t in asked.tables} or campaign.runs
@@ -52,15 +55,17 @@ class Plan:
         self.figures: list[Entry] = campaign.figures if takes_all else stale
 
     def to_simulate(self) -> dict[str, Run]:
+        """The runs whose tables are missing or stale, or that are named and forced."""
         if self.asked.forces and self.asked.tables:
             return self.runs
         return {name: self.runs[name] for name in (*self.tables.missing, *self.tables.stale)}
 
     def is_stale(self, product: str) -> bool:
-        """For a stage, or for a point's table."""
+        """Whether a stage, or a point's table, must be made again."""
         return product in self.stale_products or product in self.tables.stale
 
 
 def is_current(campaign: Campaign, stage: str) -> bool:
+    """Whether a stage's files are there, and were made from what is there now."""
     exists = all(Path(path).exists() for path in campaign.outputs(stage))
     return exists and stamps.holds(campaign, stage, stamps.of_stage(campaign, stage))

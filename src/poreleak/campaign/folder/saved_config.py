@@ -17,11 +17,15 @@ from poreleak.support import files
 
 NAME = "config.json"
 VERSION = 1
+LARGEST = 2**26  # bytes
 _PER_TABLE = ("particles", "seed", "max_time")  # the settings that a point's name leaves out
 
 
 def remember(results: Path, config: Mapping[str, object]) -> None:
-    """With the folder that its files are named from: it may move with the results, or stay."""
+    """Save the config, with the folder that its files are named from.
+
+    That folder may move with the results, or stay behind, so it is saved both ways.
+    """
     folders = [os.path.relpath(Path.cwd(), results.resolve()), str(Path.cwd())]
     content = {"version": VERSION, "config": config, "files_from": folders}
     with files.replacing(results / NAME) as partial:
@@ -29,11 +33,12 @@ def remember(results: Path, config: Mapping[str, object]) -> None:
 
 
 def recall(results: Path) -> dict[str, Any] | None:
+    """The config that a folder remembers, or None if it has none."""
     path = results / NAME
     if not path.exists():
         return None
     try:
-        content = json.loads(contents.decode(contents.read_bytes(path, 2**26)))
+        content = json.loads(contents.decode(contents.read_bytes(path, LARGEST)))
         if content["version"] > VERSION:
             raise UserError("is from a newer poreleak; name a config", key=path)
         folders = [results.resolve() / folder for folder in content["files_from"]]
@@ -47,7 +52,7 @@ def recall(results: Path) -> dict[str, Any] | None:
 def runs_behind(
     paths: Iterable[Path], known: dict[str, Run], overrides: Mapping[str, Any]
 ) -> dict[str, Run]:
-    """How each of these tables says that it was made, but for the settings overridden."""
+    """The runs that these tables say they were made by, but for the settings overridden."""
     changes = {key: overrides[key] for key in _PER_TABLE if key in overrides}
     runs = {}
     for path in paths:
@@ -63,7 +68,10 @@ def runs_behind(
 
 
 def _run_of(stored: dict[str, Any]) -> Run:
-    """Folders of format 1 remember no config, so a table's file of pores is read again."""
+    """The run that a table's metadata describes.
+
+    Folders of format 1 remember no config, so a table's file of pores is read again.
+    """
     if "pores" not in stored:
         return run_from(stored)
     from poreleak.readers.pores import placing

@@ -21,6 +21,7 @@ REVISION = 6  # raise it when fits, columns or figures change: campaigns then ma
 
 
 def of_table(campaign: Campaign, name: str) -> list[Any]:
+    """What a point's fit is made from: its run, and its table's size and date."""
     described = [REVISION, campaign.runs[name].parameters(), campaign.lifetimes.get(name)]
     with suppress(OSError):
         status = Path(campaign.table(name)).stat()
@@ -29,6 +30,7 @@ def of_table(campaign: Campaign, name: str) -> list[Any]:
 
 
 def of_stage(campaign: Campaign, stage: str) -> str:
+    """The digest of all that a stage is made from."""
     if stage == "solve":
         points = [run.point.parameters() for run in campaign.runs.values()]
         return _digest(
@@ -45,10 +47,12 @@ def of_stage(campaign: Campaign, stage: str) -> str:
 
 
 def of_figure(campaign: Campaign, figure: Entry) -> str:
+    """The digest of all that a figure is made from."""
     return _digest([figure, _rows(campaign, figure.points), campaign.main_method])
 
 
 def _rows(campaign: Campaign, names: Iterable[str]) -> list[Any]:
+    """What the summary's rows for these points are made from."""
     tables = {name: of_table(campaign, name) for name in names}
     described = [dict(case.organelle.given) for case in campaign.cases if case.point in tables]
     return [tables, described, _solver(campaign)]
@@ -68,18 +72,20 @@ def folder(campaign: Campaign) -> Path:
 
 
 def holds(campaign: Campaign, product: str, stamp: str) -> bool:
+    """Whether a product was last made from what this stamp stands for."""
     with suppress(OSError):
         return (folder(campaign) / product).read_bytes() == stamp.encode()
     return False
 
 
 def is_drawn(campaign: Campaign, figure: Entry) -> bool:
+    """Whether a figure's files are there, and up to date."""
     exists = all(Path(campaign.figure(figure.name, kind)).exists() for kind in ("png", "pdf"))
     return exists and holds(campaign, f"{figure.name}.figure", of_figure(campaign, figure))
 
 
 def remove_former_figures(campaign: Campaign) -> None:
-    """Those that we drew for points that have left the grid. The user's own files stay."""
+    """Remove the figures of points that have left the grid. The user's own files stay."""
     names = {figure.name for figure in campaign.figures}
     for stamp in folder(campaign).glob("*.figure"):
         if stamp.stem not in names:
@@ -93,7 +99,10 @@ def remove_former_figures(campaign: Campaign) -> None:
 
 @contextmanager
 def making(campaign: Campaign, product: str, stamp: str) -> Iterator[None]:
-    """The old stamp goes first, so that a kill cannot leave it on a new product."""
+    """Stamp a product once it is made.
+
+    The old stamp goes first, so that a kill cannot leave it on a new product.
+    """
     path = folder(campaign) / product
     with files.explaining(path):
         path.unlink(missing_ok=True)

@@ -21,7 +21,7 @@ from poreleak.support.console import logging_to
 
 THREAD_SECONDS = 2  # of estimated CPU time
 A_MOMENT = 0.1  # likewise
-FITTED_A_SECOND = 2e7
+FITTED_A_SECOND = 2e7  # particles; benchmarks/scale.py fits 10⁸ in 4.5 s
 # numpy and scipy may be built on any of these libraries, each of which would take every core.
 THREAD_LIMITS = (
     "OPENBLAS_NUM_THREADS",
@@ -33,6 +33,7 @@ THREAD_LIMITS = (
 
 
 def simulate(flow: Flow, name: str, output: str, threads: int) -> None:
+    """Make one point's table: from its backup, on this thread, or in a process."""
     run, table, log = flow.run(name), Path(flow.campaign.table(name)), Path(flow.campaign.log(name))
     try:
         with logging_to(log) as note:
@@ -51,6 +52,7 @@ def simulate(flow: Flow, name: str, output: str, threads: int) -> None:
 
 
 def stage(flow: Flow, name: str, threads: int) -> None:
+    """Carry out a stage for the whole grid, on this thread if it is short."""
     from poreleak.campaign.jobs import stages
 
     campaign = flow.campaign
@@ -66,7 +68,10 @@ def stage(flow: Flow, name: str, threads: int) -> None:
 
 
 def _in_a_process(module: str, subject: object, *arguments: object) -> None:
-    """The subject comes by standard input, so no config, pore file or mesh is read again."""
+    """Run a module of jobs/ as a program.
+
+    The subject comes by standard input, so no config, pore file or mesh is read again.
+    """
     command = [sys.executable, "-P", "-m", f"poreleak.campaign.jobs.{module}", *map(str, arguments)]
     environment = dict.fromkeys(THREAD_LIMITS, "1") | os.environ  # the other cores have jobs too
     if status := subprocess.run(command, input=pickle.dumps(subject), env=environment).returncode:

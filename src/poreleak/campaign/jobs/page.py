@@ -20,6 +20,7 @@ MOST_ROWS = 5000  # a browser crawls with more
 
 
 def write(outcome: Outcome, notices: Messages) -> None:
+    """Write the page, with whatever is up to date. `notices` are what reading the config gave."""
     campaign = outcome.campaign
     rows: list[Row] = campaign.load("rows.json") if outcome.has_summary else []
     failures = (f"{cause} ({', '.join(jobs)})" for cause, jobs in outcome.jobs_by_cause().items())
@@ -53,7 +54,7 @@ def write(outcome: Outcome, notices: Messages) -> None:
 
 
 def _main_first(outcome: Outcome) -> list[catalogue.Entry]:
-    """That is the rate against what varies, if anything does."""
+    """The figures, led by the rate against what varies, if anything does."""
     sweeps = [f for f in outcome.figures if f.kind in ("rate", "kappa") and len(f.points) > 1]
     return sorted(outcome.figures, key=lambda figure: figure not in sweeps[:1])
 
@@ -67,7 +68,7 @@ def _views(outcome: Outcome) -> dict[str, Json]:
 
 
 def _caption(kind: str) -> str:
-    """The same as in Snakemake's report."""
+    """The caption of a kind of figure, which Snakemake's report shares."""
     return (
         (bundle_path.folder() / "workflow" / "report" / f"{kind}.rst")
         .read_text("utf-8")

@@ -20,6 +20,7 @@ _shared: tuple[Campaign, Results]  # forked workers inherit it, with matplotlib 
 
 
 def plot(campaign: Campaign, figures: list[Entry], processes: int, note: Note) -> None:
+    """Draw these figures in up to so many processes, noting each as it is done."""
     global _shared
     if not is_current(campaign, "aggregate"):
         raise UserError("the summary is stale, so nothing is drawn from it")
@@ -38,6 +39,7 @@ def plot(campaign: Campaign, figures: list[Entry], processes: int, note: Note) -
 
 
 def _results_of(campaign: Campaign) -> Results:
+    """Gather what the stages before have left in the results folder."""
     simulated, early, solved = (
         {name: result[curve] for name, result in campaign.load(f"{file}.json").items()}
         for file, curve in (("fits", "curve"), ("fits", "early"), ("exact", "curve"))
@@ -53,6 +55,7 @@ def _results_of(campaign: Campaign) -> Results:
 
 
 def _draw(figure: Entry) -> str:
+    """Draw and stamp one figure, and give its name."""
     campaign, results = _shared
     stamp = stamps.of_figure(campaign, figure)
     with stamps.making(campaign, f"{figure.name}.figure", stamp), small_font.in_use():

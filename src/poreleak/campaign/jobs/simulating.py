@@ -55,7 +55,7 @@ def simulate_to(
 
 
 def main(parameters: str, table: str, log: str, threads: str) -> None:
-    """A run that names a file comes ready made, pickled on standard input."""
+    """Run one job. A run that names a file comes ready made, pickled on standard input."""
     stop_cleanly_when_terminated()
     with reporting(), logging_to(Path(log)) as note:
         given = json.loads(parameters)

@@ -27,6 +27,7 @@ from poreleak.support.console import Note, logging_to, reporting
 
 
 def execute(stage: str, plan: Plan, threads: int) -> None:
+    """Carry out a stage, with its log and its stamp."""
     campaign = plan.campaign
     with logging_to(Path(campaign.log(stage))) as note:
         if stage == "plot":
@@ -38,6 +39,8 @@ def execute(stage: str, plan: Plan, threads: int) -> None:
 
 
 def fit(campaign: Campaign, threads: int, note: Note) -> None:
+    """Fit every table, and write each pore's share. All damaged tables are named at once."""
+
     def attempt(name: str) -> Any:
         try:
             return _fit_one(campaign, name)
@@ -76,6 +79,7 @@ def _fit_one(campaign: Campaign, name: str) -> Any:
 
 
 def aggregate(campaign: Campaign, threads: int, note: Note) -> None:
+    """Join fits and theory into the summary, and check them against each other."""
     if not stamps.holds(campaign, "fit", stamps.of_stage(campaign, "fit")):
         fit(campaign, threads, note)  # Snakemake was told to pass over it
     if not stamps.holds(campaign, "solve", stamps.of_stage(campaign, "solve")):

@@ -20,6 +20,8 @@ _LOOKING = """
 
 @dataclass(frozen=True)
 class Invocation:
+    """The little that a campaign needs to know of Snakemake's many settings."""
+
     only_looks: bool = False  # it runs no job, as with --dry-run or --report
     forces: bool = False
     deletes: bool = False  # with --delete-all-output
@@ -36,6 +38,7 @@ class Invocation:
 
 
 def invocation_of(settings: Namespace) -> Invocation:
+    """Read what is asked from Snakemake's parsed settings."""
     only_reports = (settings.report or settings.reporter) and not settings.report_after_run
     is_dry = settings.executor == "dryrun"
     paths = (Path(os.path.normpath(target)) for target in settings.targets)
@@ -49,7 +52,7 @@ def invocation_of(settings: Namespace) -> Invocation:
 
 
 def running_settings() -> Namespace | None:
-    """Those of the Snakemake that is reading our Snakefile; None if its API started it.
+    """The settings of the Snakemake that is reading our Snakefile, or None if its API started it.
 
     The workflow is told its targets and mode only afterwards. Parsing the command line again would
     not do: by now --directory has moved us away from the profiles that it names.

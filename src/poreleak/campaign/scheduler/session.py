@@ -23,10 +23,15 @@ from poreleak.errors import Messages, warn
 from poreleak.support import files
 from poreleak.support.console import reporting
 
+CLOCK_TICK = 2  # seconds, on the coarsest file system
+MOST_STALE_NAMED = 5
+
 
 class Session:
+    """Holds the results folder from before the first job until after the last."""
+
     def __init__(self, campaign: Campaign, asked: Invocation, notices: Messages) -> None:
-        """`notices` are what reading the config gave, for the page."""
+        """Take the lock and make the plan. `notices`, from reading the config, go on the page."""
         self.campaign, self.notices = campaign, notices
         self.works = not (asked.only_looks or asked.unlocks)
         self.marker = campaign.marker
@@ -48,6 +53,7 @@ class Session:
         atexit.register(self.close)
 
     def _move_in(self, stack: ExitStack) -> None:
+        """Lock the folder, and tidy up after any run that was killed."""
         results = self.campaign.results
         files.check_writable(results)
         for name in ("escape_times", "logs", "figures", "cache"):
@@ -58,11 +64,13 @@ class Session:
         backups.remove_partials(results)
 
     def _mend_time_units(self) -> None:
+        """Correct the R²/D that tables record, where their rows' units have changed."""
         for name, run in self.campaign.runs.items():
             with suppress(tables.BadTable):  # the plan deals with those
                 tables.mend_time_unit(Path(self.campaign.table(name)), run)
 
     def _prepare(self) -> None:
+        """Save the config, back the tables up, and write a marker newer than all that is stale."""
         campaign, plan = self.campaign, self.plan
         if not (plan.asked.tables and (campaign.results / saved_config.NAME).exists()):
             saved_config.remember(campaign.results, campaign.raw)
@@ -74,9 +82,10 @@ class Session:
         for path in self._stale_files():  # another machine may have dated them in the future
             with suppress(OSError):
                 if path.stat().st_mtime >= self.started:
-                    os.utime(path, (self.started - 2, self.started - 2))
+                    os.utime(path, (self.started - CLOCK_TICK, self.started - CLOCK_TICK))
 
     def _stale_files(self) -> list[Path]:
+        """The files that Snakemake must find older than the marker."""
         campaign, plan = self.campaign, self.plan
         paths = [campaign.table(name) for name in plan.tables.stale]
         paths += [path for s in STAGES if plan.is_stale(s) for path in campaign.outputs(s)]
@@ -85,7 +94,7 @@ class Session:
         return list(map(Path, paths))
 
     def _stand_in(self, stack: ExitStack) -> Path:
-        """A marker outside the results, since a run that only looks may not write there."""
+        """Make a marker outside the results, since a run that only looks may not write there."""
         path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "settings-changed")
         path.write_text(os.urandom(8).hex())
         latest = max([time.time(), *(p.stat().st_mtime for p in self._stale_files() if p.exists())])
@@ -93,7 +102,7 @@ class Session:
         return path
 
     def hand_over(self, variable: str) -> None:
-        """Jobs that Snakemake starts elsewhere take the plan as it is, and read no config."""
+        """Leave the plan for jobs that Snakemake starts elsewhere, so that they read no config."""
         path = self.campaign.results.absolute() / "cache" / "plan.pickle"
         with files.replacing(path) as partial:
             partial.write_bytes(pickle.dumps(self.plan))
@@ -101,6 +110,7 @@ class Session:
         self._stack.callback(path.unlink, missing_ok=True)
 
     def close(self) -> None:
+        """Settle the folder, write the page, give the last warnings, and let the lock go."""
         atexit.unregister(self.close)
         with reporting(), self._stack:
             stale = self.plan.tables.stale
@@ -114,7 +124,7 @@ class Session:
                 stale = self.outcome.tables.stale
                 for message in self.outcome.findings:
                     warn(message)
-            for problem in list(stale.values())[:5]:
+            for problem in list(stale.values())[:MOST_STALE_NAMED]:
                 warn(f"{problem}; it is stale, and has not been redone")
-            if len(stale) > 5:
-                warn(f"{len(stale) - 5} more tables are stale")
+            if len(stale) > MOST_STALE_NAMED:
+                warn(f"{len(stale) - MOST_STALE_NAMED} more tables are stale")

@@ -23,6 +23,7 @@ from poreleak.problem.run import Run
 from poreleak.support import files
 from poreleak.support.console import reporting, watch_for_ctrl_c
 
+MOST_SAID = {"note": 4, "warning": 12}
 SNAKEMAKES_RATE_LIMIT = 100, 1  # jobs, in so many seconds
 
 
@@ -53,6 +54,7 @@ class Flow:
         self._order = forecast.priorities(self.plan.to_simulate())
 
     def _open(self, handed: dict[str, Any] | None) -> Plan:
+        """Read the config and open the session, as Snakemake's main process does."""
         settings, is_dry = running_settings(), self._workflow.output_settings.dryrun
         asked = invocation_of(settings) if settings else Invocation(only_looks=is_dry)
         watch_for_ctrl_c()
@@ -71,7 +73,7 @@ class Flow:
         return self.session.plan
 
     def _join(self, handed: dict[str, Any] | None) -> Plan:
-        """In a job that Snakemake has started as another process, as on a cluster."""
+        """Find the plan, in a job that Snakemake has started elsewhere, as on a cluster."""
         if self._variable in os.environ:
             return pickle.loads(Path(os.environ[self._variable]).read_bytes())
         warnings.simplefilter("ignore", PoreleakWarning)  # they have been given
@@ -85,6 +87,7 @@ class Flow:
             return self.campaign.run(name)
 
     def priority(self, name: str) -> int:
+        """How early a point's job should start."""
         return self._order.get(name, 0)
 
     def marker(self, product: str, ancient: Callable[[str], str]) -> list[str]:
@@ -97,7 +100,7 @@ class Flow:
         return [ancient(str(self.session.marker))] if self.session.marker.exists() else []
 
     def _get_ready(self) -> None:
-        """Only once Snakemake asks for inputs is it known where jobs will run."""
+        """Adapt to where jobs will run, which is known only once Snakemake asks for inputs."""
         if self._is_ready:
             return
         self._is_ready, workflow = True, self._workflow
@@ -129,8 +132,8 @@ def _lift_the_rate_limit(workflow: Any) -> None:
 
 
 def _say_some(said: Messages) -> None:
-    """A campaign of a hundred files has a line for each, and the page has them all."""
-    for kind, most in (("note", 4), ("warning", 12)):
+    """Give the first few notes and warnings. A hundred files have a line each, on the page."""
+    for kind, most in MOST_SAID.items():
         messages = [message for message in said if message[0] == kind]
         repeat(messages[:most])
         if len(messages) > most:
@@ -138,6 +141,7 @@ def _say_some(said: Messages) -> None:
 
 
 def _read(workflow: Any, handed: dict[str, Any] | None, asked: Invocation) -> Campaign:
+    """The campaign of the config that is handed over, named, or remembered by a targeted folder."""
     if handed is not None:
         return Campaign(_from_another_workflow(handed), list(map(Path, workflow.configfiles)))
     settings = workflow.config_settings
@@ -153,7 +157,7 @@ def _read(workflow: Any, handed: dict[str, Any] | None, asked: Invocation) -> Ca
 
 
 def _from_another_workflow(handed: dict[str, Any]) -> dict[str, Any]:
-    """With `include`, the config is shared with the other workflow, and may hold keys of its."""
+    """Our part of a config that, with `include`, is shared with another workflow."""
     ours = {key: value for key, value in handed.items() if key in TOP_LEVEL}
     if others := [str(key) for key in handed if key not in ours]:
         if not ours:
