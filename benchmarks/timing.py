@@ -41,7 +41,7 @@ def costs(runs, rounds=15, seconds=0.1):
 
 def _particles_for(run, seconds):
     least = 60 if run.method == "hybrid" else 10_000  # enough to count hops, and to fill the lanes
-    if not run.point.wall.is_round:
+    if run.point.wall.family != "round":
         return max(3000, int(seconds / (forecast.hops(run) * 1e-7)))  # enough to fill the lanes
     return max(
         least, int(seconds / (forecast.hops(run) * (45e-9 if run.method == "hybrid" else 4e-9)))

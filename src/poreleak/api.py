@@ -1,5 +1,6 @@
 """The public functions."""
 
+import dataclasses
 import os
 from collections.abc import Iterable
 from contextlib import closing
@@ -12,14 +13,18 @@ import pandas as pd
 from poreleak.analysis import forecast, tables
 from poreleak.analysis.rates import FitInSeconds, Tally
 from poreleak.errors import UserError, warn
+from poreleak.lab.description import Description
 from poreleak.lab.organelle import Organelle
+from poreleak.lab.precision import SMOOTH
 from poreleak.parameters import keys
+from poreleak.parameters.columns import column
 from poreleak.parameters.given import Given
 from poreleak.problem.point import Point
 from poreleak.problem.run import DEFAULT_DT, DEFAULT_PARTICLES, DEFAULT_SEED, Run
 from poreleak.readers import in_memory
 from poreleak.support import files
-from poreleak.theory import prediction
+from poreleak.theory import prediction, theories
+from poreleak.theory.posed import Posed
 
 WORTH_A_WARNING_SECONDS = 300
 
@@ -55,7 +60,7 @@ def simulate(
             "`poreleak simulate --out FILE` streams them to disk",
             key="particles",
         )
-    for caution in filter(None, (run.caution(), organelle.caution() if organelle else None)):
+    for caution in filter(None, (run.caution(), *(organelle.cautions() if organelle else ()))):
         warn(caution)
     if (seconds := forecast.seconds_here(run, threads)) > WORTH_A_WARNING_SECONDS:
         warn(forecast.foretold(seconds, threads))
@@ -74,12 +79,17 @@ def predict(
         "grid" solves any shape that is not round, and warns if it cannot bound its error under 3%.
     grid_tolerance: the error that "grid" aims for, 1% by default.
     """
-    tolerance = keys.read("grid_tolerance", grid_tolerance or prediction.USUAL_TOLERANCE)
-    seconds = _seconds_of(point)
-    if isinstance(point, Organelle) and point.open_probability < 1:
-        fraction = point.open_fraction
-        return prediction.predict(point.ungated_point, theory, fraction, tolerance, seconds)
-    return prediction.predict(_point_of(point), theory, 1.0, tolerance, seconds)
+    from poreleak.estimation.answer import posed_by
+
+    posed = Posed.of(_point_of(point))
+    if isinstance(point, Organelle):
+        posed = posed_by(Description(point.given, SMOOTH, point.body))
+    effort = prediction.FULL_EFFORT
+    if grid_tolerance:
+        effort = dataclasses.replace(
+            effort, grid_tolerance=keys.read("grid_tolerance", grid_tolerance)
+        )
+    return prediction.predict(theories.named(theory, posed.wall, effort), posed, _seconds_of(point))
 
 
 def estimate(geometry: str | Organelle | None = None, **given: Any) -> pd.DataFrame:
@@ -89,15 +99,15 @@ def estimate(geometry: str | Organelle | None = None, **given: Any) -> pd.DataFr
     A theory that has no answer has an empty row, and `trusted` marks the row to use.
     """
     from poreleak.estimation.asking import ask
+    from poreleak.estimation.rows import rows_of
 
     organelle = geometry if isinstance(geometry, Organelle) else None
     typed = given if organelle else given | {"geometry": geometry}
     read = keys.read_all(in_memory.as_files(typed), keys.ESTIMATE)
-    rows = ask(_over(organelle.given, read) if organelle else read).described()
+    rows = rows_of(ask(_over(organelle.given, read) if organelle else read))
     frame = pd.DataFrame([row or {"trusted": False} for row in rows.values()], list(rows))
     columns = {name: value for row in rows.values() for name, value in (row or {}).items()}
-    words = "outside", "trusted", *keys.REGIONS
-    numbers = {name: float for name in columns if name not in words}
+    numbers = {name: float for name in columns if column(name).is_a_float}
     return frame[list(columns)].astype(numbers).rename_axis("theory")
 
 
@@ -105,12 +115,12 @@ estimate.__signature__ = keys.signature_with(keys.ESTIMATE)  # type: ignore[attr
 
 
 def _over(base: Given, changes: Given) -> Given:
-    from poreleak.estimation.inverse import twins_of
-
+    """An organelle's keys with these changes, and without any that the measurement decides."""
     replaced = list(changes)
     if changes.only(keys.MEASUREMENTS):
         replaced.append(str(changes.get("solve_for", "pore_count")).strip().lower())
-    return base.without(*(twin for key in replaced for twin in twins_of(key))) | changes
+    twins = (twin for key in replaced if key in keys.KEYS for twin in keys.twins_of(key))
+    return base.without(*twins) | changes
 
 
 def traces(file: str | os.PathLike[str] | pd.DataFrame, **given: Any) -> pd.DataFrame:
@@ -123,8 +133,7 @@ def traces(file: str | os.PathLike[str] | pd.DataFrame, **given: Any) -> pd.Data
 
     typed = in_memory.as_files(given | {"decay": file})
     frame = pd.DataFrame(Traces(str(typed.pop("decay")), typed).rows())
-    others = "trace", "points", "theory", "warnings"
-    return frame.astype({name: float for name in frame if name not in others})
+    return frame.astype({name: float for name in frame if column(name).is_a_float})
 
 
 def _point_of(given: Point | Organelle) -> Point:

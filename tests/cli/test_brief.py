@@ -15,7 +15,7 @@ SMALL = "--geometry liposome --radius 100nm --pore-radius 1nm --diffusivity 400u
     ("line", "first", "later"),
     [
         (f"estimate {GUV} --pore-count 40", "The half-life is 5.67 s.", "spent finding a pore"),
-        (f"estimate {GUV} --half-life 6s", "About 38 pores.", "as sure as what you gave"),
+        (f"estimate {GUV} --half-life 6s", "About 38 pores.", "good to 0.1%"),
         (
             f"estimate {GUV} --half-life 160s",
             "About 1.42 pores.",

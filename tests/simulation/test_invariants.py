@@ -12,8 +12,9 @@ from poreleak.compiled import jit, lanes
 from poreleak.geometry.round import surface
 from poreleak.geometry.round.shapes import SHAPES
 from poreleak.problem.run import Run
-from poreleak.simulation.engine import Engine, scene_of
+from poreleak.simulation.engine import Engine
 from poreleak.simulation.round import stars
+from poreleak.simulation.walks import scene_of
 from tests import strategies
 
 LAYOUTS = ("lattice", "random", "clustered")

@@ -11,30 +11,20 @@ import pyarrow.parquet as pq
 
 from poreleak.analysis import sphere
 from poreleak.analysis.rates import Fit, Tally
-from poreleak.errors import NoPrediction, UserError
+from poreleak.errors import UserError
 from poreleak.lab import columns
 from poreleak.lab.organelle import Organelle
-from poreleak.parameters import keys, values
+from poreleak.parameters import values
+from poreleak.parameters.columns import LAST_IN_A_SUMMARY, column
 from poreleak.parameters.values import shown
 from poreleak.problem.point import Point
 from poreleak.problem.run import Run
 from poreleak.support import files
+from poreleak.theory import theories
 from poreleak.theory.law import symbols
-from poreleak.theory.limits import MOST_PORES
-from poreleak.theory.prediction import fastest_rate, is_rough, law_of
+from poreleak.theory.prediction import fastest_rate, rate_by
 
 Row = dict[str, Any]
-_WHOLE = ("particles", "escaped", "layout_seed", "cluster_size", "pore_count")
-_TEXT = ("pore_file", "mesh_file", "where", "layout", "outside")  # which may all be empty
-# After all the others, since a script may take a column by its place.
-_LAST: tuple[str, ...] = (
-    "share_exit",
-    "kappa_grid",
-    "bound_fraction",
-    "unbinding_rate_per_s",
-    "lifetime_s",
-)
-_LAST += ("escaped_fraction", *keys.REGIONS)
 
 
 class Measured(NamedTuple):
@@ -48,7 +38,7 @@ class Measured(NamedTuple):
     @classmethod
     def of(cls, point: Point, tally: Tally, lifetimes: Iterable[float | None]) -> "Measured":
         fit = tally.fit()
-        has_shares = point.wall.exit_count and fit.escaped
+        has_shares = point.wall.regions.exit_count and fit.escaped
         share = float(tally.by_pore[point.count :].sum() / fit.escaped) if has_shares else None
         escaped = tuple((time, tally.escaped_within(time)) for time in filter(None, lifetimes))
         return cls(fit, tally.median(), share, escaped)
@@ -63,39 +53,35 @@ class Solved(NamedTuple):
     doubt: str | None = None  # why the grid gives no rate
 
 
-def rate_by(theory: str, point: Point, pore_limit: int = MOST_PORES) -> float | None:
-    try:
-        return 1 / law_of(point, theory, pore_limit=pore_limit).mean_time
-    except NoPrediction:
-        return None
-
-
 def row_of(organelle: Organelle, run: Run, measured: Measured, solved: Solved) -> Row:
+    """The summary's row for one organelle, from its run and the best theory for its wall."""
     fit, wall = measured.fit, run.point.wall
-    is_by_grid = "grid" in wall.theories
-    row = _in_units_of_r(run, fit, None if is_by_grid else solved.kappa)
+    row = _in_units_of_r(run, fit)
     times = fit.mean_time, fit.mean_time_se, measured.median
     lab = columns.in_lab_units(organelle, fit.kappa, *times, _steady_rate(run.point, fit.kappa))
     row |= {key: lab.pop(key) for key in ("kappa_per_s", "permeability_um_per_s") if key in lab}
     row |= columns.described(organelle) | lab
-    is_comparable = is_rough(wall) and not (wall.exit_count or wall.has_a_start)
+    is_comparable = wall.family == "mesh" and not (
+        wall.regions.exit_count or wall.regions.has_a_start
+    )
     round_time = sphere.mean_time(run.point) if is_comparable else None
     round_time = round_time and run.point.binding.mean_time(round_time)
     row["time_over_sphere"] = round_time and fit.mean_time and fit.mean_time / round_time
     row |= {"mesh_file": organelle.given.get("mesh"), "where": organelle.given.get("where")}
-    row |= {"share_exit": measured.share_exit, "kappa_grid": solved.kappa if is_by_grid else None}
+    row |= {"share_exit": measured.share_exit, "kappa_grid": None}
+    row[f"kappa_{theories.best_for(wall).name}"] = solved.kappa
     row["escaped_fraction"] = dict(measured.escaped_within).get(organelle.lifetime or 0)
     if not run.point.has_pores:
         row = columns.without_pores(row)
     conditions = _conditions(row).items()
     row |= {name: _as_typed(value) for name, value in conditions if name not in row}
-    last = {name: row.pop(name) for name in _LAST if name in row}
+    last = {name: row.pop(name) for name in LAST_IN_A_SUMMARY if name in row}
     return row | last
 
 
 def _steady_rate(point: Point, kappa: float) -> float | None:
     """That of free molecules which start everywhere, if this walk tells it."""
-    if point.wall.has_a_start:
+    if point.wall.regions.has_a_start:
         return None
     if not (point.binding.fraction and kappa):
         return kappa
@@ -129,17 +115,17 @@ def aligned(rows: Sequence[Row]) -> list[Row]:
     return rows
 
 
-def _in_units_of_r(run: Run, fit: Fit, kappa_exact: float | None) -> Row:
+def _in_units_of_r(run: Run, fit: Fit) -> Row:
     point, pores = run.point, run.point.pores.file
-    nu, rho, r, channel = symbols(point)
-    fastest = None if is_rough(point.wall) else fastest_rate(nu, r, channel, point.binding)
+    rho, r = point.rho_actual, point.r_hat
+    fastest = fastest_rate(symbols(point), point.binding) if point.wall.family == "round" else None
     modelled = rate_by("model", point)
     is_even = not point.pores.is_listed
     return {
         "point": run.name,
         "geometry": point.geometry,
-        "rho": point.rho / point.wall.rho_share,
-        "rho_actual": rho / point.wall.rho_share,
+        "rho": point.rho / point.wall.regions.rho_share,
+        "rho_actual": rho / point.wall.regions.rho_share,
         "r_hat": r,
         "ell_hat": point.ell_hat,
         "method": run.method,
@@ -149,7 +135,7 @@ def _in_units_of_r(run: Run, fit: Fit, kappa_exact: float | None) -> Row:
         "kappa_model": modelled,
         "model_error": modelled / fit.kappa - 1 if modelled and fit.kappa else None,
         "kappa_refined": rate_by("refined", point) if is_even else None,
-        "kappa_exact": kappa_exact,
+        "kappa_exact": None,
         "dt": run.dt if run.method == "hybrid" else None,
         "layout": point.layout,
         "layout_seed": point.layout_seed,
@@ -163,14 +149,14 @@ def _in_units_of_r(run: Run, fit: Fit, kappa_exact: float | None) -> Row:
 
 
 def write_parquet(path: Path, rows: Sequence[Row]) -> None:
-    def column(key: str) -> pa.Array:
+    def array(key: str) -> pa.Array:
         cells = [row[key] for row in rows]
-        if key in _TEXT or any(isinstance(cell, str) for cell in cells):
+        if column(key).holds == "text" or any(isinstance(cell, str) for cell in cells):
             return pa.array([cell if cell is None else shown(cell) for cell in cells], pa.string())
-        return pa.array(cells, pa.int64() if key in _WHOLE else pa.float64())
+        return pa.array(cells, pa.int64() if column(key).is_an_integer else pa.float64())
 
     with files.replacing(path) as partial, partial.open("wb") as file:
-        pq.write_table(pa.table({key: column(key) for key in rows[0]}), file)
+        pq.write_table(pa.table({key: array(key) for key in rows[0]}), file)
 
 
 def write_html(path: Path, rows: Sequence[Row]) -> None:

@@ -90,18 +90,18 @@ def simulate(
 def _prepared(
     given: Given, out: Path | None, plot: Path | None, is_brief: bool
 ) -> tuple["Organelle", "Run"]:
+    from poreleak.lab.description import Description
     from poreleak.lab.organelle import Organelle
     from poreleak.problem.run import Run
     from poreleak.theory import refined
 
-    organelle = Organelle.of(given.only(keys.ORGANELLE))
-    organelle.name_unused()
+    organelle = Organelle(Description(given.only(keys.ORGANELLE)))
     point = organelle.point
     run = Run(point, **given.only(keys.SETTINGS), time_unit_s=organelle.seconds)
     if "exact_pore_limit" in given and point.geometry != "sphere":
         raise UserError("is not used: only a sphere has such a limit", key="exact_pore_limit")
     _claim_files(given, run, out, plot)
-    for caution in filter(None, (run.caution(), organelle.caution())):
+    for caution in filter(None, (run.caution(), *organelle.cautions())):
         warn(caution)
     if "dt" in given and run.method != "hybrid":
         warn("dt: only method hybrid has a time step, so it is not used")
@@ -112,10 +112,11 @@ def _prepared(
 
 def _summarised(organelle: "Organelle", run: "Run", tally: "Tally", given: Given) -> "Row":
     from poreleak.analysis import checks, summary
+    from poreleak.theory.base import Effort
+    from poreleak.theory.prediction import rate_by
 
-    limit = given.get("exact_pore_limit", keys.default("exact_pore_limit"))
     measured = summary.Measured.of(run.point, tally, [organelle.lifetime])
-    solved = summary.Solved(summary.rate_by("exact", run.point, limit))
+    solved = summary.Solved(rate_by("exact", run.point, given.group(Effort)))
     row = summary.row_of(organelle, run, measured, solved)
     if doubt := checks.far_from_exponential(row, measured.median):
         warn(doubt)

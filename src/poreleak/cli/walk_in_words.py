@@ -1,18 +1,19 @@
 """A simulation's result in a few plain sentences. The first is the answer."""
 
-import dataclasses
 from collections.abc import Iterator
 
 from poreleak.analysis.rates import Tally
 from poreleak.estimation import sentences
-from poreleak.estimation.answer import Answer
-from poreleak.estimation.sentences import Row
+from poreleak.estimation.answer import posed_by
+from poreleak.estimation.sentences import Cells
+from poreleak.estimation.shares import Shares
 from poreleak.lab.organelle import Organelle
 from poreleak.parameters import values
 from poreleak.problem.run import Run
+from poreleak.theory import theories
 
 
-def brief(row: Row, organelle: Organelle, run: Run, tally: Tally) -> Iterator[str]:
+def brief(row: Cells, organelle: Organelle, run: Run, tally: Tally) -> Iterator[str]:
     yield from _answer(row, organelle, tally)
     yield from sentences.supporting(row, organelle)
     if row["mean_time"]:
@@ -22,7 +23,7 @@ def brief(row: Row, organelle: Organelle, run: Run, tally: Tally) -> Iterator[st
     yield from _trust(row, run)
 
 
-def _answer(row: Row, organelle: Organelle, tally: Tally) -> Iterator[str]:
+def _answer(row: Cells, organelle: Organelle, tally: Tally) -> Iterator[str]:
     seconds = organelle.seconds
     if seconds and row["half_life_s"]:
         ends = [seconds * end for end in tally.median_interval()]
@@ -38,21 +39,24 @@ def _answer(row: Row, organelle: Organelle, tally: Tally) -> Iterator[str]:
         yield "Fewer than half had left by max_time, so the half-life is longer than that."
 
 
-def _time_spent(row: Row, organelle: Organelle) -> str:
+def _time_spent(row: Cells, organelle: Organelle) -> str:
     """The walk gives the whole, and formulas give every part but the search."""
-    if organelle.wall.exit_count:
+    if organelle.wall.regions.exit_count:
         bound = 1 - organelle.binding.free_time(row["mean_time"]) / row["mean_time"]
         if bound < 0.02:
             return "The time is spent finding a way out; poreleak estimate --plot shows where."
         return f"Of the time, {min(bound, 1):.0%} is spent bound."
-    formula = Answer.by_formula("refined" if row["kappa_max"] else "model", organelle)
-    if not organelle.binding.fraction:  # with binding, the free part may be lost in the noise
-        law = dataclasses.replace(formula.free, mean_time=row["mean_time"])
-        formula = dataclasses.replace(formula, free=law)
-    return sentences.time_spent(formula.shares(), organelle)
+    formula = theories.best_for(organelle.wall).formula
+    assert formula
+    result, binding = formula.solve(posed_by(organelle)), organelle.binding
+    # With binding, the walk's free part may be lost in its noise.
+    free_time = result.law.mean_time if binding.fraction else row["mean_time"]
+    return sentences.time_spent(
+        Shares.of(result, free_time, binding.mean_time(free_time)), organelle
+    )
 
 
-def _trust(row: Row, run: Run) -> Iterator[str]:
+def _trust(row: Cells, run: Run) -> Iterator[str]:
     text = f"This is from {values.counted(row['particles'], 'simulated molecule')}"
     if waiting := row["particles"] - row["escaped"]:
         yield f"{text}. With {waiting:,} inside at max_time, the rate assumes an exponential."
@@ -60,7 +64,7 @@ def _trust(row: Row, run: Run) -> Iterator[str]:
         miss, noise = row["kappa"] / row["kappa_exact"] - 1, row["mean_time_se"] / row["mean_time"]
         verdict = "within" if abs(miss) < 3 * noise else "beyond"
         yield f"{text}. Its rate is {abs(miss):.2%} from the exact one, {verdict} the noise."
-    elif "grid" in run.point.wall.theories:
+    elif run.point.wall.family == "mesh":
         yield f"{text}. On such a shape, allow up to 1% for the method, beside the noise."
     else:
         yield f"{text}; four times as many would halve the noise."

@@ -1,1 +1,6 @@
-"""Answers by theory alone: from the pores to a rate, or from a measurement back to the pores."""
+"""Questions put to theory, forward and back.
+
+keys ─▶ Question ─▶ each Theory ─▶ Result ─▶ steps ─▶ Answer ─▶ Findings ─▶ sentences, rows
+           ▲                                            │
+           └──────────── search, for a Measurement ─────┘
+"""

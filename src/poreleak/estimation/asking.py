@@ -2,34 +2,49 @@
 
 from pathlib import Path
 
-from poreleak.errors import warn
-from poreleak.estimation import question, sentences
-from poreleak.estimation.estimate import Estimate
-from poreleak.parameters import values
+from poreleak.errors import inform, warn
+from poreleak.estimation import doubts, sentences
+from poreleak.estimation.findings import Findings
+from poreleak.estimation.question import Question
+from poreleak.estimation.solving import findings_for
+from poreleak.parameters import outputs, values
 from poreleak.parameters.given import Given
 
 
-def ask(given: Given, is_brief: bool = False) -> Estimate:
-    """A brief answer holds its caveats itself, and shows no other theory."""
-    question.check_plot(given)
-    found = Estimate(given)
-    if not is_brief or found.trusted == "model":
-        for aside in found.asides:
+def ask(given: Given, is_brief: bool = False) -> Findings:
+    """Answer what these keys ask. A brief answer holds its caveats itself, and shows one theory."""
+    outputs.guarded(given)
+    found = findings_for(Question.of(given))
+    interval = found.sought and found.sought.interval
+    for doubt in interval.doubts if interval else ():
+        warn(f"{given['decay']}: {doubt}")
+    say_doubts(found)
+    if not is_brief or found.is_only_rough:
+        for aside in doubts.of_the_others(found):
             warn(aside)
-    for caveat in () if is_brief else found.caveats:
+    for caveat in () if is_brief else doubts.caveats(found):
         warn(caveat)
     if "plot" in given:
         _plot(Path(given["plot"]), found)
     return found
 
 
-def _plot(path: Path, found: Estimate) -> None:
+def say_doubts(found: Findings) -> None:
+    """Give the warnings and notes that every form of an answer has."""
+    for doubt in doubts.of_the_best(found):
+        warn(doubt)
+    for note in doubts.notes(found):
+        inform(note)
+
+
+def _plot(path: Path, found: Findings) -> None:
     from poreleak.figures import answers
 
     decay = None
-    if found.decay and found.curve is not None:
-        fit = found.decay.fit
-        rate = values.with_interval(fit.rate, "per s", fit.interval(found.curve))
-        title = f"{Path(found.given['decay']).name}: a rate of {rate}\n{sentences.answer_of(found)}"
-        decay = answers.Fitted(title, fit.trace, fit.window.kept, fit.fitted(found.curve))
-    answers.draw(path, found.best.organelle, found.best.solution, decay)
+    if found.sought and (interval := found.sought.interval):
+        fit, name = interval.decay.fit, Path(found.question.given["decay"]).name
+        rate = values.with_interval(fit.rate, "per s", fit.interval(interval.curve))
+        title = f"{name}: a rate of {rate}\n{sentences.first_line(found)}"
+        decay = answers.Fitted(title, fit.trace, fit.window.kept, fit.fitted(interval.curve))
+    best = found.best
+    answers.draw(path, best.description, best.result if best.theory.has_a_map else None, decay)

@@ -5,8 +5,9 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from poreleak.errors import UserError
-from poreleak.estimation.answer import Answer
-from poreleak.estimation.measurements import Measurement
+from poreleak.estimation.answer import answer_by
+from poreleak.estimation.findings import Findings
+from poreleak.estimation.search.search import Fit, Search
 from poreleak.lab import columns
 from poreleak.parameters import values
 
@@ -17,21 +18,27 @@ SLOWER_THAN_ONE_PORE = (
 )
 
 
-class Count(NamedTuple):
-    answer: Answer
-    measured: Measurement
-    found: float  # the answer's
-    needed: float  # to give just what was measured
+class PoresNeeded(NamedTuple):
+    """The count that would give just what was measured, beside the count that was found."""
+
+    search: Search
+    fit: Fit
+    found: float
+    needed: float
     margin: float  # the factor by which that may be off, at 95%
 
     @classmethod
-    def of(cls, answer: Answer, measured: Measurement, margin: float) -> "Count | None":
-        """None where the membrane's area is not known. The rate is in proportion to few pores."""
-        if not (found := columns.described(answer.organelle, answer.rho)["total_pores"]):
+    def of(cls, found: Findings) -> "PoresNeeded | None":
+        """None unless a count was sought and the area is known. A few pores act in proportion."""
+        if not (found.sought and found.sought.unknown.is_count):
             return None
-        excess = measured.predicted(answer) / measured.value
-        needed = found * excess if measured.key == "half_life" else found / excess
-        return cls(answer, measured, found, needed, margin)
+        search, fits, interval = found.sought
+        fit = fits[found.best.theory.name]
+        if not (count := columns.described(fit.answer.description)["total_pores"]):
+            return None
+        excess = search.measured.predicted(fit.answer) / search.measured.value
+        needed = count / excess if fit.slope > 0 else count * excess
+        return cls(search, fit, count, needed, interval.margin if interval else 1.0)
 
     @property
     def is_under_one(self) -> bool:
@@ -39,7 +46,7 @@ class Count(NamedTuple):
 
     @property
     def neighbours(self) -> tuple[int, int] | None:
-        """If no whole count fits."""
+        """The whole counts on either side, if neither fits."""
         fewer, more = math.floor(self.needed), math.ceil(self.needed)
         margin = max(self.margin, CLOSE_ENOUGH)
         fits = self.needed <= fewer * margin or more <= self.needed * margin
@@ -50,21 +57,19 @@ class Count(NamedTuple):
         return self.needed / self.margin, self.needed * self.margin
 
     def _given_by(self, count: int) -> str:
-        """The answer's own value, scaled as a formula says or else in proportion."""
-        answer, predicted = self.answer, self.measured.predicted
+        """What this count would give: the answer's value, scaled by a formula or in proportion."""
+        fit, unknown, predicted = self.fit, self.search.unknown, self.search.measured.predicted
         ratio = count / self.found
-        factor = 1 / ratio if self.measured.key == "half_life" else ratio
-        with suppress(UserError):
-            theory = "refined" if answer.theory in ("refined", "exact") else "model"
-            there, here = (
-                Answer.by_formula(theory, answer.organelle, min(answer.rho * r, 1))
-                for r in (ratio, 1)
-            )
-            factor = predicted(there) / predicted(here)
-        return self.measured.in_words(factor * predicted(answer))
+        factor = ratio if fit.slope > 0 else 1 / ratio
+        if formula := fit.answer.theory.formula:
+            with suppress(UserError):
+                there = answer_by(formula, unknown.sketch(fit.u + math.log(ratio)))
+                factor = predicted(there) / predicted(answer_by(formula, unknown.sketch(fit.u)))
+        return self.search.measured.in_words(factor * predicted(fit.answer))
 
     @property
     def doubt(self) -> str | None:
+        """What to say if no whole count fits."""
         if not self.neighbours:
             return SLOWER_THAN_ONE_PORE if self.is_under_one else None
         fewer, more = self.neighbours

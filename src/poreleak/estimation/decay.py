@@ -12,63 +12,86 @@ from scipy.interpolate import CubicSpline
 from poreleak.analysis.decays.exponential import least
 from poreleak.analysis.decays.fit import TraceFit
 from poreleak.analysis.decays.noise import Noise
+from poreleak.errors import about, inform, warn
 from poreleak.estimation.answer import Answer
+from poreleak.estimation.measurements import Measurement
+from poreleak.estimation.question import trace_keys
 from poreleak.estimation.two_phases import TwoPhases, parameter_for
+from poreleak.parameters import values
+from poreleak.parameters.given import Given
+
+SPENT = 3  # time constants, after which a record that has only just begun would show nothing
+CURVE_NODES = 120  # at which a theory's curve is found, to be interpolated at the record's times
+FURTHEST_SPEED = 20  # a theory that is further than this from the record has no curve to fit
+SMOOTH_START = 0.5, 1.3  # the share that is left at the first reading, unless it began with a jump
+NUDGE = 1e-3  # of a parameter, for the curve's change with it
 
 
-class Decay:
+class Decay(Measurement):
+    """A record of a signal against time, whose value is the rate of one exponential."""
+
+    unit = "/s"
+
     def __init__(self, fit: TraceFit, unknown: str) -> None:
+        super().__init__("decay", fit.rate)
         self.fit, self.rate, self._parameter = fit, fit.rate, parameter_for(unknown)
         times, opening = fit.record.times, fit.window.opening or 0.0
-        if self.rate * (times[0] - opening) > 3:  # nothing would be left, so this is a clock's time
+        if self.rate * (times[0] - opening) > SPENT:  # so this is a clock's time
             opening = times[0]
         self.times = (times - opening).clip(0)  # from when the pores opened
 
     def survival(self, answer: Answer, speed: float = 1.0) -> np.ndarray:
         """The theory's curve at the record's times, if it ran this much faster."""
-        assert answer.organelle.seconds
-        times = (self.times * speed + self._lag(answer, speed)) / answer.organelle.seconds
+        assert answer.description.seconds
+        times = (self.times * speed + self._lag(answer, speed)) / answer.description.seconds
         later = times > 0
-        nodes = np.geomspace(max(times[later][0], 1e-4 * times[-1]), times[-1], 120)
-        curve = CubicSpline(np.log(nodes), answer.observed.survival(nodes))
+        nodes = np.geomspace(max(times[later][0], 1e-4 * times[-1]), times[-1], CURVE_NODES)
+        curve = CubicSpline(np.log(nodes), answer.seen.survival(nodes))
         return np.where(later, curve(np.log(times.clip(nodes[0]))), 1.0)
 
     def _lag(self, answer: Answer, speed: float) -> float:
-        """From a start, none leave at first, and that has been taken for part of the baseline.
+        """The wait before any leave from a start, which has been taken for part of the baseline.
 
-        So the theory is moved until it is halfway from the baseline when the record is.
+        The theory is moved until it is halfway from the baseline when the record is.
         """
         fit, baseline = self.fit, self.fit.window.baseline
-        if baseline is None or not (answer.organelle.wall.has_a_start and answer.half_life_s):
+        if baseline is None or not (
+            answer.description.wall.regions.has_a_start and answer.half_life_s
+        ):
             return 0.0
         curve = fit.fitted(fit.exponential)
         amplitude = (curve[0] - curve[-1]) / (1 - fit.exponential[-1])
         left = amplitude / (baseline - curve[0] + amplitude)
-        if not 0.5 < left < 1.3:  # it began with a jump
+        if not SMOOTH_START[0] < left < SMOOTH_START[1]:
             return 0.0
         lag = answer.half_life_s - speed * math.log(2 * left) / fit.rate
         return float(np.clip(lag, 0, speed * (fit.record.times[0] - max(fit.trace.times[0], 0))))
 
     def curve_of(self, answer: Answer) -> np.ndarray:
-        """As it is fitted: whole pores seldom give quite the measured rate."""
-        if answer.organelle.binding.is_slow:
+        """The theory's curve at the measured rate, which whole pores seldom give quite."""
+        if answer.description.binding.is_slow:
             return self.survival(answer)
-        return self.survival(answer, self.rate / self.rate_for(answer))
+        return self.survival(answer, self.rate / self.predicted(answer))
 
-    def rate_for(self, answer: Answer) -> float:
-        if answer.organelle.binding.is_slow:
+    def in_words(self, value: float) -> str:
+        return f"a rate of {self.shown(values.significant(value, 3))}"
+
+    def predicted(self, answer: Answer) -> float:
+        """The rate that the record's own fit would find in the theory's curve."""
+        self.check_has_seconds(answer)
+        if answer.description.binding.is_slow:
             return self.rate * self._lead(answer)
-        kappa = answer.rates["kappa_per_s"] * (1 + answer.organelle.phi)
-        speed = float(np.clip(kappa, self.rate / 20, 2 * self.rate)) / kappa  # or no curve is seen
+        kappa = answer.rates["kappa_per_s"] * (1 + answer.description.phi)
+        speed = float(np.clip(kappa, self.rate / FURTHEST_SPEED, 2 * self.rate)) / kappa
         return self.fit.record._replace(signal=self.survival(answer, speed)).rate() / speed
 
     def interval(self, answer: Answer, curve: np.ndarray) -> tuple[float, float]:
-        """95%, for what `rate_for` gives."""
-        if not answer.organelle.binding.is_slow:
+        """The 95% interval of the measured rate, given the curve that was fitted."""
+        if not answer.description.binding.is_slow:
             return self.fit.interval(curve)
         phases, record = TwoPhases.like(answer), self.fit.record
         value = getattr(phases, self._parameter)
-        change = (self._phased(phases, 1.001 * value) - self._phased(phases, value)) / 0.001
+        change = (self._phased(phases, (1 + NUDGE) * value) - self._phased(phases, value)) / NUDGE
         spread = self.fit.spread(curve, change, Noise(record.basis(curve, change), record.signal))
         return self.rate * math.exp(-spread), self.rate * math.exp(spread)
 
@@ -76,7 +99,7 @@ class Decay:
         """The parameter of two phases that fits the theory's curve, over that for the record."""
         phases = TwoPhases.like(answer)
         own, measured = getattr(phases, self._parameter), self._best(phases, self.fit.record.signal)
-        if 0.05 < own / measured < 20:
+        if 1 / FURTHEST_SPEED < own / measured < FURTHEST_SPEED:
             own = self._best(phases, self.survival(answer))
         return float(own / measured)
 
@@ -92,3 +115,19 @@ class Decay:
 
         middle = 1 if self._parameter == "odds" else self.rate
         return least(np.vectorize(misfit, [float]), middle * 1e-4, middle * 1e4)
+
+
+def read_fit(given: Given) -> TraceFit:
+    """Read and fit the question's decay, and say what was left out of it."""
+    from poreleak.readers.traces import reading
+
+    file = given["decay"]
+    trace = reading.read_one(file, trace_keys(given))
+    for doubt in trace.warnings:
+        warn(f"{file}: {doubt}")
+    with about(file):
+        fit = TraceFit(trace, given.get("window"), given.get("plateau"))
+    inform(f"Fitted {fit.window.described(trace.times)}.")
+    for doubt in filter(None, (*fit.window.doubts, fit.why_no_rate)):
+        warn(f"{file}: {doubt}")
+    return fit

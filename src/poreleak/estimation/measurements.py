@@ -1,59 +1,93 @@
-"""A measured number, and what a theory's answer would have given for it."""
+"""What was measured, and what an answer would have given for it."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from abc import ABC, abstractmethod
 
 from poreleak.errors import UserError
 from poreleak.estimation.answer import Answer
-from poreleak.estimation.decay import Decay
 from poreleak.parameters import values
 from poreleak.parameters.given import Given
 from poreleak.parameters.keys import KEYS
 
 
-class Measurement(NamedTuple):
-    key: str
-    value: float
-    unit: str
-    predicted: Callable[[Answer], float]
+class Underspecified(UserError):
+    """A key is missing, so no value of the unknown would help."""
+
+
+class Measurement(ABC):
+    """A number that an answer must match. A whole trace is reduced to one, such as its rate."""
+
+    def __init__(self, key: str, value: float) -> None:
+        self.key, self.value = key, value
+
+    @abstractmethod
+    def predicted(self, answer: Answer) -> float:
+        """What would have been measured if this answer were true."""
+
+    @property
+    def unit(self) -> str:
+        return KEYS[self.key].kind.symbol
 
     def shown(self, value: float) -> str:
+        """A value of it, with its unit."""
         return f"{value:.4g}{'' if self.unit[:1] in '/' else ' '}{self.unit}"
 
     def in_words(self, value: float) -> str:
-        if self.key == "half_life":
-            return f"a half-life of {values.time_shown(value)}"
-        name = "rate" if self.key == "decay" else self.key
-        return f"a {name} of {self.shown(values.significant(value, 3))}"
+        """A value of it, with its name."""
+        return f"a {self.key} of {self.shown(values.significant(value, 3))}"
+
+    def check_has_seconds(self, answer: Answer) -> None:
+        if not answer.description.seconds:
+            missing = answer.description.missing_for_seconds
+            raise Underspecified(f"needs {missing} too", key=self.key)
 
 
-def measurement_of(key: str, value: Any, given: Given) -> Measurement:
-    """For a decay, the value is a Decay."""
-    if key == "current" and not given.get("charge"):
+class Rate(Measurement):
+    """One of the columns that follow from a mean time, such as a permeability or a flux."""
+
+    def predicted(self, answer: Answer) -> float:
+        self.check_has_seconds(answer)
+        value = answer.rates[KEYS[self.key].column]
+        if value is None:
+            sizes = answer.description.size_keys
+            raise Underspecified(f"needs concentration and {sizes} too", key=self.key)
+        return value
+
+
+class RelativeRate(Measurement):
+    """The rate over that of a wall which is all pores. It needs no units."""
+
+    def predicted(self, answer: Answer) -> float:
+        if answer.kappa_hat is None:
+            raise Underspecified("is against a wall of pores, so it needs some", key=self.key)
+        return answer.kappa_hat
+
+
+class HalfLife(Measurement):
+    """The time by which half have left."""
+
+    def predicted(self, answer: Answer) -> float:
+        self.check_has_seconds(answer)
+        assert answer.half_life_s is not None
+        return answer.half_life_s
+
+    def in_words(self, value: float) -> str:
+        return f"a half-life of {values.time_shown(value)}"
+
+
+_OTHER_THAN_RATES = {"half_life": HalfLife, "kappa_hat": RelativeRate}
+
+
+def typed_measurement(key: str, given: Given) -> Measurement:
+    """The measurement that this key gives as a number."""
+    if key == "current":
+        _check_current(given)
+    return _OTHER_THAN_RATES.get(key, Rate)(key, given[key])
+
+
+def _check_current(given: Given) -> None:
+    if not given.get("charge"):
         raise UserError("needs the molecule's charge too, and one that is not 0", key="current")
-    if key == "current" and value * given["charge"] <= 0:
+    if given["current"] * given["charge"] <= 0:
         raise UserError(
             "is positive outward for a cation, so it needs the charge's sign", key="current"
         )
-
-    def predicted(answer: Answer) -> float:
-        if key != "kappa_hat" and not answer.organelle.seconds:
-            raise Underspecified(f"needs {answer.organelle.missing_for_seconds} too", key=key)
-        if isinstance(value, Decay):
-            return value.rate_for(answer)
-        result = answer.half_life_s if key == "half_life" else answer.rates[KEYS[key].column or key]
-        if result is None and key == "kappa_hat":
-            raise Underspecified("is against a wall of pores, so it needs some", key="kappa_hat")
-        if result is None:
-            raise Underspecified(
-                f"needs concentration and {answer.organelle.size_keys} too", key=key
-            )
-        return result
-
-    if isinstance(value, Decay):
-        return Measurement(key, value.rate, "/s", predicted)
-    return Measurement(key, value, KEYS[key].kind.symbol, predicted)
-
-
-class Underspecified(UserError):
-    """No value of the unknown would help."""

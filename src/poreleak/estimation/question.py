@@ -1,32 +1,50 @@
-"""The keys that say what is asked, checked to ask one thing."""
+"""What is asked: the organelle, the experiment, the measurement and the unknown."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
 
 from poreleak.errors import UserError
-from poreleak.parameters import keys
+from poreleak.lab.body import with_geometry
+from poreleak.lab.precision import SMOOTH, Precision
+from poreleak.parameters import keys, values
 from poreleak.parameters.given import Given
 from poreleak.readers.traces.trace import TraceKeys
+from poreleak.theory.base import Effort
+
+# Why a solver's key is not used on the other shapes.
+_OF_NO_USE = {
+    "exact_pore_limit": "only a sphere has such a limit",
+    "grid_tolerance": "this shape needs no grid",
+}
 
 
 @dataclass(frozen=True)
 class Question:
-    solve_for: str = "pore_count"
-    exact_pore_limit: int = keys.default("exact_pore_limit")
-    grid_tolerance: float = keys.default("grid_tolerance")
+    """Keys that are checked to ask one thing. Making one reads no file and solves nothing."""
 
+    given: Given  # all of them
+    described: Given  # those of the organelle and the experiment
+    measured: str | None  # the key of the measurement
+    unknown: str | None  # the key that it decides
+    effort: Effort
+    precision: Precision
 
-def needs_no_grid(given: Given) -> bool:
-    return given.get("geometry") in keys.ROUND
-
-
-def has_exits(given: Given) -> bool:
-    return "exit" in given or given.get("holes") == "open"
+    @classmethod
+    def of(cls, given: Given, precision: Precision = SMOOTH) -> "Question":
+        """The question that these keys ask, or a UserError if they ask none or several."""
+        _check_all_are_used(given)
+        measured = _measurement_in(given)
+        unknown = given.get("solve_for", keys.default("solve_for"))
+        unknown = values.choice("solve_for", unknown, keys.SOLVABLE) if measured else None
+        described = with_geometry(organelle_keys(given, has_traces="decay" in given))
+        for key in given.only(_OF_NO_USE):
+            if described["geometry"] not in keys.KEYS[key].shapes:
+                raise UserError(f"is not used: {_OF_NO_USE[key]}", key=key)
+        return cls(given, described, measured, unknown, given.group(Effort), precision)
 
 
 def trace_keys(given: Given) -> TraceKeys:
-    """`columns` and `where` belong to a file of pores, if there is one."""
+    """The keys for reading traces. `columns` and `where` are a file of pores', if there is one."""
     if "time_unit" in given and "time_step" in given:
         raise UserError(
             "is for a file with no times, and time_unit for one with; give one", key="time_step"
@@ -37,39 +55,33 @@ def trace_keys(given: Given) -> TraceKeys:
 
 
 def organelle_keys(given: Given, has_traces: bool) -> Given:
-    described = given.only((*keys.ORGANELLE, "outside_volume"))
-    return (
-        described.without("columns", "where") if has_traces and "pores" not in given else described
-    )
+    """The keys that describe the organelle and the experiment on it."""
+    described = given.only(keys.DESCRIBING)
+    if has_traces and "pores" not in given:
+        return described.without("columns", "where")
+    return described
 
 
-def measurement_in(given: Given) -> str | None:
-    measured = list(given.only(keys.MEASUREMENTS))
-    if "solve_for" in given and not measured:
+def _check_all_are_used(given: Given) -> None:
+    if "solve_for" in given and not given.only(keys.MEASUREMENTS):
         raise UserError(f"is not used without {_options(keys.MEASUREMENTS)}", key="solve_for")
-    for key in given.only((*keys.OF_TRACES, "plot") if needs_no_grid(given) else keys.OF_TRACES):
+    is_round = given.get("geometry") in keys.ROUND
+    for key in given.only((*keys.OF_TRACES, "plot") if is_round else keys.OF_TRACES):
         if "decay" not in given:
             raise UserError("is not used without --decay", key=key)
-    if "exact_pore_limit" in given and given.get("geometry") != "sphere":
-        raise UserError("is not used: only a sphere has such a limit", key="exact_pore_limit")
-    if "grid_tolerance" in given and needs_no_grid(given):
-        raise UserError("is not used: round shapes need no grid", key="grid_tolerance")
+
+
+def _measurement_in(given: Given) -> str | None:
+    """The key of the one measurement, or None if the question goes forward from the pores."""
+    measured = list(given.only(keys.MEASUREMENTS))
     asked = measured if "solve_for" in given else [*given.only(keys.AMOUNTS), *measured]
-    if not (asked or has_exits(given)):
+    has_exits = "exit" in given or given.get("holes") == "open"
+    if not (asked or has_exits):
         raise UserError(f"give exactly one of {_options((*keys.AMOUNTS, *keys.MEASUREMENTS))}")
     if len(asked) > 1:
         hint = ", or name the unknown with --solve-for" if len(measured) == 1 else ""
         raise UserError(f"give only one of {_options(asked)}{hint}")
     return measured[0] if measured else None
-
-
-def check_plot(given: Given) -> None:
-    """Before any work is done for it."""
-    if "plot" in given:
-        from poreleak.figures import style
-
-        inputs = given.only(("decay", "pores", "mesh", "cavity"))
-        style.check_target(Path(given["plot"]), list(inputs.values()))
 
 
 def _options(names: Iterable[str]) -> str:

@@ -3,92 +3,96 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from poreleak.estimation.estimate import Estimate
-from poreleak.lab.organelle import Organelle
+from poreleak.estimation import doubts
+from poreleak.estimation.answer import Answer
+from poreleak.estimation.counts import PoresNeeded
+from poreleak.estimation.findings import Findings
+from poreleak.estimation.rows import row_of, shares_of
+from poreleak.estimation.shares import Shares
+from poreleak.lab.description import Description
 from poreleak.parameters import keys, values
 from poreleak.parameters.values import figures, percent, time_shown, with_interval
 
-Row = Mapping[str, Any]
-_SPENT = {
-    "share_wall": "reaching the wall",
-    "share_search": "finding a pore",
-    "share_channel": "in the channel",
-    "share_outside": "getting away outside",
-    "share_bound": "bound",
-}
-_ACCURACY = {
-    "exact": "The calculation is good to {half_life}, so the answer is as sure as what you gave.",
-    "refined": "The formula is good to 1% here, so the answer is about as sure as what you gave.",
-    "grid": "The shape was solved on a grid, whose error is at most {error}.",
-    "model": "No theory is reliable here, so this is only a rough guide: use poreleak simulate.",
-    None: "This is only rough, since no theory resolves the shape: use poreleak simulate.",
-}
+Cells = Mapping[str, Any]  # a theory's row, or a simulation's
+WORTH_SAYING = 0.02  # a share of the time
+NOT_TRUSTED = "This is only rough, since no theory resolves the shape: use poreleak simulate."
+MANY_PORES = 30  # from which a fraction of one is not shown
 
 
-def brief(found: Estimate) -> Iterator[str]:
-    best, row = found.best, found.row(found.best.theory)
-    yield answer_of(found)
-    yield from (f"{text[0].upper()}{text[1:]}." for text in found.caveats)
-    if found.count and found.count.is_under_one:
+def brief(found: Findings) -> Iterator[str]:
+    """The answer, what makes it unsure, and what else a reader would ask next."""
+    best, row, count = found.best, row_of(found), PoresNeeded.of(found)
+    yield first_line(found)
+    yield from (f"{text[0].upper()}{text[1:]}." for text in doubts.caveats(found))
+    if count and count.is_under_one:
         return
-    if found.decay:
-        rates = found.decay.fit.interval(found.curve)
-        yield f"The decay has a rate of {with_interval(found.decay.rate, 'per s', rates)}."
-    if not (found.count and found.count.neighbours):
-        if found.unknown and row["half_life_s"] and "half_life" not in found.given:
+    if found.sought and (interval := found.sought.interval):
+        rate, ends = interval.decay.rate, interval.decay.fit.interval(interval.curve)
+        yield f"The decay has a rate of {with_interval(rate, 'per s', ends)}."
+    if not (count and count.neighbours):
+        if found.sought and row["half_life_s"] and found.question.measured != "half_life":
             yield f"The half-life is {time_shown(row['half_life_s'])}."
-        yield from supporting(row, best.organelle)
-    yield time_spent(row, best.organelle)
-    if best.organelle.phi:
-        yield "The half-life is that of the way to equilibrium; the rate is that of a first escape."
-    if (factor := found.slowing_by_a_bath()) and factor > 1.02:
+        yield from supporting(row, best.description)
+    yield time_spent(shares_of(best), best.description)
+    yield from best.remarks
+    if (factor := slowing_by_a_bath(best)) and factor > 1.02:
         yield f"With water beyond the pores (--outside bath), it takes {factor:.3g} times as long."
-    if not found.caveats or found.trusted not in ("exact", "refined"):
-        yield _ACCURACY[found.trusted].format(
-            half_life=best.half_life_accuracy or "0.01%", error=percent(row.get("error", 0))
-        )
+    yield NOT_TRUSTED if found.doubt else best.result.basis
 
 
-def answer_of(found: Estimate) -> str:
-    row = found.row(found.best.theory)
-    if not found.unknown:
+def slowing_by_a_bath(answer: Answer) -> float | None:
+    """The factor by which the mean time would grow, while `outside` is left at its default."""
+    description = answer.description
+    if "outside" in description.given or description.rho in (0, 1):
+        return None
+    in_a_bath = description.given | {"outside": "bath"}
+    channel = Description(in_a_bath, description.precision, description.body).channel
+    added = answer.result.time_behind(channel.bath_resistance) + channel.bath_delay
+    slower = description.binding.mean_time(answer.result.law.mean_time + added)
+    return slower / answer.escape.mean_time
+
+
+def first_line(found: Findings) -> str:
+    """The answer itself: what was sought, or else the half-life."""
+    row = row_of(found)
+    if not found.sought:
         if row["half_life_s"]:
             return f"The half-life is {time_shown(row['half_life_s'])}."
         return f"The escape rate is {figures(row['kappa'])} D/R²."
-    if found.unknown.is_count:
-        return _count(found, row)
-    key, value = keys.KEYS[found.unknown.key], row[found.unknown_column]
-    is_in_microns = key.kind.symbol == "nm" and value >= 1000
-    size, unit = (1000, "µm") if is_in_microns else (1, key.kind.symbol)
-    ends = [end / size for end in _ends(row, found.unknown_column)]
-    return f"The {key.words} is {with_interval(value / size, unit, ends)}."
+    unknown = found.sought.unknown
+    if unknown.is_count:
+        return _count(found, row, unknown.key)
+    value = unknown.in_words(row[unknown.column], _ends(row, unknown.column))
+    return f"The {keys.KEYS[unknown.key].words} is {value}."
 
 
-def _ends(row: Row, column: str) -> list[float]:
-    return [row[name] for name in (f"{column}_low", f"{column}_high") if row.get(name) is not None]
+def _ends(row: Cells, column: str) -> tuple[float, ...]:
+    names = f"{column}_low", f"{column}_high"
+    return tuple(row[name] for name in names if row.get(name) is not None)
 
 
-def _count(found: Estimate, row: Row) -> str:
-    assert found.unknown
-    count, wanted = found.count, found.unknown.key
+def _count(found: Findings, row: Cells, wanted: str) -> str:
+    """How many pores there are, in the terms that were asked for if those can be known."""
+    count = PoresNeeded.of(found)
     if count and count.is_under_one:
         return "No number of pores fits: even one would be too fast."
     if count and wanted == "pore_count":
-        value, ends = round(count.found), [round(end, 0) for end in _ends(row, "pore_count")]
         if count.neighbours:
-            spread = count.interval if found.decay else ()
+            spread = count.interval if count.margin > 1 else ()
             return f"About {with_interval(count.needed, 'pores', spread)}."
-        return f"About {with_interval(value, 'pore' if value == 1 else 'pores', ends)}."
+        value, whole_ends = round(count.found), [round(end) for end in _ends(row, "pore_count")]
+        return f"About {with_interval(value, 'pore' if value == 1 else 'pores', whole_ends)}."
     if row["density_per_um2"] and wanted != "rho":
         ends = _ends(row, "density_per_um2")
         return f"About {with_interval(row['density_per_um2'], 'pores per µm²', ends)}."
-    ends = [100 * end for end in _ends(row, "rho")]
-    covered = with_interval(100 * row["rho"], "%", ends).replace(" %", "%")
+    percents = [100 * end for end in _ends(row, "rho")]
+    covered = with_interval(100 * row["rho"], "%", percents).replace(" %", "%")
     return f"The pores cover {covered} of the membrane."
 
 
-def supporting(row: Row, organelle: Organelle) -> Iterator[str]:
-    """From a theory's row or a simulation's."""
+def supporting(row: Cells, organelle: Description) -> Iterator[str]:
+    """The mean time, the pores and the flux, as far as they are known."""
+    regions = organelle.wall.regions
     if row["mean_time_s"]:
         rate = figures(row["kappa_per_s"])
         yield f"The mean time to leave is {time_shown(row['mean_time_s'])}, a rate of {rate} per s."
@@ -99,33 +103,38 @@ def supporting(row: Row, organelle: Organelle) -> Iterator[str]:
     if row["flux_per_s"]:
         current = f", a current of {figures(row['current_pa'])} pA" if row["current_pa"] else ""
         yield f"The steady flux is {figures(row['flux_per_s'])} molecules per s{current}."
-    if organelle.has_pores and row.get("share_exit") is not None and organelle.wall.exit_count:
+    if organelle.has_pores and row.get("share_exit") is not None and regions.exit_count:
         yield f"Of those that leave, {percent(row['share_exit'])} take an exit and not a pore."
     if row["escaped_fraction"] is not None:
         yield f"Before they are destroyed, {percent(row['escaped_fraction'])} get out."
 
 
-def _pores(row: Row, organelle: Organelle) -> str:
+def _pores(row: Cells, organelle: Description) -> str:
     total, density = row["total_pores"], row["density_per_um2"]
-    covered = organelle.rho / organelle.wall.rho_share if organelle.amount else row["rho"]
+    regions = organelle.wall.regions
+    covered = organelle.rho / regions.rho_share
     if total:
-        whole = round(total) if total > 30 else values.significant(total, 3)
+        whole = round(total) if total > MANY_PORES else values.significant(total, 3)
         subject = "One pore covers" if whole == 1 else f"{whole:,.10g} pores cover"
     else:
         subject = f"{figures(density)} pores per µm² cover" if density else "Pores cover"
     text = f"{subject} {percent(covered)} of the membrane"
-    if row.get("permeability_um_per_s") and not (
-        organelle.wall.exit_count or organelle.wall.has_a_start
-    ):
+    if row.get("permeability_um_per_s") and not (regions.exit_count or regions.has_a_start):
         text += f", whose permeability is {figures(row['permeability_um_per_s'])} µm/s"
     return f"{text}."
 
 
-def time_spent(shares: Row, organelle: Organelle) -> str:
-    spent = _SPENT | ({"share_search": "finding a way out"} if organelle.wall.exit_count else {})
-    whole = sum(shares[name] for name in spent)
-    parts = sorted(((shares[name] / whole, text) for name, text in spent.items()), reverse=True)
-    (most, main), *others = (part for part in parts if part[0] >= 0.02)
+def activities(shares: Shares, has_exits: bool) -> list[tuple[float, str]]:
+    """Each share of the time, with the words for it."""
+    search = "finding a way out" if has_exits else "finding a pore"
+    words = "reaching the wall", search, "in the channel", "getting away outside", "bound"
+    return list(zip(shares, words, strict=True))
+
+
+def time_spent(shares: Shares, organelle: Description) -> str:
+    """What holds the molecule back, the largest first."""
+    parts = sorted(activities(shares, bool(organelle.wall.regions.exit_count)), reverse=True)
+    (most, main), *others = (part for part in parts if part[0] >= WORTH_SAYING)
     if not others:
         return f"Nearly all of the time is spent {main}."
     rest = [f"{share:.0%} {text}" for share, text in others]

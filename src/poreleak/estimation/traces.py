@@ -14,7 +14,7 @@ from poreleak.analysis.decays.window import Window
 from poreleak.errors import NoPrediction, UserError, collecting, inform, repeat
 from poreleak.estimation import question
 from poreleak.lab.body import body_of, with_geometry
-from poreleak.parameters import keys, units, values
+from poreleak.parameters import keys, outputs, units, values
 from poreleak.parameters.given import Given
 from poreleak.readers.traces import reading
 from poreleak.readers.traces.trace import Trace
@@ -61,7 +61,7 @@ class Traces:
         radii = _radii_in(typed.get("radius"))
         typed = {**typed, "decay": file} | ({"radius": None} if radii else {})
         self.given = given = keys.read_all(typed, (*keys.TRACES, "decay"))
-        question.check_plot(given)
+        outputs.guarded(given)
         traces = reading.read(given["decay"], question.trace_keys(given))
         self.results = [_fitted(trace, given) for trace in traces]
         self._say_windows()
@@ -132,34 +132,41 @@ def _interpret(result: Result, given: Given) -> None:
 
 def _solve(result: Result, given: Given) -> float:
     """Add what `estimate` finds. Gives φ, by which an outside that fills has raised the rate."""
-    from poreleak.estimation.estimate import Estimate
+    from poreleak.estimation import asking, doubts, rows
+    from poreleak.estimation.counts import PoresNeeded
+    from poreleak.estimation.solving import findings_for
 
     if not result.fit:
         return 0
     try:
         with collecting() as said:
-            found = Estimate(given, result.fit)
+            found = findings_for(question.Question.of(given), result.fit)
+            asking.say_doubts(found)
     except NoPrediction as error:
-        result.warnings.append(str(error).removeprefix("decay: "))
+        result.warnings.append(error.reason if error.key == "decay" else str(error))
         return 0
-    best, plain_doubts = found.best, list(result.fit.doubts())
-    result.curve = found.curve
-    result.warnings = [w for w in result.warnings if w not in plain_doubts] + found.decay_doubts
-    row, name = found.row(best.theory), found.unknown_column
-    if found.unknown and found.unknown.key == "pore_count":
+    assert found.sought and found.sought.interval
+    unknown, interval, plain_doubts = (
+        found.sought.unknown,
+        found.sought.interval,
+        list(result.fit.doubts()),
+    )
+    result.curve = interval.curve
+    result.warnings = [w for w in result.warnings if w not in plain_doubts] + interval.doubts
+    row, name, count = rows.row_of(found), unknown.column, PoresNeeded.of(found)
+    if unknown.key == "pore_count":
         name = "pore_count" if row["pore_count"] else "density_per_um2"
-    elif name == "total_pores":
-        name = "pore_count"
-    result.added |= {name + end: row[name + end] for end in _ENDS} | {"theory": best.theory}
-    result.warnings += found.caveats
-    if found.count and found.count.neighbours and name == "pore_count":
-        result.added |= _with_ends(name, (found.count.needed, *found.count.interval))
-    if found.count and found.count.is_under_one:
+    result.added |= {name + end: row[name + end] for end in _ENDS}
+    result.added["theory"] = found.best.theory.name
+    result.warnings += doubts.caveats(found)
+    if count and count.neighbours and name == "pore_count":
+        result.added |= _with_ends(name, (count.needed, *count.interval))
+    if count and count.is_under_one:
         result.added |= _with_ends(name, ()) | {"theory": None}
-    elif found.trusted in (None, "model"):
+    elif found.is_only_rough:
         result.warnings.append(f"no theory is reliable here, so its {name} is rough")
     repeat(said)
-    return best.organelle.phi
+    return found.best.description.phi
 
 
 def _radii_in(radius: object) -> dict[str | int, float]:

@@ -13,6 +13,8 @@ from poreleak.estimation.answer import Answer
 
 
 class TwoPhases(NamedTuple):
+    """The free molecules' quick escape, and then that of the bound ones as they come loose."""
+
     escape: float  # κ, of free molecules, per second
     unbinding: float  # k
     odds: float  # (1 − f)/f, of being free
@@ -20,14 +22,17 @@ class TwoPhases(NamedTuple):
 
     @classmethod
     def like(cls, answer: Answer) -> "TwoPhases":
-        organelle = answer.organelle
+        """The phases that this answer would have if its organelle were well mixed."""
+        organelle = answer.description
         (fraction, rate), seconds = organelle.binding, organelle.seconds
         assert rate and seconds
-        escape = 1 / (answer.free.mean_time * seconds)
+        escape = 1 / (answer.result.law.mean_time * seconds)
         return cls(escape, rate / seconds, (1 - fraction) / fraction, organelle.phi)
 
     def curve(self, times: np.ndarray) -> np.ndarray:
-        """S − 1, where S = w exp(−λ₊t) + (1 − w) exp(−λ₋t) and S′(0) = −κ(1 − f + φ).
+        """The survival less one, which keeps its digits while little has left.
+
+        S − 1, where S = w exp(−λ₊t) + (1 − w) exp(−λ₋t) and S′(0) = −κ(1 − f + φ).
 
         λ₊ + λ₋ = κ(1 + φ) + k/(1 − f), and λ₊λ₋ = κk(1 + φ/(1 − f)).
         """
@@ -42,5 +47,5 @@ class TwoPhases(NamedTuple):
 
 
 def parameter_for(unknown: str) -> str:
-    """The one that it moves most. Each makes the decay faster."""
+    """The parameter that this unknown moves most. Each makes the decay faster."""
     return {"unbinding_rate": "unbinding", "bound_fraction": "odds"}.get(unknown, "escape")

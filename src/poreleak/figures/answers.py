@@ -1,47 +1,42 @@
 """What `estimate --plot` draws: a measured decay with its fit, and a shape's map of mean times."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from poreleak.errors import warn
 from poreleak.figures import style, traces
-from poreleak.lab.organelle import Organelle
+from poreleak.lab.description import Description
 from poreleak.parameters import values
 from poreleak.readers.traces.trace import Trace
-
-if TYPE_CHECKING:
-    from poreleak.theory.grid.refining import Solution
+from poreleak.theory.base import Result
 
 
 class Fitted(NamedTuple):
+    """A measured decay, with the readings that were kept and the curve through them."""
+
     title: str
     trace: Trace
     kept: np.ndarray
     fit: np.ndarray
 
 
-def draw(
-    path: Path, organelle: Organelle, solution: "Solution | None", decay: Fitted | None
-) -> None:
-    if not (widths := [5.5] * bool(decay) + [7] * bool(solution)):
+def draw(path: Path, organelle: Description, mapped: Result | None, decay: Fitted | None) -> None:
+    if not (widths := [5.5] * bool(decay) + [7] * bool(mapped)):
         return warn(f"{path}: is not drawn, since the grid has no answer")
     with style.journal():
-        figure = Figure(figsize=(sum(widths), 4.6 if solution else 4), layout="constrained")
+        figure = Figure(figsize=(sum(widths), 4.6 if mapped else 4), layout="constrained")
         parts = figure.subfigures(1, len(widths), squeeze=False, width_ratios=widths)[0]
         if decay:
             _draw_decay(parts[0], decay)
-        if solution:
-            from poreleak.analysis import time_map
+        if mapped:
             from poreleak.figures import time_maps
 
-            times = time_map.sampled(organelle.point, solution)
+            times, point = mapped.time_map(), mapped.posed.point
             scales = organelle.radius_nm, organelle.seconds
-            time_maps.draw(
-                parts[-1], time_maps.panels(parts[-1], times), times, organelle.point, *scales
-            )
+            time_maps.draw(parts[-1], time_maps.panels(parts[-1], times), times, point, *scales)
         style.save_as(figure, path)
 
 

@@ -8,6 +8,7 @@ from poreleak.lab.organelle import Organelle
 from poreleak.parameters import keys
 from poreleak.parameters.given import Given
 from poreleak.problem.run import Run
+from poreleak.theory import theories
 
 MOST_PANELS = 12
 PAPER = ("fig1b", "fig1c", "fig2b", "fig2c", "fig3a", "fig3b", "fig3c", "fig5b", "fig5c")
@@ -76,14 +77,15 @@ def figures_for(cases: Cases, runs: dict[str, Run], paper: bool) -> list[Entry]:
         if chosen := [case for case in cases if case[0].wall.name == geometry]:
             entries += _for_geometry(geometry, chosen, runs)
     entries.sort(key=lambda entry: (not entry.in_seconds, entry.kind == "distributions"))
-    uneven = tuple(n for n, run in runs.items() if run.point.wall.is_round)
+    uneven = tuple(n for n, run in runs.items() if run.point.wall.family == "round")
     if any(runs[name].point.layout != "lattice" for name in uneven):
         entries.append(Entry("layouts", "layouts", "", "Layouts", uneven))
     measured = [name for name, run in runs.items() if run.point.pores.file]
     placed = [name for name, run in runs.items() if run.point.pores.has_shares]
     for name in (*measured, *spread([name for name in placed if name not in measured])):
         entries.append(Entry(f"pores_{name}", "pores", name, "Layouts", (name,)))
-    for name in spread([name for name, run in runs.items() if "grid" in run.point.wall.theories]):
+    mapped = [name for name, run in runs.items() if theories.best_for(run.point.wall).has_a_map]
+    for name in spread(mapped):
         entries.append(Entry(f"map_{name}", "map", name, "Times", (name,)))
     if paper:
         _check_covers_the_paper(runs)

@@ -39,8 +39,8 @@ def _pores(results: Results, entry: Entry) -> Figure:
 
 
 def _map(results: Results, entry: Entry) -> Figure:
-    from poreleak.analysis.time_map import TimeMap
     from poreleak.figures import time_maps
+    from poreleak.theory.time_map import TimeMap
 
     if not (path := results.folder / "cache/grid" / f"{entry.subject}.npz").exists():
         figure = Figure(figsize=(5, 0.6))

@@ -8,7 +8,7 @@ from poreleak.figures import catalogue, style
 from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results, channel_label, error_bars, layout_label, method_label
 from poreleak.geometry.round.shapes import SHAPES
-from poreleak.theory.prediction import law_of
+from poreleak.theory.prediction import rate_by
 
 _SAME_BUT_FOR_LAYOUT = ["geometry", "rho", "r_hat", "ell_hat", "method_label"]
 _ORDER = {"lattice": 0, "random": 1, "clustered": 2, "measured": 3}
@@ -53,7 +53,7 @@ def _with_references(results: Results, rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows[rows.groupby(_SAME_BUT_FOR_LAYOUT).layout.transform(lambda x: any(x != "lattice"))]
     reference = lattices[[*_SAME_BUT_FOR_LAYOUT, "kappa"]].rename(columns={"kappa": "even"})
     rows = rows.merge(reference, how="left", on=_SAME_BUT_FOR_LAYOUT)
-    formula = [1 / law_of(results.runs[name].point, "refined").mean_time for name in rows.point]
+    formula = [rate_by("refined", results.runs[name].point) for name in rows.point]
     rows["even"] = rows.even.fillna(pd.Series(formula))
     labels, cases = [], []
     for row in rows.itertuples():

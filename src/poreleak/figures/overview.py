@@ -86,7 +86,7 @@ def _draw_round(axis: Any, organelle: Organelle) -> None:
         *(size * shown[:, :2].T), _dot_size(len(shown)), PORES, lw=0, zorder=2, clip_on=False
     )
     side = "near side" if point.geometry == "sphere" else "wall, unrolled"
-    start = "\nmolecules start at its centre" if point.wall.has_a_start else ""
+    start = "\nmolecules start at its centre" if point.wall.regions.has_a_start else ""
     axis.set(aspect="equal", xlabel=f"x ({unit})", ylabel=f"y ({unit})")
     axis.set_title(f"pores on the {point.geometry}'s {side}{start}")
 

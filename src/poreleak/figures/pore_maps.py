@@ -17,7 +17,7 @@ def share_map(run: Run, escapes: np.ndarray, radius_nm: float | None) -> Figure:
     point, total = run.point, int(escapes.sum())
     shares = ShareColours(escapes[: point.count], total)
     figure = Figure(figsize=(6.5, 4.2), layout="constrained")
-    if point.wall.is_round:
+    if point.wall.family == "round":
         axis = _draw_round(figure, run, shares, radius_nm)
     else:
         from poreleak.figures import surfaces
@@ -27,7 +27,7 @@ def share_map(run: Run, escapes: np.ndarray, radius_nm: float | None) -> Figure:
     if point.has_pores:
         shares.add_bar(figure, axis)
         counts.insert(0, f"{values.counted(point.count, 'pore')} (not to scale)")
-    if point.wall.exit_count:
+    if point.wall.regions.exit_count:
         counts.append(f"{values.percent(escapes[point.count :].sum() / max(total, 1))} by an exit")
     said = "; ".join(filter(None, (", ".join(counts), shares.verdict)))
     figure.suptitle(

@@ -25,7 +25,7 @@ class Layer(NamedTuple):
 
 def layers_of(wall: MeshWall) -> list[Layer]:
     surface, route, layers = wall.surface, wall.route, []
-    if route and wall.has_a_start:
+    if route and wall.regions.has_a_start:
         start, name = route.start, f"start: {route.record['start']}"
         if isinstance(start, starts.OnFaces):
             layers.append(Layer(name, START, start.swatch.corners))

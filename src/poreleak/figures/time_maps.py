@@ -9,12 +9,12 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from poreleak.analysis.time_map import TimeMap
 from poreleak.figures import style
 from poreleak.geometry.mesh import triangles
 from poreleak.geometry.mesh.wall import meshed
 from poreleak.parameters import values
 from poreleak.problem.point import Point
+from poreleak.theory.time_map import TimeMap
 
 
 def draw(

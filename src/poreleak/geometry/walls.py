@@ -1,6 +1,7 @@
 """The membrane that a point's pores are in."""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -10,117 +11,103 @@ from poreleak.geometry.round.shapes import SHAPES
 from poreleak.parameters import values
 from poreleak.parameters.given import Json
 
+NARROWEST_PORE = 1e-6  # r̂
 
-class Wall:
-    """Lengths are in units of R = ν·volume/area."""
 
-    name: str
+@dataclass(frozen=True)
+class Regions:
+    """What a start, exits and a patch of pores come to on one wall. By default there are none."""
+
+    porous_share: float = 1.0  # of the area, which may have pores
+    rho_share: float = 1.0  # of the area, which the user's ρ is a fraction of
+    free_share: float = 1.0  # of the volume, which is outside the exits
+    exit_count: int = 0
+    has_a_start: bool = False  # other than everywhere
+    suffix: str = ""  # for a point's name
+
+
+class Wall(ABC):
+    """A membrane, with its lengths in units of R = ν·volume/area.
+
+    Theories, walks, costs and pictures each say which `family` of walls they take.
+    """
+
+    name: str  # the value of the key `geometry`
     label: str  # stands for the wall in a point's name
-    theories: ClassVar[tuple[str, ...]]  # that have an answer for it, the best last
-    methods: ClassVar[tuple[str, ...]]  # that can walk in it
+    family: ClassVar[str]
     size_key: ClassVar[str]  # which gives it a size in nm
     widest_pore: ClassVar[float]  # r̂
-    is_round: ClassVar[bool]  # a sheet, cylinder or sphere: one of the paper's shapes
 
     @property
-    def kernel(self) -> str:
-        """Walls that give the same word share their compiled walk."""
-        return self.name
+    @abstractmethod
+    def nu(self) -> int:
+        """The number of dimensions that it confines."""
 
     @property
+    @abstractmethod
+    def area(self) -> float | None:
+        """That of the whole membrane, or None if it goes on for ever."""
+
+    @property
+    @abstractmethod
+    def volume(self) -> float | None:
+        """What it holds, or None if it goes on for ever."""
+
+    @property
+    @abstractmethod
+    def regions(self) -> Regions:
+        """Where molecules start and leave, and where pores may be."""
+
+    @property
+    @abstractmethod
     def revision(self) -> int:
         """How many fixes have changed the times in this very wall, so that its tables are stale."""
-        return 0
 
-    @property
-    def time_to_reach(self) -> float:
-        """From the start, where a formula knows it."""
-        return 0.0
-
-    @property
-    def nu(self) -> int:
-        """The number of confined dimensions."""
-        return 3
-
-    @property
-    def area(self) -> float | None:
-        """None if the wall goes on for ever."""
-        raise NotImplementedError
-
-    @property
-    def porous_share(self) -> float:
-        """How much of the area may have pores."""
-        return 1.0
-
-    @property
-    def rho_share(self) -> float:
-        """How much of the area the user's ρ is a fraction of."""
-        return 1.0
-
-    @property
-    def free_share(self) -> float:
-        """How much of the volume is outside the exits."""
-        return 1.0
-
-    @property
-    def exit_count(self) -> int:
-        return 0
-
-    @property
-    def has_a_start(self) -> bool:
-        """Other than everywhere."""
-        return False
-
-    @property
-    def suffix(self) -> str:
-        """For a point's name: its regions."""
-        return ""
-
-    @property
-    def hops_in_unit_time(self) -> float:
-        """Those that the wall's own folds force on a walk."""
-        return 0.0
-
-    @property
-    def megabytes(self) -> int:
-        return 0
-
-    def checked_radius(self, r_hat: Any) -> float:
-        return values.number("r_hat", r_hat, 1e-6, self.widest_pore)
-
-    def in_own_frame(self, points: Any) -> Any:
-        """As the user knows them, if the wall came from a file."""
-        return points
-
-    def origin(self) -> dict[str, Json]:
-        """What its label stands for."""
-        return {key: value for key, value in self.parameters().items() if key != "regions"}
-
-    def labelled(self, label: str) -> "Wall":
-        """The same under another label, if its label came from a file's name."""
-        return self
-
+    @abstractmethod
     def pore_area(self, r: float) -> float:
-        return math.pi * r * r
+        """The area of the wall that one pore of this radius takes."""
 
+    @abstractmethod
     def layout(self, name: str) -> Any:
         """The type of `Layout` that puts pores on this wall in the named way."""
-        raise NotImplementedError
 
+    @abstractmethod
     def parameters(self) -> dict[str, Json]:
         """What a table must record, beyond the name of the geometry."""
-        return {}
+
+    @abstractmethod
+    def labelled(self, label: str) -> "Wall":
+        """The same wall under another label, if its label came from a file's name."""
+
+    @abstractmethod
+    def in_own_frame(self, points: Any) -> Any:
+        """These points as the user knows them, if the wall came from a file."""
+
+    def checked_radius(self, r_hat: Any) -> float:
+        """A pore's radius, or an error if this wall can have no such pore."""
+        return values.number("r_hat", r_hat, NARROWEST_PORE, self.widest_pore)
+
+    def origin(self) -> dict[str, Json]:
+        """What its label stands for, which is all but its regions."""
+        return {key: value for key, value in self.parameters().items() if key != "regions"}
+
+    # For callers that do not yet ask `regions`.
+    exit_count = property(lambda self: self.regions.exit_count)
+    has_a_start = property(lambda self: self.regions.has_a_start)
+    porous_share = property(lambda self: self.regions.porous_share)
+    free_share = property(lambda self: self.regions.free_share)
+    suffix = property(lambda self: self.regions.suffix)
 
 
 @dataclass(frozen=True)
 class RoundWall(Wall):
+    """One of the paper's shapes: a sheet, a cylinder or a sphere."""
+
     name: str
     from_centre: bool = False
-    theories = ("model", "refined", "exact")
-    methods = ("stars", "hybrid")
+    family = "round"
     size_key = "radius"
     widest_pore = 0.5
-    is_round = True
 
     def __post_init__(self) -> None:
         if self.name not in SHAPES:
@@ -129,6 +116,7 @@ class RoundWall(Wall):
 
     @property
     def shape(self) -> Any:
+        """The type that the walks are compiled for."""
         return SHAPES[self.name]
 
     @property
@@ -136,26 +124,36 @@ class RoundWall(Wall):
         return self.shape.nu()
 
     @property
-    def time_to_reach(self) -> float:
-        return 1 / (2 * self.nu) if self.from_centre else 1 / (self.nu * (self.nu + 2))
-
-    @property
-    def has_a_start(self) -> bool:
-        return self.from_centre
-
-    @property
-    def suffix(self) -> str:
-        return "_centre" if self.from_centre else ""
-
-    def parameters(self) -> dict[str, Json]:
-        return {"regions": {"start": "centre"}} if self.from_centre else {}
-
-    @property
     def area(self) -> float | None:
         return 4 * math.pi if self.name == "sphere" else None
+
+    @property
+    def volume(self) -> float | None:
+        return 4 * math.pi / 3 if self.name == "sphere" else None
+
+    @property
+    def regions(self) -> Regions:
+        return _FROM_CENTRE if self.from_centre else _FROM_EVERYWHERE
+
+    @property
+    def revision(self) -> int:
+        return 0
 
     def pore_area(self, r: float) -> float:
         return self.shape.pore_area(r)
 
     def layout(self, name: str) -> Any:
         return layouts.BY_NAME[name]
+
+    def parameters(self) -> dict[str, Json]:
+        return {"regions": {"start": "centre"}} if self.from_centre else {}
+
+    def labelled(self, label: str) -> "RoundWall":
+        return self
+
+    def in_own_frame(self, points: Any) -> Any:
+        return points
+
+
+_FROM_EVERYWHERE = Regions()
+_FROM_CENTRE = Regions(has_a_start=True, suffix="_centre")

@@ -7,11 +7,13 @@ from poreleak.parameters.given import Given
 
 
 def says_nothing_of_pores(given: Given) -> None:
+    """Refuse any key about pores, for an organelle that has none."""
     for key in given.only((*keys.names_in("How many pores", "A pore"), "pores_in", "voltage")):
         raise UserError("is not used, since there are no pores; an exit has no channel", key=key)
 
 
 def needs_no_unit(given: Given) -> None:
+    """Refuse a length in nm, for an organelle whose file has no unit."""
     if any(given.get(key) for key in ("pore_radius", "channel_length", "molecule_radius")):
         file, key = ("mesh", "mesh_scale") if "mesh" in given else ("pores", "scale")
         raise UserError(
@@ -22,7 +24,7 @@ def needs_no_unit(given: Given) -> None:
 def unused(
     given: Given, wall: Wall, radius_nm: float | None, flux_needs: str | None
 ) -> dict[str, str]:
-    """Each with the reason."""
+    """The keys that were given and change nothing, each with the reason."""
     reasons: dict[str, str] = {}
     if radius_nm is None:
         scaled = given.only(("diffusivity", "viscosity", "length", "area"))

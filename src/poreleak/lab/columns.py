@@ -3,36 +3,34 @@
 from collections.abc import Mapping
 from typing import Any
 
-from poreleak.lab.organelle import Organelle
+from poreleak.lab.description import Description
 from poreleak.lab.pore import ELEMENTARY_CHARGE
-from poreleak.parameters.keys import KEYS, ORGANELLE, REGIONS
-from poreleak.problem import channel
+from poreleak.parameters.columns import column
+from poreleak.parameters.keys import DESCRIBING, KEYS, REGIONS
 
 PER_UM3_AT_1_MM = 602_214.076  # molecules
+PICO = 1e12
 # These are reported as they were given, so a new key that names a column needs nothing here.
-_AS_GIVEN = {key: KEYS[key].column for key in ORGANELLE if KEYS[key].column}
+_AS_GIVEN = {key: KEYS[key].column for key in DESCRIBING if KEYS[key].column}
 _AS_GIVEN |= {"charge": "charge", "open_probability": "open_probability"}
-_ABOUT_PORES = {"rho", "rho_actual", "r_hat", "ell_hat", "layout", "pore_count", "total_pores"}
-_ABOUT_PORES |= {"pore_radius_nm", "channel_length_nm", "density_per_um2", *channel.DEFAULTS}
-_ABOUT_PORES |= {"spacing", "spacing_nm"}
 
 
-def described(organelle: Organelle, rho: float | None = None) -> dict[str, Any]:
-    """What was run. A theory may have found a `rho` of its own."""
+def described(organelle: Description) -> dict[str, Any]:
+    """The columns that say what the organelle is."""
     given, pore, wall = organelle.given, organelle.pore, organelle.wall
     radius, area = organelle.radius_nm, organelle.area
     microns = radius and radius / 1000
-    per_area = (organelle.rho if rho is None else rho) / (organelle.pore_area or 1)
+    per_area = organelle.rho / (organelle.pore_area or 1)
     total = area and round(area * per_area, 6)
-    columns = {column: given.get(key) for key, column in _AS_GIVEN.items()}
+    columns = {name: given.get(key) for key, name in _AS_GIVEN.items()}
     columns |= {
         "radius_nm": radius,
         "pore_radius_nm": given.get("pore_radius", radius and radius * pore.whole_r_hat),
         "channel_length_nm": given.get("channel_length", radius and radius * pore.ell_hat),
         "diffusivity_um2_per_s": pore.diffusivity,
         "total_pores": total and (float(round(total)) if _is_whole(total) else total),
-        "density_per_um2": microns and per_area / microns**2 / (wall.porous_share or 1),
-        "volume_um3": microns and area and area / wall.nu * microns**3,
+        "density_per_um2": microns and per_area / microns**2 / (wall.regions.porous_share or 1),
+        "volume_um3": organelle.volume_um3,
         "area_um2": microns and area and area * microns**2,
         "temperature_k": pore.temperature if {"voltage", "viscosity"} & set(given) else None,
     }
@@ -42,7 +40,8 @@ def described(organelle: Organelle, rho: float | None = None) -> dict[str, Any]:
 
 
 def without_pores(row: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: None if key in _ABOUT_PORES else value for key, value in row.items()}
+    """The row, with every column about pores left empty."""
+    return {key: None if column(key).is_about_pores else value for key, value in row.items()}
 
 
 def _is_whole(count: float) -> bool:
@@ -50,7 +49,7 @@ def _is_whole(count: float) -> bool:
 
 
 def in_lab_units(
-    organelle: Organelle,
+    organelle: Description,
     kappa: float,
     mean_time: float | None = None,
     mean_time_se: float | None = None,
@@ -73,7 +72,7 @@ def in_lab_units(
         and steady_rate is not None
     ):
         flux = steady_rate / seconds * given["concentration"] * PER_UM3_AT_1_MM * volume
-        current = flux * given["charge"] * ELEMENTARY_CHARGE * 1e12 if "charge" in given else None
+        current = flux * given["charge"] * ELEMENTARY_CHARGE * PICO if "charge" in given else None
     return {
         "kappa_per_s": rate,
         "permeability_um_per_s": depth * rate,

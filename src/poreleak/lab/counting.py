@@ -4,20 +4,30 @@ import functools
 import math
 
 from poreleak.errors import ImpossiblePoint, UserError, warn
-from poreleak.lab.body import Body
+from poreleak.lab.body import Body, size_keys
+from poreleak.lab.precision import Precision
+from poreleak.parameters import keys, values
 from poreleak.parameters.given import Given
 
 TOLERANCE = 0.02  # of a count that must be whole
 
 
+def amount_in(given: Given) -> str | None:
+    """The one key that says how many pores there are, if any does."""
+    amounts = list(given.only(keys.AMOUNTS))
+    if len(amounts) > 1:
+        how = "follows from the pore file" if "pores" in given else f"{amounts[1]} says it too"
+        raise UserError(f"{how}; give only one of {', '.join(amounts)}", key=amounts[0])
+    return amounts[0] if amounts else None
+
+
 class Counting:
-    def __init__(
-        self, given: Given, body: Body, amount: str | None, pore_area: float, size_keys: str
-    ) -> None:
-        """`amount` is the key that says how many, and `size_keys` those that give the area."""
-        self.given, self.amount = given, amount
+    """How many pores one description has."""
+
+    def __init__(self, given: Given, body: Body, pore_area: float, precision: Precision) -> None:
+        self.given, self.amount = given, amount_in(given)
         self.wall, self.radius_nm, self.area, self.measured = body
-        self.pore_area, self.size_keys = pore_area, size_keys
+        self.pore_area, self._precision = pore_area, precision
         self.open_probability = given.get("open_probability", 1.0)
 
     @functools.cached_property
@@ -27,7 +37,7 @@ class Counting:
             wall = self.wall.area or math.prod(self.measured.box)
             return len(self.measured.rows) * self.pore_area / wall
         rho = self.rho_asked()
-        if not self.wall.area or rho == 1:
+        if not (self.wall.area and self._precision.has_whole_pores) or rho == 1:
             return rho
         asked = rho * self.wall.area / self.pore_area
         if (count := self._whole(asked)) == 0 and self.amount != "rho":
@@ -36,26 +46,36 @@ class Counting:
             )
         return count * self.pore_area / self.wall.area
 
+    @property
+    def before_rounding(self) -> float | None:
+        """The pores, or clusters, that a ρ or a density comes to, where they are made whole."""
+        is_rounded = self.wall.area and self._precision.has_whole_pores
+        if not (is_rounded and self.amount in ("rho", "density") and self.pore_area):
+            return None
+        pores = self.rho_asked() * (self.wall.area or 0) / self.pore_area
+        return pores / self.given.get("cluster_size", 1)
+
     def rho_asked(self) -> float:
+        """The fraction of the wall that the keys ask for, before pores are made whole."""
         if self.amount is None:
             raise UserError(
                 "is missing; give it, or pore_count, density or a file of pores", key="rho"
             )
-        if not self.wall.porous_share:
+        if not self.wall.regions.porous_share:
             raise UserError("the exits leave no membrane for pores", key=self.amount)
         if self.amount == "rho":
-            return self.given["rho"] * self.wall.rho_share
+            return self.given["rho"] * self.wall.regions.rho_share
         if self.amount == "pore_count" and self.area:
             rho = self.given["pore_count"] * self.pore_area / self.area
         elif self.amount == "density" and self.radius_nm:
             per_area = self.given["density"] * (self.radius_nm / 1000) ** 2
-            rho = per_area * self.pore_area * self.wall.porous_share
+            rho = per_area * self.pore_area * self.wall.regions.porous_share
         else:
-            wanted = self.size_keys if self.amount == "pore_count" else "radius"
+            wanted = size_keys(self.wall) if self.amount == "pore_count" else "radius"
             raise UserError(f"needs {wanted} too", key=self.amount)
         if rho > 1:
             raise ImpossiblePoint(
-                f"would cover {rho:.3g} times the whole membrane", key=self.amount
+                f"would cover {values.apart(rho, 1)} times the whole membrane", key=self.amount
             )
         return rho
 
@@ -65,7 +85,8 @@ class Counting:
         return step * math.floor(pores / step + 0.5)
 
     def check_count_is_kept(self) -> None:
-        if self.amount != "pore_count" or not self.wall.area:
+        """Say so if a closed wall cannot have the very count that was given."""
+        if self.amount != "pore_count" or not (self.wall.area and self._precision.has_whole_pores):
             return
         asked = self.given["pore_count"]
         if (whole := self._whole(asked)) != asked:
@@ -76,14 +97,15 @@ class Counting:
             )
 
     def open_pores(self) -> tuple[float, int]:
-        """On a closed wall or in a file: how many should be open, and how many can be."""
+        """How many pores should be open, and how many can be, on a closed wall or in a file."""
         every = self.rho * (self.wall.area or 0) / self.pore_area
         count = len(self.measured.rows) if self.measured else round(every)
         wanted = count * self.open_probability
         return wanted, self._whole(wanted) or (self.given.get("cluster_size", 1) if wanted else 0)
 
     def rounding_caution(self) -> str | None:
-        if self.amount != "density" or not self.wall.area:
+        """A warning if whole pores are far from the density that was given."""
+        if self.amount != "density" or not (self.wall.area and self._precision.has_whole_pores):
             return None
         asked = self.rho_asked() * self.wall.area / self.pore_area
         if abs((whole := self._whole(asked)) / asked - 1) <= TOLERANCE:
@@ -94,6 +116,7 @@ class Counting:
         )
 
     def gating_caution(self) -> str | None:
+        """A warning if a simulation's whole open pores are far from the share that is open."""
         if self.open_probability == 1 or not (self.measured or self.wall.area):
             return None
         wanted, opened = self.open_pores()

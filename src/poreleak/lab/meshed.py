@@ -7,6 +7,7 @@ import numpy as np
 
 from poreleak.errors import UserError, inform, remembered, warn
 from poreleak.geometry.measured import MeasuredPores
+from poreleak.geometry.mesh.shapes import SIZES
 from poreleak.geometry.mesh.triangles import lengths
 from poreleak.geometry.mesh.wall import MeshWall
 from poreleak.lab import routes
@@ -20,15 +21,11 @@ from poreleak.readers.shapes import loading
 from poreleak.readers.shapes.part import Part
 from poreleak.readers.shapes.source import Source
 
-_SIZES = {
-    "ellipsoid": ("semi_axes",),
-    "capsule": ("radius", "length"),
-    "disc": ("radius", "thickness"),
-}
-
 
 @dataclass(frozen=True)
 class ShapeKeys:
+    """The keys that give a built shape its size, in nm."""
+
     geometry: str
     radius: float | None = None
     length: float | None = None
@@ -39,6 +36,8 @@ class ShapeKeys:
 
 
 class Framed(NamedTuple):
+    """A wall in the frame that the user knows it in, before any regions."""
+
     wall: MeshWall
     unit_nm: float | None  # of the wall's own frame
     points: np.ndarray | None  # of measured pores, in that frame
@@ -46,6 +45,8 @@ class Framed(NamedTuple):
 
 
 class Meshed(NamedTuple):
+    """A wall with its regions, its size, and any pores that were measured on it."""
+
     wall: MeshWall
     radius_nm: float | None
     measured: MeasuredPores | None
@@ -53,6 +54,7 @@ class Meshed(NamedTuple):
 
 
 def parts_of(given: Given) -> Meshed:
+    """Read or build the shape that these keys describe."""
     shape, found = given.group(ShapeKeys), None
     if shape.pores:
         with placing.naming(shape.pores, given.get("where")):
@@ -102,11 +104,11 @@ def _built(shape: ShapeKeys, found: Positions | None) -> Framed:
         raise UserError("does not say its unit; give scale, such as 1nm", key=shape.pores)
     if found and shape.geometry == "ellipsoid":
         sizes, points = _fitted(shape, found)
-    elif missing := [key for key in _SIZES[shape.geometry] if getattr(shape, key) is None]:
+    elif missing := [key for key in SIZES[shape.geometry] if getattr(shape, key) is None]:
         other = ", or a file of pores to fit" if shape.geometry == "ellipsoid" else ""
         raise UserError(f"the {shape.geometry} needs it{other}", key=missing[0])
     else:
-        sizes = np.hstack([getattr(shape, key) for key in _SIZES[shape.geometry]])
+        sizes = np.hstack([getattr(shape, key) for key in SIZES[shape.geometry]])
     ratios = tuple(values.significant(size / sizes[0], 5) for size in sizes)
     wall = loading.built(shape.geometry, ratios, shape.mesh_tolerance)
     return Framed(wall, float(sizes[0]), None if points is None else points / sizes[0])

@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from poreleak.errors import UserError
-from poreleak.geometry.walls import Wall
+from poreleak.errors import ImpossiblePoint, OutOfRange, UserError
+from poreleak.lab.body import Body
+from poreleak.lab.precision import Precision
 from poreleak.parameters import keys, values
 from poreleak.parameters.given import Given
 from poreleak.parameters.units import Nanometres
@@ -13,15 +14,20 @@ from poreleak.problem.channel import Channel
 BOLTZMANN = 1.380649e-23  # J/K
 ELEMENTARY_CHARGE = 1.602176634e-19  # C
 ROOM_TEMPERATURE = 298.15  # K
+COLDEST, HOTTEST = 200, 400  # K
 TIGHT = 0.8  # a molecule's radius over its pore's
 DIFFUSIVITY = "diffusivity (or viscosity, with molecule_radius)"  # as a message asks for it
 # Dechadilok and Deen, Ind. Eng. Chem. Res. 45, 6953 (2006): H less its logarithm, in powers of λ.
 _HINDRANCE = (1, -1.56034, 0.528155, 1.91521, -2.81903, 0.270788, 1.10115, -0.435933)
 
 
+class TooLarge(ImpossiblePoint, OutOfRange):
+    """The molecule cannot get through its pore, or only too slowly to be worked out."""
+
+
 @dataclass(frozen=True)
 class PoreKeys:
-    """Lengths are in nm. None stands for a key that was left out, where that matters."""
+    """The keys of a pore and its molecule, with lengths in nm. None is a key that was left out."""
 
     pore_radius: float | None = None
     r_hat: float | None = None
@@ -40,22 +46,24 @@ class PoreKeys:
 
 
 class Pore:
-    def __init__(
-        self, given: PoreKeys, wall: Wall, radius_nm: float | None, is_needed: bool
-    ) -> None:
+    """One pore in units of R, and the diffusivity of the molecule that goes through it."""
+
+    def __init__(self, given: PoreKeys, body: Body, precision: Precision, is_needed: bool) -> None:
+        """A pore is not needed where molecules can leave by an exit."""
+        wall, radius_nm = body.wall, body.radius_nm
         self._given, self._wall, self._radius_nm = given, wall, radius_nm
+        self._precision = precision
         self.temperature = given.temperature
-        if not 200 <= self.temperature <= 400:
+        if not COLDEST <= self.temperature <= HOTTEST:
+            shown = values.apart(self.temperature, min(max(self.temperature, COLDEST), HOTTEST), 6)
             raise UserError(
-                f"{self.temperature:g} K is out of range; use 200K to 400K", key="temperature"
+                f"{shown} K is out of range; use {COLDEST}K to {HOTTEST}K", key="temperature"
             )
         whole = self._over_radius("r_hat", "pore_radius") or 0.0
         if not whole and is_needed:
-            raise UserError(
-                "pore_radius: is missing; give it, such as 1nm"
-                if radius_nm
-                else "r_hat: is missing; give it, or pore_radius with a unit"
-            )
+            if radius_nm:
+                raise UserError("is missing; give it, such as 1nm", key="pore_radius")
+            raise UserError("is missing; give it, or pore_radius with a unit", key="r_hat")
         self.caution: str | None = None
         # Before the molecule's size narrows it; 0 if molecules leave by exits alone.
         self.whole_r_hat = whole and wall.checked_radius(whole)
@@ -81,19 +89,21 @@ class Pore:
         return Given({"r_hat": self.r_hat, "ell_hat": self.ell_hat} | self.channel.described())
 
     def in_radii(self, key: str, value: float) -> float:
-        """To six figures, so that a point's name stays short and exact."""
+        """A length in units of R, unless it is so already."""
         if not isinstance(value, Nanometres) or value == 0:
             return float(value)
         if self._radius_nm is None:
             raise UserError("has a unit, so radius is needed too, such as 50nm", key=key)
-        return values.significant(value / self._radius_nm, 6)
+        return self._precision.rounded(value / self._radius_nm)
 
-    def _derived(self, key: str, value: float, cause: str) -> float:
+    def _derived(self, key: str, value: float, cause: str, how: str) -> float:
+        """The value of a key that follows from the user's key `cause`, which any error names."""
         read = self._wall.checked_radius if key == "r_hat" else keys.KEYS[key].read
         try:
-            return read(values.significant(value, 6))
+            return read(self._precision.rounded(value))
         except UserError as error:
-            raise UserError(f"{cause} is {error}") from None
+            error.restate(f"{how} is {error}", cause)
+            raise
 
     def _over_radius(self, key: str, lab_key: str) -> float | None:
         ratio, length = getattr(self._given, key), getattr(self._given, lab_key)
@@ -101,7 +111,7 @@ class Pore:
             return ratio
         if ratio is not None:
             raise UserError(f"give either it or {key}, not both", key=lab_key)
-        return self._derived(key, self.in_radii(lab_key, length), f"{lab_key} over radius")
+        return self._derived(key, self.in_radii(lab_key, length), lab_key, "over the radius, it")
 
     def _narrow(self, molecule_nm: float) -> None:
         """The molecule's centre has a pore of radius r − a, and is slowed along it."""
@@ -110,15 +120,18 @@ class Pore:
         self.in_radii("molecule_radius", molecule_nm)
         pore_nm = self._given.pore_radius or self.whole_r_hat * (self._radius_nm or 0)
         if (fit := molecule_nm / pore_nm) >= 1:
-            raise UserError(
+            raise TooLarge(
                 f"{molecule_nm:g} nm is no smaller than the pore's radius of "
                 f"{pore_nm:g} nm, so the molecule cannot get out",
                 key="molecule_radius",
             )
-        cause = f"molecule_radius: at {fit:.1%} of the pore's radius, what follows"
-        self.r_hat = self._derived("r_hat", self.whole_r_hat * (1 - fit), cause)
-        if self.ell_hat:
-            self.hindrance = self._derived("hindrance", hindrance(fit), cause)
+        cause = "molecule_radius", f"at {fit:.1%} of the pore's radius, what follows"
+        try:
+            self.r_hat = self._derived("r_hat", self.whole_r_hat * (1 - fit), *cause)
+            if self.ell_hat:
+                self.hindrance = self._derived("hindrance", hindrance(fit), *cause)
+        except OutOfRange as error:
+            raise TooLarge(error.reason, error.key) from None
         if fit >= TIGHT:
             self.caution = (
                 f"the molecule nearly fills its pore ({fit:.1%} of its radius), so an error of 1% "
@@ -126,7 +139,10 @@ class Pore:
             )
 
     def _sensitivity(self, fit: float) -> float:
-        """d log G/d log λ, for a conductance G ∝ 1 − λ, or in a channel G ∝ (1 − λ)² d(λ)."""
+        """How steeply the pore's conductance G falls with the fit λ, as −d log G/d log λ.
+
+        G ∝ 1 − λ, or in a channel G ∝ (1 − λ)² d(λ).
+        """
         wider = fit * (1 - 1e-6)
         gain = (1 - wider) / (1 - fit)
         if self.ell_hat:
@@ -134,7 +150,7 @@ class Pore:
         return math.log(gain) / 1e-6
 
     def _drive(self, millivolts: float) -> None:
-        """v = zeV/kT."""
+        """The energy that a voltage takes from a charge on its way out: v = zeV/kT."""
         if self._given.drive is not None:
             raise UserError("follows from voltage; give one of them", key="drive")
         if self._given.charge is None:
@@ -145,10 +161,10 @@ class Pore:
             )
         energy = self._given.charge * ELEMENTARY_CHARGE * millivolts / 1000
         drive = energy / (BOLTZMANN * self.temperature)
-        self.drive = self._derived("drive", drive, f"voltage: at {millivolts:g} mV, what follows")
+        self.drive = self._derived("drive", drive, "voltage", f"at {millivolts:g} mV, what follows")
 
     def _stokes(self, viscosity: float) -> float:
-        """D = kT/(6πηa), in µm²/s."""
+        """The diffusivity by Stokes and Einstein, in µm²/s: D = kT/(6πηa)."""
         if self._given.diffusivity:
             raise UserError(
                 "is not used, since diffusivity is given; give one of them", key="viscosity"
@@ -160,7 +176,7 @@ class Pore:
 
 
 def hindrance(fit: float) -> float:
-    """d = H(λ)/(1 − λ)², for a sphere whose radius is λ times the channel's."""
+    """How much a channel slows a sphere whose radius is λ times its own: d = H(λ)/(1 − λ)²."""
     if fit > 0.95:
         return 0.984 * ((1 - fit) / fit) ** 2.5
     series = sum(term * fit**power for power, term in enumerate(_HINDRANCE))

@@ -46,7 +46,7 @@ def routed(wall: MeshWall, given: RegionKeys, frame: Frame) -> MeshWall:
     if record and frame.part is None:  # a built shape's wall is the same at every size
         record["unit_nm"] = frame.unit_nm
     route = Route(start, absorbing, exits, share, porous, record, _suffix(given.texts, record))
-    return dataclasses.replace(wall, route=route, regions=str(record))
+    return dataclasses.replace(wall, route=route, route_as_text=str(record))
 
 
 def _suffix(texts: dict[str, str], record: dict[str, Json]) -> str:

@@ -17,6 +17,7 @@ from poreleak.parameters.kinds import Choice, Count, File, Number, Parts, Quanti
 ROUND = ("sheet", "cylinder", "sphere")
 BUILT = ("ellipsoid", "capsule", "disc")
 MESHED = (*BUILT, "mesh")
+FROM_A_FILE = ("mesh",)  # geometries that the key of the same name implies
 ALIASES = {"plane": "sheet", "tubule": "cylinder", "tube": "cylinder"}
 ALIASES |= {
     "vesicle": "sphere",
@@ -33,6 +34,8 @@ _WORDS |= {"ell_hat": "channel length over R", "pores": "file of pores"}
 
 @dataclass(frozen=True)
 class Key:
+    """One thing that a user can say, and where it applies."""
+
     name: str
     kind: kinds.Kind
     example: str
@@ -41,13 +44,16 @@ class Key:
     column: str = ""  # that reports it in the summary, if that is not its own name
     shapes: tuple[str, ...] = (*ROUND, *MESHED)  # that it applies to
     search: tuple[float, float] | None = None  # where `solve_for` looks for it
+    sought_as: str = ""  # the column that gives it when it is sought, if no other does
+    same_as: str = ""  # another key that it says in other words
+    only_in_questions: str = ""  # why a simulation does not take it, if it describes an experiment
 
     def read(self, value: Any) -> Any:
         """The value in its standard form, or a UserError that names the key."""
         return self.kind.read(self.name, value, self.example)
 
     def shown(self, value: Any) -> str:
-        """For a person to read."""
+        """The value as a person would read it."""
         return self.kind.shown(value)
 
     @property
@@ -69,11 +75,13 @@ GROUPS: dict[str, list[Key]] = {
             "sheet, cylinder (or tubule, tube), sphere (or vesicle, liposome, guv, nucleus), "
             "ellipsoid, capsule, disc or mesh"),
         Key("radius", _LENGTH, "50nm", "its radius; for a sheet, half its thickness",
-            column="radius_nm", shapes=(*ROUND, "capsule", "disc"), search=_ANY_NM),
+            column="radius_nm", shapes=(*ROUND, "capsule", "disc"), search=_ANY_NM,
+            sought_as="shape_radius_nm"),
         Key("length", _LENGTH, "250nm", "of a cylinder, or of a capsule from tip to tip",
-            shapes=("cylinder", "capsule")),
+            shapes=("cylinder", "capsule"), search=_ANY_NM, sought_as="shape_length_nm"),
         Key("area", Quantity(units.AREA), "1um^2", "of one face of a sheet", shapes=("sheet",)),
-        Key("thickness", _LENGTH, "30nm", "of a disc", shapes=("disc",)),
+        Key("thickness", _LENGTH, "30nm", "of a disc", shapes=("disc",), search=_ANY_NM,
+            sought_as="shape_thickness_nm"),
         Key("semi_axes", Parts(_LENGTH, (3,)), "5um,4um,2um",
             "of an ellipsoid; without it, one is fitted to the file of pores",
             shapes=("ellipsoid",)),
@@ -111,10 +119,10 @@ GROUPS: dict[str, list[Key]] = {
     "How many pores": [
         Key("rho", Number(1e-18, 1), "1%", "ρ, the fraction of the wall that pores cover"),
         Key("pore_count", Count(1e-9, 1e15), "40", "pores on the whole membrane",
-            column="total_pores"),
+            column="total_pores", same_as="rho"),
         Key("density", Quantity(units.PER_AREA), "100/um^2", "pores per area of membrane",
-            column="density_per_um2"),
-        Key("pores", File(), "nucleus.csv", "a file of measured positions"),
+            column="density_per_um2", same_as="rho"),
+        Key("pores", File(), "nucleus.csv", "a file of measured positions", same_as="rho"),
         Key("open_probability", Number(1e-6, 1), "0.3", "the fraction of them that is open", "1",
             search=(1e-6, 1)),
         Key("layout", Choice(("lattice", "random", "clustered")), "random",
@@ -129,10 +137,11 @@ GROUPS: dict[str, list[Key]] = {
         Key("pore_radius", _LENGTH, "0.5nm", "the radius of a pore", column="pore_radius_nm",
             search=_ANY_NM),
         Key("r_hat", Number(1e-6, 10), "0.01", "r̂, the same over R; 0.5 at most on a round wall",
-            search=(1e-6, 10)),
+            search=(1e-6, 10), same_as="pore_radius"),
         Key("channel_length", _LENGTH_OR_0, "4nm", "of the channel behind each pore", "0",
             column="channel_length_nm", search=(1e-4, 1e7)),
-        Key("ell_hat", Number(0, 10), "0.08", "ℓ̂, the same over R", "0", search=(1e-9, 10)),
+        Key("ell_hat", Number(0, 10), "0.08", "ℓ̂, the same over R", "0", search=(1e-9, 10),
+            same_as="channel_length"),
         Key("drive", Number(-30, 100), "3",
             "the energy, in kT, lost along the channel on the way out", "0", search=(-30, 100)),
         Key("partition", Number(1e-3, 1e4), "10",
@@ -164,11 +173,12 @@ GROUPS: dict[str, list[Key]] = {
             column="molecule_radius_nm", search=(1e-4, 1e5)),
         Key("charge", Number(-100, 100), "2", "of the molecule, in elementary charges"),
         Key("voltage", Quantity(units.VOLTAGE, "±"), "-60mV", "inside minus outside",
-            column="voltage_mv", search=(-3000, 3000)),
+            column="voltage_mv", search=(-3000, 3000), same_as="drive"),
         Key("temperature", Quantity(units.TEMPERATURE), "37C", "in °C or K", "25C",
             column="temperature_k"),
         Key("viscosity", Quantity(units.VISCOSITY), "0.89mPa*s",
-            "with molecule_radius, it gives the diffusivity", search=(1e-3, 1e7)),
+            "with molecule_radius, it gives the diffusivity", search=(1e-3, 1e7),
+            sought_as="viscosity_mpa_s", same_as="diffusivity"),
     ],
     "On the way": [
         Key("bound_fraction", Number(0, 1 - 1e-9), "0.8",
@@ -194,9 +204,9 @@ GROUPS: dict[str, list[Key]] = {
     ],
     "The solver": [
         Key("exact_pore_limit", Whole(0, 2000), "2000", "solve spheres with up to this many pores",
-            "500"),
+            "500", shapes=("sphere",)),
         Key("grid_tolerance", Number(1e-4, 0.03), "0.3%",
-            "on other shapes, refine the grid until its error is under this", "1%"),
+            "on other shapes, refine the grid until its error is under this", "1%", shapes=MESHED),
     ],
     "A campaign": [
         Key("results", File(), "out", "the folder written to; its name may not hold braces",
@@ -235,7 +245,8 @@ GROUPS: dict[str, list[Key]] = {
         Key("solve_for", kinds.Text(), "pore_radius", "the unknown that the measurement decides",
             "pore_count"),
         Key("outside_volume", Quantity(units.VOLUME), "2000um^3",
-            "the well-mixed volume around each organelle, from which molecules come back"),
+            "the well-mixed volume around each organelle, from which molecules come back",
+            only_in_questions="a walk ends at its first escape"),
         Key("plot", File(), "fit.png",
             "draw each decay and its fit here, and a shape's map of mean times"),
     ],
@@ -250,6 +261,8 @@ def names_in(*groups: str) -> tuple[str, ...]:
 
 
 ORGANELLE = names_in(*list(GROUPS)[: list(GROUPS).index("A simulation")])
+# With those of an experiment on it, which only `estimate` and `traces` take.
+DESCRIBING = (*ORGANELLE, *(name for name, key in KEYS.items() if key.only_in_questions))
 SETTINGS = names_in("A simulation")
 MEASUREMENTS = names_in("A measurement")
 OF_TRACES = names_in("A file of traces")
@@ -261,6 +274,12 @@ SOLVABLE = (*COUNTS, *(name for name, key in KEYS.items() if key.search))
 AMOUNTS = ("rho", "pore_count", "density", "pores")
 
 
+def twins_of(name: str) -> set[str]:
+    """The key, with those that say the same in other words."""
+    meaning = KEYS[name].same_as or name
+    return {meaning, *(key.name for key in KEYS.values() if key.same_as == meaning)}
+
+
 def read(key: str, value: Any) -> Any:
     return KEYS[key].read(value)
 
@@ -270,7 +289,7 @@ def default(key: str) -> Any:
 
 
 def read_all(given: Mapping[str, Any], known: Iterable[str]) -> Given:
-    """Those that are given, each in its standard form."""
+    """The keys that are given, each in its standard form."""
     check_known(given, known)
     return Given({key: read(key, value) for key, value in given.items() if value is not None})
 
@@ -280,18 +299,17 @@ def check_known(given: Iterable[Any], known: Iterable[str], prefix: str = "") ->
     for key in given:
         if key in MISTAKEN:
             raise UserError(
-                f"{prefix}{key}: give half of it as {MISTAKEN[key]} ({KEYS[MISTAKEN[key]].option})"
+                f"give half of it as {MISTAKEN[key]} ({KEYS[MISTAKEN[key]].option})",
+                key=f"{prefix}{key}",
             )
-        if key == "outside_volume" and key not in known:
-            raise UserError(
-                f"{prefix}{key}: is a key of estimate and traces; a walk ends at its first escape"
-            )
+        if key not in known and key in KEYS and (reason := KEYS[key].only_in_questions):
+            raise UserError(f"is a key of estimate and traces; {reason}", key=f"{prefix}{key}")
         if key not in known:
-            raise UserError(f"{prefix}{key}: unknown key. {values.suggest(str(key), known)}")
+            raise UserError(f"unknown key. {values.suggest(str(key), known)}", key=f"{prefix}{key}")
 
 
 def signature_with(names: Iterable[str]) -> inspect.Signature:
-    """So that help() and editors show the keys."""
+    """A signature for a function that takes keys, so that help() and editors show them."""
     first = inspect.Parameter("geometry", inspect.Parameter.POSITIONAL_OR_KEYWORD, default=None)
     others = (name for name in names if name != "geometry")
     by_name = inspect.Parameter.KEYWORD_ONLY

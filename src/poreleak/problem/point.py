@@ -76,7 +76,7 @@ class Point:
 
     def __post_init__(self) -> None:
         settle = functools.partial(object.__setattr__, self)
-        if self._wall and self._wall.exit_count and self.layout == "none":
+        if self._wall and self._wall.regions.exit_count and self.layout == "none":
             return self.pores.check()
         for key in (*_ALWAYS, *channel.DEFAULTS):
             settle(key, keys.read(key, getattr(self, key)))
@@ -111,7 +111,7 @@ class Point:
 
     @property
     def name(self) -> str:
-        suffix = self.wall.suffix + self.binding.suffix
+        suffix = self.wall.regions.suffix + self.binding.suffix
         if not self.has_pores:
             return self.wall.label + suffix
         return name_of(self.wall.label, vars(self), self.pores.suffix) + suffix
@@ -123,7 +123,7 @@ class Point:
     @property
     def ways_out(self) -> int:
         """The pores, and then the exits."""
-        return self.count + self.wall.exit_count
+        return self.count + self.wall.regions.exit_count
 
     @property
     def rho_actual(self) -> float:

@@ -64,8 +64,8 @@ class Run:
 
     def _check_is_the_papers(self) -> None:
         beyond = list(self.point.channel.parameters())
-        if self.method not in self.point.wall.methods:
-            beyond.append(self.point.wall.kernel)
+        if not isinstance(self.point.wall, RoundWall):
+            beyond.append(self.point.wall.family)
         if beyond:
             raise UserError(
                 f"hybrid is the paper's, and takes no {' or '.join(beyond)}; use stars",

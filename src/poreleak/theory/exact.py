@@ -125,8 +125,6 @@ def _converged(
 def _basis_for(
     point: Point, pore_limit: int, result: Callable[[Resistances], Any], relative: bool = True
 ) -> tuple[Resistances, Any]:
-    if "exact" not in point.wall.theories:
-        raise NoPrediction("the solver takes only a sheet, cylinder or sphere")
     solvers = _on_sphere(point, pore_limit) if point.geometry == "sphere" else _on_lattice(point)
     for solve in solvers:
         coarse, fine = result(solve)

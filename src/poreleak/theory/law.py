@@ -1,6 +1,5 @@
 """What a theory says of the escape time: its mean, and its distribution by way of a transform."""
 
-import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -10,6 +9,7 @@ import numpy as np
 from poreleak.problem.channel import Channel
 from poreleak.problem.point import Point
 from poreleak.support import laplace
+from poreleak.theory.curve import Curve
 
 
 class Symbols(NamedTuple):
@@ -26,31 +26,19 @@ def symbols(point: Point) -> Symbols:
 
 
 @dataclass(frozen=True)
-class Law:
+class Law(Curve):
+    """A curve that is known by its Laplace transform."""
+
     mean_time: float
     transform: Callable[[Any], Any]  # E[exp(−sT)], for an array of complex s
-    is_steep: bool
-    steady: "Law | None" = None  # that of free molecules which start everywhere, if that is another
+    is_steep: bool  # whether times vary too little to be inverted along a contour
+    everywhere: "Law | None" = None  # that of molecules which start everywhere, if these do not
+    ever_leaves: float = 1.0
 
     @property
-    def steady_time(self) -> float:
-        """What sets the flux while the concentration is held."""
-        return (self.steady or self).mean_time
+    def from_everywhere(self) -> "Law":
+        """The law that sets the flux while the concentration is held."""
+        return self.everywhere or self
 
     def survival(self, times: np.ndarray) -> np.ndarray:
-        """The chance to be still inside at each time."""
         return laplace.survival(self.transform, times, self.is_steep)
-
-    @functools.cached_property
-    def half_life(self) -> float:
-        """The median, which is at most twice the mean."""
-        from scipy.interpolate import CubicSpline
-
-        latest = 2.01 * self.mean_time
-        while latest > 1e-30 * self.mean_time:
-            times = np.geomspace(latest / laplace.SPAN, latest, 60)
-            if (inside := self.survival(times))[0] > 0.5:
-                roots = CubicSpline(np.log(times), inside).solve(0.5, extrapolate=False)
-                return float(np.exp(roots[0]) if len(roots) else latest)
-            latest = times[1]
-        return latest

@@ -7,7 +7,10 @@ from poreleak.theory.law import Law
 
 
 def with_binding(law: Law, binding: Binding) -> Law:
-    """L(s) = (1 − f + fk/(k + s)) · L₀(s(1 + k_on/(s + k))), with k_on = kf/(1 − f)."""
+    """The law of molecules that bind on their way, given that of free ones.
+
+    L(s) = (1 − f + fk/(k + s)) · L₀(s(1 + k_on/(s + k))), with k_on = kf/(1 − f)
+    """
     f, k = binding
     if not f:
         return law
@@ -16,21 +19,24 @@ def with_binding(law: Law, binding: Binding) -> Law:
         released = k / (k + s) if k else 1.0
         return (1 - f + f * released) * law.transform(s * (1 + released * f / (1 - f)))
 
-    return Law(binding.mean_time(law.mean_time), transform, law.is_steep, law.steady or law)
+    everywhere = law.everywhere and with_binding(law.everywhere, binding)
+    mean_time = binding.mean_time(law.mean_time)
+    return Law(mean_time, transform, law.is_steep, everywhere, law.ever_leaves)
 
 
-def toward_equilibrium(law: Law, binding: Binding, phi: float) -> Law:
-    """With an outside that fills: (1 + φ)L(s)/(1 + φL(s)), given the law of free molecules.
+def toward_equilibrium(law: Law, phi: float) -> Law:
+    """The way to equilibrium with an outside that fills, given the law of a first escape.
+
+    (1 + φ)L(s)/(1 + φL(s))
 
     Those that come back know nothing of the start, so the L below is that from everywhere.
     """
-    own, everywhere = with_binding(law, binding), with_binding(law.steady or law, binding)
 
     def transform(s: Any) -> Any:
-        leaving = own.transform(s)
-        return (
-            (1 + phi) * leaving / (1 + phi * (everywhere.transform(s) if law.steady else leaving))
-        )
+        leaving = law.transform(s)
+        leaving_again = law.everywhere.transform(s) if law.everywhere else leaving
+        return (1 + phi) * leaving / (1 + phi * leaving_again)
 
     # From a start of its own the curve can overshoot, and its mean would not bound the half-life.
-    return Law(own.mean_time if law.steady else own.mean_time / (1 + phi), transform, law.is_steep)
+    mean_time = law.mean_time if law.everywhere else law.mean_time / (1 + phi)
+    return Law(mean_time, transform, law.is_steep, ever_leaves=1 / (1 + phi))

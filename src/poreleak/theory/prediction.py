@@ -1,27 +1,23 @@
-"""One interface to the four theories."""
+"""One theory's answer for one point, as `poreleak.predict` gives it."""
 
 import functools
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from poreleak.errors import NoPrediction, UserError, warn
-from poreleak.geometry.walls import Wall
-from poreleak.parameters import keys, units, values
+from poreleak.parameters import units, values
 from poreleak.problem.binding import Binding
-from poreleak.problem.channel import Channel
 from poreleak.problem.point import Point
-from poreleak.theory import exact, model, refined, rough, starts
-from poreleak.theory.law import Law, Symbols, symbols
+from poreleak.theory import model, theories
+from poreleak.theory.base import Effort, Result, Theory
+from poreleak.theory.law import Law, Symbols
 from poreleak.theory.limits import MOST_PORES
 from poreleak.theory.on_the_way import with_binding
+from poreleak.theory.posed import Posed
 
-if TYPE_CHECKING:
-    from poreleak.theory.grid.refining import Solution
-
-THEORIES = ("model", "refined", "exact", "grid")
-USUAL_TOLERANCE = keys.default("grid_tolerance")
+FULL_EFFORT = Effort(exact_pore_limit=MOST_PORES)
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,10 +30,10 @@ class Prediction:
     kappa: float
     mean_time: float
     kappa_hat: float | None
+    # What it was made from, and no solution, so that it is small and can be pickled.
     _point: Point = field(repr=False)
-    _theory: str = field(repr=False)
-    _fraction: float = field(default=1.0, repr=False)
-    _tolerance: float = field(default=USUAL_TOLERANCE, repr=False)
+    _symbols: Symbols = field(repr=False)
+    _theory: Theory = field(repr=False)
     _seconds: float | None = field(default=None, repr=False, compare=False)  # R²/D
 
     @property
@@ -46,28 +42,28 @@ class Prediction:
 
     @functools.cached_property
     def half_life_s(self) -> float | None:
-        return self._seconds and self._seconds * self._law.half_life
+        if not self._seconds:
+            return None
+        return self._seconds * with_binding(self._solved().law, self._point.binding).half_life
 
     def __repr__(self) -> str:
         times = {"half-life": self.half_life_s, "mean time": self.mean_time_s}
         parts = [f"{name} {values.time_shown(time)}" for name, time in times.items() if time]
         parts.append(f"kappa {values.figures(self.kappa, 4)} D/R²")
-        return f"<Prediction by {self._theory}: {', '.join(parts)}>"
+        return f"<Prediction by {self._theory.name}: {', '.join(parts)}>"
 
     def survival(self, times: Any) -> np.ndarray:
         """The chance to be still inside at each time: such as "45us", or a number in R²/D."""
         times = _in_own_time(times, self._seconds)
         if not np.all(np.isfinite(times) & (times >= 0)):
             raise UserError("expected finite numbers from 0 up", key="times")
-        if self._theory == "refined":
-            raise NoPrediction("the refined formula gives only the mean; use 'model' or 'exact'")
-        if self._theory == "exact" and not self._law.steady:
-            return exact.survival(self._point, times)
-        return self._law.survival(times)
+        result, binding = self._solved(), self._point.binding
+        if binding.fraction:
+            return with_binding(result.law, binding).survival(times)
+        return result.survival(times)
 
-    @property
-    def _law(self) -> Law:
-        return law_of(self._point, self._theory, self._fraction, tolerance=self._tolerance)
+    def _solved(self) -> Result:
+        return self._theory.solve(Posed(self._point.wall, self._symbols, lambda: self._point))
 
 
 def _in_own_time(times: Any, seconds: float | None) -> np.ndarray:
@@ -91,78 +87,30 @@ def _in_own_time(times: Any, seconds: float | None) -> np.ndarray:
     )
 
 
-def is_rough(wall: Wall) -> bool:
-    """Whether the model is only the leading order, for want of a formula for this shape."""
-    return "refined" not in wall.theories
+def fastest_rate(given: Symbols, binding: Binding) -> float:
+    """κ_max: the model's rate, with the whole wall open."""
+    return float(1 / binding.mean_time(model.mean_time(given.nu, 1, given.r, given.channel)))
 
 
-def closed_form(theory: str, wall: Wall, given: Symbols) -> Law:
-    if not is_rough(wall):
-        return starts.from_start((model if theory == "model" else refined).law(*given), wall)
-    if theory == "refined":
-        raise NoPrediction("the refined formula is for a sheet, cylinder or sphere")
-    if wall.exit_count:
-        raise NoPrediction("no formula knows of exits; the theory grid does")
-    return rough.law(*given)
+def law_by(theory: Theory, point: Point) -> Law:
+    """The law of a first escape from this point, with its binding."""
+    return with_binding(theory.solve(Posed.of(point)).law, point.binding)
 
 
-def on_a_grid(point: Point, fraction: float = 1.0, tolerance: float | None = None) -> "Solution":
-    """With no tolerance, it is only coarse."""
-    if "grid" not in point.wall.theories:
-        raise NoPrediction("the grid is for shapes that are not round; use exact")
-    from poreleak.theory.grid import refining  # round shapes never load it
-
-    return refining.solve(point, fraction, tolerance)
-
-
-def free_law_of(
-    point: Point,
-    theory: str,
-    fraction: float = 1.0,
-    pore_limit: int = MOST_PORES,
-    tolerance: float = USUAL_TOLERANCE,
-) -> Law:
-    """With each of the point's pores open for this fraction of the time."""
-    if theory == "grid":
-        return on_a_grid(point, fraction, tolerance).law
-    if theory == "exact":
-        return starts.from_start(exact.law(point, pore_limit, fraction), point.wall)
-    return closed_form(theory, point.wall, symbols(point)._replace(rho=fraction * point.rho_actual))
+def rate_by(name: str, point: Point, effort: Effort = FULL_EFFORT) -> float | None:
+    """κ by the theory of this name, if it has an answer."""
+    try:
+        return 1 / law_by(theories.named(name, point.wall, effort), point).mean_time
+    except NoPrediction:
+        return None
 
 
-def law_of(
-    point: Point,
-    theory: str,
-    fraction: float = 1.0,
-    pore_limit: int = MOST_PORES,
-    tolerance: float = USUAL_TOLERANCE,
-) -> Law:
-    """With its binding."""
-    return with_binding(free_law_of(point, theory, fraction, pore_limit, tolerance), point.binding)
-
-
-def fastest_rate(nu: int, r: float, channel: Channel, binding: Binding) -> float:
-    """κ_max: the model's, with the whole wall open."""
-    return float(1 / binding.mean_time(model.mean_time(nu, 1, r, channel)))
-
-
-def predict(
-    point: Point,
-    theory: str,
-    fraction: float = 1.0,
-    tolerance: float = USUAL_TOLERANCE,
-    seconds: float | None = None,
-) -> Prediction:
-    theory = values.choice("theory", theory, THEORIES)
-    time = law_of(point, theory, fraction, tolerance=tolerance).mean_time
-    if theory == "grid":
-        solution = on_a_grid(point, fraction, tolerance)
-        if doubt := solution.doubt or solution.doubt_of_the_curve:
-            warn(f"grid is not to be trusted: {doubt}. Simulate it")
-    elif is_rough(point.wall):
-        warn(f"this is only rough: {rough.CAUTION}. The theory grid solves the shape")
-    elif theory == "refined" and (reason := refined.outside_range(point)):
-        warn(f"the refined formula may be more than 1% off here: {reason}")
-    fastest = fastest_rate(point.wall.nu, point.r_hat, point.channel, point.binding)
-    kappa_hat = 1 / (time * fastest) if point.has_pores else None
-    return Prediction(1 / time, time, kappa_hat, point, theory, fraction, tolerance, seconds)
+def predict(theory: Theory, posed: Posed, seconds: float | None) -> Prediction:
+    """The theory's answer, with a warning if it is in doubt. `seconds` is R²/D, if known."""
+    result = theory.solve(posed)
+    if doubt := result.doubt or result.doubt_of_the_curve:
+        warn(theory.caution(doubt))
+    point, binding = posed.point, posed.point.binding
+    time = float(binding.mean_time(result.law.mean_time))
+    kappa_hat = 1 / (time * fastest_rate(posed.symbols, binding)) if point.has_pores else None
+    return Prediction(1 / time, time, kappa_hat, point, posed.symbols, theory, seconds)

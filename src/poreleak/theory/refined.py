@@ -10,6 +10,9 @@ from poreleak.problem.point import Point
 from poreleak.theory import model
 from poreleak.theory.law import Law
 
+ACCURACY = 0.01  # within its range; docs/validation.md has the evidence
+DENSEST, WIDEST = 0.5, 0.1  # that range, in ρ and r̂
+
 
 def mean_time(nu: int, rho: Any, r: Any, ell: Any) -> Any:
     """τ = 1/(ν(ν+2)) + (G + L/ρ)/ν + t_c. `ell` is a plain channel's length, or a Channel."""
@@ -41,13 +44,13 @@ def _wall(nu: int, rho: Any, r: Any) -> Any:
 
 
 def outside_range(point: Point) -> str | None:
-    """Why the formula may be more than 1% off at this point, if it may."""
-    if "refined" not in point.wall.theories:
+    """Why the formula may be less accurate than that at this point, if it may."""
+    if point.wall.family != "round":
         return "it is for a sheet, cylinder or sphere"
     if point.layout != "lattice":
         return "it assumes evenly spread pores"
-    if point.rho > 0.5 or point.r_hat > 0.1:
-        return "it needs rho ≤ 0.5 and r_hat ≤ 0.1"
+    if point.rho > DENSEST or point.r_hat > WIDEST:
+        return f"it needs rho ≤ {DENSEST} and r_hat ≤ {WIDEST}"
     lattice = point.pores.sites
     if isinstance(lattice, Rectangular) and (
         lattice.du > 3 if point.geometry == "sheet" else lattice.columns < 3

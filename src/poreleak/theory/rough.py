@@ -7,8 +7,6 @@ import numpy as np
 from poreleak.problem.channel import Channel
 from poreleak.theory.law import Law
 
-CAUTION = "it is the leading order for small pores, and knows nothing of the shape"
-
 
 def mean_time(nu: int, rho: Any, r: float, channel: Channel) -> Any:
     """τ = (πr/4 + L)/(νρ) + t_c, in which the first term is V/(4Nr)."""

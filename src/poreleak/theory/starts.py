@@ -8,14 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from poreleak.geometry.walls import RoundWall, Wall
+from poreleak.geometry.walls import Wall
 from poreleak.theory import model
 from poreleak.theory.law import Law
 
 
+def time_to_reach(wall: Wall) -> float:
+    """The mean time from the start to a round wall."""
+    nu = wall.nu
+    return 1 / (2 * nu) if wall.regions.has_a_start else 1 / (nu * (nu + 2))
+
+
 def from_start(law: Law, wall: Wall) -> Law:
-    """Given the law from everywhere."""
-    if not (isinstance(wall, RoundWall) and wall.from_centre):
+    """The law from a round wall's own start, given that from everywhere."""
+    if not wall.regions.has_a_start:
         return law
     order = wall.nu / 2
 

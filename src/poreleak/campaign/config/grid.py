@@ -9,6 +9,7 @@ from typing import NamedTuple
 from poreleak.campaign.config.checks import Axes, Config
 from poreleak.errors import ImpossiblePoint, UserError, about, warn
 from poreleak.lab import columns
+from poreleak.lab.description import Description
 from poreleak.lab.organelle import Organelle
 from poreleak.parameters import keys, values
 from poreleak.parameters.axes import MOST_POINTS
@@ -81,15 +82,15 @@ class Expansion:
             key: block.get(key, [self.config[key]])[0] for key in ("particles", "seed", "max_time")
         }
         for given in _descriptions(block, own):
-            organelle = self._labels.kept_apart(Organelle.of(given))
-            organelle.name_unused()
+            description = self._labels.kept_apart(Description(given))
             try:
-                point = organelle.point
+                organelle = Organelle(description)
             except ImpossiblePoint as error:
-                self._skip(organelle, str(error))
+                self._skip(description, str(error))
                 continue
             for method, dt in self._methods(block):
-                run = Run(point, **settings, method=method, dt=dt, time_unit_s=organelle.seconds)
+                seconds = organelle.seconds
+                run = Run(organelle.point, **settings, method=method, dt=dt, time_unit_s=seconds)
                 self._add(run)
                 identity = f"{run.name} {columns.described(organelle)}"
                 self._cases.setdefault(identity, Case(organelle, run.name))
@@ -104,7 +105,7 @@ class Expansion:
             run = dataclasses.replace(run, particles=most, max_time=longest, time_unit_s=unit)
         self.runs[run.name] = run
 
-    def _skip(self, organelle: Organelle, reason: str) -> None:
+    def _skip(self, organelle: Description, reason: str) -> None:
         try:
             given = organelle.point_keys()
         except ImpossiblePoint:  # not even ρ exists
@@ -125,11 +126,11 @@ class Expansion:
                 warn(f"{key}: every block has its own, so the top-level one is not used")
 
 
-def _name_it_would_have(organelle: Organelle, given: Given) -> str:
+def _name_it_would_have(organelle: Description, given: Given) -> str:
     wall, measured = organelle.wall, organelle.measured
     options = [measured] if measured else layout_options(given).values()
     pores = wall.layout(given["layout"])(wall, given["rho"], given["r_hat"], *options)
-    name = name_of(wall.label, given, pores.suffix) + wall.suffix + organelle.binding.suffix
+    name = name_of(wall.label, given, pores.suffix) + wall.regions.suffix + organelle.binding.suffix
     if math.isnan(given["rho"]) and (amount := organelle.amount):
         return name.replace("rhonan", f"{amount}{organelle.given[amount]}")
     return name
@@ -141,14 +142,17 @@ class Labels:
     def __init__(self) -> None:
         self._owners: dict[str, str] = {}
 
-    def kept_apart(self, organelle: Organelle) -> Organelle:
-        wall = organelle.wall
-        organelle.wall = wall.labelled(self._unique("", wall.label, str(wall.origin())))
-        if pores := organelle.measured:
-            identity = f"{pores.file} {organelle.wall.name} {pores.reading}"
-            label = self._unique(organelle.wall.label, pores.label, identity)
-            organelle.measured = dataclasses.replace(pores, label=label)
-        return organelle
+    def kept_apart(self, description: Description) -> Description:
+        """The same organelle, under labels that no other file has."""
+        wall, pores = description.wall, description.measured
+        wall = wall.labelled(self._unique("", wall.label, str(wall.origin())))
+        if pores:
+            label = self._unique(
+                wall.label, pores.label, f"{pores.file} {wall.name} {pores.reading}"
+            )
+            pores = dataclasses.replace(pores, label=label)
+        body = description.body._replace(wall=wall, measured=pores)
+        return Description(description.given, description.precision, body)
 
     def _unique(self, scope: str, label: str, identity: str) -> str:
         if self._owners.setdefault(f"{scope} {label}", identity) == identity:

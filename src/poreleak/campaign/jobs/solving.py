@@ -1,4 +1,4 @@
-"""The stage that solves each point: exactly if it is round, and else on a grid."""
+"""The stage that solves each point, by the best theory for its wall."""
 
 from contextlib import suppress
 
@@ -10,11 +10,16 @@ from poreleak.errors import NoPrediction
 from poreleak.figures import catalogue
 from poreleak.problem.point import Point
 from poreleak.support.console import Note
-from poreleak.theory import exact, limits
-from poreleak.theory.prediction import law_of, on_a_grid, predict
+from poreleak.theory import limits, theories
+from poreleak.theory.base import Effort, Result, Theory
+from poreleak.theory.on_the_way import with_binding
+from poreleak.theory.posed import Posed
+
+CURVE_SPAN, CURVE_POINTS = 10, 101  # in mean times
 
 
 def solve(campaign: Campaign, threads: int, note: Note) -> None:
+    effort = Effort(campaign.config["exact_pore_limit"], campaign.config["grid_tolerance"])
     plotted = catalogue.with_distributions(campaign.runs)
     mapped = [figure.subject for figure in campaign.figures if figure.kind == "map"]
     results = {}
@@ -22,66 +27,45 @@ def solve(campaign: Campaign, threads: int, note: Note) -> None:
     for name, run in sorted(
         campaign.runs.items(), key=lambda item: str(item[1].point.wall.parameters())
     ):
-        if "grid" in run.point.wall.theories:
-            results[name] = _by_grid(campaign, run.point, name in mapped, note)
-        else:
-            results[name] = _exactly(campaign, run.point, name in plotted, note)
+        theory = theories.best_for(run.point.wall, effort)
+        is_drawn = name in (mapped if theory.has_a_map else plotted)
+        results[name] = _remembered(campaign, theory, run.point, is_drawn, note)
     campaign.store("exact.json", {name: solved._asdict() for name, solved in results.items()})
 
 
-def _exactly(campaign: Campaign, point: Point, is_plotted: bool, note: Note) -> Solved:
-    if point.geometry == "sphere" and point.count > campaign.config["exact_pore_limit"]:
-        return Solved()
-
-    def rate() -> float | None:
-        try:
-            kappa = 1 / law_of(point, "exact").mean_time
-        except NoPrediction as error:
-            note(f"{point.name}: no exact value: {error}")
-            return None
-        note(f"{point.name}: solved")
-        return kappa
-
-    def curve() -> list[list[float]] | None:
-        times = np.linspace(0, 10 / kappa, 101)
-        with suppress(NoPrediction):
-            if exact.has_exact_curve(point):
-                return [times.tolist(), predict(point, "exact").survival(times).tolist()]
-        return None
-
-    stamp = [limits.REVISION, point.parameters()]
-    kappa = campaign.remembered(f"exact/{point.name}.json", stamp, rate)
-    if not (kappa and is_plotted):
-        return Solved(kappa)
-    return Solved(kappa, campaign.remembered(f"exact/{point.name}.curve.json", stamp, curve))
-
-
-def _by_grid(campaign: Campaign, point: Point, is_mapped: bool, note: Note) -> Solved:
-    from poreleak.analysis import time_map
-
-    tolerance, path = (
-        campaign.config["grid_tolerance"],
-        campaign.results / "cache/grid" / f"{point.name}.npz",
-    )
+def _remembered(
+    campaign: Campaign, theory: Theory, point: Point, is_drawn: bool, note: Note
+) -> Solved:
+    """The point's solution, from the cache if that has it with its map."""
+    map_path = campaign.results / "cache" / theory.name / f"{point.name}.npz"
+    needs_a_map = is_drawn and theory.has_a_map
 
     def solved() -> Solved:
-        path.unlink(missing_ok=True)
+        map_path.unlink(missing_ok=True)
         try:
-            solution = on_a_grid(point, 1.0, tolerance)
+            result = theory.solve(Posed.of(point))
         except NoPrediction as error:
-            return Solved(doubt=str(error))
-        note(f"{point.name}: solved on {solution.nodes:,} nodes, within {solution.error:.2%}")
-        if is_mapped:
-            time_map.sampled(point, solution).save(path)
-        if solution.doubt:
-            return Solved(doubt=solution.doubt)
-        law, curve = law_of(point, "grid", tolerance=tolerance), None
-        if is_mapped and not solution.doubt_of_the_curve:
-            times = np.linspace(0, 10 * law.mean_time, 101)
-            curve = [times.tolist(), law.survival(times).tolist()]
-        return Solved(1 / law.mean_time, curve, solution.error)
+            note(f"{point.name}: no {theory.name} value: {error}")
+            return Solved(doubt=str(error) if theory.has_a_map else None)
+        note(f"{point.name}: solved" + (f" within {result.error:.2%}" if result.error else ""))
+        if needs_a_map:
+            result.time_map().save(map_path)
+        if result.doubt:
+            return Solved(doubt=result.doubt)
+        kappa = 1 / point.binding.mean_time(result.law.mean_time)
+        return Solved(kappa, _curve(result, point, kappa) if is_drawn else None, result.error)
 
-    stamp = [limits.REVISION, point.wall.revision, point.parameters(), tolerance, is_mapped]
-    if is_mapped and not path.exists():
-        path.with_suffix(".json").unlink(missing_ok=True)
-    return Solved(*campaign.remembered(f"grid/{point.name}.json", stamp, solved))
+    stamp = [limits.REVISION, point.wall.revision, point.parameters(), theory.settings, is_drawn]
+    if needs_a_map and not map_path.exists():
+        map_path.with_suffix(".json").unlink(missing_ok=True)
+    return Solved(*campaign.remembered(f"{theory.name}/{point.name}.json", stamp, solved))
+
+
+def _curve(result: Result, point: Point, kappa: float) -> list[list[float]] | None:
+    """Times, and the share that is still inside, unless that is less sure than the mean."""
+    if result.doubt_of_the_curve or result.half_life_accuracy:
+        return None
+    times = np.linspace(0, CURVE_SPAN / kappa, CURVE_POINTS)
+    with suppress(NoPrediction):
+        return [times.tolist(), with_binding(result.law, point.binding).survival(times).tolist()]
+    return None

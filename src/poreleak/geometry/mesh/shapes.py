@@ -4,15 +4,21 @@ import math
 
 import numpy as np
 
-from poreleak.errors import UserError
+from poreleak.errors import OutOfRange, UserError
 from poreleak.geometry.mesh.triangles import Mesh
 
 MOST_ASPECT = 300
+# The keys that give each its size.
+SIZES = {
+    "ellipsoid": ("semi_axes",),
+    "capsule": ("radius", "length"),
+    "disc": ("radius", "thickness"),
+}
 
 
 def _check_aspect(key: str, aspect: float) -> None:
     if aspect > MOST_ASPECT:
-        raise UserError(
+        raise OutOfRange(
             f"the shape is {aspect:.0f} times as long as it is thin, past the limit of "
             f"{MOST_ASPECT}; a sheet or cylinder describes it better",
             key=key,
@@ -27,24 +33,49 @@ def ellipsoid(semi_axes: tuple[float, ...]) -> Mesh:
     return Mesh(np.array(ball.vertices) * semi_axes, np.array(ball.faces))
 
 
-def capsule(radius: float, length: float) -> Mesh:
-    """Along z."""
+def _check_capsule(radius: float, length: float) -> None:
     if length < 2 * radius:
         raise UserError(
             "a capsule's is from tip to tip, so at least twice its radius", key="length"
         )
     _check_aspect("length", length / radius / 2)
+
+
+def _measure_capsule(radius: float, length: float) -> tuple[float, float]:
+    _check_capsule(radius, length)
+    return math.pi * radius**2 * (length - 2 * radius / 3), math.tau * radius * length
+
+
+def capsule(radius: float, length: float) -> Mesh:
+    """A cylinder along z, with half a ball at each end."""
+    _check_capsule(radius, length)
     half, angles = length / 2 - radius, np.linspace(0, math.pi / 2, 25)
     cap = np.column_stack([radius * np.sin(angles), -half - radius * np.cos(angles)])
     side = np.linspace(-half, 0, math.ceil(4 * half / radius) + 1)[1:]
     return _revolved(np.vstack([cap, np.column_stack([np.full(len(side), radius), side])]), 96)
 
 
-def disc(radius: float, thickness: float) -> Mesh:
-    """In the plane of x and y. The radius reaches to the outside of the rounded rim."""
+def _check_disc(radius: float, thickness: float) -> None:
     if thickness > 2 * radius:
         raise UserError("a disc's is at most twice its radius", key="thickness")
     _check_aspect("thickness", 2 * radius / thickness)
+
+
+def _measure_disc(radius: float, thickness: float) -> tuple[float, float]:
+    """The rim is the outer half of a torus, which Pappus's theorems measure."""
+    _check_disc(radius, thickness)
+    flat, rim = radius - thickness / 2, thickness / 2
+    volume = math.pi * rim * (2 * flat**2 + math.pi * flat * rim + 4 * rim**2 / 3)
+    return volume, math.tau * (flat**2 + math.pi * flat * rim + 2 * rim**2)
+
+
+# The true volume and area, from the sizes.
+MEASURES = {"capsule": _measure_capsule, "disc": _measure_disc}
+
+
+def disc(radius: float, thickness: float) -> Mesh:
+    """A disc in the plane of x and y, whose radius reaches to the outside of its rounded rim."""
+    _check_disc(radius, thickness)
     flat, angles = radius - thickness / 2, np.linspace(0, math.pi / 2, 21)
     rim = np.column_stack([flat + thickness / 2 * np.sin(angles), -thickness / 2 * np.cos(angles)])
     rings = np.linspace(0, flat, math.ceil(12 * flat / radius) + 1)[:-1]
@@ -54,7 +85,7 @@ def disc(radius: float, thickness: float) -> Mesh:
 
 
 def _revolved(lower_half: np.ndarray, sections: int) -> Mesh:
-    """From (distance from the axis, z), going from the axis up to z = 0."""
+    """The surface that a profile sweeps, given as (distance from the axis, z) up to z = 0."""
     from trimesh import creation
 
     profile = np.vstack([lower_half, lower_half[-2::-1] * [1, -1]])

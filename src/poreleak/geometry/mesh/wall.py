@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,92 +13,72 @@ from poreleak.geometry.mesh import placing
 from poreleak.geometry.mesh.route import Route
 from poreleak.geometry.mesh.surface import Surface
 from poreleak.geometry.mesh.swatches import Swatch
-from poreleak.geometry.walls import Wall
+from poreleak.geometry.walls import Regions, Wall
 from poreleak.parameters.given import Json
 
 
 @dataclass(frozen=True)
 class MeshWall(Wall):
+    """A closed surface of triangles, from a file or built from a few sizes."""
+
     name: str
     label: str
     source: dict[str, Json] = field(hash=False)  # all that the surface was made from
     surface: Surface = field(compare=False, repr=False)
-    is_corrected: bool = False  # an earlier release misread its file
+    reader_revision: int = 0  # raised where a release misread the file, so its tables are stale
     route: Route | None = field(default=None, compare=False, repr=False)
-    regions: str = ""  # those of the route, so that walls with other regions differ
-    theories = ("model", "grid")
-    methods = ("stars",)
+    route_as_text: str = ""  # so that walls with other regions differ
+    family = "mesh"
     size_key = "mesh_scale"
     widest_pore = 10  # its R can be small beside its parts
-    is_round = False
 
     @property
-    def kernel(self) -> str:
-        return "mesh"
-
-    @property
-    def revision(self) -> int:
-        return int(self.is_corrected or self.surface.cells.has_sharp_edges)
-
-    def labelled(self, label: str) -> "MeshWall":
-        return dataclasses.replace(self, label=label)
+    def nu(self) -> int:
+        return 3
 
     @functools.cached_property
     def area(self) -> float:
         return float(self.surface.areas[self.surface.cap < 0].sum())
 
-    @functools.cached_property
-    def porous_share(self) -> float:
-        if self.route:
-            return float(self.porous.areas.sum()) / self.area
-        return float(self.surface.areas @ self.surface.is_porous) / self.area
-
     @property
-    def porous(self) -> Swatch:
-        """Where pores may be."""
-        whole = self.surface.whole
-        return (
-            self.route.porous
-            if self.route
-            else whole._replace(areas=whole.areas * self.surface.is_porous)
+    def volume(self) -> float:
+        return self.area / self.nu
+
+    @functools.cached_property
+    def regions(self) -> Regions:
+        route = self.route
+        if not route:
+            return Regions(float(self.surface.areas @ self.surface.is_porous) / self.area)
+        porous_share = float(route.porous.areas.sum()) / self.area
+        return Regions(
+            porous_share=porous_share,
+            rho_share=porous_share if "pores_in" in route.record else 1.0,
+            free_share=route.free_share,
+            exit_count=len(route.exits),
+            has_a_start="start" in route.record,
+            suffix=route.suffix,
         )
 
     @property
+    def revision(self) -> int:
+        return max(self.reader_revision, int(self.surface.cells.has_sharp_edges))
+
+    @property
+    def porous(self) -> Swatch:
+        """The part of the wall where pores may be."""
+        if self.route:
+            return self.route.porous
+        whole = self.surface.whole
+        return whole._replace(areas=whole.areas * self.surface.is_porous)
+
+    @property
     def needing_a_pore(self) -> np.ndarray:
-        """For each piece."""
+        """For each piece, whether molecules would be trapped in it if it had no pore."""
         pieces = self.surface.piece.max() + 1
         return self.route.needing_a_pore(pieces) if self.route else np.ones(pieces, bool)
 
-    @property
-    def free_share(self) -> float:
-        return self.route.free_share if self.route else 1.0
-
-    @property
-    def exit_count(self) -> int:
-        return len(self.route.exits) if self.route else 0
-
-    @property
-    def has_a_start(self) -> bool:
-        return bool(self.route and "start" in self.route.record)
-
-    @property
-    def rho_share(self) -> float:
-        return self.porous_share if self.route and "pores_in" in self.route.record else 1.0
-
-    @property
-    def suffix(self) -> str:
-        return self.route.suffix if self.route else ""
-
-    @property
-    def hops_in_unit_time(self) -> float:
-        return self.surface.cells.hops_in_unit_time
-
-    @property
-    def megabytes(self) -> int:
-        return (50 * len(self.surface.cells.grid.cells) + 300 * len(self.surface.areas)) // 10**6
-
-    def in_own_frame(self, points: np.ndarray) -> np.ndarray:
-        return self.surface.in_own_frame(points)
+    def pore_area(self, r: float) -> float:
+        return math.pi * r * r
 
     def layout(self, name: str) -> Any:
         if name == "none":
@@ -112,8 +93,14 @@ class MeshWall(Wall):
         regions = self.route and self.route.record
         return {"mesh": self.source} | ({"regions": regions} if regions else {})
 
+    def labelled(self, label: str) -> "MeshWall":
+        return dataclasses.replace(self, label=label)
+
+    def in_own_frame(self, points: np.ndarray) -> np.ndarray:
+        return self.surface.in_own_frame(points)
+
 
 def meshed(wall: Wall) -> MeshWall:
-    """For code that only a mesh reaches."""
+    """The wall with its true type, for code that only a mesh reaches."""
     assert isinstance(wall, MeshWall)
     return wall

@@ -1,0 +1,105 @@
+"""Puts one question to every theory, forward or back."""
+
+from contextlib import suppress
+
+from poreleak.analysis.decays.fit import TraceFit
+from poreleak.errors import NoPrediction, UserError
+from poreleak.estimation.answer import Answer, answer_by, posed_by
+from poreleak.estimation.decay import Decay, read_fit
+from poreleak.estimation.findings import Findings, Interval, Sought, best_of
+from poreleak.estimation.measurements import Underspecified, typed_measurement
+from poreleak.estimation.question import Question
+from poreleak.estimation.search.search import BeyondReach, Fit, NoSingleValue, Search
+from poreleak.estimation.search.unknown import unknown_for
+from poreleak.lab.description import Description
+from poreleak.theory import theories
+from poreleak.theory.base import Theory
+
+# Programs were written against releases that took these without a word where they are not used.
+_LENIENT = ("diffusivity", "length", "area")
+
+
+def findings_for(question: Question, fit: TraceFit | None = None) -> Findings:
+    """Answer the question. `fit` is that of its decay, if the caller has read it already."""
+    found = _backward(question, fit) if question.measured else _forward(question)
+    found.best.description.name_unused(_LENIENT)
+    return found
+
+
+def _forward(question: Question) -> Findings:
+    description = Description(question.described, question.precision)
+    posed = posed_by(description).placed()  # a formula would not notice pores that cannot exist
+    asked = theories.for_wall(description.wall, question.effort)
+    answers, refusals = {}, {}
+    for theory in asked:
+        try:
+            answers[theory.name] = answer_by(theory, description, posed)
+        except NoPrediction as error:
+            refusals[theory.name] = str(error)
+    if not answers:
+        raise UserError(f"{refusals[asked[-1].name]}; use poreleak simulate")
+    return Findings(question, asked, answers, refusals)
+
+
+def search_for(question: Question, fit: TraceFit | None = None) -> Search:
+    """The search that a question with a measurement calls for. It has tried nothing yet."""
+    assert question.measured and question.unknown
+    unknown = unknown_for(question.unknown, question.described, question.precision)
+    if question.measured == "decay":
+        return Search(unknown, Decay(fit or read_fit(question.given), unknown.key))
+    return Search(unknown, typed_measurement(question.measured, question.given))
+
+
+def _backward(question: Question, fit: TraceFit | None) -> Findings:
+    search = search_for(question, fit)
+    asked = theories.for_wall(search.wall, question.effort)
+    outcomes = {theory.name: _outcome(search, theory) for theory in asked}
+    _check_decides(list(outcomes.values()))
+    fits = {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, Fit)}
+    answers = {name: fit.answer for name, fit in fits.items()}
+    refusals = {name: str(outcome) for name, outcome in outcomes.items() if name not in fits}
+    search.unknown.say_what_was_read(list(fits.values())[-1].u)
+    interval = (
+        _interval(search, search.measured, answers) if isinstance(search.measured, Decay) else None
+    )
+    return Findings(question, asked, answers, refusals, Sought(search, fits, interval))
+
+
+def _outcome(search: Search, theory: Theory) -> Fit | UserError:
+    try:
+        return search.fit_by(theory)
+    except Underspecified:
+        raise
+    except UserError as error:
+        return error
+
+
+def _check_decides(outcomes: list[Fit | UserError]) -> None:
+    """Raise the verdict of the best theory that has one, unless that is a value.
+
+    A lesser theory's value is never given in place of a better one's "none" or "several".
+    """
+    for outcome in reversed(outcomes):
+        if isinstance(outcome, Fit):
+            return
+        is_in_doubt = isinstance(outcome, BeyondReach) and outcome.nearest.result.doubt
+        if isinstance(outcome, NoSingleValue) and not is_in_doubt:
+            raise outcome
+    errors = [outcome for outcome in outcomes if isinstance(outcome, UserError)]
+    verdict = next((e for e in reversed(errors) if isinstance(e, NoSingleValue)), errors[-1])
+    raise NoPrediction(verdict.reason, verdict.key)
+
+
+def _interval(search: Search, decay: Decay, answers: dict[str, Answer]) -> Interval:
+    """Solve again at each end of the decay's own interval."""
+    best = best_of(list(answers.values()))
+    curve = decay.curve_of(best)
+    rates = decay.interval(best, curve)
+    ends = {}
+    for name, answer in answers.items():
+        with suppress(UserError):
+            ends[name] = [search.fit_by(answer.theory, rate).answer for rate in rates]
+    doubts = list(decay.fit.doubts(curve))
+    if best.theory.name not in ends:
+        doubts.append("the interval reaches past what is possible, so none is given")
+    return Interval(decay, curve, rates[1] / decay.value, ends, doubts)

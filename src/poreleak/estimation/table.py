@@ -1,0 +1,71 @@
+"""Every theory side by side, as a pipe gets it. Scripts read this, so its lines must stay."""
+
+from collections.abc import Iterator
+
+from poreleak.estimation import sentences
+from poreleak.estimation.findings import Findings
+from poreleak.estimation.rows import AnswerRow, rows_of, shares_of
+from poreleak.parameters import keys, values
+from poreleak.parameters.columns import COLUMNS, Column
+
+LABEL_WIDTH, CELL_WIDTH = 22, 13
+LEAST_SHARE = 5e-5
+NOT_TRUSTED = "This is rough: no theory resolves the shape. Simulate it."
+_ENDS = {"_low": "  95% from", "_high": "  95% to"}
+
+
+def lines(found: Findings) -> list[str]:
+    """The table, and under it which theory to trust and how the time divides."""
+    rows = rows_of(found)
+    best_row = rows[found.best.theory.name]
+    assert best_row
+    return [*_table(found, rows, best_row), "", *_remarks(found, best_row)]
+
+
+def _table(found: Findings, rows: dict[str, AnswerRow | None], best: AnswerRow) -> Iterator[str]:
+    yield " " * LABEL_WIDTH + "".join(f"{name:>{CELL_WIDTH}}" for name in rows)
+    for column in _columns(found, best):
+        cells = {theory: (row or {}).get(column.name) for theory, row in rows.items()}
+        if any(cell is not None for cell in cells.values()):
+            texts = (_text(found, theory, cell, column) for theory, cell in cells.items())
+            yield f"{column.label:{LABEL_WIDTH}}" + "".join(f"{x:>{CELL_WIDTH}}" for x in texts)
+
+
+def _columns(found: Findings, best: AnswerRow) -> Iterator[Column]:
+    """The lines of the table: first what was sought, and after that the ends of its interval."""
+    listed = {name: column for name, column in COLUMNS.items() if column.label}
+    sought = ""
+    if found.sought and found.sought.unknown.is_count:
+        sought = "pore_count" if best["pore_count"] else "rho"
+    elif found.sought:
+        key, sought = keys.KEYS[found.sought.unknown.key], found.sought.unknown.column
+        unit = f" ({key.kind.symbol})" if key.kind.symbol else ""
+        listed = {sought: Column(sought, key.name.replace("_", " ") + unit)} | listed
+    for column in listed.values():
+        yield column
+        if column.name == sought:
+            yield from (Column(sought + end, label, column.factor) for end, label in _ENDS.items())
+
+
+def _text(found: Findings, theory: str, cell: float | None, column: Column) -> str:
+    """A cell, with only as many figures as its theory can stand behind."""
+    if cell is None:
+        return "-"
+    return f"{values.significant(cell * column.factor, found.answers[theory].theory.figures):g}"
+
+
+def _remarks(found: Findings, row: AnswerRow) -> Iterator[str]:
+    best = found.best
+    yield NOT_TRUSTED if found.doubt else best.theory.advice
+    yield from best.result.remarks
+    if row["half_life_s"] and (accuracy := best.result.half_life_accuracy):
+        good_to = values.percent(accuracy)
+        yield f"Its half-life, the time by which half have left, is good to {good_to}."
+    parts = sentences.activities(shares_of(best), has_exits=bool(row.get("share_exit")))
+    spent = (f"{values.percent(share)} {words}" for share, words in parts if share > LEAST_SHARE)
+    yield f"Of the mean time: {', '.join(spent)}."
+    yield from best.remarks
+    if factor := sentences.slowing_by_a_bath(best):
+        yield f"With water beyond (--outside bath), escape would take {factor:.3g} times as long."
+    if best.description.wall.name == "cylinder" and row["spacing"] > 2:
+        yield "The spacing is √(area per pore), which here is no distance between neighbours."

@@ -1,0 +1,196 @@
+"""An organelle in the lab's units. This is the only code that turns them into a Point."""
+
+import functools
+import math
+from collections.abc import Collection
+
+from poreleak.errors import UserError, warn
+from poreleak.geometry.measured import MeasuredPores
+from poreleak.lab import checks
+from poreleak.lab.body import Body, body_of, size_keys, with_geometry
+from poreleak.lab.counting import Counting, amount_in
+from poreleak.lab.on_the_way import WayKeys
+from poreleak.lab.pore import DIFFUSIVITY, Pore, PoreKeys
+from poreleak.lab.precision import NAMED, Precision
+from poreleak.parameters import keys, values
+from poreleak.parameters.given import Given
+from poreleak.problem.channel import Channel
+from poreleak.problem.point import OPTIONS_OF, Point
+
+_ARRANGEMENT = ("layout", *OPTIONS_OF["random"], *OPTIONS_OF["clustered"])
+_MAY_TOUCH = 0.4  # a ρ under which evenly spread pores surely have room
+
+
+class Description:
+    """An organelle as its keys describe it. It may lack its count, and its pores may not fit.
+
+    It is cheap to make, since no pore is placed until `to_point`. `Organelle` is a checked one.
+    """
+
+    def __init__(
+        self, given: Given, precision: Precision = NAMED, body: Body | None = None
+    ) -> None:
+        """`body` is that of the same keys, if the caller has it already."""
+        self.given = given = with_geometry(given)
+        self.precision, self.amount = precision, amount_in(given)
+        self.body = body or body_of(given)
+        self.wall, self.radius_nm, self.area, self.measured = self.body
+        if self.radius_nm is None and (self.measured or "mesh" in given):
+            checks.needs_no_unit(given)
+        needs_pores = bool(self.amount or not self.wall.regions.exit_count)
+        if not (needs_pores or given.only(("pore_radius", "r_hat"))):
+            checks.says_nothing_of_pores(given)
+        self.pore = Pore(given.group(PoreKeys), self.body, precision, needs_pores)
+        self.has_pores = self.pore.r_hat > 0
+        self.open_probability = given.get("open_probability", 1.0)
+        self.way = given.group(WayKeys)
+        self.way.check(self.seconds, self.wall.size_key)
+        self.binding = self.way.binding(self.seconds, precision)
+
+    def name_unused(self, lenient: Collection[str] = ()) -> None:
+        """Refuse each key that changes nothing, or only warn of it if it is among the lenient."""
+        flux_needs = None if self.area and self.seconds else f"{DIFFUSIVITY} and {self.size_keys}"
+        for key, reason in checks.unused(self.given, self.wall, self.radius_nm, flux_needs).items():
+            if key not in (*lenient, "radius", "concentration"):
+                raise UserError(f"is not used: {reason}", key=key)
+            warn(f"{key}: is not used: {reason}")
+
+    @property
+    def files(self) -> list[str]:
+        return list(self.given.only(("pores", "mesh", "cavity")).values())
+
+    @property
+    def size_keys(self) -> str:
+        return size_keys(self.wall)
+
+    @property
+    def seconds(self) -> float | None:
+        """The unit of time, R²/D, if it is known."""
+        if self.radius_nm and self.pore.diffusivity:
+            return (self.radius_nm / 1000) ** 2 / self.pore.diffusivity
+        return None
+
+    @property
+    def missing_for_seconds(self) -> str:
+        """The keys that a time in seconds still needs, as a message asks for them."""
+        wanted = {self.wall.size_key: self.radius_nm, DIFFUSIVITY: self.pore.diffusivity}
+        return " and ".join(key for key, value in wanted.items() if not value)
+
+    @property
+    def lifetime(self) -> float | None:
+        """The mean time until a molecule is destroyed, in R²/D."""
+        return self.way.lifetime / self.seconds if self.way.lifetime and self.seconds else None
+
+    @property
+    def volume_um3(self) -> float | None:
+        """The whole volume, if it is known. An endless wall's is that of the user's stretch."""
+        if not (self.area and self.radius_nm):
+            return None
+        return (self.wall.volume or self.area / self.wall.nu) * (self.radius_nm / 1000) ** 3
+
+    @property
+    def free_volume_um3(self) -> float | None:
+        """The volume that is outside any exit, if it is known."""
+        return self.volume_um3 and self.wall.regions.free_share * self.volume_um3
+
+    @property
+    def phi(self) -> float:
+        """How much the outside's filling speeds the way to equilibrium; 0 if it never fills."""
+        if not self.way.outside_volume:
+            return 0.0
+        if not self.free_volume_um3:
+            raise UserError(
+                f"needs the organelle's volume, so {self.size_keys} too", key="outside_volume"
+            )
+        if self.pore.drive and self.wall.regions.exit_count:
+            raise UserError(
+                "a drive in the pores, and none at exits, allows no equilibrium",
+                key="outside_volume",
+            )
+        return self.way.phi(self.free_volume_um3, self.pore.drive)
+
+    @property
+    def channel(self) -> Channel:
+        return self.pore.channel
+
+    @property
+    def pore_area(self) -> float:
+        return self.wall.pore_area(self.pore.whole_r_hat)
+
+    @property
+    def usable(self) -> float:
+        """How much of the pores' area is open, and open to the molecule's centre."""
+        if not self.has_pores:
+            return 1.0
+        return self.open_probability * self.wall.pore_area(self.pore.r_hat) / self.pore_area
+
+    @functools.cached_property
+    def counting(self) -> Counting:
+        return Counting(self.given, self.body, self.pore_area, self.precision)
+
+    @property
+    def rho(self) -> float:
+        """The fraction of the wall that pores cover, open or not."""
+        return self.counting.rho if self.has_pores else 0.0
+
+    def point_keys(self, gated: bool = True) -> Given:
+        """The keys of its Point, but for the wall and any measured pores."""
+        given = self.pore.point_keys() | self.given.only(_ARRANGEMENT)
+        if "cluster_gap" in given:
+            given |= {"cluster_gap": self.pore.in_radii("cluster_gap", given["cluster_gap"])}
+        if self.measured:
+            return self._with_file(given, self._open_ones(gated))
+        if not self.has_pores:
+            return given | {"rho": 0.0, "layout": "none"}
+        is_as_given = self.usable == self.wall.regions.rho_share == 1
+        if self.amount == "rho" and (is_as_given or self.rho == 0):
+            return given | {"rho": self.counting.rho_asked()}
+        if not self.wall.area:
+            return given | {"rho": self.precision.rounded(self.rho * self.usable)}
+        count = self.counting.open_pores()[1]
+        rho = count * self.wall.pore_area(given["r_hat"]) / self.wall.area
+        return given | {"rho": values.significant(rho, max(6, len(str(count)) + 2))}
+
+    def _open_ones(self, gated: bool) -> MeasuredPores:
+        assert self.measured
+        count = self.counting.open_pores()[1]
+        if gated and count < len(self.measured.rows):
+            return self.measured.opened(count, self.given.get("layout_seed", 1))
+        return self.measured
+
+    def _with_file(self, given: Given, measured: MeasuredPores) -> Given:
+        if "open_probability" in self.given:
+            given = given.without("layout_seed")  # it chose which are open
+        if arranged := [key for key in _ARRANGEMENT if key in given]:
+            raise UserError("follows from the pore file; leave it out", key=arranged[0])
+        wall = self.wall.area or math.prod(measured.box)
+        rho = len(measured.rows) * self.wall.pore_area(given["r_hat"]) / wall
+        return given | {"rho": min(values.significant(rho, 4), 1)}
+
+    def _point_with(self, gated: bool, **changes: float) -> Point:
+        measured = self._open_ones(gated) if self.measured else None
+        return Point.on(self.wall, measured, self.binding, **self.point_keys(gated) | changes)
+
+    def to_point(self, gated: bool = True) -> Point:
+        """The same in units of R and D, with only the open pores, as the molecule finds them.
+
+        A theory needs no choice of which measured pores are open, so it asks for all, ungated.
+        Raises ImpossiblePoint if there is no such arrangement.
+        """
+        self.counting.check_count_is_kept()
+        try:
+            if self.usable < 1 and self.wall.name in keys.ROUND:
+                self._check_whole_pores_have_room()
+            return self._point_with(gated)
+        except UserError as error:
+            if error.key == "rho" and self.amount in ("pore_count", "density"):
+                error.restate(f"gives {error}", self.amount)
+            raise
+
+    def _check_whole_pores_have_room(self) -> None:
+        """A point knows only the open pores, and only the part that the molecule can use."""
+        r_hat = self.pore.whole_r_hat
+        if self.measured:
+            self.measured.check_clear(r_hat)
+        elif self.rho > _MAY_TOUCH:
+            self._point_with(True, r_hat=r_hat, rho=min(self.rho, 1))

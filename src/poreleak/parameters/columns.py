@@ -1,0 +1,85 @@
+"""Every column of a result that needs more than its name, declared once.
+
+A column that is not here holds a plain number. One that reports a key is named by that key, in
+`keys.py`. The order is that of the lines in `estimate`'s table.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from poreleak.parameters import keys
+
+PERCENT = 100
+
+
+@dataclass(frozen=True)
+class Column:
+    """What a column holds, and how the outputs treat it."""
+
+    name: str
+    label: str = ""  # of its line in `estimate`'s table, if it has one
+    factor: float = 1  # by which that line multiplies it
+    holds: Literal["number", "count", "whole", "text", "flag"] = "number"
+    is_about_pores: bool = False  # so it is empty where there are none
+    has_interval: bool = False  # whether a decay gives it `_low` and `_high`
+
+    @property
+    def is_a_float(self) -> bool:
+        """Whether it is one in a theory's answer, where a count may be a fraction."""
+        return self.holds in ("number", "count")
+
+    @property
+    def is_an_integer(self) -> bool:
+        """Whether it is one in a simulation's summary."""
+        return self.holds in ("whole", "count")
+
+
+# fmt: off
+_DECLARED = [
+    Column("rho", "open fraction ρ (%)", PERCENT, is_about_pores=True, has_interval=True),
+    Column("pore_count", "pores or channels", holds="count", is_about_pores=True,
+           has_interval=True),
+    Column("total_pores", is_about_pores=True, has_interval=True),
+    Column("density_per_um2", "density (per µm²)", is_about_pores=True, has_interval=True),
+    Column("spacing", "spacing (R)", is_about_pores=True),
+    Column("spacing_nm", "spacing (nm)", is_about_pores=True),
+    Column("kappa", "rate κ (D/R²)"),
+    Column("kappa_hat", "κ/κ_max"),
+    Column("slope", "slope m"),
+    Column("mean_time", "mean time (R²/D)"),
+    Column("kappa_per_s", "rate κ (per s)", has_interval=True),
+    Column("mean_time_s", "mean time (s)", has_interval=True),
+    Column("half_life_s", "half-life (s)", has_interval=True),
+    Column("flux_per_s", "steady flux (per s)"),
+    Column("current_pa", "current (pA)"),
+    Column("permeability_um_per_s", "permeability (µm/s)"),
+    Column("escaped_fraction", "escaped in time (%)", PERCENT),
+    Column("share_exit", "by an exit (%)", PERCENT),
+    Column("error", "error at most (%)", PERCENT),
+    *(Column(name, is_about_pores=True) for name in (
+        "rho_actual", "r_hat", "ell_hat", "pore_radius_nm", "channel_length_nm",
+        "drive", "partition", "hindrance")),
+    *(Column(name, holds="text", is_about_pores=True) for name in ("layout", "outside")),
+    *(Column(name, holds="whole") for name in (
+        "particles", "escaped", "layout_seed", "cluster_size", "points")),
+    *(Column(name, holds="text") for name in (
+        "pore_file", "mesh_file", "where", "trace", "theory", "warnings", *keys.REGIONS)),
+    Column("trusted", holds="flag"),
+]
+# fmt: on
+
+COLUMNS = {column.name: column for column in _DECLARED}
+# These end a summary, in this order, since a script may take the earlier columns by their place.
+LAST_IN_A_SUMMARY = (
+    "share_exit",
+    "kappa_grid",
+    "bound_fraction",
+    "unbinding_rate_per_s",
+    "lifetime_s",
+    "escaped_fraction",
+    *keys.REGIONS,
+)
+
+
+def column(name: str) -> Column:
+    return COLUMNS.get(name) or Column(name)
