@@ -1,0 +1,1 @@
+"""Networks of tubules, from the files of the programs that trace them."""
