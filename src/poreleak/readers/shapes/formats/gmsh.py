@@ -97,7 +97,7 @@ def _version_4(file: gmsh4.Contents, path: Path) -> Model:
     """The model of a file in which each entity lists its groups."""
     if not file.elements:
         return Model(np.empty((0, 3)), [])
-    if len({own for run in file.elements for own in run.entity.partitions}) < file.partitions:
+    if file.lacks_a_partition:
         _warn_of_a_partition(path)
     node_tags = np.concatenate(file.node_tags)
     rows = _rows_of(np.concatenate([run.nodes.ravel() for run in file.elements]), node_tags)

@@ -45,7 +45,14 @@ class Contents:
     entities: dict[tuple[int, int], Entity] = field(default_factory=dict)  # by dimension and tag
     names: dict[tuple[int, int], str] = field(default_factory=dict)  # of groups, likewise
     views: dict[str, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)  # tags, values
-    partitions: int = 0
+
+    @property
+    def lacks_a_partition(self) -> bool:
+        """Whether a partition has no elements here, though Gmsh would have saved some."""
+        entities = self.entities.values()
+        saved = [entity for entity in entities if entity.groups] or entities
+        present = {own for run in self.elements for own in run.entity.partitions}
+        return any(present.isdisjoint(entity.partitions) for entity in saved if entity.partitions)
 
 
 class _Numbers:
@@ -133,7 +140,7 @@ class Reader:
 
     def _partitions(self, body: bytes) -> None:
         numbers = _Numbers(body, self._types)
-        self.contents.partitions, ghosts = numbers.take("size", 2)
+        _, ghosts = numbers.take("size", 2)
         numbers.take("int", 2 * ghosts)
         for dimension, count in enumerate(numbers.take("size", 4)):
             for _ in range(count):

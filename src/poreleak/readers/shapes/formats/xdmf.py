@@ -55,6 +55,11 @@ def read(path: Path) -> Model:
         )
     elif grids.later:
         inform(f"{path}: holds several time steps on one mesh, and any tags are the first's.")
+    # A grid of tags whose points are not found has those of the mesh.
+    for pointer in sorted(
+        pointer for pointer in tree.dangling if not pointer.endswith("/Geometry")
+    ):
+        warn(f"{path}: includes {pointer}, which is not there, so a part may be missing")
     return mesh.model
 
 

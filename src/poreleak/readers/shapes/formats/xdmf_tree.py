@@ -11,7 +11,7 @@ from poreleak.errors import UserError
 from poreleak.readers import contents, markup
 from poreleak.readers.shapes import limits
 
-_INCLUDE = re.compile(r"\{http://www\.w3\.org/200[13]/XInclude\}include")
+_INCLUDE = re.compile(r"\{.*XInclude\}include")  # writers spell the namespace in several ways
 _STEP = re.compile(r"(?P<slashes>//?)(?P<tag>[\w*]+)(?P<tests>(?:\[[^\]]*\])*)")
 
 
@@ -33,6 +33,7 @@ class Tree:
     def __init__(self, path: Path) -> None:
         self.documents: dict[Path, Node] = {}
         self.texts: set[Path] = set()  # files that are included as plain text
+        self.dangling: set[str] = set()  # pointers of includes that name nothing
         self.root = self._document(path)
 
     def _document(self, path: Path) -> Node:
@@ -71,18 +72,24 @@ class Tree:
         if not pointer:
             return [root]
         if numbered := re.fullmatch(r"element\(((?:/\d+)+)\)", pointer):
-            return self._selected(root, re.sub(r"(\d+)", r"*[\1]", numbered[1]))
-        return self._selected(root, pointer.removeprefix("xpointer(").removesuffix(")"))
+            path = re.sub(r"(\d+)", r"*[\1]", numbered[1])
+        else:
+            path = pointer.removeprefix("xpointer(").removesuffix(")")
+        if not (found := self._selected(root, path)):
+            self.dangling.add(path)
+        return found
 
     def _referent(self, node: Node) -> Node:
         """What an element's Reference names, by a path in that attribute or in its text."""
         if not (path := node.get("Reference")):
             return node
         path = self.text(node) if path.upper() == "XML" else path
-        return self._referent(self._selected(self.documents[node.file], path)[0])
+        if not (found := self._selected(self.documents[node.file], path)):
+            raise UserError(f"has a Reference to {path}, which is not there")
+        return self._referent(found[0])
 
     def _selected(self, root: Node, path: str) -> list[Node]:
-        """The elements that an XPath names. It must name some, so that none is lost in silence."""
+        """The elements that an XPath names."""
         path = re.sub(r"^\.?/?(?=\w)", "/", path.strip())
         if _STEP.sub("", path):
             raise _unfollowed(path)
@@ -93,8 +100,6 @@ class Tree:
             if step["slashes"] == "//":
                 found = [below for element in found for below in element.iter()]
             found = [child for parent in found for child in _matching(parent, step, path)]
-        if not found:
-            raise UserError(f"refers to {path}, which {root.file.name} does not have")
         return [Node(element, root.file) for element in found]
 
 
