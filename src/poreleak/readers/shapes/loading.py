@@ -79,6 +79,8 @@ def _from_files(source: Source, record: dict[str, Json]) -> Loaded:
 def _part(source: Source, middle: np.ndarray | None) -> Part:
     path = Path(source.mesh)
     with about(source.mesh):
+        if not path.stat().st_size:
+            raise UserError("is empty")
         if stack_files.is_stack(path):
             return from_stack.part_of(source, middle)
         if path.suffix.lower() in surface_files.READERS:

@@ -14,6 +14,8 @@ from poreleak.readers import contents
 from poreleak.readers.shapes import limits
 
 _INCLUDE = re.compile(r'INCLUDE_FILE\s*=\s*"([^"]*)"(?!\s*&)')
+_COMMENT_OR_STRING = re.compile(r'/\*|//.*|"[^"\n]*"')
+_NESTING = re.compile(r"/\*|\*/")
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 # A long list of plain numbers is one word, which NumPy reads at once.
 _PLAIN_LIST = r"\{\s*\[[-+\d.eE,\[\]\s]*\}"
@@ -39,11 +41,7 @@ def text_of(path: Path, included: list[Path]) -> str:
 
     Those are added to `included`, and none is read twice.
     """
-    text, kept, depth = contents.decode(contents.read_bytes(path, limits.MOST_BYTES)), [], 0
-    for part in re.split(r"(/\*|\*/)", re.sub(r"(?m)(?<![:*])//(?!.*\*/).*$", "", text)):
-        depth += part == "/*"
-        kept.append(" " if depth else part)
-        depth -= depth > 0 and part == "*/"
+    text = _without_comments(contents.decode(contents.read_bytes(path, limits.MOST_BYTES)))
 
     def inserted(line: re.Match[str]) -> str:
         if (other := path.parent / line[1]) in included:
@@ -51,7 +49,20 @@ def text_of(path: Path, included: list[Path]) -> str:
         included.append(other)
         return text_of(other, included)
 
-    return _INCLUDE.sub(inserted, "".join(kept))
+    return _INCLUDE.sub(inserted, text)
+
+
+def _without_comments(text: str) -> str:
+    """The text with a space for each comment. A comment's marks mean nothing in a string."""
+    kept, at = [], 0
+    while mark := _COMMENT_OR_STRING.search(text, at):
+        kept += [text[at : mark.start()], mark[0] if mark[0].startswith('"') else " "]
+        at, depth = mark.end(), int(mark[0] == "/*")
+        while depth and (inner := _NESTING.search(text, at)):
+            at, depth = inner.end(), depth + (1 if inner[0] == "/*" else -1)
+        if depth:
+            raise UserError("has a comment that is never closed")
+    return "".join([*kept, text[at:]])
 
 
 class Words:

@@ -47,7 +47,11 @@ def read(path: Path) -> Model:
     grids, mesh = _grids_in(tree, tree.root), _Mesh(tree)
     for grid in grids.first:
         mesh.add(grid)
-    if any(not mesh.has(grid) for grid in grids.later):
+    # FEniCS writes the same mesh again at every step, unless it is told not to.
+    rewritten = [grid for grid in grids.later if not mesh.has(grid)]
+    if rewritten and (mesh.model.arrays or not mesh.model.is_solid):
+        mesh.model.revise(Revision.PLACEMENT)
+    if any(not mesh.repeats(grid) for grid in rewritten[:1] + rewritten[-1:]):
         mesh.model.revise(Revision.PLACEMENT)
         warn(
             f"{path}: holds a mesh at each of several time steps, and the first is taken; "
@@ -107,6 +111,13 @@ class _Mesh:
     def has(self, grid: Node) -> bool:
         """Whether a grid only includes the cells and points of one that was added."""
         return self._key(grid) in self._cells
+
+    def repeats(self, grid: Node) -> bool:
+        """Whether a grid has the same points as one that was added."""
+        if not (geometry := self._tree.child(grid, "Geometry")):
+            return False
+        points = _points(self._tree, geometry)
+        return any(np.array_equal(known, points) for known, _ in self._points)
 
     def add(self, grid: Node) -> None:
         """Add a grid's tags, and any new cells. A grid with no points uses the last ones."""
