@@ -46,7 +46,8 @@ def barrels(mask: np.ndarray, known: np.ndarray, voxel: tuple[float, ...], axis:
     for number, (span, *across) in enumerate(ndimage.find_objects(numbered), 1):
         if span.stop - span.start < FEWEST_SLICES:
             continue
-        column = (slice(None), *across)
+        # With a margin all round, except where the stack's edge cuts the barrel.
+        column = (slice(None), *(slice(max(own.start - 1, 0), own.stop + 1) for own in across))
         body = numbered[column] == number
         # Inner membranes are no part of the outline that the domes follow.
         outline = np.array([ndimage.binary_fill_holes(section) for section in body])
@@ -82,7 +83,7 @@ def _end(
     # The membrane tapers to its rim, where the rings open out again. So the last true ring is the
     # one that has narrowed the most.
     last = rim[np.argmin(areas[rim] - areas[rim - 1])]
-    inward = ndimage.distance_transform_edt(np.pad(outline[last], 1), pixel)[1:-1, 1:-1]
+    inward = ndimage.distance_transform_edt(outline[last], pixel)
     innermost = np.argsort(-inward.ravel(), kind="stable")
     tallest = min(int(inward.max() / depth), len(outline) - 1 - last)  # a hemisphere's, in slices
     for index, area in enumerate(_narrowing(areas[first : last + 1], tallest), last + 1):
