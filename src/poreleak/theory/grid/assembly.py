@@ -13,6 +13,7 @@ from scipy import sparse
 
 from poreleak.compiled import jit
 from poreleak.compiled.inline import inline
+from poreleak.theory.grid import threads
 from poreleak.theory.grid.elements import CORNERS, Elements, basis
 from poreleak.theory.grid.masks import FULL, SAMPLES
 
@@ -35,7 +36,7 @@ class Incidence(NamedTuple):
 
 
 class CompressedRows(NamedTuple):
-    """A sparse matrix as scipy keeps it, with room to spare."""
+    """A sparse matrix as scipy keeps it."""
 
     values: np.ndarray
     columns: np.ndarray
@@ -62,28 +63,50 @@ def integrals() -> Integrals:
 def matrices(elements: Elements) -> tuple[sparse.csr_array, np.ndarray]:
     """The stiffness, and each node's share of the volume."""
     nodes, count = elements.nodes.ravel(), int(elements.nodes.max()) + 1
-    by_node = sparse.csr_array((np.ones(len(nodes), bool), (nodes, np.arange(len(nodes)))))
-    incidence = Incidence(by_node.indices.astype(np.int64), by_node.indptr.astype(np.int64))
-    most = CORNERS * len(nodes)
-    rows = CompressedRows(np.empty(most), np.empty(most, np.int32), np.zeros(count + 1, np.int32))
-    mass = np.zeros(count)
-    jit.run(_assemble, elements, incidence, integrals(), rows, mass, np.full(count, -1))
-    used = rows.starts[-1]
-    stiffness = (rows.values[:used], rows.columns[:used], rows.starts)
-    return sparse.csr_array(stiffness, (count, count)), mass
+    corners = np.arange(len(nodes) + 1, dtype=np.int32)
+    by_node = sparse.csc_array((np.ones(len(nodes), bool), nodes, corners)).tocsr()
+    incidence = Incidence(by_node.indices, by_node.indptr)
+    starts, mass = np.zeros(count + 1, np.int32), np.zeros(count)
+
+    def count_columns(part: slice) -> None:
+        seen_in = np.full(count, -1, np.int32)
+        jit.run(_count_columns, elements, incidence, part.start, starts[1:][part], seen_in)
+
+    def assemble(part: slice) -> None:
+        span, slot_of = (part.start, part.stop), np.full(count, -1, np.int32)
+        jit.run(_assemble, elements, incidence, tables, span, rows, mass, slot_of)
+
+    threads.in_parts(count_columns, count)
+    starts.cumsum(out=starts)
+    rows = CompressedRows(np.empty(starts[-1]), np.empty(starts[-1], np.int32), starts)
+    tables = integrals()
+    threads.in_parts(assemble, count)
+    return sparse.csr_array(tuple(rows), (count, count)), mass
+
+
+def _count_columns(
+    elements: Elements, incidence: Incidence, first: int, counts: np.ndarray, seen_in: np.ndarray
+) -> None:
+    """Counts the nodes that share an element with each, from the first on."""
+    for node in range(first, first + len(counts)):
+        for entry in range(incidence.firsts[node], incidence.firsts[node + 1]):
+            for other in elements.nodes[incidence.corners[entry] // CORNERS]:
+                counts[node - first] += seen_in[other] != node
+                seen_in[other] = node
 
 
 def _assemble(
     elements: Elements,
     incidence: Incidence,
     tables: Integrals,
+    span: tuple[int, int],
     rows: CompressedRows,
     mass: np.ndarray,
     slot_of: np.ndarray,
 ) -> None:
     """Sums each node's row over its elements. `slot_of` says where a column was last written."""
-    used = 0
-    for node in range(len(mass)):
+    for node in range(*span):
+        used = rows.starts[node]
         for entry in range(incidence.firsts[node], incidence.firsts[node + 1]):
             element, i = divmod(incidence.corners[entry], CORNERS)
             bits = elements.bits[element]
@@ -94,7 +117,6 @@ def _assemble(
                     slot_of[other], rows.columns[used], rows.values[used] = used, other, 0.0
                     used += 1
                 rows.values[slot_of[other]] += _integral(tables, bits, i, j)
-        rows.starts[node + 1] = used
 
 
 @inline

@@ -16,10 +16,10 @@ import numpy as np
 from poreleak.compiled import jit
 from poreleak.compiled.inline import inline
 from poreleak.theory.grid import masks
-from poreleak.theory.grid.masks import AXES, FULL, Axis, Masks, first_sample, neighbours, touch
+from poreleak.theory.grid.masks import AXES, FULL, SAMPLES, Axis, Masks, first_sample
 
 CORNERS = 8
-MOST_IN_A_CELL = masks.SAMPLES**3 // 2  # as on a chessboard
+MOST_IN_A_CELL = SAMPLES**3 // 2  # as on a chessboard
 
 
 class Elements(NamedTuple):
@@ -60,7 +60,7 @@ def _flooded(seed: np.uint64, inside: np.uint64) -> np.uint64:
     while grown != reached:
         reached = grown
         for axis in AXES:
-            grown |= neighbours(reached, axis) & inside
+            grown |= masks.neighbours(reached, axis) & inside
     return reached
 
 
@@ -92,7 +92,7 @@ def _join_along(elements: Elements, parent: np.ndarray, axis: Axis) -> None:
             first += 1
         other = first
         while other < len(keys) and keys[other] == next_cell:
-            if touch(elements.bits[own], elements.bits[other], axis):
+            if masks.touch(elements.bits[own], elements.bits[other], axis):
                 _join_faces(parent, own, other, axis)
             other += 1
 
@@ -103,9 +103,13 @@ def _join_faces(parent: np.ndarray, own: int, other: int, axis: Axis) -> None:
     for corner in range(CORNERS):
         is_low = corner & axis.corner_step == 0
         if is_low:
-            a = _root(parent, CORNERS * own + corner + axis.corner_step)
-            b = _root(parent, CORNERS * other + corner)
-            parent[max(a, b)] = min(a, b)
+            _join(parent, CORNERS * own + corner + axis.corner_step, CORNERS * other + corner)
+
+
+@inline
+def _join(parent: np.ndarray, one: int, other: int) -> None:
+    a, b = _root(parent, one), _root(parent, other)
+    parent[max(a, b)] = min(a, b)
 
 
 @inline
@@ -115,6 +119,34 @@ def _root(parent: np.ndarray, corner: int) -> int:
         parent[corner] = parent[parent[corner]]
         corner = parent[corner]
     return corner
+
+
+def components(elements: Elements) -> np.ndarray:
+    """A number for each node, the same for all that elements connect."""
+    parent = np.arange(elements.nodes.max() + 1, dtype=np.int32)
+    jit.run(_connect, elements.nodes, parent)
+    is_root = parent == np.arange(len(parent))
+    return (is_root.cumsum() - 1)[parent]
+
+
+def _connect(nodes: np.ndarray, parent: np.ndarray) -> None:
+    """Joins the nodes of each element, and then points every node straight at its root."""
+    for own in nodes:
+        for corner in range(1, CORNERS):
+            _join(parent, own[0], own[corner])
+    for node in range(len(parent)):
+        parent[node] = _root(parent, node)
+
+
+def places_of_nodes(elements: Elements) -> tuple[np.ndarray, np.ndarray]:
+    """Where each node is, in cells, and where a sample of one of its elements is."""
+    a_corner = np.empty(elements.nodes.max() + 1, np.int64)
+    a_corner[elements.nodes.ravel()] = np.arange(elements.nodes.size)
+    element, corner = np.divmod(a_corner, CORNERS)
+    cells = np.column_stack(masks.place_of(elements.keys[element]))
+    bit = np.bitwise_count(first_sample(elements.bits)[element] - np.uint64(1))
+    within = (np.column_stack(np.unravel_index(bit, (SAMPLES,) * 3)) + 0.5) / SAMPLES
+    return cells + np.column_stack(np.unravel_index(corner, (2, 2, 2))), cells + within
 
 
 def basis(offsets: np.ndarray) -> np.ndarray:

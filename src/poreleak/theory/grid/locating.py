@@ -8,6 +8,7 @@ import numpy as np
 
 from poreleak.compiled import jit
 from poreleak.compiled.inline import inline
+from poreleak.theory.grid import threads
 from poreleak.theory.grid.elements import Elements
 from poreleak.theory.grid.masks import SAMPLES, SPAN, key_of, sample
 
@@ -18,8 +19,8 @@ FAR = 1e9
 
 def nearest(elements: Elements, places: np.ndarray) -> np.ndarray:
     """The element for each of these places, which are in cells; NONE if none is near."""
-    found = np.empty(len(places), np.int64)
-    jit.run(_find_all, elements, np.ascontiguousarray(SAMPLES * places), found)
+    found, places = np.empty(len(places), np.int64), np.ascontiguousarray(SAMPLES * places)
+    threads.in_parts(lambda at: jit.run(_find_all, elements, places[at], found[at]), len(places))
     return found
 
 
