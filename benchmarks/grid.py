@@ -14,6 +14,7 @@ from benchmarks.report import at_least, at_most, row, table
 from benchmarks.scale import seconds_and_megabytes
 from benchmarks.timing import best_of, yardstick
 from poreleak.theory.grid import refining, shape
+from poreleak.theory.grid.ways_out import WaysOut
 
 ROOT = Path(__file__).parents[1]
 PYTHON = ROOT / ".venv-tetrahedra/bin/python"
@@ -69,7 +70,9 @@ def growth():
     whole, nodes = shape.Shape(point.wall), []
 
     def solve(h):
-        nodes.append(refining.Problem(shape.Shape(point.wall), point).observed(h).system.grid.size)
+        nodes.append(
+            refining.Problem(shape.Shape(point.wall), WaysOut(point)).observed(h).system.grid.size
+        )
 
     few, many = best_of(
         3, *(lambda h=h: solve(h) for h in (2.3 * whole.sides[-1], whole.sides[-1]))
@@ -113,7 +116,7 @@ def _by_grid(point):
     whole = shape.Shape(point.wall)
     for h in whole.sides:
         start = time.perf_counter()
-        tau = refining.Problem(whole, point).observed(h).mean_time
+        tau = refining.Problem(whole, WaysOut(point)).observed(h).mean_time
         yield time.perf_counter() - start, tau
 
 

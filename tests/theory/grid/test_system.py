@@ -8,6 +8,7 @@ from poreleak.theory.grid import iteration, refining, shape
 from poreleak.theory.grid.drains import LeakySurface, Way
 from poreleak.theory.grid.escape import Escape
 from poreleak.theory.grid.system import System
+from poreleak.theory.grid.ways_out import WaysOut
 from tests import solids
 
 
@@ -36,15 +37,15 @@ def test_a_closed_shape_is_solved_at_any_rate_but_zero(cube):
 def test_a_leaky_surface_adds_its_resistance_in_series(cube):
     """τ = H²/3 + H/P."""
     level = shape.Shape(cube.wall).level(0.1)
-    seen = Escape(System(level, [LeakySurface(Way.MEMBRANE, 0.5, level.exit_overlaps)]))
+    seen = Escape(System(level, [LeakySurface(Way.MEMBRANE, 0.5, level.exits)]))
     assert seen.mean_time == pytest.approx(4 / 3 + 4, rel=3e-3)
     assert seen.shares == {Way.MEMBRANE: pytest.approx(1)}
 
 
 def test_two_ways_out_of_one_wall_share_by_their_permeabilities(cube):
     level = shape.Shape(cube.wall).level(0.2)
-    ways = {Way.MEMBRANE: 1, Way.EXIT: 3}
-    seen = Escape(System(level, [LeakySurface(*way, level.exit_overlaps) for way in ways.items()]))
+    ways = {Way.MEMBRANE: 0.01, Way.EXIT: 0.03}  # far less than a cell conducts
+    seen = Escape(System(level, [LeakySurface(*way, level.exits) for way in ways.items()]))
     assert seen.shares == pytest.approx({Way.MEMBRANE: 0.25, Way.EXIT: 0.75}, rel=1e-3)
 
 
@@ -52,7 +53,7 @@ def test_two_ways_out_of_one_wall_share_by_their_permeabilities(cube):
 def test_a_channel_behind_one_pore_adds_its_resistance_and_its_delay(tmp_path, r):
     """All must pass it, so τ gains Vℓ/(πr²) + ℓ²/2."""
     thin, thick = (
-        refining.Problem(shape.Shape(point.wall), point).observed(0.15)
+        refining.Problem(shape.Shape(point.wall), WaysOut(point)).observed(0.15)
         for ell in (0, 0.5)
         for point in [solids.organelle(tmp_path, solids.box(2, 2), [(1, 1, 0)], r, ell).point]
     )

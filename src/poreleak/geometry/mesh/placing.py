@@ -14,20 +14,44 @@ from poreleak.geometry.mesh.patches import Patches, patches_of
 from poreleak.geometry.mesh.swatches import Swatch
 from poreleak.geometry.round.interfaces import Box
 
-MOST_PORES = 100_000
+MOST_PORES = 100_000  # that are ever placed
+# A theory may smear even or random pores once they are this many, and close enough together. From
+# there to the next factor it passes from one method to the other, so that no count makes a jump.
+FEWEST_SMEARED, SMEARED_WHOLLY = 1500, 1.5
 Sites = tuple[np.ndarray, np.ndarray]  # points of the wall, and their faces
 
 
 class OnMesh(layouts.Layout):
+    """Pores on a mesh. They are placed only when something asks where they are."""
+
     has_shares = True
     most = MOST_PORES
+    widest_smeared = 0.0  # the spacing, in R, up to which they act as one leaky surface
+
+    @property
+    def smeared_share(self) -> float:
+        """How far a theory treats them as one leaky surface, from 0 to 1."""
+        if not self.widest_smeared:
+            return 0.0
+        close_enough = self.wall.area * self.wall.porous_share / self.widest_smeared**2
+        fewest = np.clip(close_enough, FEWEST_SMEARED, MOST_PORES / SMEARED_WHOLLY)
+        return float(np.interp(self.count, [fewest, SMEARED_WHOLLY * fewest], [0, 1]))
 
     @functools.cached_property
     def sites(self) -> Sites:  # type: ignore[override]
+        porous = self.wall.porous
+        piece = self.wall.surface.piece[porous.face]
+        parts = [
+            self._place(porous._replace(areas=porous.areas * (piece == i)), count)
+            for i, count in enumerate(self._counts_by_piece())
+            if count
+        ]
+        return np.concatenate([p[0] for p in parts]), np.concatenate([p[1] for p in parts])
+
+    def _counts_by_piece(self) -> np.ndarray:
         """Each separate piece gets its share by area, and at least one if it needs a way out."""
         porous, needs = self.wall.porous, self.wall.needing_a_pore
-        piece = self.wall.surface.piece[porous.face]
-        areas = np.bincount(piece, porous.areas, len(needs))
+        areas = np.bincount(self.wall.surface.piece[porous.face], porous.areas, len(needs))
         if self.count < needs.sum():
             raise self._trapped(int(np.flatnonzero(needs)[self.count]))
         if len(bare := np.flatnonzero(needs & (areas == 0))):
@@ -36,11 +60,7 @@ class OnMesh(layouts.Layout):
         while excess := counts.sum() - self.count:
             spare = np.where((counts > needs) if excess > 0 else (areas > 0), counts, -1)
             counts[spare.argmax()] -= np.sign(excess)
-        owns = (
-            (porous._replace(areas=porous.areas * (piece == i)), n) for i, n in enumerate(counts)
-        )
-        parts = [self._place(own, count) for own, count in owns if count]
-        return np.concatenate([p[0] for p in parts]), np.concatenate([p[1] for p in parts])
+        return counts
 
     def _place(self, swatch: Swatch, count: int) -> Sites:
         raise NotImplementedError
@@ -61,7 +81,18 @@ class OnMesh(layouts.Layout):
         most = packing.DENSEST_RANDOM * self.wall.porous_share
         if self.rho > most and not math.isclose(self.rho, most):
             self._check_clear(0, "on a mesh they can cover half of the wall at most")
-        if self.count <= self.most and self.patches.overlapping.size:
+        self._counts_by_piece()
+        if self.smeared_share < 1:
+            self._check_apart()
+
+    def check_limits(self, refusal: type[UserError] = UserError) -> None:
+        """Pores that a theory would smear are first placed here, and so first checked."""
+        super().check_limits(refusal)
+        if self.smeared_share == 1:
+            self._check_apart()
+
+    def _check_apart(self) -> None:
+        if self.patches.overlapping.size:
             self._check_clear(0)
 
     def _trapped(self, piece: int) -> UserError:
@@ -96,6 +127,8 @@ class NoPores(OnMesh):
 
 class Even(OnMesh):
     """Pores are spread as evenly as the wall allows."""
+
+    widest_smeared = 0.7  # about a slab's thickness, across which a lattice is no longer felt
 
     @functools.cached_property
     def sites(self) -> Sites:  # type: ignore[override]
@@ -139,7 +172,11 @@ def _halved(places: np.ndarray, count: int) -> list[np.ndarray]:
 
 @dataclass(frozen=True)
 class Random(OnMesh):
+    """Pores fall by chance."""
+
     seed: int
+
+    widest_smeared = 0.35  # at which the gaps that chance leaves could slow an escape by 1.5%
 
     def _place(self, swatch: Swatch, count: int) -> Sites:
         """Each falls uniformly where it is clear of the earlier ones."""
@@ -176,6 +213,12 @@ class Measured(layouts.Measured, OnMesh):
         if (pairs := self.patches.overlapping).size:
             closest = triangles.lengths(np.subtract(*self.sites[0][pairs.T])).min()
             raise self.positions.overlap(self.r, pairs[:, 0], pairs[:, 1], closest)
+
+
+def on_mesh(layout: layouts.Layout) -> OnMesh:
+    """For code that only a mesh reaches."""
+    assert isinstance(layout, OnMesh)
+    return layout
 
 
 BY_NAME = {"lattice": Even, "random": Random, "measured": Measured}

@@ -63,6 +63,15 @@ class Surface:
         )
         return np.arctan2(triangles.dots(np.cross(m, n), unit(along)), triangles.dots(m, n))
 
+    @functools.cached_property
+    def mean_curvatures(self) -> np.ndarray:
+        """Each face's, positive inside a ball. An edge holds ∫H dA = ½ length × bend."""
+        edges, vertices = self.cells.edges, self.mesh.vertices
+        spans = lengths(vertices[edges.ends[edges.first]] - vertices[edges.starts[edges.first]])
+        faces = np.append(edges.first, edges.second) // 3
+        halves = np.bincount(faces, np.tile(spans * self._bends / 4, 2), len(self.areas))
+        return np.divide(halves, self.areas, out=np.zeros(len(halves)), where=self.areas > 0)
+
     def creases(self, least: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The edges that bend by more: their starts, their spans, and their bends, + if convex."""
         edges, is_creased = self.cells.edges, np.abs(self._bends) > least

@@ -2,8 +2,8 @@
 
 With D = 1, the mean time u solves −∇²u = 1, with no flux through the wall and u = 0 at exits.
 
-    the shape on one grid    samples ─▶ elements ─▶ assembly ─▶ grid ─▶ shape
-    the ways out             absorbers, sinks ─▶ drains, pores ─▶ ways_out
+    the shape on one grid    masks ─▶ samples ─▶ elements ─▶ assembly, locating ─▶ grid ─▶ shape
+    the ways out             absorbers, around ─▶ sinks ─▶ drains, pores, smeared ─▶ ways_out
     the equations            iteration ─▶ system ─▶ reduced
     what is seen of them     observed ─▶ escape
     from grid to grid        bounds ─▶ solution ─▶ refining

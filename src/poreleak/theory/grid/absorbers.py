@@ -1,6 +1,8 @@
 """Surfaces on which u is held by a penalty, (30/h)∫uv: exits, and pores that the grid resolves.
 
-The penalty acts like a surface h/30 further out, so its points lie that far in.
+The penalty adds a resistance of h/30. Moving its points a depth δ inward takes 2δ away: the way is
+shorter by δ, and a cell's one slope also spends itself on the layer that is left outside. So its
+points lie h/60 in.
 """
 
 import itertools
@@ -14,16 +16,24 @@ from poreleak.geometry.mesh import regions, triangles
 from poreleak.geometry.mesh.placing import OnMesh
 from poreleak.geometry.mesh.regions import Part, Region, Term
 from poreleak.geometry.mesh.surface import Surface
+from poreleak.geometry.mesh.swatches import Swatch
 from poreleak.geometry.mesh.wall import MeshWall
 from poreleak.geometry.round.spiral import Spiral
 from poreleak.theory.grid.grid import Grid
 
-PENALTY = 30
+PENALTY = 30  # much more would stiffen every cell that the surface cuts
+DEPTH = 0.5 / PENALTY  # cells
 PIECE = 0.55  # the longest side of the triangle that a point stands for, in cells
-RIM = 0.2  # cells, by which the grid makes a pore seem wider; fitted to a sheet's exact times
+WALL_PIECE = 1.2  # the same for a whole wall, over which u varies more slowly
+POINTS_ACROSS = 5  # a cell, on a plane or a ball
+MOST_ON_A_BALL = 10**6  # points; a larger one is mostly outside the shape
+SMALLEST = 2  # faces of a cell: a surface with less area is not resolved
+RIM = 0.17  # cells, by which the grid makes a pore seem wider; fitted to a sheet's exact times
 
 
 class Points(NamedTuple):
+    """Points that stand for a surface, each for an area."""
+
     places: np.ndarray
     inward: np.ndarray
     areas: np.ndarray
@@ -33,12 +43,36 @@ class Points(NamedTuple):
 
 
 def points_on(corners: np.ndarray, longest: float) -> tuple[Points, np.ndarray]:
-    """And the triangle that each is of. The triangles face out of the domain."""
+    """Points for triangles that face out of the domain, and the triangle that each is of."""
     pieces, parents = triangles.split(corners, longest)
     vectors = triangles.area_vectors(pieces)
     return Points(
         pieces.mean(axis=1), -triangles.unit(vectors), triangles.lengths(vectors)
     ), parents
+
+
+class Lining:
+    """A surface on one grid, for a drain that acts all over it."""
+
+    def __init__(self, grid: Grid, parts: list[Points]) -> None:
+        points = _joined(parts)
+        self.areas, self.area = points.areas, float(points.areas.sum())
+        self.resistance = grid.h / PENALTY  # which a drain must add, as its points lie inside
+        self.rows = rows_of(grid, points)
+        self.overlaps = overlaps(self.rows, points.areas)
+        self.is_unresolved = any(0 < one.areas.sum() < SMALLEST * grid.h**2 for one in parts)
+        is_missed = self.rows @ ~grid.is_crumb < 0.5
+        self.missed_share = float(points.areas @ is_missed) / max(self.area, 1e-300)
+
+
+class WallLining(Lining):
+    """One that is a part of the wall itself."""
+
+    def __init__(self, grid: Grid, swatch: Swatch) -> None:
+        swatch = swatch.only(swatch.areas > 0)
+        points, parents = points_on(swatch.corners, WALL_PIECE * grid.h)
+        super().__init__(grid, [points])
+        self.faces = swatch.face[parents]
 
 
 def _joined(parts: list[Points]) -> Points:
@@ -70,11 +104,13 @@ def _around(term: Term, surface: Surface, h: float) -> Points:
 
 
 def _surface_of(part: Part, surface: Surface, h: float) -> Points:
+    """Points for the surface of a solid, a ball or a half space."""
     if part.kind == regions.SOLID:  # wound either way, so each point is tried facing both
         points = points_on(part.corners, PIECE * h)[0]
         return _joined([points, points._replace(inward=-points.inward)])
-    step = h / 5 if part.kind == regions.HALF_SPACE else min(h, part.size) / 5
-    if part.kind == regions.BALL and (count := round(4 * math.pi * (part.size / step) ** 2)) < 1e6:
+    step = (h if part.kind == regions.HALF_SPACE else min(h, part.size)) / POINTS_ACROSS
+    count = round(4 * math.pi * (part.size / step) ** 2)
+    if part.kind == regions.BALL and count < MOST_ON_A_BALL:
         outward = Spiral(count).centres()
         areas = np.full(count, 4 * math.pi * part.size**2 / count)
         return Points(part.vector + part.size * outward, outward, areas)
@@ -105,7 +141,7 @@ def _within_bricks(part: Part, surface: Surface, step: float) -> Points:
 
 
 def of_pores(layout: OnMesh, h: float) -> tuple[Points, np.ndarray]:
-    """And the pore that each is of."""
+    """Points for the pores, and the pore that each is of."""
     surface, centres = layout.wall.surface, layout.sites[0]
     corners, pore = surface.whole.corners[layout.patches.face], layout.patches.pore
     for longest in (4 * layout.r, layout.r, PIECE * h):  # a face may be far larger than a pore
@@ -126,7 +162,8 @@ def of_pores(layout: OnMesh, h: float) -> tuple[Points, np.ndarray]:
 
 
 def rows_of(grid: Grid, points: Points) -> sparse.csr_array:
-    return grid.values_at(points.places + points.inward * grid.h / PENALTY, points.inward)
+    """The rows that take a function's value just inside each point."""
+    return grid.values_at(points.places + points.inward * DEPTH * grid.h, points.inward)
 
 
 def overlaps(rows: sparse.csr_array, areas: np.ndarray) -> sparse.csr_array:

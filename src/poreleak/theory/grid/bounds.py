@@ -35,7 +35,6 @@ UNSTEADY_DISCOUNTS = (3, 1.2, 1)  # fitted: by which each of the three changes c
 # Past these a grid has missed something, however well it agrees with the others.
 MOST_LOST = 2e-3  # of the molecules
 MOST_VOLUME_MISS = 0.02
-SMALLEST_EXIT = 2  # in faces of a cell
 MOST_MISSED_FLUX = 0.5  # of the whole, by an estimate that is far on the high side
 
 
@@ -65,15 +64,16 @@ def extrapolated(times: Sequence[float]) -> Extrapolated:
 
 def flaw_of(shape: Shape, seen: Observed) -> str | None:
     """What this grid has missed of the mesh. Two grids can agree because both miss it."""
-    level, h = seen.system.level, seen.system.grid.h
+    grid, h = seen.system.grid, seen.system.grid.h
     if seen.lost > MOST_LOST:
         return f"{seen.lost:.1%} of the start is cut off by a neck thinner than the grid resolves"
-    if abs(level.grid.mass.sum() / shape.volume - 1) > MOST_VOLUME_MISS + shape.volume_noise:
+    if abs(grid.mass.sum() / shape.volume - 1) > MOST_VOLUME_MISS + shape.volume_noise:
         return "the grid does not hold the shape's volume"
     if shape.has_folds_within(h):
         return "the wall has folds narrower than the grid resolves, and flux would leak across"
-    if any(0 < area < SMALLEST_EXIT * h * h for area in level.exit_areas):
-        return "an exit is smaller than the grid resolves"
+    for drain in seen.system.drains:
+        if flaw := drain.flaw():
+            return flaw
     if shape.missed_conductance(h) > MOST_MISSED_FLUX * shape.volume / seen.steady_time:
         return "parts of the shape are thinner than the grid resolves, and may be necks"
     return None

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from poreleak.problem.channel import Channel
+from poreleak.theory.grid.absorbers import Lining
 
 # G(s) between a few vectors: from an array of s, a small matrix for each.
 Projected = Callable[[np.ndarray], np.ndarray]
@@ -50,6 +51,10 @@ class Drain(ABC):
         """A multigrid may serve again for drains of the same kinds, if they are about as strong."""
         return type(self), self.way
 
+    def flaw(self) -> str | None:
+        """What the grid does not resolve of it, so that no bound holds."""
+        return None
+
     def squared_flows(self, u: np.ndarray) -> float:
         """Σ q² over its pores: how fast uᵀGu falls as a resistance is put behind each."""
         return 0.0
@@ -62,11 +67,12 @@ class Drain(ABC):
 class LeakySurface(Drain):
     """A surface that lets P u through each unit of its area: G = P ∫φᵢφⱼ over it.
 
-    An exit is one whose P is so large that u is all but 0 there.
+    An exit is one whose P is infinite.
     """
 
-    def __init__(self, way: Way, permeability: float, overlaps: sparse.csr_array) -> None:
-        self.way, self._matrix = way, permeability * overlaps
+    def __init__(self, way: Way, permeability: float, lining: Lining) -> None:
+        self.way, self._lining = way, lining
+        self._matrix = lining.overlaps / (1 / permeability + lining.resistance)
 
     def outflow(self, u: np.ndarray) -> np.ndarray:
         return self._matrix @ u
@@ -77,3 +83,8 @@ class LeakySurface(Drain):
 
     def likeness(self) -> sparse.csr_array:
         return self._matrix
+
+    def flaw(self) -> str | None:
+        if self.way is Way.EXIT and self._lining.is_unresolved:
+            return "an exit is smaller than the grid resolves"
+        return None

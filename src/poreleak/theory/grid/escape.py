@@ -22,6 +22,7 @@ from poreleak.theory.law import Law
 # The accuracies of solves. A mean over the whole shape errs by only the square of its solve's.
 FOR_A_MEAN, FOR_A_PLACE, FOR_A_WEIGHT = 3e-3, 3e-4, 1e-2
 ALL_LOST = 0.999
+STANDARD_ERRORS = 3  # of a start that random points stand for
 MANY_POINTS = 1000  # more than this are a random sample of a start, and not the start itself
 
 # How the curve's vectors are added. The counts were found by trial, on starts in a tube.
@@ -43,7 +44,8 @@ class Escape(Observed):
         self.mass = system.grid.mass * system.is_drained
         self.start, self.lost = self._start()
         self.everywhere = self.mass / self.mass.sum()
-        self.searching = system.solved(self.mass, FOR_A_PLACE if self.has_a_start else FOR_A_MEAN)
+        accuracy = FOR_A_PLACE if self.has_a_start else FOR_A_MEAN
+        self.searching = system.solved(self.mass, accuracy, role="searching")
         self.chances = self._chances()
         delays = {drain.way: drain.channel.delay for drain in system.drains}
         self.field = self.searching + sum(delays[way] * self.chances[way] for way in delays)
@@ -71,7 +73,7 @@ class Escape(Observed):
         chances = {}
         for way in ways:
             load = np.sum([one.outflow(anyhow) for one in system.drains if one.way is way], axis=0)
-            chances[way] = system.solved(load, FOR_A_PLACE)
+            chances[way] = system.solved(load, FOR_A_PLACE, role=way)
         return chances | {last: anyhow - sum(chances.values())}
 
     @functools.cached_property
@@ -116,17 +118,17 @@ class Escape(Observed):
         @functools.cache
         def dwelling() -> np.ndarray:
             if self.has_a_start:
-                return self.system.solved(self.start, FOR_A_WEIGHT)
+                return self.system.solved(self.start, FOR_A_WEIGHT, role="dwelling")
             return self.searching / self.mass.sum()
 
         drains = sum(drain.uncertainty(self.searching, dwelling) for drain in self.system.drains)
         return math.hypot(drains, self._sampling_error()) / self.mean_time
 
     def _sampling_error(self) -> float:
-        """Two standard errors of the mean over the start's points."""
+        """That of the mean over the start's points."""
         if self._points is None or (count := self._points.shape[0]) <= MANY_POINTS:
             return 0.0
-        return 2 * float((self._points @ self.searching).std()) / math.sqrt(count)
+        return STANDARD_ERRORS * float((self._points @ self.searching).std()) / math.sqrt(count)
 
 
 class EscapeCurve:

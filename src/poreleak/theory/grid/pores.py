@@ -16,11 +16,16 @@ from poreleak.problem.channel import Channel
 from poreleak.theory.grid import absorbers
 from poreleak.theory.grid.drains import Drain, Projected, Way
 from poreleak.theory.grid.grid import Grid
+from poreleak.theory.grid.iteration import conjugate_gradients
 from poreleak.theory.grid.sinks import Sinks
 
 # What a Gaussian gets wrong of 1/(4r) on any grid: this share, and the next times r/h.
 # Both are fitted, to cover the misses on balls and on boxes cut from a sheet.
 SINK_ERROR, SINK_ERROR_BY_WIDTH = 0.001, 0.008
+# In a slope E of u, a disc takes in more on one side, which changes the energy by (8/3)r³E².
+# R leaves that out.
+POLARISABILITY = 8 / 3
+FLOWS_ACCURACY = 1e-7  # far beyond that of any solve which they are part of
 
 
 @dataclass(frozen=True)
@@ -53,34 +58,53 @@ class SmallPores(Drain):
 
     def __init__(self, sinks: Sinks, passage: Passage) -> None:
         self.channel, self._sinks, self._passage = passage.channel, sinks, passage
-        self._own = sinks.resistances(passage.r)
-        self._conductances = 1 / (self._own + passage.resistance().real)
+        self._own, self._mutual = sinks.resistances(passage.r)
+        self._alone = self._own + passage.resistance().real
+        self._spreads = sinks.averages.T
 
     def _flows(self, u: np.ndarray) -> np.ndarray:
-        return self._conductances * (self._sinks.averages @ u)
+        """The q that solves (R + R_c) q = W u. That matrix is near to its diagonal."""
+        return conjugate_gradients(
+            lambda flows: self._alone * flows + self._mutual @ flows,
+            lambda values: values / self._alone,
+            self._sinks.averages @ u,
+            FLOWS_ACCURACY,
+        )
 
     def outflow(self, u: np.ndarray) -> np.ndarray:
-        return self._flows(u) @ self._sinks.averages
+        return self._spreads @ self._flows(u)
 
     def projected(self, vectors: np.ndarray) -> Projected:
-        return self._passage.projected(self._sinks.averages @ vectors.T, self._own)
+        """R is projected too, and its eigenvectors there are independent ways out.
+
+        That is onto the steady flows, and onto the averages, which are the flows if R_c is large.
+        """
+        averages = self._sinks.averages @ vectors.T
+        flows = np.linalg.qr(np.column_stack([*map(self._flows, vectors), averages]))[0]
+        small = flows.T @ (self._own[:, None] * flows + self._mutual @ flows)
+        resistances, modes = np.linalg.eigh(small)
+        return self._passage.projected((flows @ modes).T @ averages, resistances)
 
     def likeness(self) -> sparse.csr_array:
-        """Each pore's conductance, spread over the diagonal."""
-        return sparse.diags_array(self._conductances @ abs(self._sinks.averages), format="csr")
+        """Each pore's conductance among its neighbours, spread over the diagonal."""
+        conductances = 1 / (self._alone + self._mutual.sum(axis=1).clip(0))
+        return sparse.diags_array(abs(self._spreads) @ conductances, format="csr")
 
     def squared_flows(self, u: np.ndarray) -> float:
         return float(np.square(self._flows(u)).sum())
 
     def uncertainty(self, u: np.ndarray, v: Callable[[], np.ndarray]) -> float:
-        """An error δR in a pore changes vᵀGu by δR times the two flows through it."""
+        """An error δR changes vᵀGu by δR times the two flows through it."""
         sinks, r, other = self._sinks, self._passage.r, v()
-        weights = self._flows(u) * self._flows(other)
+        flows, other_flows = self._flows(u), self._flows(other)
+        weights = flows * other_flows
         by_creases = weights * sinks.uncertainties(r)
         by_averaging = (SINK_ERROR + SINK_ERROR_BY_WIDTH * r / sinks.h) * weights.sum() / (4 * r)
-        by_missing = sinks.missed_share * abs(other @ self.outflow(u))
+        slopes = (sinks.tilts(r) @ flows) @ (sinks.tilts(r) @ other_flows)
+        by_tilting = POLARISABILITY * r**3 * abs(slopes)
+        by_missing = sinks.missed_share * abs((sinks.averages @ other) @ flows)
         together, apart = by_creases.sum(), np.linalg.norm(by_creases)
-        return math.hypot(together, apart, by_averaging) + by_missing
+        return math.hypot(together, apart, by_averaging) + by_tilting + by_missing
 
 
 class WidePores(Drain):

@@ -30,7 +30,8 @@ class Subspace:
 
     def extend(self, s: float = 0.0) -> None:
         """Takes in one more solution, which improves the curve most at times near 1/s."""
-        self.add(self.system.solved(self.system.grid.mass * self.vectors[-1], ROUGHLY, s))
+        load = self.system.grid.mass * self.vectors[-1]
+        self.add(self.system.solved(load, ROUGHLY, s, role=("vector", len(self.vectors))))
 
     def _norm(self, vector: np.ndarray) -> float:
         return math.sqrt(vector @ (self.system.grid.mass * vector))

@@ -7,15 +7,16 @@ from dataclasses import dataclass
 from tqdm import tqdm
 
 from poreleak.errors import NoPrediction
+from poreleak.geometry.mesh.placing import on_mesh
 from poreleak.geometry.mesh.wall import meshed
 from poreleak.problem.point import Point
-from poreleak.theory.grid import bounds, ways_out
+from poreleak.theory.grid import bounds
 from poreleak.theory.grid.escape import Escape
 from poreleak.theory.grid.observed import Observed
-from poreleak.theory.grid.pores import Passage
 from poreleak.theory.grid.shape import Shape, shape_of
 from poreleak.theory.grid.solution import Solution
 from poreleak.theory.grid.system import System
+from poreleak.theory.grid.ways_out import WaysOut
 from poreleak.theory.limits import TRUSTED_ERROR, USUAL_NODES
 
 # These choose between time and accuracy. None of them enters the bound.
@@ -37,14 +38,27 @@ def solve(point: Point, fraction: float = 1.0, tolerance: float | None = None) -
 
     With no tolerance, it is from one coarse grid and has no bound.
     """
-    point.pores.check_limits(NoPrediction)
     free = [item for item in point.parameters().items() if item[0] != "binding"]
     identity = repr((free, fraction, tolerance))
     if (solution := _last.get(identity)) is None:
         _last.clear()
-        problem = Problem(shape_of(meshed(point.wall)), point, fraction)
-        solution = _last[identity] = refined(problem, tolerance) if tolerance else coarse(problem)
+        solution = _last[identity] = _solved_anew(point, fraction, tolerance)
     return solution
+
+
+def _solved_anew(point: Point, fraction: float, tolerance: float | None) -> Solution:
+    """With the pores placed, or smeared, or some of each where the two methods meet."""
+
+    def solved(is_smeared: bool) -> Solution:
+        problem = Problem(shape_of(meshed(point.wall)), WaysOut(point, fraction, is_smeared))
+        return refined(problem, tolerance) if tolerance else coarse(problem)
+
+    share = on_mesh(point.pores).smeared_share
+    if share == 1:
+        return solved(is_smeared=True)
+    point.pores.check_limits(NoPrediction)
+    placed = solved(is_smeared=False)
+    return placed.blended(solved(is_smeared=True), share) if share else placed
 
 
 @dataclass(frozen=True)
@@ -52,17 +66,12 @@ class Problem:
     """All that is to be solved, but for the size of the cells."""
 
     shape: Shape
-    point: Point
-    fraction: float = 1.0
-
-    @property
-    def passage(self) -> Passage:
-        return Passage(self.point.r_hat, self.point.channel, self.fraction)
+    ways_out: WaysOut
 
     def observed(self, h: float) -> Observed:
         """What the experiment sees on the grid with cells of this side."""
         level = self.shape.level(h)
-        return Escape(System(level, ways_out.drains_of(level, self.point, self.passage)))
+        return Escape(System(level, self.ways_out.drains(level)))
 
 
 def coarse(problem: Problem) -> Solution:
@@ -77,7 +86,7 @@ def coarse(problem: Problem) -> Solution:
             break
     if seen is None:
         raise NoPrediction("no grid connects the start with a way out")
-    return Solution(seen, problem.passage, stretch=1.0, error=math.inf, flaw=None)
+    return Solution(seen, problem.ways_out.passage, stretch=1.0, error=math.inf, flaw=None)
 
 
 def refined(problem: Problem, tolerance: float) -> Solution:
@@ -111,7 +120,7 @@ def _ever_finer(problem: Problem) -> Iterator[tuple[Solution, float, float]]:
         (time, bound), unseen = bounds.extrapolated(times), seen.unseen_error()
         flaw = flaws[-1] or flaws[-2:][0]  # the last change means nothing if either end is flawed
         stretch, error_in_all = time / seen.bounded_time, math.hypot(bound, unseen)
-        yield Solution(seen, problem.passage, stretch, error_in_all, flaw), bound, unseen
+        yield Solution(seen, problem.ways_out.passage, stretch, error_in_all, flaw), bound, unseen
     if refusal:
         raise refusal
 
@@ -142,9 +151,19 @@ def _allowed_error(tolerance: float, nodes: int) -> float:
 
 def _is_in_vain(problem: Problem, bound: float, unseen: float, tolerance: float) -> bool:
     """Whether most of the error is of a kind that finer grids would leave as it is."""
-    if ways_out.resolves_pores(problem.point, problem.shape.sides[-2]):
+    if problem.ways_out.resolves_pores(problem.shape.sides[-2]):
         return False  # the last two grids would do without the model of a small pore
     return bound < min(MINOR_SHARE * unseen, NEAR_TOLERANCE * tolerance)
+
+
+def _worth_solving(shape: Shape) -> list[float]:
+    """The sides of the cells, less those too coarse to be part of any bound that could hold."""
+    sides = shape.sides
+    is_too_coarse = [
+        shape.nodes_at(h) < FEWEST_TO_STOP or shape.has_folds_within(h * math.sqrt(2))
+        for h in sides[:-1]
+    ]
+    return sides[max(sum(is_too_coarse) + 1 - bounds.GRIDS, 0) :]
 
 
 def _with_progress(shape: Shape) -> Iterator[float]:
@@ -153,6 +172,6 @@ def _with_progress(shape: Shape) -> Iterator[float]:
     with tqdm(
         bar_format=look, disable=None, leave=False, delay=0.5, mininterval=0, miniters=0
     ) as bar:
-        for h in shape.sides:
+        for h in _worth_solving(shape):
             bar.update(round(shape.nodes_at(h), -3) - bar.n)
             yield h

@@ -30,17 +30,19 @@ class Box(NamedTuple):
     columns_along_y: int
     height: int  # in samples
 
-    @inline
-    def packed(self, x: int, y: int, z: int, is_entry: bool) -> int:
-        column = x // SAMPLES * self.columns_along_y + y // SAMPLES
-        line = LINES * column + SAMPLES * (x % SAMPLES) + y % SAMPLES
-        return 2 * (line * self.height + z) + is_entry
 
-    @inline
-    def unpacked(self, crossing: int) -> tuple[int, int, int]:
-        """Its line, the first sample above it, and what the winding number gains there."""
-        line, z = divmod(crossing // 2, self.height)
-        return line, z, 2 * (crossing % 2) - 1
+@inline
+def _packed(box: Box, x: int, y: int, z: int, is_entry: bool) -> int:
+    column = x // SAMPLES * box.columns_along_y + y // SAMPLES
+    line = LINES * column + SAMPLES * (x % SAMPLES) + y % SAMPLES
+    return 2 * (line * box.height + z) + is_entry
+
+
+@inline
+def _unpacked(box: Box, crossing: int) -> tuple[int, int, int]:
+    """A crossing's line, the first sample above it, and what the winding number gains there."""
+    line, z = divmod(crossing // 2, box.height)
+    return line, z, 2 * (crossing % 2) - 1
 
 
 def masks_of(corners: np.ndarray, exits: regions.Tables, to_exits: np.ndarray) -> Masks:
@@ -88,7 +90,7 @@ def _cross(corners: np.ndarray, box: Box, crossings: np.ndarray) -> int:
             ):
                 z = rising_z + (falling_z - rising_z) * (y - rising_y) / (falling_y - rising_y)
                 if count < len(crossings):
-                    crossings[count] = box.packed(x, y, math.ceil(z), looks_down)
+                    crossings[count] = _packed(box, x, y, math.ceil(z), looks_down)
                 count += 1
     return count
 
@@ -110,14 +112,14 @@ def _cut(face: np.ndarray, x: int, is_rising: bool) -> tuple[float, float]:
 
 
 def _fill(crossings: np.ndarray, box: Box, column: np.ndarray, cells: Masks) -> int:
-    """Sets the samples between the sorted crossings, one column at a time. Returns the cells' count.
+    """Sets the samples between the sorted crossings, column by column, and counts the cells.
 
     `column` holds the masks of the column in hand. Only the cells that fit are written.
     """
     count, winding, lowest, highest = 0, 0, len(column), 0
     for i in range(len(crossings) - 1):
-        line, start, step = box.unpacked(crossings[i])
-        next_line, end, _ = box.unpacked(crossings[i + 1])
+        line, start, step = _unpacked(box, crossings[i])
+        next_line, end, _ = _unpacked(box, crossings[i + 1])
         winding = winding + step if next_line == line else 0
         if winding > 0:
             across, along = divmod(line % LINES, SAMPLES)

@@ -1,111 +1,176 @@
-"""A pore that is smaller than a cell drains a Gaussian average of u, through a resistance
+"""A pore that is smaller than a cell drains a Gaussian average of u over the wall, with σ = 1.1h.
 
-    R = 1/(4r) − U(0) + H ln(1.5σ/r)/(4π) + Σ [1/(2πd) − U(d) − s²(1 − d²/D²)/(πD³)]
+Resistances make up what the Gaussians lack of the true pores. The flow through one pore lowers u at
+another, so they form a matrix. For pores in one stretch of wall that are d < Δ = 9σ apart,
 
-that makes up what the Gaussian lacks. σ = 1.1h and s = √2·σ. H is the wall's mean curvature, and
-the sum is over the other pores within D = 9σ that face the same way. Its last term stands for
-those beyond, and fades so that R does not jump as a ring of pores crosses D.
+    Rᵢᵢ = 1/(4r) − U(0) + H ln(1.5σ/r)/(4π) + 0.002/h
+    Rᵢⱼ = (1 + r²/3d²)/(2πd) − U(d) + H E₁(d²/4σ²)/(8π) − 2(σ² − r²/3)(1 − d²/Δ²)/(πΔ³)
+
+In each, the first term is the true discs', and U is what the grid already holds of it. H is the
+wall's mean curvature. The last term of Rᵢⱼ stands for the pores beyond Δ, and fades so that R does
+not jump as a ring of them crosses Δ.
 """
 
+import functools
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse, spatial, special
 
-from poreleak.geometry.mesh import patches, triangles
+from poreleak.errors import NoPrediction
+from poreleak.geometry.mesh import triangles
 from poreleak.geometry.mesh.placing import Sites
 from poreleak.geometry.mesh.surface import Surface
 from poreleak.geometry.mesh.triangles import dots, lengths
 from poreleak.theory.grid import absorbers
+from poreleak.theory.grid.around import Faces, Surroundings
 from poreleak.theory.grid.grid import Grid
 
-WIDTH = 1.1  # σ, in cells
-CRUMB = 1e-4  # of the largest part's volume: a pore on a smaller part drains nothing
+WIDTH = 1.1  # σ, in cells: the least that trilinear functions follow well
+PIECE = 1.2  # cells: the longest side of the triangle that a point of a Gaussian stands for
+NEIGHBOURHOOD = 9  # Δ, in σ
+MOST_PAIRS = 6_000_000  # of neighbours, which take about 1 GB
+# Two Gaussians' mean of ln d is that at d = 2σ·exp(−γ/2) = 1.5σ, and a disc's is about that at r.
+LOG_WIDTH = 1.5
+GRID_STIFFNESS = 0.002  # fitted on balls: what the elements miss of U(0), times h
+LEAST_OWN = 0.08  # of 1/(4r), where a sharp reflex edge would take all of Rᵢᵢ
+# Two pores share a stretch of wall if their normals are within 60° of each other, and the line
+# between them is within 30° of the wall. Otherwise they may be on two folds.
+FACING_ALIKE, ALONG_THE_WALL = 0.5, 0.5
+CLOSE = 12  # r, within which pores tilt the flow into each other
+
 CREASE = 0.7  # radians; beside an edge that bends more, R is uncertain
+CREASES_TRIED = 6  # by their middles, for the nearest
+# These are fitted, to pores beside the edges of a box and of an L.
+NEAREST_CREASE = 0.4  # r: a pore that is nearer lies across it, and is no more uncertain
+UNSEEN_CONVEX, UNSEEN_REFLEX = 0.7, 0.3  # the share of the image that H does not hold
+
+
+class Pairs(NamedTuple):
+    """Neighbouring pores, each pair once."""
+
+    first: np.ndarray
+    second: np.ndarray
+    d: np.ndarray
 
 
 class Sinks:
-    """All that does not depend on the pores' radius."""
+    """Some pores on one grid. All that is slow here serves for any radius."""
 
-    def __init__(self, surface: Surface, grid: Grid, sites: Sites) -> None:
-        self._surface, self._sigma, (self._centres, self._faces) = surface, WIDTH * grid.h, sites
-        self._pore, self._face = patches.faces_within(surface, *sites, 3 * self._sigma)
-        self._tree = spatial.KDTree(self._centres)
-        self.h, self.averages = grid.h, self._averages(grid)
-        volumes = np.bincount(grid.component, grid.mass)[grid.component]
-        self.missed_share = float(np.mean(self.averages @ (volumes >= CRUMB * volumes.max()) < 0.5))
-        self._shared = self._crowding() - between(np.zeros(1), self._sigma)
+    def __init__(self, surface: Surface, faces: Faces, grid: Grid, sites: Sites) -> None:
+        self._surface, self._centres = surface, sites[0]
+        self.h, self._sigma = grid.h, WIDTH * grid.h
+        self._pairs = self._neighbours(surface.normals(sites[1]))
+        self._around = Surroundings(faces, sites, self._sigma)
+        self.averages = self._averages(grid)
+        self.missed_share = float(np.mean(self.averages @ ~grid.is_crumb < 0.5))
+        self.resistances = functools.lru_cache(1)(self._resistances)
+        self.tilts = functools.lru_cache(1)(self._tilts)
 
     def _averages(self, grid: Grid) -> sparse.csr_array:
-        """A row for each pore. It is empty if the grid has missed the wall there."""
-        used, total = np.unique(self._face), len(self._surface.areas)
-        points, parents = absorbers.points_on(self._surface.whole.corners[used], 1.2 * grid.h)
-        tree = triangles.tree_of(points.places)
-        near = self._tree.sparse_distance_matrix(tree, 3 * self._sigma, output_type="ndarray")
-        near = near[
-            np.isin(near["i"] * total + used[parents[near["j"]]], self._pore * total + self._face)
-        ]
-        weights = points.areas[near["j"]] * np.exp(-0.5 * (near["v"] / self._sigma) ** 2)
-        needed, column = np.unique(near["j"], return_inverse=True)
-        spread = sparse.csr_array((weights, (near["i"], column)), (len(self._centres), len(needed)))
-        rows = spread @ grid.values_at(points.places[needed], points.inward[needed])
-        return sparse.csr_array(sparse.diags_array(1 / rows.sum(axis=1).clip(1e-300)) @ rows)
+        """The row w of each pore. It is empty if the grid has missed the wall there."""
+        is_used = np.bincount(self._around.near.items, minlength=len(self._surface.areas)) > 0
+        used = self._surface.whole.only(is_used)
+        points, parents = absorbers.points_on(used.corners, PIECE * grid.h)
+        gaussians = self._around.gaussians(points.places, used.face[parents])
+        is_needed = np.bincount(gaussians.indices, minlength=len(parents)) > 0
+        needed = points.only(is_needed)
+        values = grid.values_at(needed.places, needed.inward)
+        gaussians.data *= points.areas[gaussians.indices]
+        return _within_one_part(gaussians[:, is_needed] @ values, grid.component)
 
-    def _crowding(self) -> np.ndarray:
-        sigma, normals = self._sigma, self._surface.normals(self._faces)
-        pairs = self._tree.query_pairs(reach := 9 * sigma, output_type="ndarray")
-        pairs = pairs[dots(normals[pairs[:, 0]], normals[pairs[:, 1]]) > 0.5]
-        d = lengths(self._centres[pairs[:, 0]] - self._centres[pairs[:, 1]])
-        beyond = 2 * sigma**2 * (1 - (d / reach) ** 2) / (np.pi * reach**3)
-        terms = 1 / (2 * np.pi * d) - between(d, sigma) - beyond
-        return np.bincount(pairs.ravel(), terms.repeat(2), len(normals))
+    def _neighbours(self, normals: np.ndarray) -> Pairs:
+        tree, reach = spatial.KDTree(self._centres), NEIGHBOURHOOD * self._sigma
+        if tree.n**2 / 2 > MOST_PAIRS and tree.count_neighbors(tree, reach) / 2 > MOST_PAIRS:
+            raise NoPrediction(f"{tree.n:,} pores are too many to solve for one by one")
+        first, second = tree.query_pairs(reach, output_type="ndarray").astype(np.int32).T
 
-    def resistances(self, r: float) -> np.ndarray:
-        curved = self.curvatures(r) * math.log(1.5 * self._sigma / r) / (4 * math.pi)
-        return np.maximum(1 / (4 * r) + self._shared + curved, 0.02 / r)
+        def across(values: np.ndarray, sign: int) -> np.ndarray:
+            return values.take(first, axis=0) + sign * values.take(second, axis=0)
+
+        between, both = across(self._centres, -1), across(normals, 1)
+        d, size = lengths(between), lengths(both)
+        is_kept = size**2 / 2 - 1 > FACING_ALIKE
+        is_kept &= np.abs(dots(between, both)) < ALONG_THE_WALL * d * size
+        return Pairs(first[is_kept], second[is_kept], d[is_kept])
 
     def curvatures(self, r: float) -> np.ndarray:
-        """H = ∫(x − c)·n/d⁴ dA over r/2 < d < 3σ, divided by π ln(6σ/r)."""
-        pore, corners = self._pore, self._surface.whole.corners[self._face]
-        offsets, sums = corners - self._centres[pore, None], np.zeros(len(self._centres))
-        heights = dots(offsets[:, 0], self._surface.normals(self._face))
-        areas, is_left = self._surface.areas[self._face], np.abs(heights) > 1e-9 * r
-        while is_left.any():  # a triangle is cut in four while it is large beside its distance
-            pore, offsets, heights, areas = (x[is_left] for x in (pore, offsets, heights, areas))
-            middles = offsets.mean(axis=1)
-            d, reaches = lengths(middles), lengths(offsets - middles[:, None]).max(axis=1)
-            is_left = (reaches > 0.5 * np.maximum(d, r / 2)) & (d - reaches < 3 * self._sigma)
-            counts = ~is_left & (d > r / 2) & (d < 3 * self._sigma)
-            sums += np.bincount(pore[counts], (heights * areas)[counts] / d[counts] ** 4, len(sums))
-            offsets = triangles.quartered(offsets[is_left])
-            pore, heights, areas = (x[is_left].repeat(4) for x in (pore, heights, areas / 4))
-            is_left = np.ones(len(pore), bool)
-        return sums / (math.pi * math.log(6 * self._sigma / r))
+        return self._around.curvatures(r)
+
+    def _resistances(self, r: float) -> "Resistances":
+        """The matrix R, for pores of this radius."""
+        sigma, curvatures, (first, second, d) = self._sigma, self.curvatures(r), self._pairs
+        curved = curvatures * math.log(LOG_WIDTH * sigma / r) / (4 * math.pi)
+        own = 1 / (4 * r) - between(0.0, sigma) + curved + GRID_STIFFNESS / self.h
+        mutual = _mutual(d, r, sigma, (curvatures[first] + curvatures[second]) / 2)
+        upper = sparse.csr_array((mutual, (first, second)), (len(own), len(own)))
+        return Resistances(np.maximum(own, LEAST_OWN / (4 * r)), upper + upper.T)
+
+    def _tilts(self, r: float) -> sparse.csr_array:
+        """The matrix from the flows to the slope of u that close neighbours make at each pore."""
+        first, second, d = (column[self._pairs.d < CLOSE * r] for column in self._pairs)
+        slopes = (self._centres[first] - self._centres[second]).T / (2 * math.pi * d**3)
+        shape = (len(self._centres),) * 2
+        uppers = (sparse.csr_array((along, (first, second)), shape) for along in slopes)
+        return sparse.vstack([upper - upper.T for upper in uppers], "csr")
 
     def uncertainties(self, r: float) -> np.ndarray:
-        """In R, with a sign. At a from a crease, the pore's image adds about bend/(2π²a).
+        """That of each Rᵢᵢ, with a sign. At a from a crease, the pore's image adds bend/(2π²a).
 
-        H has some of that, and a reflex crease takes less away than a convex one adds.
+        The grid holds that from about 2σ on, and H has some of the rest.
         """
-        found, (starts, along, bends) = np.zeros(len(self._centres)), self._surface.creases(CREASE)
-        if len(bends):
-            nearest = triangles.tree_of(starts + along / 2).query(
-                self._centres, min(6, len(bends))
-            )[1]
-            nearest = nearest.reshape(len(found), -1)
-            feet = triangles.nearest_on_segments(
-                starts[nearest], along[nearest], self._centres[:, None]
-            )
-            distances = lengths(feet - self._centres[:, None])
-            a, bend = (
-                distances.min(axis=1),
-                bends[nearest[np.arange(len(found)), distances.argmin(axis=1)]],
-            )
-            unseen = (1 / np.maximum(a, 0.4 * r) - 1 / (2 * self._sigma)).clip(0)
-            found = bend / (2 * np.pi**2) * unseen * np.where(bend > 0, 0.7, 0.3)
-        return found
+        a, bend = self._nearest_creases
+        unseen = (1 / np.maximum(a, NEAREST_CREASE * r) - 1 / (2 * self._sigma)).clip(0)
+        return bend / (2 * np.pi**2) * unseen * np.where(bend > 0, UNSEEN_CONVEX, UNSEEN_REFLEX)
+
+    @functools.cached_property
+    def _nearest_creases(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each pore, the distance to one, and its bend."""
+        centres, (starts, along, bends) = self._centres, self._surface.creases(CREASE)
+        if not len(bends):
+            return np.full(len(centres), np.inf), np.zeros(len(centres))
+        middles = triangles.tree_of(starts + along / 2)
+        tried = middles.query(centres, min(CREASES_TRIED, len(bends)))[1].reshape(len(centres), -1)
+        feet = triangles.nearest_on_segments(starts[tried], along[tried], centres[:, None])
+        distances = lengths(feet - centres[:, None])
+        best = np.arange(len(centres)), distances.argmin(axis=1)
+        return distances[best], bends[tried[best]]
 
 
-def between(d: np.ndarray, sigma: float) -> np.ndarray:
-    """U(d) = exp(−x) I₀(x)/(s√(8π)), x = d²/(4s²): two Gaussians, d apart on a flat wall."""
+class Resistances(NamedTuple):
+    """The matrix R, as its diagonal and the rest."""
+
+    own: np.ndarray
+    mutual: sparse.csr_array
+
+
+def between(d: np.ndarray | float, sigma: float) -> np.ndarray:
+    """U(d): the mean of 1/(2π·distance) between two Gaussians that are d apart on a flat wall.
+
+    U(d) = exp(−x) I₀(x)/(4σ√π), with x = d²/(8σ²).
+    """
     return special.i0e(d * d / (8 * sigma**2)) / (4 * sigma * math.sqrt(math.pi))
+
+
+def _mutual(d: np.ndarray, r: float, sigma: float, curvatures: np.ndarray) -> np.ndarray:
+    """Rᵢⱼ, for pairs this far apart."""
+    reach = NEIGHBOURHOOD * sigma
+    discs = (1 + r * r / (3 * d * d)) / (2 * np.pi * d)
+    # E₁ is slow and there may be millions of pairs, so its smooth part is read from a table.
+    x, knots = (d / (2 * sigma)) ** 2, np.linspace(1e-6, NEIGHBOURHOOD / 2, 1000) ** 2
+    integral = np.interp(x, knots, special.exp1(knots) + np.log(knots)) - np.log(x)
+    beyond = 2 * (sigma**2 - r * r / 3) * (1 - (d / reach) ** 2) / (np.pi * reach**3)
+    return discs - between(d, sigma) + curvatures * integral / (8 * np.pi) - beyond
+
+
+def _within_one_part(rows: sparse.csr_array, component: np.ndarray) -> sparse.csr_array:
+    """Each row within the connected part of the grid that has most of it, and scaled to a sum of 1.
+
+    A crumb under a Gaussian's tail could otherwise take any value, and so shut the pore.
+    """
+    pore, part = np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr)), component[rows.indices]
+    by_part = sparse.csr_array((rows.data, (pore, part)), (rows.shape[0], component.max() + 1))
+    rows.data *= part == by_part.argmax(axis=1)[pore]
+    rows.data /= rows.sum(axis=1).clip(1e-300)[pore]
+    return rows

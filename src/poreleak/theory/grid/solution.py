@@ -44,6 +44,12 @@ class Solution:
         """The share that leaves by an exit; None if there is no exit."""
         return self.finest.shares.get(Way.EXIT)
 
+    def blended(self, other: "Solution", share: float) -> "Solution":
+        """This solution, moved by a share of the way to another method's."""
+        stretch = self.stretch * (other.bounded_time / self.bounded_time) ** share
+        error = (1 - share) * self.error + share * other.error
+        return Solution(self.finest, self.passage, stretch, error, self.flaw or other.flaw)
+
     def time_behind(self, length: float) -> float:
         """What τ gains, to first order, from this length of plain channel behind each pore."""
         if not self.finest.share_by_pores:

@@ -4,16 +4,16 @@ K is the stiffness, M is the mass, and each G is a drain. The rate s is 0 for a 
 """
 
 import functools
-import math
+from collections.abc import Hashable
 
 import numpy as np
 from scipy import sparse
 
 from poreleak.theory.grid.drains import Drain
-from poreleak.theory.grid.iteration import Multigrid, conjugate_gradients
+from poreleak.theory.grid.iteration import Multigrid, Purpose, conjugate_gradients
 from poreleak.theory.grid.shape import Level
 
-ALIKE = 100  # one multigrid serves for drains whose strengths are within this factor
+MULTIGRIDS_KEPT = 2  # for each grid: a start's curve needs two rates, and a blend two drains
 
 
 class System:
@@ -42,21 +42,39 @@ class System:
             total += drain.outflow(u)
         return total + s * self.grid.mass * u if s else total
 
-    def solved(self, load: np.ndarray, accuracy: float, s: float = 0.0) -> np.ndarray:
-        """The u for this load, to about this relative accuracy."""
-        product = functools.partial(self.product, s=s)
-        return conjugate_gradients(product, self._multigrid(s), load, accuracy)
+    def solved(
+        self, load: np.ndarray, accuracy: float, s: float = 0.0, role: Hashable = None
+    ) -> np.ndarray:
+        """The u for this load, to about this relative accuracy.
+
+        Give a role to a solution that other questions on this shape will need the like of. It then
+        starts from those in the same role, on this grid or on the one before.
+        """
+        product, is_free = functools.partial(self.product, s=s), self.is_drained | (s > 0)
+        guesses = [is_free * guess for guess in self.level.guesses(role)] if role else []
+        answer = conjugate_gradients(product, self._multigrid(s), load, accuracy, guesses)
+        if role:
+            self.level.remember(role, answer)
+        return answer
 
     def _multigrid(self, s: float) -> Multigrid:
-        """That which the grid last had, if it was for equations much like these."""
-        ones, known = np.ones(self.grid.size), self.level.multigrids
-        strengths = [ones @ drain.outflow(ones) for drain in self.drains]
-        orders = tuple(round(math.log(max(strength, 1e-300), ALIKE)) for strength in strengths)
-        key = (*(drain.kind for drain in self.drains), orders, s, self.is_drained.tobytes())
-        if key not in known:
-            known.clear()
-            known[key] = Multigrid(self._likeness(s))
-        return known[key]
+        """One that the grid already has, if it was made for equations much like these."""
+        kept = self.level.multigrids
+        for purpose, multigrid in kept:
+            if purpose.serves(self._purpose(s)):
+                return multigrid
+        del kept[: 1 - MULTIGRIDS_KEPT]
+        kept.append((self._purpose(s), Multigrid(self._likeness(s))))
+        return kept[-1][1]
+
+    def _purpose(self, s: float) -> Purpose:
+        kinds = (*(drain.kind for drain in self.drains), self.is_drained.tobytes())
+        return Purpose(kinds, np.append(self._strengths, s))
+
+    @functools.cached_property
+    def _strengths(self) -> list[float]:
+        """What each drain would take, if u were 1 everywhere."""
+        return [drain.outflow(np.ones(self.grid.size)).sum() for drain in self.drains]
 
     def _likeness(self, s: float) -> sparse.csr_array:
         """A sparse matrix that acts much as the equations do, and is never singular."""

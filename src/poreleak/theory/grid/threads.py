@@ -15,7 +15,7 @@ MOST_THREADS = 8  # these kernels wait on memory, so more gain nothing
 
 
 def in_parts(work: Callable[[slice], Result], count: int, weight: float = 1) -> list[Result]:
-    """What `work` makes of each part of so many items, in order. Each is worth so many light ones."""
+    """What `work` makes of each part of so many items, in order. A light item weighs 1."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     threads = min(cores or 1, MOST_THREADS, int(count * weight // WORTH_A_THREAD), count)
     if threads <= 1:

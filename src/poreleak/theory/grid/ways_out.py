@@ -1,36 +1,48 @@
 """Chooses the drains that stand for a point's ways out on one grid."""
 
-from poreleak.geometry.mesh.placing import OnMesh
+import math
+from dataclasses import dataclass
+
+from poreleak.geometry.mesh.placing import on_mesh
 from poreleak.problem.point import Point
-from poreleak.theory.grid import absorbers
 from poreleak.theory.grid.drains import Drain, LeakySurface, Way
 from poreleak.theory.grid.pores import Passage, SmallPores, WidePores
 from poreleak.theory.grid.shape import Level
+from poreleak.theory.grid.smeared import SmearedPores
 
 # A pore's radius in cells, from which it is resolved. The R of a sink would reach 0 at about 2.
 RESOLVED = 1.2
 
 
-def drains_of(level: Level, point: Point, passage: Passage) -> list[Drain]:
-    """Every way out. There are none if the shape is closed."""
-    return [*_pores(level, point, passage), *_exits(level)]
+@dataclass(frozen=True)
+class WaysOut:
+    """A point's pores and exits."""
 
+    point: Point
+    fraction: float = 1.0  # of the time that each pore is open
+    is_smeared: bool = False
 
-def resolves_pores(point: Point, h: float) -> bool:
-    return point.has_pores and point.r_hat > RESOLVED * h
+    @property
+    def passage(self) -> Passage:
+        return Passage(self.point.r_hat, self.point.channel, self.fraction)
 
+    def drains(self, level: Level) -> list[Drain]:
+        """All of them on one grid. There are none if the shape is closed."""
+        return [*self._pores(level), *self._exits(level)]
 
-def _pores(level: Level, point: Point, passage: Passage) -> list[Drain]:
-    if not point.has_pores:
-        return []
-    layout = point.pores
-    assert isinstance(layout, OnMesh)
-    if resolves_pores(point, level.grid.h):
-        return [WidePores(level.grid, layout, passage)]
-    return [SmallPores(level.sinks(layout.sites), passage)]
+    def resolves_pores(self, h: float) -> bool:
+        """Whether cells of this side are small enough to do without a model of a pore."""
+        return self.point.has_pores and not self.is_smeared and self.point.r_hat > RESOLVED * h
 
+    def _pores(self, level: Level) -> list[Drain]:
+        if not self.point.has_pores:
+            return []
+        layout = on_mesh(self.point.pores)
+        if self.is_smeared:
+            return [SmearedPores(level.porous, layout, self.passage)]
+        if self.resolves_pores(level.grid.h):
+            return [WidePores(level.grid, layout, self.passage)]
+        return [SmallPores(level.sinks(layout.sites), self.passage)]
 
-def _exits(level: Level) -> list[Drain]:
-    if not level.exit_areas:
-        return []
-    return [LeakySurface(Way.EXIT, absorbers.PENALTY / level.grid.h, level.exit_overlaps)]
+    def _exits(self, level: Level) -> list[Drain]:
+        return [LeakySurface(Way.EXIT, math.inf, level.exits)] if self.point.wall.exit_count else []
