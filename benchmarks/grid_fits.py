@@ -20,7 +20,7 @@ def main():
     table("The grid's fitted constants", "constant", "in use", "found", "standard error", "must")
     with tempfile.TemporaryDirectory() as folder:
         _report("RIM", absorbers.RIM, _rims(Path(folder)))
-        _report("GRID_STIFFNESS", sinks.GRID_STIFFNESS, _stiffnesses(Path(folder)))
+        _report("BLUR", sinks.BLUR, _blurs(Path(folder)))
     _report("LLOYD", smeared.LLOYD, _lloyds())
     _report("PACKING", smeared.PACKING, _packings())
 
@@ -32,9 +32,9 @@ def _report(name, in_use, values):
     row(name, in_use, values.mean(), values.std() / math.sqrt(len(values)), at_most(name, miss, 1))
 
 
-def _missed_resistances(folder, r, cells_in_r):
+def _missed_resistances(folder, rho, r, cells_in_r):
     """For a box cut from a sheet: each h, and what its two pores' R lacks on that grid."""
-    described, time, _ = cases.cells_of_a_sheet([(0, 0)], 0.02, r, 0, folder)
+    described, time, _ = cases.cells_of_a_sheet([(0, 0)], rho, r, 0, folder)
     point = described.point
     problem = refining.Problem(shape.Shape(point.wall), WaysOut(point))
     for h in point.r_hat / cells_in_r:
@@ -43,13 +43,13 @@ def _missed_resistances(folder, r, cells_in_r):
 
 
 def _rims(folder):
-    for r, h, missed in _missed_resistances(folder, 0.2, np.linspace(1.25, 3, 16)):
+    for r, h, missed in _missed_resistances(folder, 0.02, 0.2, np.linspace(1.25, 3, 16)):
         yield absorbers.RIM + missed * 4 * r * r / h
 
 
-def _stiffnesses(folder):
-    for _, h, missed in _missed_resistances(folder, 0.2, np.linspace(0.6, 1.15, 16)):
-        yield sinks.GRID_STIFFNESS + missed * h
+def _blurs(folder):
+    for _, h, missed in _missed_resistances(folder, 5e-4, 0.02, np.linspace(0.2, 0.5, 16)):
+        yield sinks.BLUR + missed / sinks.between(0, sinks.WIDTH * h)
 
 
 def _crowding(layout, rho, behind, **more):

@@ -30,7 +30,7 @@ def test_two_gaussians_against_a_sample_of_their_distances():
 def test_a_lone_pore_on_a_flat_wall(tmp_path):
     _, found, _ = placed(tmp_path, CUBE, [(0.9, 1.2, 0)])
     assert found.averages.sum() == pytest.approx(1)
-    lone = 25 - 1 / (4 * SIGMA * math.sqrt(math.pi)) + sinks.GRID_STIFFNESS / H
+    lone = 25 - 1 / (4 * sinks.BLUR * SIGMA * math.sqrt(math.pi))
     assert found.resistances(0.01).own == pytest.approx(lone)
     assert found.uncertainties(0.01) == 0
 

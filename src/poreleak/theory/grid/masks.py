@@ -11,7 +11,7 @@ Sample (i, j, k) is bit 16i + 4j + k. This is the layer i = 0, and each further 
 A cell is known by its key, which rises with z, then y, then x.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -50,7 +50,8 @@ def key_of(x: int, y: int, z: int) -> int:
 
 
 @inline
-def place_of(key: int) -> tuple[int, int, int]:
+def place_of(key: Any) -> tuple[Any, Any, Any]:
+    """The x, y and z of a key, or of an array of them."""
     return key // (SPAN * SPAN), key // SPAN % SPAN, key % SPAN
 
 
@@ -61,7 +62,7 @@ def sample(i: int, j: int, k: int) -> np.uint64:
 
 
 @inline
-def first_sample(bits: np.uint64) -> np.uint64:
+def first_sample(bits: Any) -> Any:
     """The mask of the lowest bit that is set: subtracting 1 changes that bit and none above it."""
     return bits & ~(bits - np.uint64(1))
 

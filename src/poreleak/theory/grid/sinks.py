@@ -3,7 +3,7 @@
 Resistances make up what the Gaussians lack of the true pores. The flow through one pore lowers u at
 another, so they form a matrix. For pores in one stretch of wall that are d < Δ = 9σ apart,
 
-    Rᵢᵢ = 1/(4r) − U(0) + H ln(1.5σ/r)/(4π) + 0.002/h
+    Rᵢᵢ = 1/(4r) − U(0) + H ln(1.5σ/r)/(4π)
     Rᵢⱼ = (1 + r²/3d²)/(2πd) − U(d) + H E₁(d²/4σ²)/(8π) − 2(σ² − r²/3)(1 − d²/Δ²)/(πΔ³)
 
 In each, the first term is the true discs', and U is what the grid already holds of it. H is the
@@ -33,7 +33,7 @@ NEIGHBOURHOOD = 9  # Δ, in σ
 MOST_PAIRS = 6_000_000  # of neighbours, which take about 1 GB
 # Two Gaussians' mean of ln d is that at d = 2σ·exp(−γ/2) = 1.5σ, and a disc's is about that at r.
 LOG_WIDTH = 1.5
-GRID_STIFFNESS = 0.002  # fitted on balls: what the elements miss of U(0), times h
+BLUR = 1.016  # fitted, on a box: trilinear functions answer as to a Gaussian this much wider
 LEAST_OWN = 0.08  # of 1/(4r), where a sharp reflex edge would take all of Rᵢᵢ
 # Two pores share a stretch of wall if their normals are within 60° of each other, and the line
 # between them is within 30° of the wall. Otherwise they may be on two folds.
@@ -100,9 +100,10 @@ class Sinks:
 
     def _resistances(self, r: float) -> "Resistances":
         """The matrix R, for pores of this radius."""
-        sigma, curvatures, (first, second, d) = self._sigma, self.curvatures(r), self._pairs
+        sigma, curvatures = BLUR * self._sigma, self.curvatures(r)
+        first, second, d = self._pairs
         curved = curvatures * math.log(LOG_WIDTH * sigma / r) / (4 * math.pi)
-        own = 1 / (4 * r) - between(0.0, sigma) + curved + GRID_STIFFNESS / self.h
+        own = 1 / (4 * r) - between(0.0, sigma) + curved
         mutual = _mutual(d, r, sigma, (curvatures[first] + curvatures[second]) / 2)
         upper = sparse.csr_array((mutual, (first, second)), (len(own), len(own)))
         return Resistances(np.maximum(own, LEAST_OWN / (4 * r)), upper + upper.T)
