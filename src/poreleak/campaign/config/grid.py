@@ -11,6 +11,7 @@ from poreleak.errors import ImpossiblePoint, UserError, about, warn
 from poreleak.lab import columns
 from poreleak.lab.description import Description
 from poreleak.lab.organelle import Organelle
+from poreleak.lab.pore import TooLarge
 from poreleak.parameters import keys, values
 from poreleak.parameters.axes import MOST_POINTS
 from poreleak.parameters.given import Given
@@ -21,6 +22,9 @@ from poreleak.problem.run import Run
 _SLOWEST = ("geometry", "mesh", "radius", "r_hat", "pore_radius", "ell_hat", "channel_length")
 _FASTEST = (*keys.AMOUNTS, "where", *itertools.chain(*OPTIONS_OF.values()))
 _ORDER = (*_SLOWEST, *(k for k in keys.ORGANELLE if k not in _SLOWEST + _FASTEST), *_FASTEST)
+
+# Its size, and the keys that may need the diffusivity which follows from that.
+_OF_THE_MOLECULE = ("molecule_radius", "viscosity", *keys.names_in("On the way"))
 
 
 class Case(NamedTuple):
@@ -82,7 +86,11 @@ class Expansion:
             key: block.get(key, [self.config[key]])[0] for key in ("particles", "seed", "max_time")
         }
         for given in _descriptions(block, own):
-            description = self._labels.kept_apart(Description(given))
+            try:
+                description = self._labels.kept_apart(Description(given))
+            except TooLarge as error:
+                self._skip_a_molecule(given, str(error))
+                continue
             try:
                 organelle = Organelle(description)
             except ImpossiblePoint as error:
@@ -105,14 +113,20 @@ class Expansion:
             run = dataclasses.replace(run, particles=most, max_time=longest, time_unit_s=unit)
         self.runs[run.name] = run
 
-    def _skip(self, organelle: Description, reason: str) -> None:
+    def _skip_a_molecule(self, given: Given, reason: str) -> None:
+        """Leave out a molecule too large for its pore, under the name of the pore and its size."""
+        pore_alone = self._labels.kept_apart(Description(given.without(*_OF_THE_MOLECULE)))
+        self._skip(pore_alone, reason, f"_molecule{given['molecule_radius']:g}nm")
+
+    def _skip(self, organelle: Description, reason: str, suffix: str = "") -> None:
+        """Note a point that cannot exist, under the name that it would have had."""
         try:
             given = organelle.point_keys()
         except ImpossiblePoint:  # not even ρ exists
             given = organelle.pore.point_keys() | {"rho": math.nan}
         layout = "measured" if organelle.measured else given.get("layout", "lattice")
         sizes = given["rho"], given["r_hat"], given["ell_hat"]
-        name = _name_it_would_have(organelle, given | {"layout": layout})
+        name = _name_it_would_have(organelle, given | {"layout": layout}) + suffix
         self.skipped[name] = Skipped(name, organelle.wall.name, *sizes, layout, reason)
 
     def _name_unused_settings(self) -> None:
