@@ -54,6 +54,7 @@ def test_an_input_with_the_name_of_a_result_is_kept():
         "index.html",
         "summary.csv",
         "summary.parquet",
+        "answers.csv",
         "skipped.csv",
         "figures/kappa_sheet.pdf",
         "logs/fit.log",

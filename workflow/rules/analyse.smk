@@ -1,4 +1,4 @@
-SUMMARIES = {"summary.csv": "to download", "cache/summary.html": "to read"}
+SUMMARIES = {"answers.csv": "in short", "summary.csv": "to download", "cache/summary.html": "to read"}
 
 
 def in_the_report(path):

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from scipy import special
 
-from poreleak.analysis.summary import Row, Solved
+from poreleak.analysis.summary import Solved, SummaryRow
 from poreleak.problem.point import Point
 from poreleak.theory import refined
 from poreleak.theory.limits import ACCURACY
@@ -15,7 +15,7 @@ CURVED_CHANNEL_BIAS = 1.5e-3
 MESH_BIAS = 0.01
 
 
-def disagreements(rows: Sequence[Row]) -> list[str]:
+def disagreements(rows: Sequence[SummaryRow]) -> list[str]:
     """A warning for each `stars` result further from the exact one than chance allows.
 
     With censoring κ is not 1/τ, so those points are not compared.
@@ -43,7 +43,7 @@ def disagreements(rows: Sequence[Row]) -> list[str]:
     return messages
 
 
-def against_the_grid(rows: Sequence[Row], solved: Mapping[str, Solved]) -> list[str]:
+def against_the_grid(rows: Sequence[SummaryRow], solved: Mapping[str, Solved]) -> list[str]:
     """The walk and the grid share no numerics, so each checks the other."""
     messages = []
     for row in rows:
@@ -61,7 +61,7 @@ def against_the_grid(rows: Sequence[Row], solved: Mapping[str, Solved]) -> list[
     return messages
 
 
-def _by_chance(row: Row, tail: float) -> tuple[float, float]:
+def _by_chance(row: SummaryRow, tail: float) -> tuple[float, float]:
     """Bounds on a mean time over its true value. A mean of few is skewed, like a gamma variable."""
     events = (row["mean_time"] / row["mean_time_se"]) ** 2
     if row["particles"] < 1000:  # and its own spread is then a poor guide
@@ -81,7 +81,7 @@ def rough_formulas(points: Sequence[Point]) -> list[str]:
     ]
 
 
-def far_from_exponential(row: Row, median: float | None) -> str | None:
+def far_from_exponential(row: SummaryRow, median: float | None) -> str | None:
     """From a start near an exit, or with slow binding, some leave at once and others take long."""
     if not ("start" in row or row["share_exit"] or row["unbinding_rate_per_s"]) or not (
         median and row["mean_time"]

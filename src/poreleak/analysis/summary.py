@@ -24,7 +24,8 @@ from poreleak.theory import theories
 from poreleak.theory.law import symbols
 from poreleak.theory.prediction import fastest_rate, rate_by
 
-Row = dict[str, Any]
+SummaryRow = dict[str, Any]
+Row = SummaryRow
 
 
 class Measured(NamedTuple):
@@ -53,12 +54,12 @@ class Solved(NamedTuple):
     doubt: str | None = None  # why the grid gives no rate
 
 
-def row_of(organelle: Organelle, run: Run, measured: Measured, solved: Solved) -> Row:
+def row_of(organelle: Organelle, run: Run, measured: Measured, solved: Solved) -> SummaryRow:
     """The summary's row for one organelle, from its run and the best theory for its wall."""
     fit, wall = measured.fit, run.point.wall
     row = _in_units_of_r(run, fit)
     times = fit.mean_time, fit.mean_time_se, measured.median
-    lab = columns.in_lab_units(organelle, fit.kappa, *times, _steady_rate(run.point, fit.kappa))
+    lab = columns.in_lab_units(organelle, fit.kappa, *times, steady_rate(run.point, fit.kappa))
     row |= {key: lab.pop(key) for key in ("kappa_per_s", "permeability_um_per_s") if key in lab}
     row |= columns.described(organelle) | lab
     is_comparable = wall.family == "mesh" and not (
@@ -73,13 +74,13 @@ def row_of(organelle: Organelle, run: Run, measured: Measured, solved: Solved) -
     row["escaped_fraction"] = dict(measured.escaped_within).get(organelle.lifetime or 0)
     if not run.point.has_pores:
         row = columns.without_pores(row)
-    conditions = _conditions(row).items()
+    conditions = conditions_in(row["where"]).items()
     row |= {name: _as_typed(value) for name, value in conditions if name not in row}
     last = {name: row.pop(name) for name in LAST_IN_A_SUMMARY if name in row}
     return row | last
 
 
-def _steady_rate(point: Point, kappa: float) -> float | None:
+def steady_rate(point: Point, kappa: float) -> float | None:
     """That of free molecules which start everywhere, if this walk tells it."""
     if point.wall.regions.has_a_start:
         return None
@@ -90,8 +91,9 @@ def _steady_rate(point: Point, kappa: float) -> float | None:
     return None if is_lost_in_noise else 1 / free
 
 
-def _conditions(row: Row) -> dict[str, str]:
-    pairs = (part.partition("=") for part in (row["where"] or "").split(",") if part)
+def conditions_in(where: str | None) -> dict[str, str]:
+    """The value that `where` asks of each column that it names, as it was typed."""
+    pairs = (part.partition("=") for part in (where or "").split(",") if part)
     return {name: value for name, _, value in pairs}
 
 
@@ -102,10 +104,10 @@ def _as_typed(text: str) -> float | str:
         return text
 
 
-def aligned(rows: Sequence[Row]) -> list[Row]:
+def aligned(rows: Sequence[SummaryRow]) -> list[SummaryRow]:
     """With the same columns in each. One of `where` stays text if 1.1 and 1.10 are both in it."""
     empty = dict.fromkeys(key for row in rows for key in row)
-    rows, spelled = [empty | row for row in rows], [_conditions(row) for row in rows]
+    rows, spelled = [empty | row for row in rows], [conditions_in(row["where"]) for row in rows]
     for name in {name for conditions in spelled for name in conditions}:
         texts = {conditions[name] for conditions in spelled if name in conditions}
         if len(set(map(_as_typed, texts))) < len(texts):
@@ -115,7 +117,7 @@ def aligned(rows: Sequence[Row]) -> list[Row]:
     return rows
 
 
-def _in_units_of_r(run: Run, fit: Fit) -> Row:
+def _in_units_of_r(run: Run, fit: Fit) -> SummaryRow:
     point, pores = run.point, run.point.pores.file
     rho, r = point.rho_actual, point.r_hat
     fastest = fastest_rate(symbols(point), point.binding) if point.wall.family == "round" else None
@@ -148,7 +150,7 @@ def _in_units_of_r(run: Run, fit: Fit) -> Row:
     }
 
 
-def write_parquet(path: Path, rows: Sequence[Row]) -> None:
+def write_parquet(path: Path, rows: Sequence[SummaryRow]) -> None:
     def array(key: str) -> pa.Array:
         cells = [row[key] for row in rows]
         if column(key).holds == "text" or any(isinstance(cell, str) for cell in cells):
@@ -159,7 +161,7 @@ def write_parquet(path: Path, rows: Sequence[Row]) -> None:
         pq.write_table(pa.table({key: array(key) for key in rows[0]}), file)
 
 
-def write_html(path: Path, rows: Sequence[Row]) -> None:
+def write_html(path: Path, rows: Sequence[SummaryRow]) -> None:
     """For the report, which shows a page but would only offer a CSV file for download."""
     names = [key for key in rows[0] if any(row[key] is not None for row in rows)]
     lines = [

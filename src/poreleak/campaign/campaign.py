@@ -57,11 +57,11 @@ class Campaign:
 
     def outputs(self, stage: str) -> list[str]:
         """The files that a stage writes."""
-        cached = ("findings.json", "rows.json", "summary.html")
+        cached = ("findings.json", "rows.json", "answers.json", "summary.html")
         names = {
             "fit": ["cache/fits.json", *(f"pores/{name}.csv" for name in self.with_shares)],
             "solve": ["cache/exact.json"],
-            "aggregate": ["summary.parquet", "summary.csv", "skipped.csv"]
+            "aggregate": ["answers.csv", "summary.parquet", "summary.csv", "skipped.csv"]
             + [f"cache/{name}" for name in cached],
         }
         return list(map(self.path, names[stage]))

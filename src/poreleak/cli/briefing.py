@@ -75,6 +75,7 @@ def closing(outcome: Outcome, log: Path | None) -> list[str]:
     if campaign.skipped:
         lines.append(f"Left out: {counted(len(campaign.skipped), 'point')}, as warned above.")
     if outcome.has_summary:
+        lines.append(f"  the answers:    {campaign.path('answers.csv')}")
         lines.append(f"  the summary:    {campaign.path('summary.csv')}")
     else:
         lines.append("The summary and the figures are not up to date.")

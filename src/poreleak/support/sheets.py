@@ -6,17 +6,21 @@ from pathlib import Path
 
 from poreleak.support import files
 
-Row = Mapping[str, object]
+SheetRow = Mapping[str, object]
 
 
-def write_csv(path: Path, names: Iterable[str], rows: Iterable[Row]) -> None:
-    with files.replacing(path) as partial, partial.open("w", newline="", encoding="utf-8") as file:
+def write_csv(
+    path: Path, names: Iterable[str], rows: Iterable[SheetRow], for_excel: bool = False
+) -> None:
+    """Write the rows in UTF-8. Excel takes a file for that only if a byte-order mark begins it."""
+    encoding = "utf-8-sig" if for_excel else "utf-8"
+    with files.replacing(path) as partial, partial.open("w", newline="", encoding=encoding) as file:
         writer = csv.DictWriter(file, list(names), lineterminator="\n")
         writer.writerow({key: _inert(key) for key in writer.fieldnames})
         writer.writerows({key: _inert(value) for key, value in row.items()} for row in rows)
 
 
-def write_xlsx(path: Path, rows: Sequence[Row]) -> None:
+def write_xlsx(path: Path, rows: Sequence[SheetRow]) -> None:
     import openpyxl
     from openpyxl.utils import get_column_letter
 

@@ -104,7 +104,14 @@ def _is_our_parquet_summary(path: Path) -> bool:
     return False
 
 
+def _is_our_answers(path: Path) -> bool:
+    """Knows it by a header that has a result of ours, and ends in the point's name."""
+    header = contents.decode(first_bytes(path)).partition("\n")[0]
+    return bool(re.search(r"(kappa|half_life|total_pores)\w*\W.*\bpoint\W*$", header))
+
+
 _RECOGNISERS: dict[str, Recogniser] = {
+    "answers.csv": _is_our_answers,
     "summary.csv": _has_columns("point", "rho_actual", "kappa_low", "kappa_refined"),
     "summary.parquet": _is_our_parquet_summary,
     "skipped.csv": _has_columns("point", "r_hat", "ell_hat", "reason"),

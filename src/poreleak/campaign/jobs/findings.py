@@ -2,36 +2,50 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from poreleak.analysis.summary import Row
 from poreleak.campaign.campaign import Campaign
-from poreleak.figures import catalogue
+from poreleak.campaign.jobs import answers
+from poreleak.campaign.jobs.answers import Found
 from poreleak.parameters import values
 from poreleak.parameters.given import Given
-from poreleak.parameters.keys import KEYS, ORGANELLE
-from poreleak.parameters.kinds import File
+from poreleak.parameters.keys import KEYS
+from poreleak.parameters.kinds import Count, File
 
 MOST_SETTINGS = 5  # that each have a column
+FIGURES_OF_A_COUNT = 9
 
 
 class Cell(NamedTuple):
+    """One cell of the table, as it is shown and as it is sorted."""
+
     text: str
-    value: object  # to sort by
-    is_long: bool = False
+    value: object
+    is_long: bool = False  # so it may take several lines
 
 
-class Findings(NamedTuple):
+class ShortTable(NamedTuple):
+    """The table's headings and rows, and in words what all the rows share."""
+
     headings: list[str]
     rows: list[list[Cell]]
-    fixed: str  # what all the rows share
+    fixed: str
 
 
+def _count_shown(count: float) -> str:
+    return values.figures(count, FIGURES_OF_A_COUNT if float(count).is_integer() else 3)
+
+
+# Each result's heading, and how it is shown. One column, "noise", stands for the intervals.
 _RESULTS: dict[str, tuple[str, Callable[[float], str]]] = {
+    "total_pores": ("pores", _count_shown),
     "half_life_s": ("half-life", values.time_shown),
+    "half_life": ("half-life (R²/D)", values.figures),
     "kappa_per_s": ("rate (per s)", values.figures),
     "kappa": ("rate (D/R²)", values.figures),
     "noise": ("± (95%)", values.percent),
+    "kappa_theory_per_s": ("by theory (per s)", values.figures),
+    "kappa_theory": ("by theory (D/R²)", values.figures),
     "flux_per_s": ("flux (per s)", values.figures),
     "current_pa": ("current (pA)", values.figures),
     "share_exit": ("by an exit", values.percent),
@@ -39,32 +53,35 @@ _RESULTS: dict[str, tuple[str, Callable[[float], str]]] = {
 }
 
 
-def findings_of(campaign: Campaign, rows: Sequence[Row]) -> Findings:
-    """The rows are the summary's, from its first."""
-    cases = campaign.cases[: len(rows)]
-    givens = [catalogue.given_of(organelle, campaign.runs[name]) for organelle, name in cases]
-    typed = [key for key in ORGANELLE if any(key in case.organelle.given for case in cases)]
-    varied = [key for key in (*typed, "method", "dt") if len({g.get(key) for g in givens}) > 1]
-    fixed = [key for key in typed if key not in varied]
+def findings_of(campaign: Campaign, results: Sequence[Found]) -> ShortTable:
+    """The table for these results, which are those of the campaign's first rows."""
+    settings = answers.settings_of(campaign)[: len(results)]
+    varied = answers.varied_keys(campaign, settings)
+    fixed = [key for key in answers.typed_keys(campaign) if key not in varied]
     # Blocks that share few keys would push the results out of sight.
-    folded = [key for key in varied if not all(key in given for given in givens)]
+    folded = [key for key in varied if not all(key in given for given in settings)]
     folded = folded if len(varied) > MOST_SETTINGS else []
     varied = [key for key in varied if key not in folded]
 
-    results = [row | {"noise": _noise(row)} for row in rows]
-    found = [name for name in _RESULTS if any(row.get(name) is not None for row in results)]
-    if all(row.get("kappa_per_s") is not None for row in results):
-        found.remove("kappa")
-    headings = [KEYS[key].words for key in varied] + ["with"] * bool(folded)
+    known = set(answers.result_columns(results))
+    if any(map(_noise, results)):
+        known.add("noise")
+    if all("pore_count" in given for given in settings):
+        known.discard("total_pores")  # it is among the settings
+    shown = [name for name in _RESULTS if name in known]
+
     table = []
-    for given, row in zip(givens, results, strict=True):
+    for given, found in zip(settings, results, strict=True):
         cells = [_setting(key, given) for key in varied]
         if folded:
             text = _in_words(folded, given)
             cells.append(Cell(text, text, is_long=True))
-        table.append(cells + [_result(name, row) for name in found])
-    headings += [_RESULTS[name][0] for name in found]
-    return Findings(headings, table, _in_words(fixed, givens[0]))
+        table.append(cells + [_result(name, found) for name in shown])
+    headings = [KEYS[key].words for key in varied] + (["with"] if folded else [])
+    if "pore_count" in varied and "total_pores" in shown:
+        headings[varied.index("pore_count")] = "pores given"
+    headings += [_RESULTS[name][0] for name in shown]
+    return ShortTable(headings, table, _in_words(fixed, settings[0]))
 
 
 def _in_words(names: list[str], given: Given) -> str:
@@ -72,19 +89,26 @@ def _in_words(names: list[str], given: Given) -> str:
     return ", ".join(f"{KEYS[key].words} {_setting(key, given).text}" for key in said)
 
 
-def _noise(row: Row) -> float | None:
-    return (row["kappa_high"] - row["kappa_low"]) / 2 / row["kappa"] if row["kappa"] else None
+def _noise(found: Found) -> float | None:
+    """Half the width of the rate's interval, as a share of the rate."""
+    if not (found["kappa"] and found["kappa_high"]):
+        return None
+    return (found["kappa_high"] - found["kappa_low"]) / 2 / found["kappa"]
 
 
 def _setting(key: str, given: Given) -> Cell:
     if (value := given.get(key)) is None:
         return Cell("", "")
-    text = Path(value).name if isinstance(KEYS[key].kind, File) else KEYS[key].shown(value)
+    if isinstance(KEYS[key].kind, File):
+        text = Path(value).name
+    else:
+        text = _count_shown(value) if isinstance(KEYS[key].kind, Count) else KEYS[key].shown(value)
     return Cell(text, value if isinstance(value, int | float) else text)
 
 
-def _result(name: str, row: Row) -> Cell:
-    value: Any = row.get(name)
-    if not row["escaped"] and name != "escaped_fraction":
-        return Cell("none left" if name.startswith("kappa") and value is not None else "", "")
-    return Cell("", "") if value is None else Cell(_RESULTS[name][1](value), value)
+def _result(name: str, found: Found) -> Cell:
+    value = _noise(found) if name == "noise" else found.get(name)
+    if value is not None:
+        return Cell(_RESULTS[name][1](value), value)
+    has_only_a_bound = name in ("kappa", "kappa_per_s") and found.get(f"{name}_high")
+    return Cell("nothing escaped" if has_only_a_bound else "", "")

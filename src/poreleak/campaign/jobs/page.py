@@ -6,7 +6,7 @@ from pathlib import Path
 import jinja2
 import yaml
 
-from poreleak.analysis.summary import Row
+from poreleak.analysis.summary import SummaryRow
 from poreleak.campaign.folder.outcome import Outcome
 from poreleak.campaign.jobs.findings import findings_of
 from poreleak.errors import Messages
@@ -22,7 +22,7 @@ MOST_ROWS = 5000  # a browser crawls with more
 def write(outcome: Outcome, notices: Messages) -> None:
     """Write the page, with whatever is up to date. `notices` are what reading the config gave."""
     campaign = outcome.campaign
-    rows: list[Row] = campaign.load("rows.json") if outcome.has_summary else []
+    rows: list[SummaryRow] = campaign.load("rows.json") if outcome.has_summary else []
     failures = (f"{cause} ({', '.join(jobs)})" for cause, jobs in outcome.jobs_by_cause().items())
     problems = [*failures, *outcome.tables.stale.values()]
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "assets")
@@ -31,7 +31,7 @@ def write(outcome: Outcome, notices: Messages) -> None:
         title=campaign.results.resolve().name,
         version=__version__,
         introduction=_caption("campaign"),
-        findings=findings_of(campaign, rows[:MOST_ROWS]) if rows else None,
+        findings=findings_of(campaign, campaign.load("answers.json")[:MOST_ROWS]) if rows else None,
         figures=[(figure, _caption(figure.kind)) for figure in _main_first(outcome)],
         views=_views(outcome),
         is_whole=outcome.has_summary and len(outcome.figures) == len(campaign.figures),

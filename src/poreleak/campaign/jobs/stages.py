@@ -19,6 +19,7 @@ from poreleak.campaign.campaign import Campaign
 from poreleak.campaign.config.grid import Skipped
 from poreleak.campaign.folder import stamps
 from poreleak.campaign.folder.plan import Plan
+from poreleak.campaign.jobs import answers
 from poreleak.campaign.jobs.solving import solve
 from poreleak.errors import UserError
 from poreleak.parameters.given import Json
@@ -86,10 +87,12 @@ def aggregate(campaign: Campaign, threads: int, note: Note) -> None:
         solve(campaign, threads, note)
     fits = campaign.load("fits.json")
     solved = {name: summary.Solved(**found) for name, found in campaign.load("exact.json").items()}
-    rows = []
+    rows, results = [], []
     for organelle, name in campaign.cases:
         measured = summary.Measured(Fit(**fits[name]["fit"]), *fits[name]["beside"])
         rows.append(summary.row_of(organelle, campaign.runs[name], measured, solved[name]))
+        theory = answers.trusted_rate(organelle.point, solved[name])
+        results.append(answers.found_for(organelle, rows[-1], measured.median, theory))
     rows = summary.aligned(rows)
     points = [run.point for run in campaign.runs.values()]
     one_a_point = list({row["point"]: row for row in rows}.values())
@@ -102,6 +105,8 @@ def aggregate(campaign: Campaign, threads: int, note: Note) -> None:
         note(f"Warning: {message}")
     campaign.store("findings.json", findings)
     campaign.store("rows.json", rows)
+    campaign.store("answers.json", results)
+    answers.write(campaign, results)
     summary.write_parquet(Path(campaign.path("summary.parquet")), rows)
     sheets.write_csv(Path(campaign.path("summary.csv")), rows[0], rows)
     skipped = (row._asdict() for row in campaign.skipped)
