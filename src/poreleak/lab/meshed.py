@@ -60,7 +60,11 @@ def parts_of(given: Given) -> Meshed:
         with placing.naming(shape.pores, given.get("where")):
             found = positions.read(shape.pores, "xyz", Reading.of(given))
     if shape.geometry == "mesh":
-        wall, unit_nm, points, part = _imaged(given, found)
+        if "mesh" not in given:
+            raise UserError("is missing; geometry mesh needs a file", key="mesh")
+        loaded = loading.from_files(given.group(Source))
+        found = found.in_image(loaded.part.image_centre) if found else None
+        wall, unit_nm, points, part = _imaged(loaded, found, shape.pores)
     else:
         wall, unit_nm, points, part = _built(shape, found)
         if "mesh_tolerance" in given and not given.only(("ell_hat", "channel_length", "outside")):
@@ -83,10 +87,9 @@ def _routed(wall: MeshWall, regions: routes.RegionKeys, frame: Frame) -> MeshWal
     return routes.routed(wall, regions, frame)
 
 
-def _imaged(given: Given, found: Positions | None) -> Framed:
-    if "mesh" not in given:
-        raise UserError("is missing; geometry mesh needs a file", key="mesh")
-    wall, part = loading.from_files(given.group(Source))
+def _imaged(loaded: loading.Loaded, found: Positions | None, pores: str) -> Framed:
+    """A file's shape, and the positions from the file `pores` in its unit."""
+    wall, part = loaded
     scale = part.scale
     unit_nm = 1.0 if scale else None
     if found is None:
@@ -94,7 +97,7 @@ def _imaged(given: Given, found: Positions | None) -> Framed:
     if found.to_nm is None:  # the pores share the mesh's unit
         return Framed(wall, unit_nm, found.values * np.array(scale or 1), part)
     if not scale:
-        raise UserError(f"{given['pores']} has a unit, so the mesh needs one too", key="mesh_scale")
+        raise UserError(f"{pores} has a unit, so the mesh needs one too", key="mesh_scale")
     return Framed(wall, unit_nm, found.values, part)
 
 

@@ -1,5 +1,6 @@
 """Where a file's positions lie: in a periodic box, or about a tomogram's centre."""
 
+import mrcfile
 import numpy as np
 import pytest
 
@@ -48,3 +49,18 @@ def test_an_array_of_one_or_two_pores(pores):
         "capsule", radius="20nm", length="100nm", pores=pores, scale="1nm", pore_radius="2nm"
     )
     assert len(capsule.measured.rows) == np.size(pores) // 3
+
+
+def test_relion_5_measures_from_the_centre_of_the_stack(tmp_path):
+    shape, centre = np.array([30, 26, 24]), np.array([13, 14, 11])  # in voxels of 10 nm
+    ball = np.linalg.norm(np.indices(shape).T - centre, axis=-1) < 8
+    with mrcfile.new(tmp_path / "a.mrc", np.ascontiguousarray(ball, np.int8)) as file:
+        file.voxel_size = 100
+    poles = centre + 8 * np.vstack([np.eye(3), -np.eye(3)])
+    names = "".join(f"_rlnCenteredCoordinate{axis}Angst\n" for axis in "XYZ")
+    rows = "\n".join(" ".join(map(str, row)) for row in 100 * (poles - shape / 2))
+    (tmp_path / "p.star").write_text(f"data_particles\n\nloop_\n{names}{rows}\n")
+    ball = poreleak.Organelle(mesh=tmp_path / "a.mrc", pores=tmp_path / "p.star", pore_radius="4nm")
+    measured = ball.measured
+    assert ball.wall.in_own_frame(measured.centres) == pytest.approx(10 * poles, abs=4)
+    assert measured.reading["revision"] == PoreRevision.FRAMES
