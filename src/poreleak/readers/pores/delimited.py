@@ -15,6 +15,7 @@ Columns = tuple[str, ...]  # as the user chose them, if at all
 
 
 def only_sheet(sheets: dict[str, Sheet], columns: Columns) -> Sheet:
+    """The one sheet of a workbook that may hold pores."""
     filled = {title: sheet for title, sheet in sheets.items() if len(sheet)}
     if not filled:
         raise UserError("is empty")
@@ -25,6 +26,7 @@ def only_sheet(sheets: dict[str, Sheet], columns: Columns) -> Sheet:
 
 
 def table_of(sheet: Sheet, axes: str, columns: Columns, file: str) -> Table:
+    """A sheet as named columns: by its header, or as x, y and z if it has no others."""
     rows = sheet.head()
     if (index := _header_index(rows, columns)) is not None:
         return _with_header(sheet, index, file)
@@ -57,6 +59,7 @@ def table_of(sheet: Sheet, axes: str, columns: Columns, file: str) -> Table:
 
 
 def is_data(row: Row) -> bool:
+    """Whether a row is mostly numbers, and no comment."""
     numbers = sum(map(is_number, row.cells))
     words = [cell for cell in row.cells if cell and not is_number(cell)]
     missing = [word for word in words if word.lower() in ("nan", "na", "n/a", "inf", "-")]
@@ -64,7 +67,10 @@ def is_data(row: Row) -> bool:
 
 
 def _header_index(rows: list[Row], columns: Columns) -> int | None:
-    """A program's header, or the last row near the top to name x and y: a title may do so too."""
+    """Which row is the header, if any is.
+
+    It is a program's, or the last row near the top to name x and y, since a title may do so too.
+    """
     wanted = {name.lower() for name in columns if not name.isdecimal()}
     for index, row in enumerate(rows):
         if programs.writer_of(row.cells) or (wanted and wanted <= {c.lower() for c in row.cells}):
@@ -76,6 +82,7 @@ def _header_index(rows: list[Row], columns: Columns) -> int | None:
 
 
 def _with_header(sheet: Sheet, index: int, file: str) -> Table:
+    """The table below the header in this row, with any row of units and its program's ways."""
     rows = sheet.head(index + 4)
     header, names = rows[index], rows[index].cells
     if above := [r.number for r in rows[:index] if is_data(r) and len(r.cells) == len(names)]:
@@ -130,7 +137,7 @@ def body(data: Sheet, file: str) -> Sheet:
 
 
 def with_names(data: Sheet, names: list[str], header_row: int | None = None) -> Table:
-    """A cell too many or too few shifts the columns, so it is never guessed at."""
+    """These rows under these names. A cell too many or too few shifts them, so it is refused."""
     while header_row and not names[-1]:
         names = names[:-1]
     uneven = data.filled > len(names)

@@ -12,16 +12,18 @@ from poreleak.readers.pores import delimited, headings, relion
 from poreleak.readers.pores.table import ANGSTROM, Table, from_columns
 from poreleak.readers.spreadsheet import Sheet
 
+_START, _STAR_HEADER = 65536, 8192  # how much of a file is looked at to tell its format
 _DYNAMO = {1: "tag", 4: "dx", 5: "dy", 6: "dz", 20: "tomo", 21: "reg", 24: "x", 25: "y", 26: "z"}
 
 
 def table_of(data: bytes, file: str, axes: str, columns: tuple[str, ...]) -> Table:
+    """The table in a file of any format. `columns` are those that the user chose, if any."""
     if data.startswith(b"\x93NUMPY"):
         return _numpy(data, axes)
-    start = contents.decode(data[:65536]).lstrip()
+    start = contents.decode(data[:_START]).lstrip()
     if start.startswith("<"):
         return _chimera(contents.decode(data).strip())
-    if re.search(r"(?m)^data_.*\n(.*\n)*?\s*_rln", start[:8192]):
+    if re.search(r"(?m)^data_.*\n(.*\n)*?\s*_rln", start[:_STAR_HEADER]):
         return relion.table_of(contents.decode(data))
     sheet = delimited.only_sheet(spreadsheet.sheets_of(data), columns)
     if match := re.match(r"#\s*(<localizations.*)", start):
@@ -56,7 +58,7 @@ def _numpy(data: bytes, axes: str) -> Table:
 
 
 def _chimera(text: str) -> Table:
-    """A marker's radius is only for drawing."""
+    """The markers of a Chimera file. Their radii are only for drawing."""
     sets = enumerate(markup.parsed(text).iter("marker_set"), 1)
     markers = [(str(number), marker) for number, group in sets for marker in group.iter("marker")]
     if not markers:
@@ -69,6 +71,7 @@ def _chimera(text: str) -> Table:
 
 
 def _rapidstorm(header: str, data: Sheet, file: str) -> Table:
+    """A rapidSTORM table, whose first line names its columns and their units in XML."""
     fields = list(markup.parsed(header).iter("field"))
     if not fields:
         raise UserError("has a rapidSTORM header that names no field")
@@ -101,11 +104,11 @@ def _chemical(sheet: Sheet, suffix: str) -> Table | None:
 
 
 def _by_position(sheet: Sheet, suffix: str, file: str) -> Table | None:
-    """Tables with no header, whose program is known by their columns."""
+    """A table with no header, if its columns show that Dynamo, IMOD or a scanner wrote it."""
     first, width = sheet.head(1)[0], int(sheet.filled[0])
     if not delimited.is_data(first) or sheet.separator not in " \t":
         return None
-    if width >= 26 and (suffix == ".tbl" or {*first.cells[1:3]} <= {"0", "1"}):
+    if width >= max(_DYNAMO) and (suffix == ".tbl" or {*first.cells[1:3]} <= {"0", "1"}):
         table = _in_pixels(sheet, [_DYNAMO.get(i + 1, "") for i in range(width)], "Dynamo", file)
         table.shift = table.named("dx", "dy", "dz")
         return table
@@ -121,6 +124,7 @@ def _by_position(sheet: Sheet, suffix: str, file: str) -> Table | None:
 
 
 def _in_pixels(sheet: Sheet, names: list[str], program: str, file: str) -> Table:
+    """These rows under a program's names for them, all in pixels."""
     table = delimited.with_names(delimited.body(sheet, file), names)
     table.program, table.units = program, dict.fromkeys(range(len(names)), "px")
     return table

@@ -32,11 +32,13 @@ def axes_in(names: list[str]) -> dict[str, list[int]]:
 
 
 def unit_in(heading: str) -> str:
+    """The unit at the end of a heading, or nothing."""
     match = re.search(f"{_UNIT}$", _plain(heading))
     return as_unit((match["bracketed"] or match["bare"] or "") if match else "")
 
 
 def as_unit(cell: str) -> str:
+    """A unit in lower case, without brackets or a plural's s."""
     text = _plain(cell).strip("[]()")
     return text[:-1] if text.endswith("s") and len(text) > 4 else text
 
@@ -46,6 +48,7 @@ def is_unit(unit: str) -> bool:
 
 
 def column_for(axis: str, names: list[str]) -> int:
+    """The one column that is headed as this axis."""
     found = axes_in(names).get(axis, [])
     if len(lengths := [i for i in found if unit_in(names[i]) in NANOMETRES]) == 1:
         return lengths[0]  # "X (nm)" beside "X (pix)"

@@ -21,6 +21,11 @@ from poreleak.readers.pores.positions import Positions
 from poreleak.readers.pores.reading import Reading, axes_for
 from poreleak.readers.pores.repeats import ROUNDING
 
+RANDOM_SPACING = 0.47  # √(ln 2/π): the median nearest distance of random points, at unit density
+CROWDED = 0.15  # of that; points any nearer are likely to be repeats of one pore
+FEWEST_TO_JUDGE = 8
+LONGEST_BOX = 10**6  # in R
+
 
 def groups(given: Given, column: str) -> list[str]:
     """A `where` for each value in a column."""
@@ -31,10 +36,12 @@ def groups(given: Given, column: str) -> list[str]:
 
 
 def naming(file: str, where: str | None = None) -> AbstractContextManager[None]:
+    """Begin any error from inside with the file's name, and the rows that were chosen."""
     return about(f"{file} ({where})" if where else file, file)
 
 
 def measured(file: str, found: Positions, centres: np.ndarray, **more: Any) -> MeasuredPores:
+    """Pores at these centres, with a label and a record of the file that they came from."""
     label = values.slug(Path(file).stem) or "pores"
     if where := found.reading.where:
         is_plain = re.fullmatch(r"[A-Za-z0-9=,]{1,60}", where)
@@ -51,6 +58,7 @@ def measured(file: str, found: Positions, centres: np.ndarray, **more: Any) -> M
 
 
 def on_round_wall(file: str, geometry: str, reading: Reading) -> MeasuredPores:
+    """Read and place the pores. The digest is only so that a changed file is read again."""
     return _on_round_wall(
         file, contents.digest_of(Path(file), positions.MOST_BYTES), geometry, reading
     )
@@ -79,10 +87,13 @@ def _on_round_wall(file: str, digest: str, geometry: str, reading: Reading) -> M
 
 
 def _repeats(pores: MeasuredPores, radius: float, unit: str) -> str | None:
-    """Repeated localisations are far nearer to one another than pores placed at random would be."""
+    """A warning if the points are far nearer to one another than chance would put them."""
     area = 4 * math.pi if surface.is_closed(pores.box) else math.prod(pores.box)
-    usual, nearest = 0.47 * math.sqrt(area / len(pores.rows)), np.median(pores.neighbours[0])
-    if len(pores.rows) < 8 or nearest > 0.15 * usual:
+    usual, nearest = (
+        RANDOM_SPACING * math.sqrt(area / len(pores.rows)),
+        np.median(pores.neighbours[0]),
+    )
+    if len(pores.rows) < FEWEST_TO_JUDGE or nearest > CROWDED * usual:
         return None
     return (
         f"half of its points are within {nearest * radius:.2g}{unit} of another. Unless the pores "
@@ -91,6 +102,7 @@ def _repeats(pores: MeasuredPores, radius: float, unit: str) -> str | None:
 
 
 def _onto_unrolled(geometry: str, found: Positions) -> tuple[np.ndarray, float, Box]:
+    """The centres on a sheet or cylinder in units of R, with R itself and the periodic box."""
     places, rows, to_nm, reading = found.values, found.rows, found.to_nm, found.reading
     sides = reading.sides(to_nm)
     if geometry == "cylinder":
@@ -104,8 +116,10 @@ def _onto_unrolled(geometry: str, found: Positions) -> tuple[np.ndarray, float, 
             f"rows {values.listed(rows[outside])} lie outside the box; check box and scale"
         )
     width, height = (float(side) for side in sides / radius)
-    if math.sqrt(width * height / len(rows)) > LONGEST_PERIOD or max(width, height) > 1e6:
-        raise UserError(f"has pores over {LONGEST_PERIOD:g} R apart, or a box over 10⁶ R long")
+    if math.sqrt(width * height / len(rows)) > LONGEST_PERIOD or max(width, height) > LONGEST_BOX:
+        raise UserError(
+            f"has pores over {LONGEST_PERIOD:g} R apart, or a box over {LONGEST_BOX:,} R long"
+        )
     box = (math.tau if geometry == "cylinder" else width), height
     centres = np.column_stack([places / radius, np.zeros(len(rows))])
     return surface.wrapped(centres, box), float(radius), box

@@ -18,6 +18,7 @@ from poreleak.readers.pores.reading import PoreRevision, Reading
 from poreleak.readers.pores.table import Table
 
 MOST_BYTES = 512 * 2**20
+FEWEST_IN_A_GROUP = 3  # rows, on average; with fewer, a column numbers pores and not organelles
 _SIZE = re.compile(r"(pore|spot|equivalent|mean)?(radius|radii|diameter|diam|r|size)(area)?")
 _GROUP = re.compile(
     r"(rln|parent|first|position|metadata)?(cells?|nucleus|nuclei|organelle|roi|reg|region|object|"
@@ -28,6 +29,8 @@ _GROUP = re.compile(
 
 @dataclass(frozen=True)
 class Positions:
+    """The pores of a file, before they are put on a wall."""
+
     values: np.ndarray  # a row a pore
     rows: np.ndarray
     to_nm: np.ndarray | None  # what the file's numbers were multiplied by; None if unknown
@@ -57,6 +60,7 @@ class Positions:
 
 
 def read(file: str, axes: str, reading: Reading) -> Positions:
+    """The positions along these axes, of the rows that the reading chooses and merges."""
     digest = contents.digest_of(Path(file), MOST_BYTES)
     table = _opened(file, digest, axes, reading.columns)
     kept, has_twins = _kept(table, reading.where)
@@ -102,7 +106,7 @@ def read(file: str, axes: str, reading: Reading) -> Positions:
 
 @remembered
 def _opened(file: str, digest: str, axes: str, columns: tuple[str, ...]) -> Table:
-    """The digest is only so that a changed file is read again."""
+    """A file's table. The digest is only so that a changed file is read again."""
     return formats.table_of(contents.read_bytes(Path(file), MOST_BYTES), file, axes, columns)
 
 
@@ -145,7 +149,7 @@ def _kept(table: Table, where: str | None) -> tuple[np.ndarray, bool]:
 
 
 def _columns(table: Table, axes: str, reading: Reading) -> tuple[list[int], bool]:
-    """And whether they are the ones that the program's conventions are about."""
+    """The columns of the axes, and whether the program's conventions are about those."""
     own = [table.names.index(name) for name in table.axes[: len(axes)] if name in table.names]
     if chosen := reading.columns:
         columns = [spreadsheet.column_named(name, table.names, "columns") for name in chosen]
@@ -184,7 +188,7 @@ def _unit(table: Table, columns: list[int], reading: Reading, file: str) -> tupl
 
 
 def _extra_columns(table: Table, used: list[int], kept: np.ndarray, file: str) -> Iterator[str]:
-    """Warns of those that may change the meaning, and yields the ones that split the rows."""
+    """Warn of columns that may change the meaning, and yield those that split the rows."""
     for index, name in enumerate(table.names):
         word = re.sub(r"[\[(].*|[_ ](nm|um|µm|px)$|[^a-z0-9]", "", name.lower())
         if index in used or not (_SIZE.fullmatch(word) or _GROUP.fullmatch(word)):
@@ -196,7 +200,7 @@ def _extra_columns(table: Table, used: list[int], kept: np.ndarray, file: str) -
                 f"{file}: column {name!r} may give each pore a size, and is not used: "
                 "all pores have the one pore_radius"
             )
-        elif _GROUP.fullmatch(word) and 2 <= count <= len(kept) / 3:
+        elif _GROUP.fullmatch(word) and 2 <= count <= len(kept) / FEWEST_IN_A_GROUP:
             warn(
                 f"{file}: column {name!r} splits the rows into {count:,} groups, which are taken "
                 f"as one organelle; keep one with where, as in "

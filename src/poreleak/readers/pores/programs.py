@@ -15,6 +15,7 @@ def _slices_from_one(table: Table) -> None:
 
 
 def _unit_column(table: Table) -> None:
+    """Take the unit from Imaris's column of units, which must all be the same."""
     units = set(map(headings.as_unit, table.column(table.names.index("Unit")).unique().to_pylist()))
     if len(units) > 1:
         raise UserError(
@@ -24,6 +25,8 @@ def _unit_column(table: Table) -> None:
 
 
 class Program(NamedTuple):
+    """How one program heads its table, and what its numbers mean."""
+
     name: str
     axes: tuple[str, ...]  # the columns of x, y and z
     unit: str = "px"
@@ -32,11 +35,11 @@ class Program(NamedTuple):
     amend: Callable[[Table], None] | None = None
 
     def writes(self, names: list[str]) -> bool:
-        """A table in 2D has no z."""
+        """Whether a header is this program's. A table in 2D has no z."""
         return {*self.axes[:2], *self.also} <= set(self.respelled(names))
 
     def respelled(self, names: list[str]) -> list[str]:
-        """With its own columns in its own letter case."""
+        """A header with this program's own columns in its own letter case."""
         own = {name.lower(): name for name in (*self.axes, *self.also)}
         return [
             name if own.get(name.lower()) in names else own.get(name.lower(), name)
@@ -45,7 +48,7 @@ class Program(NamedTuple):
 
 
 def _arrays(name: str, prefix: str) -> list[Program]:
-    """Axes in an array's order, of which the last three are z, y and x."""
+    """A program for each rank of array, whose last three axes are z, y and x."""
     return [
         Program(name, tuple(f"{prefix}-{i}" for i in range(last, -1, -1))[:3])
         for last in (4, 3, 2, 1)

@@ -16,6 +16,7 @@ _UNROLLED = ("sheet", "cylinder")
 
 
 def axes_for(geometry: str) -> str:
+    """The coordinates that a file needs for this geometry."""
     return "xy" if geometry in _UNROLLED else "xyz"
 
 
@@ -32,6 +33,8 @@ class PoreRevision(IntEnum):
 
 @dataclass(frozen=True)
 class Reading:
+    """The user's choices for reading a file of pores."""
+
     scale_nm: tuple[float, ...] = ()
     box: tuple[float, ...] = ()  # in the file's unit
     box_nm: tuple[float, ...] = ()
@@ -44,6 +47,7 @@ class Reading:
 
     @classmethod
     def of(cls, given: Given) -> "Reading":
+        """The reading that these keys ask for."""
         geometry, merge = given.get("geometry", "mesh"), given.get("merge")
         count, sizes = len(axes_for(geometry)), given.get("scale", ())
         if 1 < len(sizes) < count:
@@ -67,7 +71,7 @@ class Reading:
 
     @classmethod
     def recorded(cls, stored: Mapping[str, Any]) -> "Reading":
-        """The inverse of `parameters`."""
+        """The reading that a table records: the inverse of `parameters`."""
         values = {key: tuple(x) if isinstance(x, list) else x for key, x in stored.items()}
         return Given(values).group(cls)
 
@@ -86,6 +90,6 @@ class Reading:
         return dataclasses.replace(self, revision=max(self.revision or 0, int(revision)))
 
     def parameters(self) -> dict[str, Json]:
-        """As a table records it."""
+        """The choices that were made, as a table records them."""
         used = {key: x for key, x in dataclasses.asdict(self).items() if x not in (None, ())}
         return {key: list(x) if isinstance(x, tuple) else x for key, x in used.items()}

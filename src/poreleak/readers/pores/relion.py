@@ -12,7 +12,7 @@ from poreleak.readers.pores.table import ANGSTROM, Table, from_columns
 
 
 def table_of(text: str) -> Table:
-    """A particle is at its coordinate less its origin."""
+    """The block of particles. Each is at its coordinate less its origin."""
     import starfile
 
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
@@ -38,6 +38,7 @@ def table_of(text: str) -> Table:
     table.axes, table.units = tuple(axes), dict.fromkeys(range(len(table.names)), "px")
 
     def origins(suffix: str) -> np.ndarray:
+        """The origins in pixels, or with the suffix Angst in Å; 0 where there are none."""
         names = (f"rlnOrigin{axis}{suffix}" for axis in "XYZ")
         zero = np.zeros((len(particles), 1))
         return np.hstack([table.named(n) if n in table.names else zero for n in names])
@@ -58,9 +59,10 @@ def table_of(text: str) -> Table:
 
 
 def _find_pixel(table: Table, blocks: list[Any]) -> None:
-    """Never rlnImagePixelSize, which is that of the binned images."""
+    """Set the size of the coordinates' pixel. rlnImagePixelSize is only that of binned images."""
 
     def size(name: str) -> float | None:
+        """The one value of this column, in the first block that has it."""
         for block in (block for block in blocks if name in block):
             try:
                 sizes = np.unique(np.asarray(block[name], float))

@@ -10,18 +10,22 @@ from poreleak.geometry.mesh.edges import components
 from poreleak.readers.pores.reading import Reading
 
 MOST_PAIRS = 10**8
+LONGEST_CHAIN = 3  # from its mean, over the reach; a longer one may hold several pores
+_SLANT = [1, 0.7548776662, 0.5698402910]  # irrational, so only equal points are level along it
 SAMPLE = 200  # points that are enough to foresee the count of pairs
 ROUNDING = 1e-9  # by which points may overreach their box
 
 
 def check_distinct(numbers: np.ndarray, rows: np.ndarray) -> None:
-    order = np.argsort(numbers @ [1, 0.7548776662, 0.5698402910][: numbers.shape[1]])
+    """Refuse rows that have exactly the same position."""
+    order = np.argsort(numbers @ _SLANT[: numbers.shape[1]])
     if (same := np.all(numbers[order[1:]] == numbers[order[:-1]], axis=1)).any():
         pairs = pairs_of(rows[order[1:][same]], rows[order[:-1][same]])
         raise UserError(f"repeats a pore, in rows {pairs}; remove one of each pair, or use merge")
 
 
 def reach_of(reading: Reading, to_nm: np.ndarray | None) -> float:
+    """The length `merge`, which must have a unit just when the positions do."""
     if to_nm is None and reading.merge_nm is not None:
         raise UserError("has a unit, and the file does not say its own; give scale", key="merge")
     if to_nm is not None and reading.merge is not None:
@@ -51,10 +55,10 @@ def merged(
     sums = np.column_stack([np.bincount(chain, coordinate) for coordinate in together.T])
     means = sums / np.bincount(chain)[:, None]
     strays = np.linalg.norm(together - means[chain], axis=1)
-    if strays.max() > 3 * reach > 0:
+    if strays.max() > LONGEST_CHAIN * reach > 0:
         warn(
-            f"{file}: merge has chained row {rows[strays.argmax()]} to points over three times its "
-            "length away, which may be other pores; a shorter length keeps them apart"
+            f"{file}: merge has chained row {rows[strays.argmax()]} to points over {LONGEST_CHAIN} "
+            "times its length away, which may be other pores; a shorter length keeps them apart"
         )
     if laps.any():
         corner = numbers.min(axis=0)

@@ -14,6 +14,8 @@ ANGSTROM = 0.1  # nm
 
 @dataclass
 class Table:
+    """A file's columns, which are parsed only when they are asked for."""
+
     names: list[str]  # empty where the file gives none
     rows: np.ndarray  # as an editor shows them, or counted from 1 if the file has no rows
     column: Callable[[int], pa.Array]
@@ -29,7 +31,7 @@ class Table:
     has_marked_header: bool = False  # it starts with a # that is no column
 
     def numbers(self, columns: list[int], what: str, kept: np.ndarray, file: str) -> np.ndarray:
-        """A row for each that is kept."""
+        """These columns as numbers, in the rows that are kept. `what` names them in an error."""
         parts = [self.column(index).take(kept) for index in columns]
         if len({part.type for part in parts}) > 1:
             parts = [part.cast(pa.string()) for part in parts]
@@ -38,12 +40,13 @@ class Table:
         return numbers.reshape(len(columns), -1).T
 
     def named(self, *names: str) -> np.ndarray:
-        """Whole columns of numbers."""
+        """The whole of these columns, as numbers."""
         columns = [self.names.index(name) for name in names]
         return self.numbers(columns, " ".join(names), np.arange(len(self.rows)), "")
 
 
 def from_columns(columns: dict[str, object], **known: Any) -> Table:
+    """A table of these arrays, with what else is known of it."""
     arrays = [pa.array(column) for column in columns.values()]
     rows = np.arange(1, len(arrays[0]) + 1)
     return Table(list(columns), rows, arrays.__getitem__, **known)

@@ -1,4 +1,6 @@
 """From a surface or a stack to a wall.
 
-surface_files, stack_files ─▶ stacks ─▶ mending ─▶ loading
+formats/ ─▶ surface_files ─▶ from_surface ─┐
+                                           ├─▶ a mended ShapePart ─▶ loading
+voxels/ ──▶ stack_files ───▶ from_stack ───┘
 """

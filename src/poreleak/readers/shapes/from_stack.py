@@ -27,7 +27,7 @@ NOTABLE_CHANGE = 0.03  # in the volume, from the voxels to their smooth surface
 
 
 class _StackOffers(Offers):
-    """It reads the stack again when asked, since that may be far larger than its surface."""
+    """A stack's other labels. It reads the file again when asked, since that may be large."""
 
     def __init__(self, source: Source, voxel: tuple[float, ...], offered: str) -> None:
         self._source, self._voxel, self._offered = source, voxel, offered
@@ -90,6 +90,7 @@ def part_of(source: Source, middle: np.ndarray | None) -> Part:
 
 
 def _tell_of_lost_volume(file: str, mask: np.ndarray, kept: float) -> None:
+    """Warn if the smooth surface holds notably more or less than the voxels do."""
     if abs(kept - 1) > NOTABLE_CHANGE:
         cause = "the object spans few voxels; its"
         if stacks.is_largely_thin(mask):
@@ -101,7 +102,7 @@ def _tell_of_lost_volume(file: str, mask: np.ndarray, kept: float) -> None:
 
 
 def _numbered(mesh: Mesh, is_cut: np.ndarray) -> np.ndarray:
-    """A number for each connected cut."""
+    """For each face, the number of the connected cut that it is in, or −1."""
     edges = Edges(mesh.faces)
     a, b = edges.first // 3, edges.second // 3
     is_linked = is_cut[a] & is_cut[b]
@@ -109,6 +110,7 @@ def _numbered(mesh: Mesh, is_cut: np.ndarray) -> np.ndarray:
 
 
 def _tell_of_cuts(source: Source, mask: np.ndarray) -> None:
+    """Warn if the stack's edge cuts the object, unless `holes` says what to make of that."""
     axes = " and ".join(
         a for a, ends in zip("xyz", stacks.cut_sides(mask), strict=True) if ends.any()
     )

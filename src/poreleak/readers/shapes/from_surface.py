@@ -22,6 +22,8 @@ from poreleak.readers.shapes.tags import Tags
 
 
 class _ModelOffers(Offers):
+    """A mesh file's tags and names: those of its faces, and those that bound a space."""
+
     def __init__(self, model: Model, file: str) -> None:
         self._model, self.has_volumes = model, model.is_solid
         self.face_tags = Tags(model, False, file)
@@ -45,18 +47,21 @@ class _ModelOffers(Offers):
 
 
 class _Choice(NamedTuple):
+    """The surface that `label` leaves."""
+
     mesh: Mesh
     pieces: list[int]  # that `label` stands for, if it is no tag
 
 
 def _used(mesh: Mesh) -> Mesh:
+    """The mesh without the vertices that no face uses."""
     limits.check_triangles(len(mesh.faces))
     used, faces = np.unique(mesh.faces, return_inverse=True)
     return Mesh(mesh.vertices[used], faces.reshape(-1, 3))
 
 
 def part_of(source: Source, middle: np.ndarray | None) -> Part:
-    """A cavity is given the middle of its mesh."""
+    """The space that a mesh file gives. A cavity is given the middle of its mesh."""
     file, model = source.mesh, surface_files.read(Path(source.mesh))
     scale = _scale(source, model)
     model.vertices = model.vertices * np.array(scale or 1)
@@ -93,6 +98,7 @@ def _scale(source: Source, model: Model) -> Scale:
 
 
 def _chosen(source: Source, model: Model, offers: _ModelOffers) -> _Choice:
+    """What `label` chooses: the elements with a tag or name, or else pieces by their numbers."""
     file, words, tags = source.mesh, source.labels, offers.tags
     if not words:
         if model.is_solid and tags.divide_it:
@@ -125,7 +131,10 @@ def _chosen(source: Source, model: Model, offers: _ModelOffers) -> _Choice:
 
 
 def _means_a_piece(whole: Mesh, tagged: Mesh, number: int) -> bool:
-    """If there are several to choose among, or the tag marks only a patch of the one."""
+    """Whether a number that is also a tag stands for a piece.
+
+    It does if there are several to choose among, or the tag marks only a patch of the one.
+    """
     with suppress(UserError):
         mended = mending.mended(Mesh(whole.vertices - middle_of(whole), whole.faces))
         count = solid_of(mended.mesh, mended.shell).piece.max() + 1
@@ -135,6 +144,7 @@ def _means_a_piece(whole: Mesh, tagged: Mesh, number: int) -> bool:
 
 
 def _pieces(part: Part, wanted: list[int], key: str) -> Part:
+    """Only these pieces, numbered from 1 for the largest. `key` is what asked for them."""
     if max(wanted) > (count := int(part.solid.piece.max()) + 1):
         tags = f"; its tags are {part.offers.labels()}" if part.offers.labels() else ""
         raise UserError(f"it has {counted(count, 'piece')}, so no {max(wanted)}{tags}", key=key)
@@ -144,6 +154,7 @@ def _pieces(part: Part, wanted: list[int], key: str) -> Part:
 
 
 def _enclosed(part: Part) -> Part:
+    """What a membrane with two surfaces surrounds: its cavities, turned into solids."""
     if not part.solid.is_cavity.any():
         inform(f"{part.file}: is a single surface, so what it encloses is its inside.")
         return part
@@ -153,6 +164,7 @@ def _enclosed(part: Part) -> Part:
 
 
 def _closed(part: Part, source: Source) -> Part:
+    """The part with its tiny gaps filled. Real holes are refused unless `holes` is given."""
     mesh, cap = part.solid.mesh, part.cap
     mending.check_sound(mesh, part.place)
     if cap.max() < 0 or source.holes:
@@ -166,6 +178,7 @@ def _closed(part: Part, source: Source) -> Part:
 
 
 def _tell_of_cavities(part: Part, source: Source) -> None:
+    """Say what inner surfaces take out, and warn if what is left may be only a membrane."""
     if (is_cavity := part.solid.is_cavity).any():
         volumes = triangles.volumes(part.solid.mesh.corners)
         ratio, count = (

@@ -11,10 +11,17 @@ from poreleak.geometry.mesh.triangles import Mesh, area_vectors, dots, lengths, 
 from poreleak.parameters.values import counted
 
 MOST_CLIPPED = 1500  # corners; a longer rim gets a fan, and is sampled if that crosses itself
+# Rules of thumb for a few missing triangles, as against an opening that was meant:
+FLAW_SIDES = 6  # the most edges in its rim
+FLAW_FLATNESS = 0.7  # the least mean cosine between its cap and the wall around, or about 45°
+FLAW_SHARE = 0.01  # the most of the whole area
 
 
 def capped(mesh: Mesh) -> tuple[Mesh, np.ndarray, list[int]]:
-    """With caps after its own faces; each face's hole, or −1; and a face beside each new one."""
+    """The mesh with a cap over each hole, after its own faces.
+
+    Also gives the hole that each face caps, or −1, and an old face beside each new one.
+    """
     vertices, faces = [mesh.vertices], [mesh.faces]
     hole, beside = [-1] * len(mesh.faces), []
     for number, (ring, neighbour) in enumerate(rims(Edges(mesh.faces))):
@@ -48,11 +55,14 @@ def flaws(mesh: Mesh, hole: np.ndarray) -> np.ndarray:
     share = (
         np.bincount(hole[hole >= 0], lengths(vectors[hole >= 0]), count) / lengths(vectors).sum()
     )
-    is_flaw = (sides == 3) | ((sides <= 6) & (flatness > 0.7) & (share < 0.01))
+    is_flaw = (sides == 3) | (
+        (sides <= FLAW_SIDES) & (flatness > FLAW_FLATNESS) & (share < FLAW_SHARE)
+    )
     return (hole >= 0) & is_flaw[hole]
 
 
 def refusal(mesh: Mesh, hole: np.ndarray, place: Callable[[np.ndarray], str]) -> UserError:
+    """The error for a surface with holes, which says where the largest is."""
     capping, areas = hole[hole >= 0], lengths(area_vectors(mesh.corners[hole >= 0]))
     rim = Edges(largest := mesh.faces[hole == np.bincount(capping, areas).argmax()])
     middle = mesh.vertices[np.unique(largest)].mean(axis=0)

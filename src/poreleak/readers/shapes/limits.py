@@ -11,6 +11,7 @@ MOST_BYTES = 16 * 2**30
 
 
 def check_triangles(count: int, is_whole: bool = True) -> None:
+    """Refuse too many triangles. `is_whole` is false if the counting stopped early."""
     if count > MOST_TRIANGLES:
         found = f"{count:,} triangles" + ("" if is_whole else " or more")
         raise UserError(f"has {found}, past the limit of {MOST_TRIANGLES:,}; make it coarser")

@@ -28,13 +28,18 @@ from poreleak.readers.shapes.source import Source
 
 
 class Loaded(NamedTuple):
+    """A wall, and the shape from the files that it was made of."""
+
     wall: MeshWall  # its own frame is in nm if the part has a scale
     part: Part  # with the same faces
 
 
 @remembered
 def built(geometry: str, sizes: tuple[float, ...], tolerance: float) -> MeshWall:
-    """The sizes are over the first of them, so that shapes which differ only in scale are one."""
+    """The wall of an ellipsoid, capsule or disc.
+
+    The sizes are over the first of them, so that shapes which differ only in scale are one.
+    """
     mesh = shapes.ellipsoid(sizes) if geometry == "ellipsoid" else getattr(shapes, geometry)(*sizes)
     mended = mending.mended(mesh)
     label = f"{geometry}-{'x'.join(map(values.shortest, sizes))}"
@@ -45,6 +50,7 @@ def built(geometry: str, sizes: tuple[float, ...], tolerance: float) -> MeshWall
 
 
 def from_files(source: Source) -> Loaded:
+    """Read, join and check the files. The record holds their digests, so a change is seen."""
     return _from_files(source, source.record())
 
 
@@ -77,6 +83,7 @@ def _from_files(source: Source, record: dict[str, Json]) -> Loaded:
 
 
 def _part(source: Source, middle: np.ndarray | None) -> Part:
+    """The space that one file gives, whichever its format."""
     path = Path(source.mesh)
     with about(source.mesh):
         if not path.stat().st_size:
@@ -90,6 +97,7 @@ def _part(source: Source, middle: np.ndarray | None) -> Part:
 
 
 def _joined(parts: list[Part], source: Source) -> tuple[Part, Surface]:
+    """The first part less any second, and its surface as a walk needs it."""
     whole = _hollowed(*parts) if len(parts) > 1 else parts[0]
     return whole, Surface(
         whole.solid, whole.middle, whole.cap, source.pores_on, source.mesh_tolerance
@@ -97,7 +105,7 @@ def _joined(parts: list[Part], source: Source) -> tuple[Part, Surface]:
 
 
 def _hollowed(outer: Part, inner: Part) -> Part:
-    """The cavity's faces come last."""
+    """The outer part with the inner taken out. The cavity's faces come last."""
     first, second = outer.solid.outward(), inner.solid.outward()
     faces = np.concatenate([first.faces, second.faces + len(first.vertices)])
     shell = np.append(outer.solid.shell, inner.solid.shell + outer.solid.shell.max() + 1)
@@ -124,6 +132,7 @@ def _crossed(parts: list[Part], whole: Part, surface: Surface) -> set[int]:
 
 
 def _resampled(part: Part) -> Part:
+    """A part that crosses itself, made again from voxels of its inside."""
     sampled, side = resampling.resampled(part.solid.mesh)
     mended = mending.mended(sampled.mesh)
     solid = solid_of(mended.mesh, mended.shell)
@@ -148,6 +157,7 @@ def _strays(whole: Part, inner: Part) -> bool:
 
 
 def _describe(source: Source, whole: Part, surface: Surface) -> None:
+    """Tell the user what was taken: its size, its caps and its pieces."""
     file, (factor, unit) = source.mesh, (1e-3, "µm") if whole.scale else (1, "units")
     size = np.ptp(whole.solid.mesh.corners, axis=(0, 1)) * factor
     areas, volumes = (

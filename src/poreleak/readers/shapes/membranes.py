@@ -9,8 +9,8 @@ from poreleak.geometry.mesh.triangles import area_vectors, dots, lengths, unit, 
 from poreleak.readers.shapes.stacks import Smoothed, bounds_of, cut_sides
 
 THIN = 0.7  # a label that surrounds this much of its own volume may be a membrane
-# Of `_roundness`. Digitised membranes, torn or one voxel thick, gave up to 0.15, and networks of
-# tubules about 0.2.
+# Of `_roundness`. Digitised membranes, torn or one voxel thick, gave up to 0.15, and open networks
+# of tubules 0.20 to 0.22.
 SHEET = 0.17
 
 

@@ -15,10 +15,13 @@ from poreleak.readers.shapes import holes
 
 SPECK = 1e-3  # of the largest piece's volume
 CRACK = 1e-6  # of the whole mesh's size
+FLAT = 1e-9  # a volume below this, over the area to the power 3/2, is only rounding
 Place = Callable[[np.ndarray], str]  # words for a point, in the file's own frame
 
 
 class Mended(NamedTuple):
+    """A closed mesh, and what was done to make it so."""
+
     mesh: Mesh  # with each shell wound outward
     shell: np.ndarray  # for each face
     hole: np.ndarray  # for each face, the hole that it caps, or −1
@@ -41,7 +44,10 @@ class Mended(NamedTuple):
 
 
 def mended(mesh: Mesh) -> Mended:
-    """Every hole is capped, for now. What is left of other flaws, `check_sound` finds."""
+    """The mesh welded, wound outward and rid of specks, with a cap on every hole.
+
+    What is left of other flaws, `check_sound` finds.
+    """
     done: list[str] = []
     mesh = _welded(mesh, done)
     mesh = _without_repeats(mesh, done)
@@ -67,13 +73,14 @@ def mended(mesh: Mesh) -> Mended:
     kept, is_inverted = ~is_speck[shell], volumes[shell] < 0
     faces = np.where(is_inverted[:, None], mesh.faces[:, ::-1], mesh.faces)[kept]
     turned = int(np.sum((is_turned ^ is_inverted[hole < 0])[kept[hole < 0]]))
-    if abs(volumes).max() < 1e-9 * areas.max() ** 1.5:
+    if abs(volumes).max() < FLAT * areas.max() ** 1.5:
         raise UserError("encloses no volume")
     shell = np.unique(shell[kept], return_inverse=True)[1]
     return Mended(Mesh(mesh.vertices, faces), shell, hole[kept], done, int(is_speck.sum()), turned)
 
 
 def _welded(mesh: Mesh, done: list[str]) -> Mesh:
+    """The mesh with equal vertices joined. This and the next steps add their words to `done`."""
     order = np.lexsort(mesh.vertices.T)
     is_new = np.append(True, np.diff(mesh.vertices[order], axis=0).any(axis=1))
     number = np.empty(len(order), np.int64)
@@ -96,7 +103,10 @@ def _cracks_closed(mesh: Mesh, edges: Edges, done: list[str]) -> Mesh:
 
 
 def _without_repeats(mesh: Mesh, done: list[str]) -> Mesh:
-    """One copy stays, unless the copies were a flap with nothing between its sides."""
+    """The mesh without empty or repeated triangles.
+
+    One copy stays, unless the copies were a flap with nothing between its sides.
+    """
     ordered = np.sort(mesh.faces, axis=1)
     is_whole = np.diff(ordered, axis=1).all(axis=1)
     if not is_whole.all():
@@ -138,6 +148,7 @@ def _shells(mesh: Mesh, edges: Edges) -> tuple[np.ndarray, np.ndarray]:
 
 
 def check_sound(mesh: Mesh, place: Place) -> None:
+    """Refuse a mesh that has no clear inside: one with an inner wall, or with only one side."""
     edges = Edges(mesh.faces)
     sides_here = edges.counts[edges.of_side]
     if len(odd := np.flatnonzero(sides_here % 2)):

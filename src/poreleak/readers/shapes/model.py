@@ -24,19 +24,21 @@ CORNERS = {"triangle": 3, "quad": 4, "tetra": 4, "pyramid": 5, "wedge": 6, "hexa
 
 
 class Block(NamedTuple):
+    """Elements of one kind and size, with their numbers in the file."""
+
     kind: str  # "polygon", or one of SIDES
     corners: np.ndarray  # a row an element
     numbers: np.ndarray
 
 
 def block_of(kind: str, nodes: np.ndarray, numbers: np.ndarray) -> Block:
-    """A curved element lists its corners first, and is taken as flat between them."""
+    """A block of elements. A curved one lists its corners first, and is flat between them."""
     corners = np.asarray(nodes, np.int64)[:, : CORNERS.get(kind)]
     return Block(kind if kind in SIDES else "polygon", corners, numbers)
 
 
 def polygon_blocks(corners: np.ndarray, starts: np.ndarray, sizes: np.ndarray) -> list[Block]:
-    """From all the polygons' corners in one array."""
+    """A block for each size of polygon, from all their corners in one array."""
     groups = (np.flatnonzero(sizes == size) for size in np.unique(sizes[sizes >= 3]))
     return [
         block_of("polygon", corners[starts[g, None] + np.arange(sizes[g[0]])], g) for g in groups
@@ -45,6 +47,8 @@ def polygon_blocks(corners: np.ndarray, starts: np.ndarray, sizes: np.ndarray) -
 
 @dataclass
 class Model:
+    """The vertices and elements of a mesh file, with all that can be used to choose among them."""
+
     vertices: np.ndarray
     blocks: list[Block]
     arrays: dict[str, np.ndarray] = field(default_factory=dict)  # a value for each element
@@ -89,22 +93,23 @@ class Model:
         return any(block.kind in SIDES for block in self.blocks)
 
     def numbers(self, solid: bool) -> np.ndarray:
-        """Of the solids, or of the polygons."""
+        """The numbers of its solids, or of its polygons."""
         parts = [block.numbers for block in self.blocks if (block.kind in SIDES) == solid]
         return np.concatenate([np.empty(0, np.int64), *parts])
 
     def surface(self, chosen: np.ndarray | None = None) -> Mesh:
-        """Around its solids, if it has any; or else its polygons."""
+        """The boundary of the chosen solids, if it has solids; or else the chosen polygons."""
         return Mesh(self.vertices, (self._boundary if self.is_solid else self.triangles)(chosen))
 
     def _among(self, chosen: np.ndarray | None, solid: bool) -> Iterator[Block]:
+        """Its blocks of solids, or of polygons, with only the chosen elements."""
         for kind, corners, numbers in self.blocks:
             kept = slice(None) if chosen is None else np.isin(numbers, chosen)
             if (kind in SIDES) == solid and len(numbers[kept]):
                 yield Block(kind, corners[kept], numbers[kept])
 
     def triangles(self, chosen: np.ndarray | None = None) -> np.ndarray:
-        """Of its polygons."""
+        """The chosen polygons as triangles, in the format's fixed order."""
         parts, ranks = [np.empty((0, 3), np.int64)], [np.empty((3, 0), np.int64)]
         for index, block in enumerate(self._among(chosen, solid=False)):
             cut = self._cut(block.corners)
@@ -120,6 +125,7 @@ class Model:
         return np.concatenate(parts)[np.lexsort(np.hstack(ranks)[::-1])]
 
     def _cut(self, corners: np.ndarray) -> np.ndarray:
+        """Each polygon's triangles: a fan, unless that would fold over a concave corner."""
         if self.is_solid:
             return _shared_fans(corners)
         cut = polygons.fans(corners)
@@ -132,6 +138,7 @@ class Model:
         return cut
 
     def _boundary(self, chosen: np.ndarray | None) -> np.ndarray:
+        """The triangles that belong to just one of the chosen solids."""
         parts, blocks = [], list(self._among(chosen, solid=True))
         for kind in dict.fromkeys(block.kind for block in blocks):
             cells = np.concatenate([block.corners for block in blocks if block.kind == kind])
@@ -144,7 +151,7 @@ class Model:
 
 
 def _shared_fans(corners: np.ndarray) -> np.ndarray:
-    """A quad is cut from its lowest vertex, so that the cells on both sides cut it alike."""
+    """Each side's triangles. A quad is cut from its lowest vertex, so both its cells agree."""
     if corners.shape[1] == 4:
         turned = (corners.argmin(axis=1)[:, None] + np.arange(4)) % 4
         corners = np.take_along_axis(corners, turned, axis=1)

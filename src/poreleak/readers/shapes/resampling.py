@@ -8,19 +8,22 @@ from poreleak.readers.shapes import stacks
 
 WALL_VOXELS = 40_000  # each gives about three triangles
 MOST_VOXELS = 1.5e7
+MARGIN = 12  # voxels along each axis, which the smoothing adds
+COARSER = 1.05  # from one try at a voxel's side to the next
+# In voxels. Its parts are irrational, so that no ray of the grid meets an edge exactly.
 _SHIFT = 1 + np.array([0.3183098862, 0.4142135624, 0.2718281828])
 
 
 def resampled(mesh: Mesh) -> tuple[stacks.Smoothed, float]:
-    """The surface of those points, taken as for a stack, and the side of a voxel."""
+    """The surface of the points that a mesh encloses, taken as for a stack, and a voxel's side."""
     corners = mesh.corners
     area, size = (
         triangles.lengths(triangles.area_vectors(corners)).sum(),
         np.ptp(corners, axis=(0, 1)),
     )
     side = float(np.sqrt(area / WALL_VOXELS))
-    while np.prod(size / side + 12) > MOST_VOXELS:
-        side *= 1.05
+    while np.prod(size / side + MARGIN) > MOST_VOXELS:
+        side *= COARSER
     origin = corners.min(axis=(0, 1)) - _SHIFT * side
     x, y, z, step = winding.crossings((corners - origin) / side).T
     steps = np.zeros((size / side).astype(int) + 5, np.int8)

@@ -16,6 +16,8 @@ USUAL_TOLERANCE = keys.default("mesh_tolerance")
 
 @dataclass(frozen=True)
 class Source:
+    """A file of a shape, and the user's choices for reading it."""
+
     mesh: str
     mesh_scale: tuple[float, ...] = ()
     label: int | str | None = None
@@ -28,14 +30,16 @@ class Source:
 
     @property
     def scale(self) -> Scale:
+        """`mesh_scale` for each of x, y and z, if it was given."""
         return tuple(map(float, (self.mesh_scale * 3)[:3])) or None
 
     @property
     def labels(self) -> list[str]:
+        """The words of `label`, which + joins."""
         return [] if self.label is None else [word.strip() for word in str(self.label).split("+")]
 
     def record(self) -> dict[str, Json]:
-        """For a table. A file is known by its contents."""
+        """All that a table records of its shape. A file is known by its contents."""
         record = _known_by(self.mesh) | {
             "cavity": _known_by(self.cavity) if self.cavity else None,
             "scale_nm": list(self.scale) if self.scale else None,
@@ -50,7 +54,7 @@ class Source:
 
     @property
     def name(self) -> str:
-        """For a point."""
+        """The shape's part in the name of a point."""
         parts = {
             f"label{self.label}": self.label is not None,
             "enclosed": self.space == "enclosed",
@@ -66,6 +70,7 @@ class Source:
 
 
 def _known_by(file: str) -> dict[str, Json]:
+    """A file's name and digest, with the digests of any that it is read with."""
     path = Path(file)
     known: dict[str, Json] = {"file": file, "sha256": contents.digest_of(path, MOST_BYTES)}
     with about(file):

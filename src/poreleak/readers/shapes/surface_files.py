@@ -22,6 +22,7 @@ from poreleak.readers.shapes.formats import (
 )
 from poreleak.readers.shapes.model import Model
 
+LARGEST_COORDINATE = 1e30  # programs mark a missing one with more
 READERS: dict[str, Callable[[Path], Model]] = {
     ".ply": ply.read,
     ".stl": plain.stl,
@@ -57,6 +58,7 @@ def companions(path: Path) -> list[Path]:
 
 
 def read(path: Path) -> Model:
+    """The file's model, checked to have elements whose vertices are all there."""
     with _explaining(path):
         model = READERS[path.suffix.lower()](path)
     model.blocks = [block for block in model.blocks if len(block.corners)]
@@ -69,7 +71,7 @@ def read(path: Path) -> Model:
     model.vertices = model.vertices.astype(float)
     if (
         model.vertices.shape[1:] != (3,)
-        or not (np.abs(model.vertices) < 1e30).all(axis=1)[corners].all()
+        or not (np.abs(model.vertices) < LARGEST_COORDINATE).all(axis=1)[corners].all()
     ):
         raise UserError("has a vertex whose x, y or z is missing or not a number")
     return model

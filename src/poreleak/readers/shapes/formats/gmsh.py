@@ -24,6 +24,7 @@ _SAVE_AGAIN = "save it again from Gmsh as version 4.1"
 
 
 def read(path: Path) -> Model:
+    """The file's mesh, once text is in the plain form that meshio and `gmsh4` need."""
     data = contents.read_bytes(path, limits.MOST_BYTES)
     if not (stated := _FORMAT.search(data)) or stated["is_binary"] == b"0":
         lines = (line.strip() for line in contents.decode(data).split("\n"))

@@ -109,6 +109,7 @@ class Reader:
             raise ValueError("something lies between two sections")
 
     def _format(self, body: bytes) -> None:
+        """Note the version, and how numbers are stored. A binary 1 shows the order of the bytes."""
         line, _, one = body.partition(b"\n")
         version, is_binary, size = line.split()
         self._is_4_0 = float(version) == 4
@@ -131,6 +132,7 @@ class Reader:
         return groups
 
     def _entities(self, body: bytes) -> None:
+        """Note the physical groups of each point, curve, surface and volume."""
         numbers = _Numbers(body, self._types)
         for dimension, count in enumerate(numbers.take("size", 4)):
             for _ in range(count):
@@ -139,6 +141,7 @@ class Reader:
                 self.contents.entities[dimension, tag] = Entity(tag, groups)
 
     def _partitions(self, body: bytes) -> None:
+        """Note the pieces into which partitions cut the entities. Elements then name these."""
         numbers = _Numbers(body, self._types)
         _, ghosts = numbers.take("size", 2)
         numbers.take("int", 2 * ghosts)
@@ -163,6 +166,7 @@ class Reader:
         return dimension, tag, kind, numbers.take("size", 1)[0]
 
     def _nodes(self, body: bytes) -> None:
+        """Take the nodes. Version 4.0 puts each tag beside its node, and 4.1 lists the tags first."""
         numbers = _Numbers(body, self._types)
         for _ in range(self._block_count(numbers)):
             dimension, _, is_parametric, count = self._block(numbers)
@@ -175,6 +179,7 @@ class Reader:
             self.contents.points.append(points[:, :3])
 
     def _elements(self, body: bytes) -> None:
+        """Take the elements, in a run for each entity and type."""
         from meshio.gmsh import gmsh_to_meshio_type
 
         numbers, stored = _Numbers(body, self._types), "int" if self._is_4_0 else "size"
@@ -188,7 +193,7 @@ class Reader:
             self.contents.elements.append(Elements(name, dimension, entity, tags.ravel(), nodes))
 
     def _view(self, body: bytes) -> None:
-        """A value for each element, after three counted lists of text: strings, reals, integers."""
+        """Take a value for each element, after three lists of strings, reals and integers."""
         lists = []
         for _ in range(3):
             count, body = body.split(b"\n", 1)

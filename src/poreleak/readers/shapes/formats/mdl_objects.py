@@ -113,6 +113,7 @@ class Scene:
         return self._objects.get(name, [])
 
     def _move(self) -> Move:
+        """Take a TRANSLATE, a SCALE or a ROTATE."""
         words = self._words
         if (verb := words.take()) not in ("TRANSLATE", "SCALE", "ROTATE"):
             raise UserError(f"has {verb[:40]} within an object, where it is not understood")
@@ -124,6 +125,7 @@ class Scene:
         return Move(verb, amount)
 
     def _definition(self, name: str, kind: str) -> Definition:
+        """Take the body of a polygon list or a box, with its regions, removals and moves."""
         words = self._words
         words.expect("{")
         vertices, faces = self._box() if kind == "BOX" else self._polygons()
@@ -146,6 +148,7 @@ class Scene:
         return own
 
     def _box(self) -> tuple[np.ndarray, np.ndarray]:
+        """Take two opposite corners, and give the box's vertices and triangles."""
         words = self._words
         words.expect("CORNERS")
         words.expect("=")
@@ -155,12 +158,14 @@ class Scene:
         return vertices, np.array(list(_BOX.values()))[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
 
     def _polygons(self) -> tuple[np.ndarray, np.ndarray]:
+        """Take the lists of vertices and of triangles."""
         self._words.expect("VERTEX_LIST")
         vertices = self._words.rows()
         self._words.expect("ELEMENT_CONNECTIONS")
         return vertices, self._words.rows().astype(np.int64)
 
     def _remove(self, own: Definition) -> None:
+        """Take the brace after REMOVE_ELEMENTS, and mark those faces."""
         regions_used: list[str] = []
         if (removed := self._elements(own, regions_used)) is None:
             raise UserError(

@@ -131,6 +131,7 @@ class Words:
         return value
 
     def _operand(self) -> Any:
+        """Take a number, variable, array, function or bracket, with any sign."""
         word = self.take()
         if word in ("+", "-"):
             return self.value(_SIGN) * (-1 if word == "-" else 1)
@@ -150,6 +151,7 @@ class Words:
         return self._variables[word]
 
     def _listed(self, end: str) -> list[Any]:
+        """Take values between commas, and the bracket that ends them."""
         values = [self.value()]
         while self.takes(","):
             values.append(self.value())

@@ -13,6 +13,7 @@ from poreleak.readers.shapes.revision import Revision
 
 
 def read(path: Path) -> Model:
+    """The file's polygons, named by their objects, groups and materials."""
     _check_size(path)
     text = contents.decode(contents.read_bytes(path, limits.MOST_BYTES))
     vertices: list[list[str]] = []
@@ -43,7 +44,7 @@ def read(path: Path) -> Model:
 
 
 def _named(runs: dict[str, list[tuple[int, list[str]]]], count: int) -> dict[str, np.ndarray]:
-    """A name holds from its line to the next of its kind."""
+    """The faces that have each name, which holds from its line to the next of its kind."""
     parts: dict[str, list[np.ndarray]] = {}
     for starts in runs.values():
         ends = [start for start, _ in starts[1:]] + [count]
@@ -54,7 +55,7 @@ def _named(runs: dict[str, list[tuple[int, list[str]]]], count: int) -> dict[str
 
 
 def _check_size(path: Path) -> None:
-    """A piece at a time. A face of n corners is n − 2 triangles."""
+    """Refuse a huge file before it is all in memory. A face of n corners is n − 2 triangles."""
     if path.stat().st_size < 2 * limits.MOST_TRIANGLES:
         return
     count = 0

@@ -12,7 +12,7 @@ from poreleak.readers.shapes.model import Model, block_of, polygon_blocks
 
 
 def stl(path: Path) -> Model:
-    """As text, it may hold several solids, each with a name."""
+    """An STL file's triangles. As text, it may hold several solids, each with a name."""
     import trimesh
 
     with path.open("rb") as file:
@@ -39,6 +39,7 @@ def stl(path: Path) -> Model:
 
 
 def off(path: Path) -> Model:
+    """An OFF file's polygons, without their colours."""
     with path.open("rb") as file:
         if announced := re.match(rb"\w*OFF\s+\d+ +(\d+)", file.read(4096)):
             limits.check_triangles(int(announced[1]))

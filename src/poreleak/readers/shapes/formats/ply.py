@@ -18,17 +18,22 @@ _NO_TAGS = ("red", "green", "blue", "alpha", "flags", "texnumber")
 
 
 class _Property(NamedTuple):
+    """One column of an element, as the header declares it."""
+
     name: str
     type: np.dtype
     count_type: np.dtype | None  # of a list
 
 
 class _Column(NamedTuple):
+    """A property's values in all the rows, end to end."""
+
     values: np.ndarray
     sizes: np.ndarray  # of each row's list
 
 
 def read(path: Path) -> Model:
+    """The file's polygons, with their other properties as tags."""
     with path.open("rb") as file:
         if announced := re.search(rb"element\s+face\s+(\d+)", file.read(4096)):
             limits.check_triangles(int(announced[1]))
@@ -64,6 +69,7 @@ def _as_doubles(one: _Property) -> _Property:
 
 
 def _elements(header: str) -> list[tuple[str, int, list[_Property]]]:
+    """The name, count of rows and properties of each element in a header."""
     order: Literal["<", ">"] = ">" if "binary_big_endian" in header else "<"
 
     def type_of(word: str) -> np.dtype:
@@ -80,7 +86,10 @@ def _elements(header: str) -> list[tuple[str, int, list[_Property]]]:
 
 
 def _columns(body: bytes, at: int, count: int, row: list[_Property]) -> tuple[list[_Column], int]:
-    """All at once if every row is laid out as the first is, and else row by row."""
+    """An element's columns, and where in the body they end.
+
+    They are read all at once if every row is laid out as the first is.
+    """
     if count == 0:
         return [_Column(np.empty(0), np.empty(0, int)) for _ in row], at
     first = _row_by_row(body, at, 1, row)[0]
@@ -100,6 +109,8 @@ def _columns(body: bytes, at: int, count: int, row: list[_Property]) -> tuple[li
 def _row_by_row(
     body: bytes, at: int, count: int, row: list[_Property]
 ) -> tuple[list[_Column], int]:
+    """The columns of an element whose lists differ in length, and where they end."""
+
     def taken(kind: np.dtype, size: int) -> tuple[float, ...]:
         nonlocal at
         at += size * kind.itemsize

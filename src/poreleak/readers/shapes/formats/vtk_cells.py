@@ -26,6 +26,8 @@ _ROUND_THE_SIDES = [0, 1, 3, 2, 4, 5, 7, 6]  # pixels and voxels go by their axe
 
 
 class CellList(NamedTuple):
+    """Cells of any types and sizes, with all their nodes in one array."""
+
     nodes: np.ndarray
     starts: np.ndarray
     sizes: np.ndarray
@@ -33,6 +35,7 @@ class CellList(NamedTuple):
 
     @classmethod
     def by_ends(cls, nodes: np.ndarray, ends: np.ndarray, types: np.ndarray | int) -> "CellList":
+        """The cells of a file that gives where each one's nodes end."""
         ends = ends.astype(np.int64)
         sizes = np.diff(ends, prepend=0)
         return cls(nodes.astype(np.int64), ends - sizes, sizes, np.broadcast_to(types, len(ends)))
@@ -41,6 +44,7 @@ class CellList(NamedTuple):
 def model_of(
     file: str, points: np.ndarray, lists: list[CellList], arrays: dict[str, np.ndarray]
 ) -> Model:
+    """The model of these lists of cells, which are numbered on from one list to the next."""
     model, first = Model(points.reshape(-1, 3), [], arrays), 0
     for cells in lists:
         model.blocks += _blocks(cells, first)
@@ -53,7 +57,7 @@ def model_of(
 
 
 def _blocks(cells: CellList, first: int) -> list[Block]:
-    """One for each run of a type, and within that for each size."""
+    """A block for each run of one type of cell, and within that for each size."""
     blocks = []
     changes = np.flatnonzero(np.diff(cells.types.astype(int))) + 1
     runs = np.split(np.arange(len(cells.types)), changes)

@@ -30,6 +30,7 @@ _LINE = re.compile(rb"\s*([^\n]*)\n?")
 
 
 def holds_voxels(path: Path) -> bool:
+    """Whether a .vtk file is a stack, and not a mesh."""
     with path.open("rb") as file:
         return bool(
             re.search(rb"(?i)DATASET\s+STRUCTURED_POINTS", file.read(1024).replace(b"\0", b""))
@@ -37,6 +38,8 @@ def holds_voxels(path: Path) -> bool:
 
 
 class LegacyFile:
+    """All the points, cells and arrays of a file, read section by section."""
+
     def __init__(self, path: Path) -> None:
         data = contents.read_bytes(path, limits.MOST_BYTES)
         self._is_binary = bool(re.search(rb"(?im)^BINARY\s*$", data[:1024]))
@@ -56,17 +59,20 @@ class LegacyFile:
             self._section(words[0].upper(), words[1:])
 
     def _line(self) -> list[str]:
+        """Take the words of the next line that is not empty."""
         line = _LINE.match(self._data, self._at)
         assert line
         self._at = line.end()
         return line[1].decode("latin-1").split()
 
     def _peek(self) -> str:
+        """The next keyword, which is not taken."""
         at, words = self._at, self._line()
         self._at = at
         return words[0].upper() if words else ""
 
     def _numbers(self, count: int, kind: str) -> np.ndarray:
+        """Take so many numbers of one of VTK's types. Binary ones are big-endian."""
         name = kind.lower()
         dtype = np.dtype(_TYPES.get(name) or name.removeprefix("vtktype")).newbyteorder(">")
         if self._is_binary:
@@ -79,6 +85,7 @@ class LegacyFile:
         return np.array(words, float if dtype.kind == "f" else np.int64).reshape(count)
 
     def _section(self, name: str, words: list[str]) -> None:
+        """Take the section that begins with this keyword and these words."""
         if name == "POINTS":
             self.points = self._numbers(3 * int(words[0]), words[1])
             self.points_type = words[1].lower()
@@ -100,6 +107,7 @@ class LegacyFile:
             self._attribute(name, words)
 
     def _cells(self, count: int, size: int, kind: int) -> CellList:
+        """Take a list of cells: offsets and nodes apart, or each cell's size before its nodes."""
         if self._peek() == "OFFSETS":  # from version 5
             ends = self._numbers(count, self._line()[1])[1:]
             self._skip_metadata(1)
@@ -161,6 +169,7 @@ class LegacyFile:
                     self._whole_line()
 
     def _field(self) -> None:
+        """Take one array of a FIELD, and keep it if it has one number for each point or cell."""
         if (words := self._line()) == ["NULL_ARRAY"]:
             return
         name, width, count, kind = words
@@ -169,6 +178,7 @@ class LegacyFile:
             self._arrays[unquote(name)] = found
 
     def _attribute(self, name: str, words: list[str]) -> None:
+        """Take scalars, vectors or the like, and keep those that could be labels."""
         colour = "unsigned_char" if self._is_binary else "float"
         if name == "LOOKUP_TABLE":
             self._numbers(4 * int(words[1]), colour)
@@ -190,6 +200,7 @@ class LegacyFile:
 
 
 def read(path: Path) -> Model:
+    """The file's cells, with their arrays as tags and their strings as names."""
     file = LegacyFile(path)
     lists = [file.lists[name] for name in _LISTS if name in file.lists]  # as VTK numbers them
     if "CELLS" in file.lists and not file.lists["CELLS"].types.any():

@@ -23,6 +23,7 @@ _LISTS |= {"Strips": vtk_cells.STRIP, "Cells": 0}
 
 
 def read(path: Path) -> Model:
+    """The cells of all the file's pieces, with the arrays that every piece has as tags."""
     with path.open("rb") as start:
         if announced := re.search(rb'NumberOfPolys="\s*(\d+)', start.read(4096)):
             limits.check_triangles(int(announced[1]))
@@ -48,6 +49,8 @@ def read(path: Path) -> Model:
 
 
 class _File:
+    """A file's XML, and the means to decode its arrays."""
+
     def __init__(self, data: bytes) -> None:
         self._appended, self._is_raw = b"", False
         if start := re.search(rb"<AppendedData([^>]*)>\s*_", data):  # raw bytes are no XML
@@ -62,7 +65,7 @@ class _File:
         return np.dtype(self._order + np.dtype(name.lower()).str[1:])
 
     def arrays(self, parent: Any) -> dict[str, np.ndarray]:
-        """Those with one number in each row."""
+        """An element's arrays that have one number in each row, by name."""
         found = [] if parent is None else parent.findall("DataArray")
         single = (a for a in found if int(a.get("NumberOfComponents") or 1) == 1)
         return {
@@ -70,6 +73,7 @@ class _File:
         }
 
     def array(self, element: Any) -> np.ndarray:
+        """The numbers of a DataArray, wherever and however they are stored."""
         dtype, form = self._type(element.get("type")), element.get("format", "ascii")
         text = "".join([element.text or "", *(child.tail or "" for child in element)])
         if form == "ascii":
@@ -80,7 +84,7 @@ class _File:
         return np.frombuffer(self._bytes(memoryview("".join(text.split()).encode()), False), dtype)
 
     def _bytes(self, source: memoryview, is_raw: bool) -> bytes:
-        """A header gives the size; or, if compressed, the count and sizes of the blocks."""
+        """An array's bytes, after a header with their size or with those of their packed blocks."""
 
         def stored(size: int) -> int:
             return size if is_raw else 4 * -(-size // 3)
@@ -106,6 +110,7 @@ class _File:
         )
 
     def _unpacked(self, block: bytes, size: int) -> bytes:
+        """A compressed block's bytes, up to the size that it should have."""
         if "LZ4" in self._compressor:
             import pyarrow as pa
 

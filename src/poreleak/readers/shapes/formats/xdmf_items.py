@@ -58,6 +58,7 @@ def _slab(tree: Tree, item: Node) -> np.ndarray:
 
 
 def _type_of(item: Node) -> str:
+    """NumPy's code for the numbers of a binary item."""
     name = item.get("DataType", "NumberType", default="Float").lower()
     order = ">" if item.get("Endian").lower() == "big" else "<"
     size = "1" if name.endswith("char") else item.get("Precision", default="4")

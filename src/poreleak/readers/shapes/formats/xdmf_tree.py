@@ -59,6 +59,7 @@ class Tree:
         return " ".join(parts).strip()
 
     def _all(self, parent: Node) -> Iterator[Node]:
+        """An element's children, with what each include names in its place."""
         for element in parent.element:
             child = Node(element, parent.file)
             if not _INCLUDE.fullmatch(element.tag):
@@ -67,6 +68,7 @@ class Tree:
                 yield from self._included(child)
 
     def _included(self, include: Node) -> list[Node]:
+        """The elements that an include names: a whole file, or those that its pointer picks."""
         href, pointer = unquote(include.get("href")), include.get("xpointer")
         root = self._document(include.file.parent / href if href else include.file)
         if not pointer:

@@ -86,6 +86,8 @@ def _elongation(sides: tuple[float, ...]) -> float:
 
 
 def _two_readings(sampling: np.ndarray, shape: tuple[int, ...], other: tuple[float, ...]) -> str:
+    """The doubt about a header that can be read in two ways."""
+
     def listed(numbers: Any) -> str:
         return " × ".join(f"{number:.5g}" for number in numbers)
 

@@ -63,6 +63,7 @@ def _complaints() -> Iterator[list[str]]:
 
 
 def _stack(path: Path, frames_are_slices: bool) -> Stack:
+    """The first series of a file, joined to any others of the same size that follow it."""
     import tifffile
 
     with tifffile.TiffFile(path) as file:
