@@ -56,11 +56,11 @@ def test_relion_5_measures_from_the_centre_of_the_stack(tmp_path):
     ball = np.linalg.norm(np.indices(shape).T - centre, axis=-1) < 8
     with mrcfile.new(tmp_path / "a.mrc", np.ascontiguousarray(ball, np.int8)) as file:
         file.voxel_size = 100
-    poles = centre + 8 * np.vstack([np.eye(3), -np.eye(3)])
+    poles = centre + 7.5 * np.vstack([np.eye(3), -np.eye(3)])  # between the last voxel and the next
     names = "".join(f"_rlnCenteredCoordinate{axis}Angst\n" for axis in "XYZ")
     rows = "\n".join(" ".join(map(str, row)) for row in 100 * (poles - shape / 2))
     (tmp_path / "p.star").write_text(f"data_particles\n\nloop_\n{names}{rows}\n")
     ball = poreleak.Organelle(mesh=tmp_path / "a.mrc", pores=tmp_path / "p.star", pore_radius="4nm")
     measured = ball.measured
-    assert ball.wall.in_own_frame(measured.centres) == pytest.approx(10 * poles, abs=4)
+    assert ball.wall.in_own_frame(measured.centres) == pytest.approx(10 * poles, abs=1)
     assert measured.reading["revision"] == PoreRevision.FRAMES
