@@ -12,14 +12,14 @@ from poreleak.geometry.mesh.surface import Surface
 from poreleak.geometry.mesh.triangles import Mesh
 from poreleak.parameters import regions as written
 from poreleak.parameters.units import Nanometres
-from poreleak.readers.shapes.part import Offers, Part
+from poreleak.readers.shapes.part import Offers, ShapePart
 
 
 @dataclass(frozen=True)
 class Frame:
     surface: Surface = field(repr=False)
     unit_nm: float | None  # of the surface's own frame
-    part: Part | None = field(repr=False)  # the file, if there is one
+    part: ShapePart | None = field(repr=False)  # the file, if there is one
 
     @property
     def _offers(self) -> Offers:

@@ -18,7 +18,7 @@ from poreleak.readers.pores import ellipsoid_fit, placing, positions
 from poreleak.readers.pores.positions import Positions
 from poreleak.readers.pores.reading import Reading
 from poreleak.readers.shapes import loading
-from poreleak.readers.shapes.part import Part
+from poreleak.readers.shapes.part import ShapePart
 from poreleak.readers.shapes.source import Source
 
 
@@ -41,7 +41,7 @@ class Framed(NamedTuple):
     wall: MeshWall
     unit_nm: float | None  # of the wall's own frame
     points: np.ndarray | None  # of measured pores, in that frame
-    part: Part | None = None  # its file
+    part: ShapePart | None = None  # its file
 
 
 class Meshed(NamedTuple):

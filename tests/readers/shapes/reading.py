@@ -7,12 +7,12 @@ import numpy as np
 from poreleak.errors import collecting
 from poreleak.geometry.mesh import triangles
 from poreleak.readers.shapes import from_stack, from_surface, stack_files
-from poreleak.readers.shapes.part import Part
+from poreleak.readers.shapes.part import ShapePart
 from poreleak.readers.shapes.source import Source
 
 
 class Reading(NamedTuple):
-    part: Part
+    part: ShapePart
     warnings: str
 
     @property

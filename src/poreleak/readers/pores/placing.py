@@ -58,7 +58,7 @@ def measured(file: str, found: Positions, centres: np.ndarray, **more: Any) -> M
 
 
 def on_round_wall(file: str, geometry: str, reading: Reading) -> MeasuredPores:
-    """Read and place the pores. The digest is only so that a changed file is read again."""
+    """A file's pores on a sphere, sheet or cylinder. They are remembered while the file stays."""
     return _on_round_wall(
         file, contents.digest_of(Path(file), positions.MOST_BYTES), geometry, reading
     )
@@ -66,6 +66,7 @@ def on_round_wall(file: str, geometry: str, reading: Reading) -> MeasuredPores:
 
 @remembered
 def _on_round_wall(file: str, digest: str, geometry: str, reading: Reading) -> MeasuredPores:
+    """Read and place the pores. The digest is only so that a changed file is read again."""
     with naming(file, reading.where):
         found = positions.read(file, axes_for(geometry), reading)
         unit, scatter, doubt = "" if found.to_nm is None else " nm", None, None

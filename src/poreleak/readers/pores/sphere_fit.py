@@ -35,7 +35,7 @@ SAME_PLACE = 0.05  # of the radius
 _Z_UNIT = "z is in other units than x and y (give scale, as in 40nm,40nm,125nm)"
 
 
-class Fit(NamedTuple):
+class SphereFit(NamedTuple):
     """The sphere that is nearest to some points."""
 
     centre: np.ndarray
@@ -43,7 +43,7 @@ class Fit(NamedTuple):
     scatter: float  # over the radius
 
 
-def fit(positions: np.ndarray) -> Fit:
+def fit(positions: np.ndarray) -> SphereFit:
     """The sphere with the least sum of squared distances to the points."""
     middle, size = positions.mean(axis=0), positions.std(axis=0).max()
     points = (positions - middle) / size
@@ -62,12 +62,12 @@ def fit(positions: np.ndarray) -> Fit:
     centre = optimize.least_squares(misses, start, slopes, xtol=1e-12, ftol=1e-12, max_nfev=100).x
     distances = np.linalg.norm(points - centre, axis=1)
     radius = distances.mean()
-    return Fit(middle + size * centre, float(size * radius), float(distances.std() / radius))
+    return SphereFit(middle + size * centre, float(size * radius), float(distances.std() / radius))
 
 
 def checked_fit(
     positions: np.ndarray, rows: np.ndarray, groups: list[str]
-) -> tuple[Fit, str | None]:
+) -> tuple[SphereFit, str | None]:
     """The sphere, and a warning if it is doubtful. Raises UserError if it would be nonsense."""
     if len(positions) < FEWEST:
         raise UserError(
@@ -93,7 +93,7 @@ def _principal(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return sizes / math.sqrt(len(points)), directions
 
 
-def _doubt(points: np.ndarray, sphere: Fit, groups: list[str]) -> str | None:
+def _doubt(points: np.ndarray, sphere: SphereFit, groups: list[str]) -> str | None:
     """A warning that names the likely cause of a poor fit, or an error if the fit is hopeless."""
     spreads, directions = _principal(points)
     bare = bare_fraction(

@@ -18,7 +18,7 @@ from poreleak.readers.shapes import (
     stack_files,
     stacks,
 )
-from poreleak.readers.shapes.part import Offers, Part, middle_of
+from poreleak.readers.shapes.part import Offers, ShapePart, middle_of
 from poreleak.readers.shapes.revision import Revision
 from poreleak.readers.shapes.source import Source
 from poreleak.readers.shapes.voxels.stack import Stack
@@ -34,7 +34,7 @@ class _StackOffers(Offers):
         self.thickness = 0.75 * max(voxel)
 
     def around_label(self, words: list[str]) -> Mesh | None:
-        labels = masks.Labels(_read(self._source).voxels, self._source.mesh)
+        labels = masks.StackLabels(_read(self._source).voxels, self._source.mesh)
         if not all(map(labels.has, words)):
             return None
         return stacks.surface_of(labels.mask(words), self._voxel).mesh
@@ -47,10 +47,10 @@ def _read(source: Source) -> Stack:
     return stack_files.read(Path(source.mesh), has_three_sides=len(source.mesh_scale) == 3)
 
 
-def part_of(source: Source, middle: np.ndarray | None) -> Part:
+def part_of(source: Source, middle: np.ndarray | None) -> ShapePart:
     """The space that a stack gives. A cavity is given the middle of its mesh."""
     file, stack = source.mesh, _read(source)
-    voxel, labels = scaling.voxel_for(source, stack.voxel), masks.Labels(stack.voxels, file)
+    voxel, labels = scaling.voxel_for(source, stack.voxel), masks.StackLabels(stack.voxels, file)
     revisions = [stack.revision] if source.scale else [stack.revision, stack.voxel.revision]
     mask = labels.mask(source.labels, "label" if middle is None else "cavity")
     if source.space == "enclosed":
@@ -72,7 +72,7 @@ def part_of(source: Source, middle: np.ndarray | None) -> Part:
     if mended.specks:  # any other change mends our own surface
         warn(f"{file}: {mended.speck_note}.")
     solid = solid_of(mended.mesh, mended.shell)
-    part = Part(
+    part = ShapePart(
         file,
         solid,
         voxel,

@@ -14,8 +14,8 @@ from poreleak.geometry.mesh.solid import solid_of
 from poreleak.geometry.mesh.triangles import Mesh
 from poreleak.parameters.values import counted, listed
 from poreleak.readers.shapes import holes, limits, membranes, mending, scaling, surface_files
-from poreleak.readers.shapes.model import Model
-from poreleak.readers.shapes.part import Offers, Part, middle_of
+from poreleak.readers.shapes.model import MeshModel
+from poreleak.readers.shapes.part import Offers, ShapePart, middle_of
 from poreleak.readers.shapes.revision import Revision
 from poreleak.readers.shapes.source import Scale, Source
 from poreleak.readers.shapes.tags import Tags
@@ -24,7 +24,7 @@ from poreleak.readers.shapes.tags import Tags
 class _ModelOffers(Offers):
     """A mesh file's tags and names: those of its faces, and those that bound a space."""
 
-    def __init__(self, model: Model, file: str) -> None:
+    def __init__(self, model: MeshModel, file: str) -> None:
         self._model, self.has_volumes = model, model.is_solid
         self.face_tags = Tags(model, False, file)
         self.tags = Tags(model, True, file) if model.is_solid else self.face_tags
@@ -60,7 +60,7 @@ def _used(mesh: Mesh) -> Mesh:
     return Mesh(mesh.vertices[used], faces.reshape(-1, 3))
 
 
-def part_of(source: Source, middle: np.ndarray | None) -> Part:
+def part_of(source: Source, middle: np.ndarray | None) -> ShapePart:
     """The space that a mesh file gives. A cavity is given the middle of its mesh."""
     file, model = source.mesh, surface_files.read(Path(source.mesh))
     scale = _scale(source, model)
@@ -76,7 +76,7 @@ def part_of(source: Source, middle: np.ndarray | None) -> Part:
         model.revise(Revision.SPACES)
     solid = solid_of(mended.mesh, mended.shell)
     origins = solid.mesh.corners.mean(axis=1)
-    part = Part(file, solid, scale, middle, mended.hole, origins, offers, model.revision)
+    part = ShapePart(file, solid, scale, middle, mended.hole, origins, offers, model.revision)
     if model.image_size is not None and scale:
         part = replace(part, image_centre=model.image_size * scale / 2)
     if pieces:
@@ -90,14 +90,14 @@ def part_of(source: Source, middle: np.ndarray | None) -> Part:
     return part
 
 
-def _scale(source: Source, model: Model) -> Scale:
+def _scale(source: Source, model: MeshModel) -> Scale:
     """The length in nm of one along each of the file's axes, if that is known."""
     if model.voxel:
         return scaling.voxel_for(source, model.voxel)
     return source.scale or (model.unit_nm and (model.unit_nm,) * 3) or None
 
 
-def _chosen(source: Source, model: Model, offers: _ModelOffers) -> _Choice:
+def _chosen(source: Source, model: MeshModel, offers: _ModelOffers) -> _Choice:
     """What `label` chooses: the elements with a tag or name, or else pieces by their numbers."""
     file, words, tags = source.mesh, source.labels, offers.tags
     if not words:
@@ -143,7 +143,7 @@ def _means_a_piece(whole: Mesh, tagged: Mesh, number: int) -> bool:
     return False
 
 
-def _pieces(part: Part, wanted: list[int], key: str) -> Part:
+def _pieces(part: ShapePart, wanted: list[int], key: str) -> ShapePart:
     """Only these pieces, numbered from 1 for the largest. `key` is what asked for them."""
     if max(wanted) > (count := int(part.solid.piece.max()) + 1):
         tags = f"; its tags are {part.offers.labels()}" if part.offers.labels() else ""
@@ -153,7 +153,7 @@ def _pieces(part: Part, wanted: list[int], key: str) -> Part:
     return part.only(np.isin(part.solid.piece + 1, wanted))
 
 
-def _enclosed(part: Part) -> Part:
+def _enclosed(part: ShapePart) -> ShapePart:
     """What a membrane with two surfaces surrounds: its cavities, turned into solids."""
     if not part.solid.is_cavity.any():
         inform(f"{part.file}: is a single surface, so what it encloses is its inside.")
@@ -163,7 +163,7 @@ def _enclosed(part: Part) -> Part:
     return replace(inner, solid=solid_of(turned, inner.solid.shell))
 
 
-def _closed(part: Part, source: Source) -> Part:
+def _closed(part: ShapePart, source: Source) -> ShapePart:
     """The part with its tiny gaps filled. Real holes are refused unless `holes` is given."""
     mesh, cap = part.solid.mesh, part.cap
     mending.check_sound(mesh, part.place)
@@ -177,7 +177,7 @@ def _closed(part: Part, source: Source) -> Part:
     return replace(part, cap=np.full(len(cap), -1))
 
 
-def _tell_of_cavities(part: Part, source: Source) -> None:
+def _tell_of_cavities(part: ShapePart, source: Source) -> None:
     """Say what inner surfaces take out, and warn if what is left may be only a membrane."""
     if (is_cavity := part.solid.is_cavity).any():
         volumes = triangles.volumes(part.solid.mesh.corners)

@@ -23,7 +23,7 @@ from poreleak.readers.shapes import (
     stack_files,
     surface_files,
 )
-from poreleak.readers.shapes.part import Part
+from poreleak.readers.shapes.part import ShapePart
 from poreleak.readers.shapes.source import Source
 
 
@@ -31,7 +31,7 @@ class Loaded(NamedTuple):
     """A wall, and the shape from the files that it was made of."""
 
     wall: MeshWall  # its own frame is in nm if the part has a scale
-    part: Part  # with the same faces
+    part: ShapePart  # with the same faces
 
 
 @remembered
@@ -50,12 +50,13 @@ def built(geometry: str, sizes: tuple[float, ...], tolerance: float) -> MeshWall
 
 
 def from_files(source: Source) -> Loaded:
-    """Read, join and check the files. The record holds their digests, so a change is seen."""
+    """The wall of a mesh or a stack, less any cavity. It is remembered while the files stay."""
     return _from_files(source, source.record())
 
 
 @remembered
 def _from_files(source: Source, record: dict[str, Json]) -> Loaded:
+    """Read, join and check the files. The record holds their digests, so a change is seen."""
     parts = [_part(source, None)]
     if source.cavity:
         inner = Source(source.cavity, source.mesh_scale, space="labelled", holes=source.holes)
@@ -82,7 +83,7 @@ def _from_files(source: Source, record: dict[str, Json]) -> Loaded:
     return Loaded(MeshWall("mesh", source.name, record, surface, int(whole.revision)), whole)
 
 
-def _part(source: Source, middle: np.ndarray | None) -> Part:
+def _part(source: Source, middle: np.ndarray | None) -> ShapePart:
     """The space that one file gives, whichever its format."""
     path = Path(source.mesh)
     with about(source.mesh):
@@ -96,7 +97,7 @@ def _part(source: Source, middle: np.ndarray | None) -> Part:
         raise UserError(f"is not a kind that is read; use {', '.join(kinds)}")
 
 
-def _joined(parts: list[Part], source: Source) -> tuple[Part, Surface]:
+def _joined(parts: list[ShapePart], source: Source) -> tuple[ShapePart, Surface]:
     """The first part less any second, and its surface as a walk needs it."""
     whole = _hollowed(*parts) if len(parts) > 1 else parts[0]
     return whole, Surface(
@@ -104,7 +105,7 @@ def _joined(parts: list[Part], source: Source) -> tuple[Part, Surface]:
     )
 
 
-def _hollowed(outer: Part, inner: Part) -> Part:
+def _hollowed(outer: ShapePart, inner: ShapePart) -> ShapePart:
     """The outer part with the inner taken out. The cavity's faces come last."""
     first, second = outer.solid.outward(), inner.solid.outward()
     faces = np.concatenate([first.faces, second.faces + len(first.vertices)])
@@ -118,7 +119,7 @@ def _hollowed(outer: Part, inner: Part) -> Part:
     )
 
 
-def _crossed(parts: list[Part], whole: Part, surface: Surface) -> set[int]:
+def _crossed(parts: list[ShapePart], whole: ShapePart, surface: Surface) -> set[int]:
     """The parts that cross themselves. To cross a cavity is an error: it may show two frames."""
     places, pairs = surface.cells.crossings
     part, is_cavity = (pairs >= len(parts[0].cap)).astype(int), whole.solid.is_cavity[pairs]
@@ -131,7 +132,7 @@ def _crossed(parts: list[Part], whole: Part, surface: Surface) -> set[int]:
     return set(part[:, 0].tolist())
 
 
-def _resampled(part: Part) -> Part:
+def _resampled(part: ShapePart) -> ShapePart:
     """A part that crosses itself, made again from voxels of its inside."""
     sampled, side = resampling.resampled(part.solid.mesh)
     mended = mending.mended(sampled.mesh)
@@ -151,12 +152,12 @@ def _resampled(part: Part) -> Part:
     )
 
 
-def _strays(whole: Part, inner: Part) -> bool:
+def _strays(whole: ShapePart, inner: ShapePart) -> bool:
     """Whether some of the cavity's outermost shells lie outside the mesh."""
     return bool(np.any(~inner.solid.is_cavity & ~whole.solid.is_cavity[-len(inner.cap) :]))
 
 
-def _describe(source: Source, whole: Part, surface: Surface) -> None:
+def _describe(source: Source, whole: ShapePart, surface: Surface) -> None:
     """Tell the user what was taken: its size, its caps and its pieces."""
     file, (factor, unit) = source.mesh, (1e-3, "µm") if whole.scale else (1, "units")
     size = np.ptp(whole.solid.mesh.corners, axis=(0, 1)) * factor

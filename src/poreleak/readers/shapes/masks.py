@@ -15,7 +15,7 @@ def corners_of(voxels: np.ndarray) -> np.ndarray:
     return voxels[np.ix_(*[[0, -1]] * voxels.ndim)].ravel()
 
 
-class Labels:
+class StackLabels:
     """The different values of a stack, apart from its outside.
 
     The outside is 0 or NaN; or else what fills the corners, if that is negative or none is 0.

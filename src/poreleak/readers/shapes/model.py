@@ -23,7 +23,7 @@ SIDES = {
 CORNERS = {"triangle": 3, "quad": 4, "tetra": 4, "pyramid": 5, "wedge": 6, "hexahedron": 8}
 
 
-class Block(NamedTuple):
+class CellBlock(NamedTuple):
     """Elements of one kind and size, with their numbers in the file."""
 
     kind: str  # "polygon", or one of SIDES
@@ -31,13 +31,13 @@ class Block(NamedTuple):
     numbers: np.ndarray
 
 
-def block_of(kind: str, nodes: np.ndarray, numbers: np.ndarray) -> Block:
+def block_of(kind: str, nodes: np.ndarray, numbers: np.ndarray) -> CellBlock:
     """A block of elements. A curved one lists its corners first, and is flat between them."""
     corners = np.asarray(nodes, np.int64)[:, : CORNERS.get(kind)]
-    return Block(kind if kind in SIDES else "polygon", corners, numbers)
+    return CellBlock(kind if kind in SIDES else "polygon", corners, numbers)
 
 
-def polygon_blocks(corners: np.ndarray, starts: np.ndarray, sizes: np.ndarray) -> list[Block]:
+def polygon_blocks(corners: np.ndarray, starts: np.ndarray, sizes: np.ndarray) -> list[CellBlock]:
     """A block for each size of polygon, from all their corners in one array."""
     groups = (np.flatnonzero(sizes == size) for size in np.unique(sizes[sizes >= 3]))
     return [
@@ -46,11 +46,11 @@ def polygon_blocks(corners: np.ndarray, starts: np.ndarray, sizes: np.ndarray) -
 
 
 @dataclass
-class Model:
+class MeshModel:
     """The vertices and elements of a mesh file, with all that can be used to choose among them."""
 
     vertices: np.ndarray
-    blocks: list[Block]
+    blocks: list[CellBlock]
     arrays: dict[str, np.ndarray] = field(default_factory=dict)  # a value for each element
     named: dict[str, np.ndarray] = field(default_factory=dict)  # the numbers of some elements
     # For tags of which an element may have several, the numbers of those that have each.
@@ -66,7 +66,7 @@ class Model:
     prefers_tags: bool = False  # a number as `label` is a tag, even among several pieces
     _count: int = 0  # of the elements that `extend` has added
 
-    def extend(self, blocks: list[Block], count: int) -> np.ndarray:
+    def extend(self, blocks: list[CellBlock], count: int) -> np.ndarray:
         """Add so many elements, which the blocks number from 0, and give their new numbers."""
         first, self._count = self._count, self._count + count
         self.blocks += [block._replace(numbers=block.numbers + first) for block in blocks]
@@ -101,12 +101,12 @@ class Model:
         """The boundary of the chosen solids, if it has solids; or else the chosen polygons."""
         return Mesh(self.vertices, (self._boundary if self.is_solid else self.triangles)(chosen))
 
-    def _among(self, chosen: np.ndarray | None, solid: bool) -> Iterator[Block]:
+    def _among(self, chosen: np.ndarray | None, solid: bool) -> Iterator[CellBlock]:
         """Its blocks of solids, or of polygons, with only the chosen elements."""
         for kind, corners, numbers in self.blocks:
             kept = slice(None) if chosen is None else np.isin(numbers, chosen)
             if (kind in SIDES) == solid and len(numbers[kept]):
-                yield Block(kind, corners[kept], numbers[kept])
+                yield CellBlock(kind, corners[kept], numbers[kept])
 
     def triangles(self, chosen: np.ndarray | None = None) -> np.ndarray:
         """The chosen polygons as triangles, in the format's fixed order."""

@@ -39,7 +39,7 @@ class Offers:
 
 
 @dataclass(frozen=True)
-class Part:
+class ShapePart:
     """A closed shape, and how its faces and coordinates stand to those of its file."""
 
     file: str
@@ -52,7 +52,7 @@ class Part:
     revision: Revision = Revision.NONE
     image_centre: np.ndarray | None = None  # of the tomogram that it came from, times its scale
 
-    def only(self, kept: np.ndarray) -> "Part":
+    def only(self, kept: np.ndarray) -> "ShapePart":
         """The part with only these faces."""
         solid = self.solid.only(kept)
         return replace(self, solid=solid, cap=self.cap[kept], origins=self.origins[kept])

@@ -20,10 +20,10 @@ from poreleak.readers.shapes.formats import (
     vtk_xml,
     xdmf,
 )
-from poreleak.readers.shapes.model import Model
+from poreleak.readers.shapes.model import MeshModel
 
 LARGEST_COORDINATE = 1e30  # programs mark a missing one with more
-READERS: dict[str, Callable[[Path], Model]] = {
+READERS: dict[str, Callable[[Path], MeshModel]] = {
     ".ply": ply.read,
     ".stl": plain.stl,
     ".obj": obj.read,
@@ -57,7 +57,7 @@ def companions(path: Path) -> list[Path]:
         return find(path) if find else []
 
 
-def read(path: Path) -> Model:
+def read(path: Path) -> MeshModel:
     """The file's model, checked to have elements whose vertices are all there."""
     with _explaining(path):
         model = READERS[path.suffix.lower()](path)

@@ -8,7 +8,7 @@ import numpy as np
 
 from poreleak.errors import warn
 from poreleak.parameters import values
-from poreleak.readers.shapes.model import Model
+from poreleak.readers.shapes.model import MeshModel
 
 MOST_ALL_DIFFERENT = 20  # a longer array with no value twice numbers its elements, and tags none
 Key = TypeVar("Key")
@@ -20,7 +20,7 @@ class Tags:
     A tag is a whole number in one of the model's arrays or sets of groups, here called its source.
     """
 
-    def __init__(self, model: Model, solid: bool, file: str) -> None:
+    def __init__(self, model: MeshModel, solid: bool, file: str) -> None:
         self._numbers, self._file = np.unique(model.numbers(solid)), file
         self._named = self._own(model.named)
         self._arrays: dict[str, np.ndarray] = {}

@@ -1,1 +1,1 @@
-"""A module for each family of mesh files. Each gives a Model."""
+"""A module for each family of mesh files. Each gives a MeshModel."""

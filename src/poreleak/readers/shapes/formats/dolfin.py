@@ -10,7 +10,7 @@ import numpy as np
 from poreleak.errors import UserError, warn
 from poreleak.readers import contents, markup
 from poreleak.readers.shapes import limits
-from poreleak.readers.shapes.model import CORNERS, Model, block_of
+from poreleak.readers.shapes.model import CORNERS, MeshModel, block_of
 
 
 def _root(path: Path) -> Any:
@@ -22,14 +22,14 @@ def companions(path: Path) -> list[Path]:
     return sorted(path.parent.glob(f"{glob.escape(path.stem)}_*_region.xml"))
 
 
-def read(path: Path) -> Model:
+def read(path: Path) -> MeshModel:
     """The mesh, with the markers under <domains> and those of cells in its companions."""
     if (mesh := _root(path).find("mesh")) is None:
         raise UserError("is XML, but holds no mesh of FEniCS")
     points = _table(mesh.findall("vertices/vertex"), ["x", "y", "z"])
     kind = {"triangle": "triangle", "tetrahedron": "tetra"}[mesh.get("celltype")]
     cells = _table(list(mesh.find("cells")), [f"v{i}" for i in range(CORNERS[kind])]).astype(int)
-    model, dimension = Model(points, [], prefers_tags=True), CORNERS[kind] - 1
+    model, dimension = MeshModel(points, [], prefers_tags=True), CORNERS[kind] - 1
     numbers = model.extend([block_of(kind, cells, np.arange(len(cells)))], len(cells))
 
     for markers in mesh.iter("mesh_value_collection"):

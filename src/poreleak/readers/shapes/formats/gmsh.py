@@ -13,7 +13,7 @@ from poreleak.parameters.values import counted
 from poreleak.readers import contents
 from poreleak.readers.shapes import damage, limits
 from poreleak.readers.shapes.formats import gmsh4
-from poreleak.readers.shapes.model import CORNERS, Model, block_of
+from poreleak.readers.shapes.model import CORNERS, MeshModel, block_of
 from poreleak.readers.shapes.revision import Revision
 
 _FORMAT = re.compile(rb"\$MeshFormat\s+(?P<major>\d+)\S*\s+(?P<is_binary>[01])")
@@ -23,7 +23,7 @@ _PARTITION = re.compile(rb"(?m)^\d+ \d+ [4-9] \d+ \d+ [1-9] ([1-9]\d*) ")
 _SAVE_AGAIN = "save it again from Gmsh as version 4.1"
 
 
-def read(path: Path) -> Model:
+def read(path: Path) -> MeshModel:
     """The file's mesh, once text is in the plain form that meshio and `gmsh4` need."""
     data = contents.read_bytes(path, limits.MOST_BYTES)
     if not (stated := _FORMAT.search(data)) or stated["is_binary"] == b"0":
@@ -42,9 +42,9 @@ def read(path: Path) -> Model:
     return _version_2(data, path)
 
 
-def _with_cells(points: np.ndarray, cells: list[tuple[str, np.ndarray]], path: Path) -> Model:
+def _with_cells(points: np.ndarray, cells: list[tuple[str, np.ndarray]], path: Path) -> MeshModel:
     """A model of these runs of cells, each with meshio's name for its type."""
-    model, first, thin = Model(points, [], prefers_tags=True), 0, 0
+    model, first, thin = MeshModel(points, [], prefers_tags=True), 0, 0
     for name, nodes in cells:
         if (kind := name.rstrip("0123456789")) in CORNERS:
             model.blocks.append(block_of(kind, nodes, first + np.arange(len(nodes))))
@@ -65,7 +65,7 @@ def _warn_of_a_partition(path: Path) -> None:
     )
 
 
-def _version_2(data: bytes, path: Path) -> Model:
+def _version_2(data: bytes, path: Path) -> MeshModel:
     """The model of a file that lists an element once for each of its groups."""
     import meshio
 
@@ -94,10 +94,10 @@ def _version_2(data: bytes, path: Path) -> Model:
     return model
 
 
-def _version_4(file: gmsh4.Contents, path: Path) -> Model:
+def _version_4(file: gmsh4.Contents, path: Path) -> MeshModel:
     """The model of a file in which each entity lists its groups."""
     if not file.elements:
-        return Model(np.empty((0, 3)), [])
+        return MeshModel(np.empty((0, 3)), [])
     if file.lacks_a_partition:
         _warn_of_a_partition(path)
     node_tags = np.concatenate(file.node_tags)
@@ -120,7 +120,7 @@ def _rows_of(wanted: np.ndarray, tags: np.ndarray) -> np.ndarray:
     return np.where(tags[rows] == wanted, rows, -1)
 
 
-def _add_views(model: Model, file: gmsh4.Contents) -> None:
+def _add_views(model: MeshModel, file: gmsh4.Contents) -> None:
     """Make an array of each view that gives elements a value."""
     element_tags = np.concatenate([run.tags for run in file.elements])
     for name, (tags, values) in file.views.items():
@@ -131,7 +131,7 @@ def _add_views(model: Model, file: gmsh4.Contents) -> None:
                 model.revise(Revision.PLACEMENT)
 
 
-def _add_groups(model: Model, file: gmsh4.Contents) -> None:
+def _add_groups(model: MeshModel, file: gmsh4.Contents) -> None:
     """Tag the elements with their physical groups, or with their entities if there is no group."""
     sizes = [len(run.tags) for run in file.elements]
     members: dict[int, list[np.ndarray]] = {}

@@ -25,7 +25,7 @@ class Entity(NamedTuple):
     partitions: tuple[int, ...] = ()
 
 
-class Elements(NamedTuple):
+class ElementRun(NamedTuple):
     """The elements of one type in one entity."""
 
     type: str  # as meshio names it, such as tetra10
@@ -41,7 +41,7 @@ class Contents:
 
     node_tags: list[np.ndarray] = field(default_factory=list)
     points: list[np.ndarray] = field(default_factory=list)
-    elements: list[Elements] = field(default_factory=list)
+    elements: list[ElementRun] = field(default_factory=list)
     entities: dict[tuple[int, int], Entity] = field(default_factory=dict)  # by dimension and tag
     names: dict[tuple[int, int], str] = field(default_factory=dict)  # of groups, likewise
     views: dict[str, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)  # tags, values
@@ -166,7 +166,7 @@ class Reader:
         return dimension, tag, kind, numbers.take("size", 1)[0]
 
     def _nodes(self, body: bytes) -> None:
-        """Take the nodes. Version 4.0 puts each tag beside its node, and 4.1 lists the tags first."""
+        """Take the nodes. Version 4.0 puts each tag beside its node, and 4.1 lists them first."""
         numbers = _Numbers(body, self._types)
         for _ in range(self._block_count(numbers)):
             dimension, _, is_parametric, count = self._block(numbers)
@@ -190,7 +190,7 @@ class Reader:
             size = _NODES.get(name) or int(re.sub(r"\D", "", name))
             tags, nodes = numbers.table(count, (stored, 1), (stored, size))
             entity = self.contents.entities.get((dimension, tag), Entity(tag))
-            self.contents.elements.append(Elements(name, dimension, entity, tags.ravel(), nodes))
+            self.contents.elements.append(ElementRun(name, dimension, entity, tags.ravel(), nodes))
 
     def _view(self, body: bytes) -> None:
         """Take a value for each element, after three lists of strings, reals and integers."""

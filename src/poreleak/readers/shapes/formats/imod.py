@@ -11,7 +11,7 @@ from poreleak.errors import UserError, inform, warn
 from poreleak.parameters.values import listed
 from poreleak.readers import contents
 from poreleak.readers.shapes import limits
-from poreleak.readers.shapes.model import Model, block_of
+from poreleak.readers.shapes.model import MeshModel, block_of
 from poreleak.readers.shapes.voxels.stack import Voxel
 
 # From IMOD's "Binary Model File Format". The first three are counts of bytes.
@@ -23,7 +23,7 @@ _METRE = 1  # as a unit's code; every other is its power of ten, and 0 is a pixe
 _ANGSTROMS_IN_NM = 10
 
 
-def read(path: Path) -> Model:
+def read(path: Path) -> MeshModel:
     """The meshed objects, each known by its name and by its number from 1."""
     import imodmodel
 
@@ -35,7 +35,7 @@ def read(path: Path) -> Model:
         file = imodmodel.ImodModel.from_file(Path(copy.name))
 
     header = file.header
-    model = Model(np.empty((0, 3)), [], prefers_tags=True, voxel=_voxel(file))
+    model = MeshModel(np.empty((0, 3)), [], prefers_tags=True, voxel=_voxel(file))
     model.image_size = np.array([header.xmax, header.ymax, header.zmax])
     unmeshed: list[str] = []
     for number, own in enumerate(file.objects, 1):

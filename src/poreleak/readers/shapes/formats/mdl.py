@@ -10,7 +10,7 @@ from poreleak.parameters.values import listed
 from poreleak.readers.shapes import limits
 from poreleak.readers.shapes.formats import mdl_text
 from poreleak.readers.shapes.formats.mdl_objects import Instance, Scene
-from poreleak.readers.shapes.model import Model, block_of
+from poreleak.readers.shapes.model import MeshModel, block_of
 from poreleak.readers.shapes.revision import Revision
 
 MICROMETRE_NM = 1000
@@ -22,7 +22,7 @@ def companions(path: Path) -> list[Path]:
     return included[1:]
 
 
-def read(path: Path) -> Model:
+def read(path: Path) -> MeshModel:
     """The world that the file instantiates; or, in a file of geometry alone, all that it defines.
 
     An object that is left out of the world can still be chosen by its name.
@@ -35,7 +35,7 @@ def read(path: Path) -> Model:
         warn(f"{path}: does not define {listed(scene.missing)}, which it copies; it is left out")
     limits.check_triangles(sum(len(instance.definition.faces) for instance in scene.world))
 
-    model = Model(np.empty((0, 3)), [], unit_nm=MICROMETRE_NM, prefers_tags=True)
+    model = MeshModel(np.empty((0, 3)), [], unit_nm=MICROMETRE_NM, prefers_tags=True)
     defined = {name for own in scene.definitions for name in (own.name, *own.regions)}
     in_world, unused = [], []
     for definition in scene.definitions:
@@ -53,7 +53,7 @@ def read(path: Path) -> Model:
     return model
 
 
-def _add(model: Model, instance: Instance, defined: set[str]) -> np.ndarray:
+def _add(model: MeshModel, instance: Instance, defined: set[str]) -> np.ndarray:
     """Add an instance's faces and names to the model, and give the faces' numbers."""
     own = instance.definition
     vertices = own.vertices

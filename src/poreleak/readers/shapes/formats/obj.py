@@ -8,11 +8,11 @@ import numpy as np
 from poreleak.errors import UserError
 from poreleak.readers import contents
 from poreleak.readers.shapes import limits
-from poreleak.readers.shapes.model import Model, polygon_blocks
+from poreleak.readers.shapes.model import MeshModel, polygon_blocks
 from poreleak.readers.shapes.revision import Revision
 
 
-def read(path: Path) -> Model:
+def read(path: Path) -> MeshModel:
     """The file's polygons, named by their objects, groups and materials."""
     _check_size(path)
     text = contents.decode(contents.read_bytes(path, limits.MOST_BYTES))
@@ -36,7 +36,7 @@ def read(path: Path) -> Model:
             raise UserError("holds free-form surfaces; export it as polygons")
     counts = np.array(sizes, np.int64)
     blocks = polygon_blocks(np.array(corners), counts.cumsum() - counts, counts)
-    model = Model(np.array(vertices, float), blocks, named=_named(runs, len(sizes)))
+    model = MeshModel(np.array(vertices, float), blocks, named=_named(runs, len(sizes)))
     model.order = "by_size" if len(blocks) == 1 else "as_listed"
     if is_relative:
         model.revise(Revision.SPACES)

@@ -8,10 +8,10 @@ import numpy as np
 
 from poreleak.readers import contents
 from poreleak.readers.shapes import limits
-from poreleak.readers.shapes.model import Model, block_of, polygon_blocks
+from poreleak.readers.shapes.model import MeshModel, block_of, polygon_blocks
 
 
-def stl(path: Path) -> Model:
+def stl(path: Path) -> MeshModel:
     """An STL file's triangles. As text, it may hold several solids, each with a name."""
     import trimesh
 
@@ -35,10 +35,10 @@ def stl(path: Path) -> Model:
         loaded = trimesh.load(io.BytesIO(data), "stl", process=False, force="mesh")
         vertices, faces = np.array(loaded.vertices), np.reshape(loaded.faces, (-1, 3))
     blocks = [block_of("triangle", faces, np.arange(len(faces)))]
-    return Model(vertices, blocks, named=named if len(named) > 1 else {})
+    return MeshModel(vertices, blocks, named=named if len(named) > 1 else {})
 
 
-def off(path: Path) -> Model:
+def off(path: Path) -> MeshModel:
     """An OFF file's polygons, without their colours."""
     with path.open("rb") as file:
         if announced := re.match(rb"\w*OFF\s+\d+ +(\d+)", file.read(4096)):
@@ -52,4 +52,4 @@ def off(path: Path) -> Model:
     if len(faces) < count or len(corners) < sizes.sum():
         raise ValueError("cut short")
     blocks = polygon_blocks(corners, sizes.cumsum() - sizes, sizes)
-    return Model(np.array([row[:3] for row in rows[:points]], float), blocks, order="by_size")
+    return MeshModel(np.array([row[:3] for row in rows[:points]], float), blocks, order="by_size")

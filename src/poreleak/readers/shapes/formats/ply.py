@@ -10,7 +10,7 @@ import numpy as np
 from poreleak.errors import UserError
 from poreleak.readers import contents
 from poreleak.readers.shapes import limits
-from poreleak.readers.shapes.model import Model, polygon_blocks
+from poreleak.readers.shapes.model import MeshModel, polygon_blocks
 
 _TYPES = {"char": "i1", "uchar": "u1", "short": "i2", "ushort": "u2", "int": "i4", "uint": "u4"}
 _TYPES |= {"float": "f4", "double": "f8"}
@@ -32,7 +32,7 @@ class _Column(NamedTuple):
     sizes: np.ndarray  # of each row's list
 
 
-def read(path: Path) -> Model:
+def read(path: Path) -> MeshModel:
     """The file's polygons, with their other properties as tags."""
     with path.open("rb") as file:
         if announced := re.search(rb"element\s+face\s+(\d+)", file.read(4096)):
@@ -58,10 +58,10 @@ def read(path: Path) -> Model:
     vertices = np.column_stack([tables["vertex"][axis].values for axis in "xyz"])
     faces = tables.get("face", {})
     if not (listed := faces.pop("vertex_indices", None) or faces.pop("vertex_index", None)):
-        return Model(vertices, [])
+        return MeshModel(vertices, [])
     blocks = polygon_blocks(listed.values, listed.sizes.cumsum() - listed.sizes, listed.sizes)
     tags = {n: c.values for n, c in faces.items() if n not in _NO_TAGS and np.all(c.sizes == 1)}
-    return Model(vertices, blocks, tags, order="by_size")
+    return MeshModel(vertices, blocks, tags, order="by_size")
 
 
 def _as_doubles(one: _Property) -> _Property:

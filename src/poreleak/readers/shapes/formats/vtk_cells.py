@@ -6,7 +6,7 @@ import numpy as np
 
 from poreleak.errors import UserError, inform
 from poreleak.parameters.values import counted
-from poreleak.readers.shapes.model import Block, Model, block_of
+from poreleak.readers.shapes.model import CellBlock, MeshModel, block_of
 from poreleak.readers.shapes.revision import Revision
 
 VERTEX, LINE, STRIP, POLYGON, PIXEL, VOXEL = 2, 4, 6, 7, 8, 11
@@ -43,9 +43,9 @@ class CellList(NamedTuple):
 
 def model_of(
     file: str, points: np.ndarray, lists: list[CellList], arrays: dict[str, np.ndarray]
-) -> Model:
+) -> MeshModel:
     """The model of these lists of cells, which are numbered on from one list to the next."""
-    model, first = Model(points.reshape(-1, 3), [], arrays), 0
+    model, first = MeshModel(points.reshape(-1, 3), [], arrays), 0
     for cells in lists:
         model.blocks += _blocks(cells, first)
         first += len(cells.types)
@@ -56,7 +56,7 @@ def model_of(
     return model
 
 
-def _blocks(cells: CellList, first: int) -> list[Block]:
+def _blocks(cells: CellList, first: int) -> list[CellBlock]:
     """A block for each run of one type of cell, and within that for each size."""
     blocks = []
     changes = np.flatnonzero(np.diff(cells.types.astype(int))) + 1

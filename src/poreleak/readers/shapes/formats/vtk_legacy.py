@@ -15,7 +15,7 @@ from poreleak.readers import contents
 from poreleak.readers.shapes import limits
 from poreleak.readers.shapes.formats import vtk_cells
 from poreleak.readers.shapes.formats.vtk_cells import CellList
-from poreleak.readers.shapes.model import Model
+from poreleak.readers.shapes.model import MeshModel
 
 MOST_NAMES = 1000  # an array with more strings identifies its cells, and names no region
 _TYPES = {"char": "i1", "signed_char": "i1", "short": "i2", "int": "i4", "long": "i8"}
@@ -199,7 +199,7 @@ class LegacyFile:
             self._arrays[unquote(words[0])] = np.rint(255 * found) if is_scaled else found
 
 
-def read(path: Path) -> Model:
+def read(path: Path) -> MeshModel:
     """The file's cells, with their arrays as tags and their strings as names."""
     file = LegacyFile(path)
     lists = [file.lists[name] for name in _LISTS if name in file.lists]  # as VTK numbers them

@@ -14,7 +14,7 @@ from poreleak.readers import contents, markup
 from poreleak.readers.shapes import limits
 from poreleak.readers.shapes.formats import vtk_cells
 from poreleak.readers.shapes.formats.vtk_cells import CellList
-from poreleak.readers.shapes.model import Model
+from poreleak.readers.shapes.model import MeshModel
 from poreleak.readers.shapes.revision import Revision
 
 # In the order in which VTK numbers a piece's cells.
@@ -22,7 +22,7 @@ _LISTS = {"Verts": vtk_cells.VERTEX, "Lines": vtk_cells.LINE, "Polys": vtk_cells
 _LISTS |= {"Strips": vtk_cells.STRIP, "Cells": 0}
 
 
-def read(path: Path) -> Model:
+def read(path: Path) -> MeshModel:
     """The cells of all the file's pieces, with the arrays that every piece has as tags."""
     with path.open("rb") as start:
         if announced := re.search(rb'NumberOfPolys="\s*(\d+)', start.read(4096)):

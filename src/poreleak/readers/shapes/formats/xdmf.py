@@ -9,7 +9,7 @@ import numpy as np
 from poreleak.errors import UserError, inform, warn
 from poreleak.readers.shapes.formats import xdmf_items
 from poreleak.readers.shapes.formats.xdmf_tree import Node, Tree
-from poreleak.readers.shapes.model import CORNERS, Block, Model, block_of
+from poreleak.readers.shapes.model import CORNERS, CellBlock, MeshModel, block_of
 from poreleak.readers.shapes.revision import Revision
 
 _KINDS = {"tri": "triangle", "qua": "quad", "tet": "tetra", "pyr": "pyramid", "wed": "wedge"}
@@ -41,7 +41,7 @@ def companions(path: Path) -> list[Path]:
     return sorted(file for file in {*stored, *tree.texts, *tree.documents} - {path} if file)
 
 
-def read(path: Path) -> Model:
+def read(path: Path) -> MeshModel:
     """The mesh at its first time. Grids after the first hold tags, or else more cells."""
     tree = Tree(path)
     grids, mesh = _grids_in(tree, tree.root), _Mesh(tree)
@@ -99,7 +99,7 @@ class _Mesh:
     """A model that is put together from grids, which may share their points or their cells."""
 
     def __init__(self, tree: Tree) -> None:
-        self.model = Model(np.empty((0, 3)), [], prefers_tags=True)
+        self.model = MeshModel(np.empty((0, 3)), [], prefers_tags=True)
         self._tree = tree
         self._points: list[tuple[np.ndarray, int]] = []  # each set, and its first vertex
         self._offset = 0  # the first vertex of the set in use
@@ -166,7 +166,7 @@ def _points(tree: Tree, geometry: Node) -> np.ndarray:
     return points.reshape(-1, 3)
 
 
-def _cells(tree: Tree, topology: Node) -> tuple[list[Block], int]:
+def _cells(tree: Tree, topology: Node) -> tuple[list[CellBlock], int]:
     """A topology's cells, numbered from 0, and how many it has with its points and lines."""
     name = topology.get("TopologyType", "Type").lower()
     is_thin = name in ("polyvertex", "polyline", "edge_3")
@@ -188,7 +188,7 @@ def _cells(tree: Tree, topology: Node) -> tuple[list[Block], int]:
     return [block_of(kind, nodes - base, np.arange(len(nodes)))], len(nodes)
 
 
-def _mixed(stream: list[int], base: int) -> tuple[list[Block], int]:
+def _mixed(stream: list[int], base: int) -> tuple[list[CellBlock], int]:
     """The cells of a list in which each begins with its type, and their count."""
     groups: dict[tuple[str, int], list[list[int]]] = {}
     at = count = 0
