@@ -9,13 +9,14 @@ import math
 import numpy as np
 from scipy.interpolate import CubicSpline
 
+from poreleak.analysis.decays import leaks
 from poreleak.analysis.decays.exponential import least
 from poreleak.analysis.decays.fit import TraceFit
 from poreleak.analysis.decays.noise import Noise
-from poreleak.errors import about, inform, warn
+from poreleak.errors import UserError, about, inform, warn
 from poreleak.estimation.answer import Answer
 from poreleak.estimation.measurements import Measurement
-from poreleak.estimation.question import trace_keys
+from poreleak.estimation.question import fit_keys, trace_keys
 from poreleak.estimation.two_phases import TwoPhases, parameter_for
 from poreleak.parameters import values
 from poreleak.parameters.given import Given
@@ -125,8 +126,13 @@ def read_fit(given: Given) -> TraceFit:
     trace = reading.read_one(file, trace_keys(given))
     for doubt in trace.warnings:
         warn(f"{file}: {doubt}")
+    keys = fit_keys(given)
     with about(file):
-        fit = TraceFit(trace, given.get("window"), given.get("plateau"))
+        (ready,) = leaks.prepared([trace], keys)
+        plateau = leaks.plateau_of(ready, keys)
+        if keys.plateau is not None and not plateau:
+            raise UserError("has no full level to be its plateau; give full")
+        fit = TraceFit(trace, keys.window, plateau, ready.window)
     inform(f"Fitted {fit.window.described(trace.times)}.")
     for doubt in filter(None, (*fit.window.doubts, fit.why_no_rate)):
         warn(f"{file}: {doubt}")

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from poreleak.analysis.decays.leaks import FitKeys
 from poreleak.errors import UserError
 from poreleak.lab.body import with_geometry
 from poreleak.lab.precision import SMOOTH, Precision
@@ -51,7 +52,14 @@ def trace_keys(given: Given) -> TraceKeys:
         )
     if "window" in given and given["window"][0] >= given["window"][1]:
         raise UserError("must end after it starts, as in 30s,400s", key="window")
+    if isinstance(given.get("full"), tuple):
+        given |= {"controls": given["full"]}
     return (given.without("columns", "where") if "pores" in given else given).group(TraceKeys)
+
+
+def fit_keys(given: Given) -> FitKeys:
+    """The keys for fitting traces. A `full` that names controls is the reader's to find."""
+    return (given.without("full") if isinstance(given.get("full"), tuple) else given).group(FitKeys)
 
 
 def organelle_keys(given: Given, has_traces: bool) -> Given:

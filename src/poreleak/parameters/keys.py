@@ -238,8 +238,12 @@ GROUPS: dict[str, list[Key]] = {
         Key("reference", kinds.Names(), "ROI2", "a trace to divide by, in a movie that fades"),
         Key("window", Parts(Quantity(units.TIME, "±"), (2,)), "30s,400s",
             "the first and last times to fit; they are found if not given"),
-        Key("plateau", Number(-1e40, 1e40), "1000",
-            "the signal's final value, after any background and reference, if it is known"),
+        Key("plateau", kinds.NumberOrWord(-1e40, 1e40, "full"), "1000",
+            "the signal's final value, after any background and reference, if it is known; "
+            "full takes each trace's own full level"),
+        Key("full", kinds.NumberOrNames(), "Triton",
+            "the signal once all has left, or a control trace that shows it; else it is that "
+            "after a detergent, or before a bleach"),
     ],
     "The question": [
         Key("solve_for", kinds.Text(), "pore_radius", "the unknown that the measurement decides",
@@ -247,6 +251,8 @@ GROUPS: dict[str, list[Key]] = {
         Key("outside_volume", Quantity(units.VOLUME), "2000um^3",
             "the well-mixed volume around each organelle, from which molecules come back",
             only_in_questions="a walk ends at its first escape"),
+        Key("at", Quantity(units.TIME), "10min",
+            "the time after the start at which to give released_fraction"),
         Key("plot", File(), "fit.png",
             "draw each decay and its fit here, and a shape's map of mean times"),
     ],

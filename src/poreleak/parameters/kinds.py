@@ -72,6 +72,20 @@ class Label(Whole):
         return "+".join(words)
 
 
+@dataclass(frozen=True)
+class NumberOrWord(Number):
+    """A number, or one word that says where to find it."""
+
+    word: str
+
+    def read(self, key: str, value: Any, example: str) -> Any:
+        if str(value).strip().lower() == self.word:
+            return self.word
+        if str(value).strip().isalpha():
+            raise UserError(f"expected a number or {self.word}, got {value!r}", key=key)
+        return super().read(key, value, example)
+
+
 class TimeOrNone(Number):
     """Seconds if a unit is given, and a plain float if none is."""
 
@@ -185,6 +199,16 @@ class Names(Kind):
     def read(self, key: str, value: Any, example: str) -> tuple[str, ...]:
         parts = value if isinstance(value, list | tuple) else str(value).split(",")
         return tuple(Text().read(key, part, example).strip() for part in parts)
+
+
+class NumberOrNames(Names):
+    """A number, or else the names of the traces that show it."""
+
+    metavar = "X|NAME"
+
+    def read(self, key: str, value: Any, example: str) -> Any:
+        is_a_number = re.fullmatch(r"\s*[-+−]?[\d.][\d.,]*([eE][-+]?\d+)?\s*", str(value))
+        return values.number(key, value) if is_a_number else super().read(key, value, example)
 
 
 class Condition(Kind):

@@ -1,1 +1,4 @@
-"""The rate of a measured trace: its `window`, the `exponential` through that, and its `noise`."""
+"""What a measured trace says: its `window`, the `fit` through that, and the `share` that left.
+
+`leaks` does all of it for each trace of a file.
+"""

@@ -12,6 +12,7 @@ from scipy import optimize
 SLOWEST, SLOWEST_WITH_A_PLATEAU = 0.01, 1e-6
 FASTEST = 5  # times the first step, by which the decay is all but over
 TRIALS = 40  # among which the best is then refined
+ROUGH_TRIALS = 20
 PRECISION = 1e-9  # relative
 
 
@@ -42,18 +43,28 @@ class Record(NamedTuple):
 
     def rate(self) -> float:
         """The k that fits best. The amplitude and plateau are linear, so only k is sought."""
+        return least(self._misfits, *self._limits())
+
+    def rough_rate(self) -> float:
+        """The best k among a few that are far apart."""
+        slowest, fastest = np.log(self._limits())
+        trials = np.linspace(slowest, fastest, ROUGH_TRIALS)
+        return math.exp(trials[np.argmin(self._misfits(trials))])
+
+    def _limits(self) -> tuple[float, float]:
+        times = self.times - self.times[0]
+        slowest = SLOWEST_WITH_A_PLATEAU if self.ends_at_zero else SLOWEST
+        return slowest / times[-1], FASTEST / times[times > 0][0]
+
+    def _misfits(self, log_rates: np.ndarray) -> np.ndarray:
+        """The misfit that each of these rates leaves."""
         times, count = self.times - self.times[0], len(self.times)
-        signal = self.signal if self.ends_at_zero else self.signal - self.signal.mean()
-
-        def misfits(log_rates: np.ndarray) -> np.ndarray:
-            curves = np.expm1(-np.exp(log_rates)[:, None] * times)
-            curves += 1 if self.ends_at_zero else -curves.sum(1, keepdims=True) / count
-            sizes = curves @ signal / np.einsum("ij,ij->i", curves, curves)
-            left = signal - sizes[:, None] * curves
-            return np.einsum("ij,ij->i", left, left)
-
-        slowest = (SLOWEST_WITH_A_PLATEAU if self.ends_at_zero else SLOWEST) / times[-1]
-        return least(misfits, slowest, FASTEST / times[times > 0][0])
+        signal = self.signal if self.ends_at_zero else self.signal - self.signal.sum() / count
+        curves = np.expm1(-np.exp(log_rates)[:, None] * times)
+        curves += 1 if self.ends_at_zero else -curves.sum(1, keepdims=True) / count
+        sizes = curves @ signal / np.einsum("ij,ij->i", curves, curves)
+        left = signal - sizes[:, None] * curves
+        return np.einsum("ij,ij->i", left, left)
 
 
 def least(misfits: Callable[[np.ndarray], np.ndarray], low: float, high: float) -> float:

@@ -34,7 +34,7 @@ SLOPE_READINGS = 8  # from which the slope before a jump is judged
 
 END_SHARE, MOST_AT_AN_END = 8, 15  # a level at either end is a mean of 1/8 of the readings, or 15
 DRIFT_OVER_NOISE = 4  # for a stretch to be changing
-STILL_OF_JUMP = 0.01  # a change after a jump that is too small to be a decay
+STILL_OF_JUMP, STILL_OF_LATE_JUMP = 0.01, 0.1  # a change after it that is too small to be a decay
 EARLY = 0.25  # of the record, within which a jump is no detergent
 SHARPEST = 2  # readings, over which a jump is too quick to be a decay itself
 
@@ -156,11 +156,13 @@ class _Setting(NamedTuple):
     @property
     def starts_nothing(self) -> bool:
         """Whether the signal is still from then on."""
-        least = max(DRIFT_OVER_NOISE * self.noise, STILL_OF_JUMP * abs(self.size))
-        return abs(self.drift_later) < least
+        share = STILL_OF_LATE_JUMP if self.is_late else STILL_OF_JUMP
+        return abs(self.drift_later) < max(DRIFT_OVER_NOISE * self.noise, share * abs(self.size))
 
 
-def last_before_the_end(times: np.ndarray, signal: np.ndarray, found: list[Jump]) -> int | None:
+def last_before_the_end(
+    times: np.ndarray, signal: np.ndarray, found: list[Jump], addition: float | None = None
+) -> int | None:
     """The reading ahead of a jump that ends the decay. A bleach is a jump too, and starts it."""
     noise = noise_in(signal)
     starts, ends = [0, *(j.after for j in found)], [*(j.before + 1 for j in found), len(signal)]
@@ -176,6 +178,29 @@ def last_before_the_end(times: np.ndarray, signal: np.ndarray, found: list[Jump]
         )
         is_no_decay = jump.after - jump.before <= SHARPEST or number > 0
         leaves_enough = jump.before + 1 >= FEWEST
-        if setting.interrupts_a_decay or (is_no_decay and leaves_enough and setting.starts_nothing):
+        if setting.interrupts_a_decay:
+            return jump.before
+        is_an_addition = number == 0 and _is_an_addition(times, signal, found, addition)
+        if is_no_decay and leaves_enough and setting.starts_nothing and not is_an_addition:
             return jump.before
     return None
+
+
+def _is_an_addition(
+    times: np.ndarray, signal: np.ndarray, found: list[Jump], addition: float | None
+) -> bool:
+    """Whether the first jump is a strong dose, which frees at once what it will, and no detergent.
+
+    It is then early, or a later jump goes further, or the neighbours' decays start with it.
+    """
+    first, *later = found
+    if len(times) - first.after < FEWEST:
+        return False
+    is_early = times[first.after] - times[0] < EARLY * np.ptp(times)
+    goes_further = any(
+        jump.before - first.after >= FEWEST and jump.size(signal) * first.size(signal) > 0
+        for jump in later
+    )
+    around = times[max(first.before - SHARPEST, 0)], times[first.after + SHARPEST]
+    is_shared = addition is not None and around[0] <= addition <= around[1]
+    return bool(is_early or goes_further or is_shared)

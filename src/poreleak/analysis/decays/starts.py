@@ -111,6 +111,21 @@ def after_a_baseline(times: np.ndarray, signal: np.ndarray) -> int:
     return split.start - 1 if _meets_the_baseline(split) else split.start
 
 
+def at_a_known_time(times: np.ndarray, signal: np.ndarray, addition: float) -> int:
+    """The first reading from an addition on, if a start there fits better than none. Else 0.
+
+    Since only one start is tried, it needs far less proof than one that is sought.
+    """
+    start = int(np.searchsorted(times, addition - np.median(np.diff(times)) / 2))
+    if start < SHORTEST_BASELINE or not is_enough(times[start:]) or not np.ptp(signal[start:]):
+        return 0
+    whole = Record(times, signal)
+    split = Split(whole, start, Record(times[start:], signal[start:]).rough_rate())
+    misfit = whole.misfit(split.is_after, split.decay)
+    changes = whole.misfit() - misfit > LEAST_GAIN * misfit / len(times)
+    return start if changes and misfit < whole.misfit(whole.exponential(whole.rate())) else 0
+
+
 def _best_split(whole: Record) -> Split:
     """The start and the rate that fit best, from grids of rates that close in."""
     duration = whole.times[-1]

@@ -190,12 +190,20 @@ def _traces_of(block: Block, name: str, keys: TraceKeys, file: str, wants_one: b
     table = TraceTable(block, keys, file, wants_one)
     background = _picked(table, name, keys.background, "background")
     reference = _picked(table, name, keys.reference, "reference")
-    used = {trace.label for trace in (*background, *reference)}
+    controls = _picked(table, name, keys.controls, "full")
+    used = {trace.label for trace in (*background, *reference, *controls)}
     others = [trace for trace in table.traces if trace.label not in used]
     if not (traces := _picked(table, name, table.names, "columns") or others):
-        raise UserError("has no trace but its background and its reference")
+        raise UserError("has no trace but its background, its reference and its full level")
     inform(f"Read {file}{f', {name}' if name else ''}, {table.described(traces)}")
-    return corrections.corrected(traces, background, reference)
+    corrected = corrections.corrected([*traces, *controls], background, reference)
+    traces, controls = corrected[: len(traces)], corrected[len(traces) :]
+    for control in controls:
+        if not len(control.times):
+            raise UserError(f"{control.label} has no readings", key="full")
+        for warning in control.warnings:
+            warn(f"full: {control.label}: {warning}")
+    return [replace(trace, controls=tuple(controls)) for trace in traces]
 
 
 def _in_wells(traces: list[Trace], name: str) -> list[Trace]:

@@ -33,7 +33,8 @@ class TraceTable:
         self._times = {i: timing.times_in(columns, i, keys) for i in self._useful(time_columns)}
         self._first_times = next(iter(self._times.values()))
 
-        asked = [columns.named(name) for name in (*self.names, *keys.background, *keys.reference)]
+        names = (*self.names, *keys.background, *keys.reference, *keys.controls)
+        asked = [columns.named(name) for name in names]
         grouping = groups.grouping_of(columns, self._first_times.seconds, taken)
         self._groups, naming = grouping.groups, grouping.columns
         forced = {i for i in asked if i in columns.numeric and i not in taken + naming}

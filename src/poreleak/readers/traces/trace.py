@@ -23,6 +23,7 @@ class TraceKeys:
     time_step: float | None = None
     background: tuple[str, ...] = ()
     reference: tuple[str, ...] = ()
+    controls: tuple[str, ...] = ()  # the traces that `full` names
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Trace:
     group: str = ""  # in a long table, the condition that chooses its rows
     is_interleaved: bool = False  # with other traces, in a table that is sorted by time
     names: dict[str, str] = field(default_factory=dict)  # what a long table's own columns call it
+    controls: tuple["Trace", ...] = ()  # whose level is that of a full release
 
     @property
     def name(self) -> str:
