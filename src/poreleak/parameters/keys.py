@@ -254,7 +254,19 @@ GROUPS: dict[str, list[Key]] = {
         Key("at", Quantity(units.TIME), "10min",
             "the time after the start at which to give released_fraction"),
         Key("plot", File(), "fit.png",
-            "draw each decay and its fit here, and a shape's map of mean times"),
+            "draw here: the curve, each decay with its fit, a shape's map, or a table's answers"),
+    ],
+    "Many questions": [
+        Key("cases", File(), "vesicles.csv",
+            "a table with a row for each question, whose columns are keys or labels"),
+        Key("together", kinds.Flag(), "true", "find one value of the unknown for all the rows"),
+        Key("by", kinds.Names(), "dose",
+            "columns of cases; rows that agree in them are replicates, and are averaged"),
+    ],
+    "Files of answers": [
+        Key("out", File(), "answers.csv", "save the table here, as .csv or .xlsx"),
+        Key("curve", File(), "curve.csv",
+            "save the share that has left against time here, as .csv or .xlsx"),
     ],
 }
 # fmt: on
@@ -274,6 +286,8 @@ MEASUREMENTS = names_in("A measurement")
 OF_TRACES = names_in("A file of traces")
 TRACES = (*ORGANELLE, *OF_TRACES, *names_in("The question", "The solver"))
 ESTIMATE = (*TRACES, *MEASUREMENTS)
+# These say what is done with the questions, so no one question has them.
+OF_A_TABLE = (*names_in("Many questions", "Files of answers"), "plot")
 REGIONS = names_in("From where, to where")
 COUNTS = ("pore_count", "rho", "density")  # three words for one unknown
 SOLVABLE = (*COUNTS, *(name for name, key in KEYS.items() if key.search))
@@ -310,6 +324,8 @@ def check_known(given: Iterable[Any], known: Iterable[str], prefix: str = "") ->
             )
         if key not in known and key in KEYS and (reason := KEYS[key].only_in_questions):
             raise UserError(f"is a key of estimate and traces; {reason}", key=f"{prefix}{key}")
+        if key not in known and key in names_in("Many questions"):
+            raise UserError("is a key of estimate and traces", key=f"{prefix}{key}")
         if key not in known:
             raise UserError(f"unknown key. {values.suggest(str(key), known)}", key=f"{prefix}{key}")
 
