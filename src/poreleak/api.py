@@ -3,7 +3,7 @@
 import dataclasses
 import os
 from collections.abc import Iterable
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -52,7 +52,8 @@ def simulate(
 
     organelle = point if isinstance(point, Organelle) else None
     limit = keys.read("max_time", max_time)
-    run = Run(_point_of(point), particles, seed, method, dt, limit, _seconds_of(point))
+    with organelle.blaming_its_own_amount() if organelle else nullcontext():
+        run = Run(_point_of(point), particles, seed, method, dt, limit, _seconds_of(point))
     threads, needed = thread_count(threads), 13 * run.particles
     if needed > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"):
         raise UserError(
@@ -66,16 +67,28 @@ def simulate(
         warn(forecast.foretold(seconds, threads))
     with closing(Engine(run).chunks(threads)) as chunks:
         columns = (tables.columns_of(run, chunk.times, chunk.exits) for chunk in chunks)
-        return _frame(columns, tables.metadata_of(run))
+        frame = _frame(columns, tables.metadata_of(run))
+    if organelle:
+        _warn_of_assumptions(organelle, frame)
+    return frame
+
+
+def _warn_of_assumptions(organelle: Organelle, times: pd.DataFrame) -> None:
+    from poreleak.estimation.assumptions import under_a_walk
+
+    kappa = times["escaped"].sum() / times["escape_time"].sum()
+    for assumption in under_a_walk(organelle, {"kappa": kappa, "half_life_s": None}):
+        warn(assumption.text)
 
 
 def predict(
-    point: Point | Organelle, *, theory: str = "model", grid_tolerance: float | None = None
+    point: Point | Organelle, *, theory: str | None = None, grid_tolerance: float | None = None
 ) -> prediction.Prediction:
     """The escape rate in units of D/R², without simulating.
 
-    theory: "model" is that of Yang and Koslover. "refined" is within 1% in its range, and warns
-        outside it. "exact" is good to 10⁻⁴, and raises ValueError where it has no such answer.
+    theory: "model" is that of Yang and Koslover. It is the default, with a warning where it is
+        more than a tenth off. "refined" is within 1% in its range, and warns outside it.
+        "exact" is good to 10⁻⁴, and raises ValueError where it has no such answer.
         "grid" solves any shape that is not round, and warns if it cannot bound its error under 3%.
     grid_tolerance: the error that "grid" aims for, 1% by default.
     """
@@ -89,7 +102,11 @@ def predict(
         effort = dataclasses.replace(
             effort, grid_tolerance=keys.read("grid_tolerance", grid_tolerance)
         )
-    return prediction.predict(theories.named(theory, posed.wall, effort), posed, _seconds_of(point))
+    chosen = theories.named(prediction.DEFAULT if theory is None else theory, posed.wall, effort)
+    found = prediction.predict(chosen, posed, _seconds_of(point))
+    if theory is None:
+        prediction.check_the_default(posed)
+    return found
 
 
 def estimate(geometry: str | Organelle | None = None, **given: Any) -> pd.DataFrame:

@@ -9,6 +9,9 @@ from poreleak.errors import PoreleakWarning
 from tests.statistics import STANDARD_ERRORS
 
 VESICLE = {"geometry": "sphere", "radius": "5um", "pore_radius": "1nm", "diffusivity": "400um^2/s"}
+THIN = {"channel_length": "0nm", "outside": "sink"}  # chosen, so that no warning names them
+VESICLE |= THIN
+TUBULE = THIN | {"radius": "1um", "r_hat": 0.03, "diffusivity": "1um^2/s"}
 RATE = 4 * 40 * 0.001 * 400 / (4 / 3 * math.pi * 125)  # 4NrD/V
 TIMES = np.arange(0, 40, 0.5)
 
@@ -36,7 +39,7 @@ def test_a_decay_gives_the_count_and_its_interval(tmp_path, amplitude):
 def test_escape_that_is_far_from_exponential_is_allowed_for(tmp_path):
     point, times = poreleak.Point("cylinder", 0.1, 0.03), np.linspace(0, 0.8, 80)
     path = saved(tmp_path / "d.csv", poreleak.predict(point, theory="exact").survival(times), times)
-    row = poreleak.estimate("cylinder", radius="1um", r_hat=0.03, diffusivity="1um^2/s", decay=path)
+    row = poreleak.estimate("cylinder", **TUBULE, decay=path)
     assert row.rho["exact"] == approx(0.1, rel=2e-3)
 
 
@@ -58,7 +61,7 @@ def test_a_baseline_is_left_out_and_the_theory_starts_after_it(tmp_path):
     point, times = poreleak.Point("cylinder", 0.1, 0.03), np.linspace(0, 0.8, 81)
     signal = np.r_[[0.2] * 30, poreleak.predict(point, theory="exact").survival(times)]
     path = saved(tmp_path / "d.csv", signal, np.arange(111) / 100)
-    row = poreleak.estimate("cylinder", radius="1um", r_hat=0.03, diffusivity="1um^2/s", decay=path)
+    row = poreleak.estimate("cylinder", **TUBULE, decay=path)
     assert row.rho["exact"] == approx(0.1, rel=2e-3)
 
 

@@ -38,7 +38,7 @@ def estimate(as_json: bool, is_brief: bool | None, **options: Any) -> None:
 
     is_brief = wants_brief(is_brief, as_json)
     with answer_first(is_brief):
-        found = ask(keys.read_all(given_in(options), keys.ESTIMATE), is_brief)
+        found = ask(keys.read_all(given_in(options), keys.ESTIMATE), is_brief, not is_brief)
         if is_brief:
             return click.echo("\n".join(sentences.brief(found)))
     click.echo(json.dumps(rows.rows_of(found)) if as_json else "\n".join(table.lines(found)))

@@ -84,6 +84,7 @@ def simulate(
             from poreleak.cli import walk_in_words
 
             return click.echo("\n".join(walk_in_words.brief(row, organelle, run, tally)))
+        _warn_of_assumptions(organelle, row)
     click.echo(json.dumps(row) if as_json else _every_column(row))
 
 
@@ -97,7 +98,8 @@ def _prepared(
 
     organelle = Organelle(Description(given.only(keys.ORGANELLE)))
     point = organelle.point
-    run = Run(point, **given.only(keys.SETTINGS), time_unit_s=organelle.seconds)
+    with organelle.blaming_its_own_amount():
+        run = Run(point, **given.only(keys.SETTINGS), time_unit_s=organelle.seconds)
     if "exact_pore_limit" in given and point.geometry != "sphere":
         raise UserError("is not used: only a sphere has such a limit", key="exact_pore_limit")
     _claim_files(given, run, out, plot)
@@ -123,6 +125,13 @@ def _summarised(organelle: "Organelle", run: "Run", tally: "Tally", given: Given
     if not row["escaped"]:
         warn("nothing escaped, so kappa_high is all that is known; raise max_time or particles")
     return row
+
+
+def _warn_of_assumptions(organelle: "Organelle", row: "Row") -> None:
+    from poreleak.estimation.assumptions import under_a_walk
+
+    for assumption in under_a_walk(organelle, row):
+        warn(assumption.text)
 
 
 def _every_column(row: "Row") -> str:

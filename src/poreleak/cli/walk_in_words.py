@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from poreleak.analysis.rates import Tally
 from poreleak.estimation import sentences
 from poreleak.estimation.answer import posed_by
+from poreleak.estimation.assumptions import under_a_walk
 from poreleak.estimation.sentences import Cells
 from poreleak.estimation.shares import Shares
 from poreleak.lab.organelle import Organelle
@@ -15,9 +16,10 @@ from poreleak.theory import theories
 
 def brief(row: Cells, organelle: Organelle, run: Run, tally: Tally) -> Iterator[str]:
     yield from _answer(row, organelle, tally)
+    yield from (assumption.text for assumption in under_a_walk(organelle, row))
     yield from sentences.supporting(row, organelle)
     if row["mean_time"]:
-        yield _time_spent(row, organelle)
+        yield from _time_spent(row, organelle)
     if ratio := row["time_over_sphere"]:
         yield f"The mean time is {ratio:.2f} times that of a sphere with the same volume and pores."
     yield from _trust(row, run)
@@ -39,19 +41,21 @@ def _answer(row: Cells, organelle: Organelle, tally: Tally) -> Iterator[str]:
         yield "Fewer than half had left by max_time, so the half-life is longer than that."
 
 
-def _time_spent(row: Cells, organelle: Organelle) -> str:
+def _time_spent(row: Cells, organelle: Organelle) -> Iterator[str]:
     """The walk gives the whole, and formulas give every part but the search."""
     if organelle.wall.regions.exit_count:
         bound = 1 - organelle.binding.free_time(row["mean_time"]) / row["mean_time"]
-        if bound < 0.02:
-            return "The time is spent finding a way out; poreleak estimate --plot shows where."
-        return f"Of the time, {min(bound, 1):.0%} is spent bound."
+        if bound < sentences.WORTH_SAYING:
+            yield "The time is spent finding a way out; poreleak estimate --plot shows where."
+        else:
+            yield f"Of the time, {min(bound, 1):.0%} is spent bound."
+        return
     formula = theories.best_for(organelle.wall).formula
     assert formula
     result, binding = formula.solve(posed_by(organelle)), organelle.binding
     # With binding, the walk's free part may be lost in its noise.
     free_time = result.law.mean_time if binding.fraction else row["mean_time"]
-    return sentences.time_spent(
+    yield from sentences.time_spent(
         Shares.of(result, free_time, binding.mean_time(free_time)), organelle
     )
 

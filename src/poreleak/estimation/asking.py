@@ -11,19 +11,26 @@ from poreleak.parameters import outputs, values
 from poreleak.parameters.given import Given
 
 
-def ask(given: Given, is_brief: bool = False) -> Findings:
-    """Answer what these keys ask. A brief answer holds its caveats itself, and shows one theory."""
+def ask(given: Given, is_brief: bool = False, shows_every_theory: bool = False) -> Findings:
+    """Answer what these keys ask, and warn of all that bears on the answer.
+
+    A brief answer says in its own sentences what it rests on. The other theories are warned of
+    only where the output shows them side by side, or none is better than a rough guide.
+    """
     outputs.guarded(given)
     found = findings_for(Question.of(given))
     interval = found.sought and found.sought.interval
     for doubt in interval.doubts if interval else ():
         warn(f"{given['decay']}: {doubt}")
     say_doubts(found)
-    if not is_brief or found.is_only_rough:
-        for aside in doubts.of_the_others(found):
+    asides = list(doubts.of_the_others(found))
+    if shows_every_theory:
+        for aside in asides:
             warn(aside)
-    for caveat in () if is_brief else doubts.caveats(found):
-        warn(caveat)
+    elif found.is_only_rough and asides:
+        warn(f"{found.best.theory.name} is only a rough guide, and {'; '.join(asides)}")
+    for text in () if is_brief else (*doubts.caveats(found), *doubts.assumed(found)):
+        warn(text)
     if "plot" in given:
         _plot(Path(given["plot"]), found)
     return found

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
+from poreleak.estimation import assumptions
 from poreleak.estimation.counts import PoresNeeded
 from poreleak.estimation.findings import Findings
+from poreleak.estimation.what_if import footing_of
 from poreleak.parameters import values
 
 LEAST_SENSITIVITY = 10  # a stride of the unknown must move the measurement this many errors
@@ -18,6 +20,11 @@ def caveats(found: Findings) -> list[str]:
         description.pore.caution,
     )
     return [caveat for caveat in every if caveat]
+
+
+def assumed(found: Findings) -> list[str]:
+    """What the answer rests on that the user never chose, as whole sentences, the largest first."""
+    return [assumption.text for assumption in assumptions.under(footing_of(found))]
 
 
 def _neighbouring_values(found: Findings) -> str | None:

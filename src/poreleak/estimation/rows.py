@@ -6,7 +6,7 @@ from poreleak.estimation.answer import Answer
 from poreleak.estimation.findings import Findings
 from poreleak.estimation.shares import Shares
 from poreleak.lab import columns
-from poreleak.parameters.columns import COLUMNS
+from poreleak.parameters.columns import COLUMNS, in_their_places
 
 AnswerRow = dict[str, Any]
 
@@ -27,7 +27,7 @@ def row_of(found: Findings, theory: str | None = None) -> AnswerRow:
         for name in dict.fromkeys((found.sought.unknown.column, *with_intervals)):
             limits = sorted(end[name] for end in ends if end[name] is not None)
             row[f"{name}_low"], row[f"{name}_high"] = limits or (None, None)
-    return row | {"trusted": theory == found.trusted}
+    return in_their_places(row | {"trusted": theory == found.trusted})
 
 
 def _with_the_unknown(found: Findings, answer: Answer) -> AnswerRow:

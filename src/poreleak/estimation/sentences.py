@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from poreleak.estimation import doubts
+from poreleak.estimation import assumptions, doubts
 from poreleak.estimation.answer import Answer
 from poreleak.estimation.counts import PoresNeeded
 from poreleak.estimation.findings import Findings
 from poreleak.estimation.rows import row_of, shares_of
 from poreleak.estimation.shares import Shares
+from poreleak.estimation.what_if import footing_of
 from poreleak.lab.description import Description
 from poreleak.parameters import keys, values
 from poreleak.parameters.values import figures, percent, time_shown, with_interval
@@ -24,6 +25,8 @@ def brief(found: Findings) -> Iterator[str]:
     best, row, count = found.best, row_of(found), PoresNeeded.of(found)
     yield first_line(found)
     yield from (f"{text[0].upper()}{text[1:]}." for text in doubts.caveats(found))
+    assumed = assumptions.under(footing_of(found))
+    yield from (assumption.text for assumption in assumed)
     if count and count.is_under_one:
         return
     if found.sought and (interval := found.sought.interval):
@@ -33,9 +36,10 @@ def brief(found: Findings) -> Iterator[str]:
         if found.sought and row["half_life_s"] and found.question.measured != "half_life":
             yield f"The half-life is {time_shown(row['half_life_s'])}."
         yield from supporting(row, best.description)
-    yield time_spent(shares_of(best), best.description)
+    yield from time_spent(shares_of(best), best.description)
     yield from best.remarks
-    if (factor := slowing_by_a_bath(best)) and factor > 1.02:
+    is_said = any(assumption.topic == assumptions.MEMBRANE for assumption in assumed)
+    if not is_said and (factor := slowing_by_a_bath(best)) and factor > 1 + WORTH_SAYING:
         yield f"With water beyond the pores (--outside bath), it takes {factor:.3g} times as long."
     yield NOT_TRUSTED if found.doubt else best.result.basis
 
@@ -120,8 +124,18 @@ def _pores(row: Cells, organelle: Description) -> str:
         subject = f"{figures(density)} pores per µm² cover" if density else "Pores cover"
     text = f"{subject} {percent(covered)} of the membrane"
     if row.get("permeability_um_per_s") and not (regions.exit_count or regions.has_a_start):
-        text += f", whose permeability is {figures(row['permeability_um_per_s'])} µm/s"
+        text += f", whose {_permeability(row, organelle)}"
     return f"{text}."
+
+
+def _permeability(row: Cells, organelle: Description) -> str:
+    """Binding slows the emptying and leaves the membrane as it is, so κV/A is only apparent."""
+    by_rate = f"{figures(row['permeability_um_per_s'])} µm/s"
+    if not organelle.binding.fraction:
+        return f"permeability is {by_rate}"
+    if not (own := row["free_permeability_um_per_s"]):
+        return f"apparent permeability, with binding, is {by_rate}"
+    return f"own permeability is {figures(own)} µm/s; with binding the apparent one is {by_rate}"
 
 
 def activities(shares: Shares, has_exits: bool) -> list[tuple[float, str]]:
@@ -131,12 +145,35 @@ def activities(shares: Shares, has_exits: bool) -> list[tuple[float, str]]:
     return list(zip(shares, words, strict=True))
 
 
-def time_spent(shares: Shares, organelle: Description) -> str:
-    """What holds the molecule back, the largest first."""
-    parts = sorted(activities(shares, bool(organelle.wall.regions.exit_count)), reverse=True)
-    (most, main), *others = (part for part in parts if part[0] >= WORTH_SAYING)
-    if not others:
-        return f"Nearly all of the time is spent {main}."
-    rest = [f"{share:.0%} {text}" for share, text in others]
-    listed = ", ".join([f"{most:.0%} is spent {main}", *rest[:-1]])
-    return f"Of the time, {listed} and {rest[-1]}."
+def time_spent(shares: Shares, organelle: Description) -> Iterator[str]:
+    """What holds the molecule back, the largest first.
+
+    A channel delays escape by sending molecules back, and not by keeping them. So where it matters
+    the shares are called those of the resistance.
+    """
+    parts = activities(shares, bool(organelle.wall.regions.exit_count))
+    if max(shares.channel, shares.outside) < WORTH_SAYING:
+        (most, main), *others = _largest(parts)
+        yield (
+            f"Of the time, {most:.0%} is spent {main}{_and([f'{x:.0%} {y}' for x, y in others])}."
+            if others
+            else f"Nearly all of the time is spent {main}."
+        )
+        return
+    free = 1 - shares.bound
+    nouns = [(share / free, words.removeprefix("in ")) for share, words in parts[:-1]]
+    (most, main), *others = _largest(nouns)
+    rest = _and([f"{words} {share:.0%}" for share, words in others])
+    amount = f"{most:.0%}" if others else "nearly all"
+    yield f"{main.capitalize()} is {amount} of the resistance{rest}."
+    if shares.bound >= WORTH_SAYING:
+        yield f"Molecules are bound for {shares.bound:.0%} of the time."
+
+
+def _largest(parts: list[tuple[float, str]]) -> list[tuple[float, str]]:
+    return sorted((part for part in parts if part[0] >= WORTH_SAYING), reverse=True)
+
+
+def _and(items: list[str]) -> str:
+    """The further items of a list whose first has been written."""
+    return "".join(f", {item}" for item in items[:-1]) + "".join(f" and {x}" for x in items[-1:])

@@ -67,5 +67,9 @@ def _remarks(found: Findings, row: AnswerRow) -> Iterator[str]:
     yield from best.remarks
     if factor := sentences.slowing_by_a_bath(best):
         yield f"With water beyond (--outside bath), escape would take {factor:.3g} times as long."
+    if shares_of(best).channel >= sentences.WORTH_SAYING:
+        yield "The channel's share is of the resistance: it sends molecules back, and keeps few."
+    if row.get("free_permeability_um_per_s"):
+        yield "With binding, the permeability κV/A is an apparent one, under the membrane's own."
     if best.description.wall.name == "cylinder" and row["spacing"] > 2:
         yield "The spacing is √(area per pore), which here is no distance between neighbours."

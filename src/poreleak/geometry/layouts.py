@@ -66,26 +66,29 @@ class Layout:
 
     @property
     def _here(self) -> str:
-        return f"at rho {self.rho:g} and r_hat {self.r:g}"
+        """Where an error arose, in words that suit whichever key gave the count."""
+        return f"where pores of radius {self.r:.3g} R cover {100 * self.rho:.3g}% of the wall"
 
     def _check_has_any(self, unit: str = "pore") -> None:
         if self.count == 0:
             raise ImpossiblePoint(
-                f"the {self.wall.name} has no {unit} {self._here}; raise rho or lower r_hat",
+                f"the {self.wall.name} has no {unit} {self._here}; use more or smaller ones",
                 key="rho",
             )
 
     def check_limits(self, refusal: type[UserError] = UserError) -> None:
-        """Those of a method that holds every pore. A formula has none."""
+        """Refuse more pores than a method can hold that places each one. A formula has no limit."""
         if self.count > self.most:
             raise refusal(
-                f"rho: {self.count:,} pores {self._here} is past the limit of {self.most:,}; "
-                "lower rho or raise r_hat, or ask `poreleak estimate` for a formula"
+                f"{self.count:,} pores is past the limit of {self.most:,}; "
+                "use fewer, or ask `poreleak estimate`",
+                key="rho",
             )
         if self.period * surface.TOUCHING > LONGEST_PERIOD:
             raise refusal(
-                f"rho: pores are {self.period:,.0f} R apart {self._here}, past the limit of "
-                f"{LONGEST_PERIOD:g} R; raise rho or lower r_hat"
+                f"pores are {self.period:,.0f} R apart, past the limit of {LONGEST_PERIOD:g} R, "
+                f"{self._here}; use more or smaller ones",
+                key="rho",
             )
 
     @property
@@ -93,7 +96,7 @@ class Layout:
         """The longest, of evenly spread pores on a wall that goes on for ever."""
         return 0.0 if self.wall.area or self.file else self.sites.spacings()[1]
 
-    def _check_clear(self, closest: float, remedy: str = "lower rho") -> None:
+    def _check_clear(self, closest: float, remedy: str = "use fewer") -> None:
         if closest < 2 * self.r * surface.TOUCHING:
             raise ImpossiblePoint(
                 f"pores overlap on the {self.wall.name} {self._here}; {remedy}", key="rho"
@@ -131,7 +134,8 @@ class Random(Layout):
         self._check_has_any()
         if self.rho > packing.DENSEST_RANDOM:
             raise ImpossiblePoint(
-                f"random pores cannot reach {self.rho:g}; use up to {packing.DENSEST_RANDOM}",
+                f"random pores cannot reach {100 * self.rho:.3g}% of the wall; "
+                f"they cover up to {packing.DENSEST_RANDOM:.0%}",
                 key="rho",
             )
 
@@ -163,7 +167,7 @@ class Clustered(Layout):
         may_touch = closest < pitch * (2 * math.sqrt(self.size) + 1) or closest > 1
         if may_touch and self.count <= self.most:
             closest = surface.neighbours(*self.centres())[0].min()
-        self._check_clear(closest, "lower rho or cluster_gap")
+        self._check_clear(closest, "use fewer, or lower cluster_gap")
 
     @property
     def suffix(self) -> str:

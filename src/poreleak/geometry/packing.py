@@ -37,7 +37,7 @@ def random(shape: type[Shape], rho: float, r: float, seed: int) -> tuple[np.ndar
             centres = _add_those_that_fit(centres, trials, surface.separation_of(2 * r, box), box)
             if len(centres) >= count:
                 return _in_strips(centres[:count], 4 * math.sqrt(shape.pore_area(r) / rho)), box
-    raise ImpossiblePoint(f"{count} random pores of r_hat {r:g} do not fit; lower rho", key="rho")
+    raise ImpossiblePoint(f"{count} random pores of r_hat {r:g} do not fit; use fewer", key="rho")
 
 
 def _in_strips(centres: np.ndarray, width: float) -> np.ndarray:

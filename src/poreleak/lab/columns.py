@@ -79,4 +79,14 @@ def in_lab_units(
         **{key: time and time * seconds for key, time in times.items()},
         "flux_per_s": flux,
         "current_pa": current,
-    }
+    } | _free_permeability(organelle, depth / seconds, steady_rate)
+
+
+def _free_permeability(
+    organelle: Description, speed: float, steady_rate: float | None
+) -> dict[str, float | None]:
+    """The membrane's own, with binding: the steady flux over area and free concentration."""
+    if not organelle.binding.fraction:
+        return {}
+    free_share = organelle.wall.regions.free_share
+    return {"free_permeability_um_per_s": steady_rate and steady_rate * speed * free_share}

@@ -2,7 +2,8 @@
 
 import functools
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 
 from poreleak.errors import UserError, warn
 from poreleak.geometry.measured import MeasuredPores
@@ -178,13 +179,19 @@ class Description:
         Raises ImpossiblePoint if there is no such arrangement.
         """
         self.counting.check_count_is_kept()
-        try:
+        with self.blaming_its_own_amount():
             if self.usable < 1 and self.wall.name in keys.ROUND:
                 self._check_whole_pores_have_room()
             return self._point_with(gated)
+
+    @contextmanager
+    def blaming_its_own_amount(self) -> Iterator[None]:
+        """A point knows only ρ, so turn its errors about that to the key which the user gave."""
+        try:
+            yield
         except UserError as error:
-            if error.key == "rho" and self.amount in ("pore_count", "density"):
-                error.restate(f"gives {error}", self.amount)
+            if error.key == "rho" and self.amount:
+                error.restate(error.reason, self.amount)
             raise
 
     def _check_whole_pores_have_room(self) -> None:

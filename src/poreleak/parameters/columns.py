@@ -5,7 +5,7 @@ A column that is not here holds a plain number. One that reports a key is named 
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from poreleak.parameters import keys
 
@@ -53,6 +53,7 @@ _DECLARED = [
     Column("flux_per_s", "steady flux (per s)"),
     Column("current_pa", "current (pA)"),
     Column("permeability_um_per_s", "permeability (µm/s)"),
+    Column("free_permeability_um_per_s", "membrane's own (µm/s)"),
     Column("escaped_fraction", "escaped in time (%)", PERCENT),
     Column("share_exit", "by an exit (%)", PERCENT),
     Column("error", "error at most (%)", PERCENT),
@@ -78,7 +79,26 @@ LAST_IN_A_SUMMARY = (
     "lifetime_s",
     "escaped_fraction",
     *keys.REGIONS,
+    "free_permeability_um_per_s",
 )
+# These begin an answer's row, for the same reason. Any other column comes after them.
+_FIRST_IN_AN_ANSWER = frozenset(
+    """
+    rho pore_count r_hat ell_hat spacing spacing_nm radius_nm total_pores density_per_um2
+    pore_radius_nm channel_length_nm diffusivity_um2_per_s concentration_mm molecule_radius_nm
+    voltage_mv temperature_k bound_fraction unbinding_rate_per_s lifetime_s charge
+    open_probability volume_um3 area_um2 drive partition hindrance outside kappa kappa_hat
+    mean_time kappa_per_s permeability_um_per_s mean_time_s mean_time_se_s half_life_s
+    flux_per_s current_pa slope share_wall share_search share_channel share_outside share_bound
+    escaped_fraction trusted share_exit error start exit pores_in viscosity_mpa_s
+    """.split()  # noqa: SIM905
+)
+
+
+def in_their_places(row: dict[str, Any]) -> dict[str, Any]:
+    """An answer's row, with the columns that scripts count on before all the others."""
+    plain = {name: name.removesuffix("_low").removesuffix("_high") for name in row}
+    return {name: row[name] for name in row if plain[name] in _FIRST_IN_AN_ANSWER} | row
 
 
 def column(name: str) -> Column:

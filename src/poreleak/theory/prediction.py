@@ -1,6 +1,7 @@
 """One theory's answer for one point, as `poreleak.predict` gives it."""
 
 import functools
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,6 +18,8 @@ from poreleak.theory.limits import MOST_PORES
 from poreleak.theory.on_the_way import with_binding
 from poreleak.theory.posed import Posed
 
+DEFAULT = "model"
+FAR_OFF = 0.1  # a default that is further than this from a better theory gets a warning
 FULL_EFFORT = Effort(exact_pore_limit=MOST_PORES)
 
 
@@ -67,8 +70,11 @@ class Prediction:
 
 
 def _in_own_time(times: Any, seconds: float | None) -> np.ndarray:
+    """Times in R²/D, from numbers, texts with units, pint's quantities or numpy's durations."""
+
     def converted(time: Any) -> float:
         if not units.has_unit(time):
+            _warn_of_a_bare_time(seconds)
             return values.number("times", time)
         found = units.Seconds(units.quantity("times", time, units.TIME, "45us"))
         return units.in_own_time("times", found, seconds)
@@ -80,11 +86,18 @@ def _in_own_time(times: Any, seconds: float | None) -> np.ndarray:
     given = np.asarray(times)
     if given.dtype.kind == "m":
         return given / np.timedelta64(1, "s") * converted("1s")
-    return (
-        given.astype(float)
-        if given.dtype.kind in "fiub"
-        else np.vectorize(converted, [float])(given)
-    )
+    if given.dtype.kind not in "fiub":
+        return np.vectorize(converted, [float])(given)
+    _warn_of_a_bare_time(seconds)
+    return given.astype(float)
+
+
+def _warn_of_a_bare_time(seconds: float | None) -> None:
+    if seconds:
+        warn(
+            f"times: a bare number is in R²/D, which is {values.time_shown(seconds)} here, "
+            'and not in seconds; give a unit, as in "2s"'
+        )
 
 
 def fastest_rate(given: Symbols, binding: Binding) -> float:
@@ -114,3 +127,25 @@ def predict(theory: Theory, posed: Posed, seconds: float | None) -> Prediction:
     time = float(binding.mean_time(result.law.mean_time))
     kappa_hat = 1 / (time * fastest_rate(posed.symbols, binding)) if point.has_pores else None
     return Prediction(1 / time, time, kappa_hat, point, posed.symbols, theory, seconds)
+
+
+def check_the_default(posed: Posed) -> None:
+    """Warn if the default theory is far from the cheapest one that can be trusted."""
+    default, *better = theories.for_wall(posed.wall)
+    if (own := default.solve(posed)).doubt:  # which has had its warning
+        return
+    for theory in better:
+        with suppress(NoPrediction):
+            if (result := theory.solve(posed)).doubt:
+                continue
+            binding = posed.point.binding
+            off = binding.mean_time(result.law.mean_time) / binding.mean_time(own.law.mean_time) - 1
+            if abs(off) > FAR_OFF:
+                warn(
+                    f"the default theory, the paper's model, gives a rate {abs(off):.0%} too "
+                    f"{'high' if off > 0 else 'low'} here; use theory={theory.name!r}"
+                )
+            return
+    warn(
+        "the default theory, the paper's model, may be far off here, and no other is sure; simulate"
+    )
