@@ -1,0 +1,1 @@
+"""The walk on a network of tubules, which has no time step."""
