@@ -18,6 +18,9 @@ from poreleak.theory.on_a_grid import CoarseGrid
 from poreleak.theory.posed import Posed
 
 SECONDS_A_HOP = {"lattice": 10e-9, "listed": 25e-9, "hybrid": 50e-9, "mesh": 120e-9}
+SECONDS_A_HOP |= {"network": 25e-9}
+HOPS_A_VISIT = 2.5  # to a node of a network
+BYTES_AN_EDGE = 300
 SPREAD_PORES = 30  # with this many all over the wall, a neck hardly matters
 SPREAD_SHARE = 0.3  # of the wall, which counts as all over it
 UNKNOWN_TIME = 1000.0  # R²/D: a long one, for exits that the grid cannot solve
@@ -104,7 +107,38 @@ def _time_through_necks(point: Point) -> float | None:
     return None
 
 
-_BY_FAMILY = {"round": WalkCost(), "mesh": MeshCost()}
+class NetworkCost(WalkCost):
+    """The cost of a walk on a network, which is mostly that of passing its nodes."""
+
+    def seconds_a_hop(self, run: Run) -> float:
+        return SECONDS_A_HOP["network"]
+
+    def megabytes(self, wall: Wall) -> int:
+        from poreleak.geometry.network.wall import networked  # only a network pays for this import
+
+        return BYTES_AN_EDGE * networked(wall).route.graph.edge_count // 10**6
+
+    def mean_time(self, point: Point) -> float:
+        return _on_a_network(point)[0]
+
+    def hops(self, run: Run) -> float:
+        time, hops_in_unit_time = _on_a_network(run.point)
+        watched = min(time, run.max_time or math.inf)
+        return 10 + watched * hops_in_unit_time + returns(run.point) * watched / time
+
+
+@functools.lru_cache(100_000)
+def _on_a_network(point: Point) -> tuple[float, float]:
+    """The mean time, and the hops in a unit of it."""
+    from poreleak.problem.network import circuit
+    from poreleak.simulation.network import tables
+    from poreleak.theory.network.escape import Escape
+
+    wired = circuit.of_point(point)
+    return Escape(wired).mean_time, HOPS_A_VISIT * tables.visits_in_unit_time(wired)
+
+
+_BY_FAMILY = {"round": WalkCost(), "mesh": MeshCost(), "network": NetworkCost()}
 
 
 def cost_in(wall: Wall) -> WalkCost:

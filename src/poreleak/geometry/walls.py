@@ -27,7 +27,7 @@ class Regions:
 
 
 class Wall(ABC):
-    """A membrane, with its lengths in units of R = ν·volume/area.
+    """A membrane, with its lengths in units of R, which is ν·volume/area unless it says otherwise.
 
     Theories, walks, costs and pictures each say which `family` of walls they take.
     """
@@ -37,6 +37,9 @@ class Wall(ABC):
     family: ClassVar[str]
     size_key: ClassVar[str]  # which gives it a size in nm
     widest_pore: ClassVar[float]  # r̂
+    reaching: ClassVar[str] = (
+        "reaching the wall"  # in words: what comes before the search for a pore
+    )
 
     @property
     @abstractmethod
@@ -82,6 +85,11 @@ class Wall(ABC):
     @abstractmethod
     def in_own_frame(self, points: Any) -> Any:
         """These points as the user knows them, if the wall came from a file."""
+
+    @property
+    def depth(self) -> float:
+        """The volume over the area, by which a rate becomes a permeability."""
+        return 1 / self.nu
 
     def checked_radius(self, r_hat: Any) -> float:
         """A pore's radius, or an error if this wall can have no such pore."""

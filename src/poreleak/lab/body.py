@@ -35,7 +35,7 @@ def with_geometry(given: Given) -> Given:
     for geometry in FROM_A_FILE:
         if geometry in given:
             return Given({"geometry": geometry}) | given
-    raise UserError("is missing; give it, such as sphere, or a mesh", key="geometry")
+    raise UserError("is missing; give it, such as sphere, or a mesh or a network", key="geometry")
 
 
 def check_keys_apply(given: Given) -> None:
@@ -61,6 +61,13 @@ def _meshed_body(given: Given) -> Body:
     return Body(wall, radius, wall.area, measured)
 
 
+def _network_body(given: Given) -> Body:
+    from poreleak.lab.network import wall as of_a_network  # only a network pays for these imports
+
+    wall, radius, measured = of_a_network.parts_of(given)
+    return Body(wall, radius, wall.area, measured)
+
+
 def _round_body(given: Given) -> Body:
     wall, radius, measured = _round_wall(given), given.get("radius"), None
     if "pores" in given:
@@ -77,6 +84,7 @@ def _round_body(given: Given) -> Body:
 
 
 _BUILDERS = dict.fromkeys(ROUND, _round_body) | dict.fromkeys(MESHED, _meshed_body)
+_BUILDERS |= {"network": _network_body}
 
 
 def _round_wall(given: Given) -> RoundWall:

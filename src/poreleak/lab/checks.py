@@ -15,7 +15,8 @@ def says_nothing_of_pores(given: Given) -> None:
 def needs_no_unit(given: Given) -> None:
     """Refuse a length in nm, for an organelle whose file has no unit."""
     if any(given.get(key) for key in ("pore_radius", "channel_length", "molecule_radius")):
-        file, key = ("mesh", "mesh_scale") if "mesh" in given else ("pores", "scale")
+        shapes = [(name, f"{name}_scale") for name in given.only(keys.FROM_A_FILE)]
+        file, key = next(iter(shapes), ("pores", "scale"))
         raise UserError(
             f"does not say its unit; give {key}, such as 1nm, or use r_hat", key=given[file]
         )
@@ -28,7 +29,8 @@ def unused(
     reasons: dict[str, str] = {}
     if radius_nm is None:
         scaled = given.only(("diffusivity", "viscosity", "length", "area"))
-        reasons = dict.fromkeys(scaled, f"{wall.size_key} is needed with it, such as 50nm")
+        example = keys.KEYS[wall.size_key].example
+        reasons = dict.fromkeys(scaled, f"{wall.size_key} is needed with it, such as {example}")
     elif wall.size_key == "radius" and abs(given.get("radius", radius_nm) / radius_nm - 1) > 1e-3:
         reasons["radius"] = f"the file of pores gives {radius_nm:.5g} nm"
     if "concentration" in given and flux_needs:

@@ -13,7 +13,6 @@ from poreleak.geometry.mesh.wall import MeshWall
 from poreleak.geometry.round.spiral import Spiral
 from poreleak.lab.frames import Frame
 from poreleak.parameters import regions as written
-from poreleak.parameters import values
 from poreleak.parameters.given import Json
 
 HAIR = 0.03  # of R: a start this far outside the wall is moved in
@@ -45,16 +44,10 @@ def routed(wall: MeshWall, given: RegionKeys, frame: Frame) -> MeshWall:
     record: dict[str, Json] = dict(given.texts)
     if record and frame.part is None:  # a built shape's wall is the same at every size
         record["unit_nm"] = frame.unit_nm
-    route = Route(start, absorbing, exits, share, porous, record, _suffix(given.texts, record))
-    return dataclasses.replace(wall, route=route, route_as_text=str(record))
-
-
-def _suffix(texts: dict[str, str], record: dict[str, Json]) -> str:
-    words = (
-        f"_{key.replace('_', '-')}-{values.slug(text.replace('<', 'lt').replace('>', 'gt'))[:16]}"
-        for key, text in texts.items()
+    route = Route(
+        start, absorbing, exits, share, porous, record, written.suffix_for(given.texts, record)
     )
-    return f"{''.join(words).rstrip('-')}-{values.digest(str(record), 6)}" if texts else ""
+    return dataclasses.replace(wall, route=route, route_as_text=str(record))
 
 
 def _terms(key: str, text: str | None, frame: Frame) -> list[tuple[str, Term]]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from poreleak.errors import UserError
 from poreleak.parameters import units, values
+from poreleak.parameters.given import Json
 
 FORMS = "z < 0.2um, within 200nm of 1,0,0, label 2, or the name of some faces"
 MOST_PARTS = 200
@@ -39,6 +40,15 @@ Part = HalfSpace | Ball | Place | Label | Name
 
 def sides_of(text: str) -> list[str]:
     return re.split(r"(?i)\s+or\s+", text)
+
+
+def suffix_for(texts: dict[str, str], record: dict[str, Json]) -> str:
+    """For a point's name: the start of each region's text, and a digest of all that they mean."""
+    words = (
+        f"_{key.replace('_', '-')}-{values.slug(text.replace('<', 'lt').replace('>', 'gt'))[:16]}"
+        for key, text in texts.items()
+    )
+    return f"{''.join(words).rstrip('-')}-{values.digest(str(record), 6)}" if texts else ""
 
 
 def parsed(key: str, text: str) -> list[list[Part]]:

@@ -20,7 +20,7 @@ from poreleak.problem.point import Point
 ENGINE_REVISION = 1
 
 DEFAULT_PARTICLES, DEFAULT_SEED, DEFAULT_DT = map(keys.default, ("particles", "seed", "dt"))
-FILE_KEYS = ("pores", "mesh")  # parameters that stand for more than they can hold
+FILE_KEYS = ("pores", "mesh", "network")  # parameters that stand for more than they can hold
 MOST_RETURNS = 2e5
 
 _NAME = re.compile(

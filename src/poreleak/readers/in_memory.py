@@ -19,7 +19,8 @@ Saved = tuple[str, bytes]  # a file's name and contents
 
 def as_files(given: Mapping[str, object]) -> dict[str, object]:
     changed = dict(given)
-    for key, save in {"decay": _trace, "pores": _pores, "mesh": _shape, "cavity": _shape}.items():
+    savers = {"decay": _trace, "pores": _pores, "mesh": _shape, "cavity": _shape}
+    for key, save in (savers | {"network": _network}).items():
         if given.get(key) is None or isinstance(given[key], str | os.PathLike):
             continue
         with about(key):
@@ -40,7 +41,9 @@ def _folder() -> tempfile.TemporaryDirectory[str]:
 
 def _numbers(given: Any, wanted: str) -> np.ndarray:
     if hasattr(given, "units"):
-        raise UserError("give its plain numbers, and their unit by scale, mesh_scale or time_unit")
+        raise UserError(
+            "give its plain numbers, and their unit by a key such as scale, mesh_scale or time_unit"
+        )
     try:
         array = np.asarray(given)
     except ValueError:
@@ -90,6 +93,16 @@ def _shape(given: Any) -> Saved:
     data, voxels = io.BytesIO(), stack.astype(np.uint8) if stack.dtype == bool else stack
     tifffile.imwrite(data, voxels, photometric="minisblack", metadata={"axes": "ZYX"})
     return "array.tif", data.getvalue()
+
+
+def _network(given: Any) -> Saved:
+    if hasattr(given, "to_csv"):  # as skan gives it
+        return _table(given)
+    from poreleak.readers.networks import arrays
+
+    if not (isinstance(given, tuple | list) and len(given) == 2):
+        raise UserError(f"expected a file's name, a table of branches, or {arrays.WANTED}")
+    return "arrays.npz", arrays.saved(*(_numbers(part, arrays.WANTED) for part in given))
 
 
 def _ply(vertices: np.ndarray, faces: np.ndarray) -> bytes:

@@ -61,7 +61,14 @@ def _in_a_mesh(run: Run) -> Walk:
     return Walk(walk, walk.scene_of(run.point), smallest_chunk=1024, starts=starts)
 
 
-_BY_FAMILY = {"round": _in_a_round_wall, "mesh": _in_a_mesh}
+def _in_a_network(run: Run) -> Walk:
+    from poreleak.problem.network import circuit  # only a network pays for these imports
+    from poreleak.simulation.network import tables, walk
+
+    return Walk(walk, (tables.network_of(circuit.of_point(run.point)),), smallest_chunk=16)
+
+
+_BY_FAMILY = {"round": _in_a_round_wall, "mesh": _in_a_mesh, "network": _in_a_network}
 
 
 def walk_for(run: Run) -> Walk:

@@ -60,6 +60,11 @@ class Result:
         return f"The calculation is good to {accuracy}."
 
     @property
+    def bottleneck(self) -> str | None:
+        """A sentence on which stage of the way limits release, if the shape has such stages."""
+        return None
+
+    @property
     def notes(self) -> list[str]:
         """Sentences on where the theory did less than it was asked to."""
         return []
@@ -131,6 +136,11 @@ class Theory(ABC):
     def formula(self) -> "Theory | None":
         """The closed form that is nearest to it: itself, or the last of its guesses."""
         return self if self.is_a_formula else self.guess and self.guess.formula
+
+    @property
+    def explaining(self) -> "Theory | None":
+        """A theory that is quick enough to say where a simulation's time went."""
+        return self.formula
 
     @property
     def tolerance(self) -> float:

@@ -1,5 +1,7 @@
 """The closed forms, as theories: the paper's model, its refinement, and narrow escape."""
 
+from typing import ClassVar
+
 from poreleak.errors import UserError
 from poreleak.geometry.walls import Wall
 from poreleak.parameters import values
@@ -95,11 +97,12 @@ class Rough(Formula):
     """The leading order of narrow escape, which stands in for the model on any other shape."""
 
     name = "model"
-    families = ("mesh",)
+    families: ClassVar[tuple[str, ...]] = ("mesh",)
+    solver: ClassVar[str] = "grid"  # the theory to use instead
 
     def refusal(self, wall: Wall) -> str | None:
         if wall.regions.exit_count:
-            return "no formula knows of exits; the theory grid does"
+            return f"no formula knows of exits; the theory {self.solver} does"
         return super().refusal(wall)
 
     def _solve(self, posed: Posed) -> Result:
@@ -110,4 +113,4 @@ class Rough(Formula):
         return 5e-5  # a built shape's proportions have five figures
 
     def caution(self, doubt: str) -> str:
-        return f"this is only rough: {doubt}. Use the theory grid, or poreleak simulate"
+        return f"this is only rough: {doubt}. Use the theory {self.solver}, or poreleak simulate"

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-import numpy as np
-
 from poreleak.geometry.round.rectangular import Rectangular
+from poreleak.problem import wall_resistance
 from poreleak.problem.channel import Channel
 from poreleak.problem.point import Point
 from poreleak.theory import model
@@ -17,30 +16,19 @@ DENSEST, WIDEST = 0.5, 0.1  # that range, in ρ and r̂
 def mean_time(nu: int, rho: Any, r: Any, ell: Any) -> Any:
     """τ = 1/(ν(ν+2)) + (G + L/ρ)/ν + t_c. `ell` is a plain channel's length, or a Channel."""
     length, delay = model.channel_terms(ell)
-    return 1 / (nu * (nu + 2)) + (_wall(nu, rho, r) + length / rho) / nu + delay
+    return (
+        1 / (nu * (nu + 2)) + (wall_resistance.of_lattice(nu, rho, r) + length / rho) / nu + delay
+    )
 
 
 def law(nu: int, rho: float, r: float, channel: Channel) -> Law:
     """The distribution takes G to be the same at every s."""
 
     def transform(s: Any) -> Any:
-        resistance = max(_wall(nu, rho, r), 0) + channel.response(s)[0] / rho
+        resistance = max(wall_resistance.of_lattice(nu, rho, r), 0) + channel.response(s)[0] / rho
         return model.behind_resistance(nu, channel, resistance, s)
 
     return Law(float(mean_time(nu, rho, r, channel)), transform, channel.is_steep)
-
-
-def _wall(nu: int, rho: Any, r: Any) -> Any:
-    """G = πr(ψ + χ)/(4ρ), the resistance of the wall.
-
-    ψ = 1 − 1.40087 ρ^½ + 0.34 ρ^(3/2) + 0.06 ρ^(5/2)
-    χ = (ν−1) r (a²/9 − ψ ln ρ)/(4π),  a² = πr²/ρ
-
-    1.40087 is the square lattice's Ewald constant; 0.34, 0.06 and 9 are fitted to exact values.
-    """
-    psi = 1 - 1.40087 * rho**0.5 + 0.34 * rho**1.5 + 0.06 * rho**2.5
-    chi = (nu - 1) * r / (4 * np.pi) * (np.pi * r * r / rho / 9 - psi * np.log(rho))
-    return np.pi * r * (psi + chi) / (4 * rho)
 
 
 def outside_range(point: Point) -> str | None:

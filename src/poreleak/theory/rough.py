@@ -8,12 +8,12 @@ from poreleak.problem.channel import Channel
 from poreleak.theory.law import Law
 
 
-def mean_time(nu: int, rho: Any, r: float, channel: Channel) -> Any:
-    """τ = (πr/4 + L)/(νρ) + t_c, in which the first term is V/(4Nr)."""
+def mean_time(nu: float, rho: Any, r: float, channel: Channel) -> Any:
+    """τ = (πr/4 + L)/(νρ) + t_c, in which the first term is V/(4Nr) if ν is A/V."""
     return (np.pi * r / 4 + channel.resistance) / (nu * rho) + channel.delay
 
 
-def law(nu: int, rho: float, r: float, channel: Channel) -> Law:
+def law(nu: float, rho: float, r: float, channel: Channel) -> Law:
     """With the inside well mixed, E[exp(−sT)] = Φ/(1 + s(πr/4 + L(s))/(νρ))."""
 
     def transform(s: Any) -> Any:

@@ -5,10 +5,11 @@ from poreleak.parameters import values
 from poreleak.theory.base import USUAL_EFFORT, Effort, Theory
 from poreleak.theory.formulas import Model, Refined, Rough
 from poreleak.theory.on_a_grid import Grid
+from poreleak.theory.on_a_network import ExactOnANetwork, WellMixed
 from poreleak.theory.on_a_round_wall import Exact
 
 # The better come later. Theories for different families of walls may share a name.
-THEORIES: list[type[Theory]] = [Model, Rough, Refined, Exact, Grid]
+THEORIES: list[type[Theory]] = [Model, Rough, WellMixed, Refined, Exact, ExactOnANetwork, Grid]
 
 
 def names() -> list[str]:

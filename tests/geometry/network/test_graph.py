@@ -93,6 +93,6 @@ def test_a_fragment_that_needs_a_way_out_gets_a_pore():
 def test_measured_pores_find_the_nearest_place():
     graph = networks.honeycomb(5)
     points = np.random.default_rng(3).uniform(0, 70, (40, 3)) * [1, 1, 0.05]
-    found = graph.places_of(sites.nearest_to(graph, np.arange(graph.edge_count), points))
+    found = graph.places_of(sites.nearest_to(graph, points))
     slowly = [graph.places_of(at(*point).crossings(graph))[0] for point in points]
     assert found == pytest.approx(np.array(slowly))

@@ -97,6 +97,10 @@ class Graph:
     def nothing(self) -> Subset:
         return self.whole.less(self.whole)
 
+    def with_ends(self, part: Subset) -> Subset:
+        """The part, with the nodes at the ends of its edges."""
+        return Subset(part.edges, part.nodes | (self.at_ends(part.edges) > 0))
+
     def volume_of(self, part: Subset) -> float:
         return float(self.edge_volumes @ part.edges + self.ball_volumes @ part.nodes)
 

@@ -61,7 +61,7 @@ class Route:
         """Without a start or a porous part, either is everywhere. Of two exits, the first wins."""
         exit_of_node, free = np.full(graph.node_count, NO_EXIT), graph.whole
         for number, one in enumerate(exits):
-            absorbing = Subset(one.edges, one.nodes | (graph.at_ends(one.edges) > 0))
+            absorbing = graph.with_ends(one)
             exit_of_node[absorbing.nodes & free.nodes] = number
             free = free.less(absorbing)
         start, porous = free.both(start or free), free.both(porous or free)
@@ -83,8 +83,12 @@ class Route:
         return (self.starting.by_piece(self.graph) > 0) & ~self.has_an_exit
 
     def after(self, cut: Cut) -> "Route":
-        """The same on a graph whose free edges were cut."""
+        """The same on a graph that was cut. A new node in an exit belongs to that exit."""
         exit_of_node = cut.padded(self.exit_of_node, NO_EXIT)
+        in_exit = ~self.free.edges[cut.parents]
+        new = cut.graph.ends[in_exit, 1]
+        of_parent = self.exit_of_node[self.graph.ends[cut.parents[in_exit], 1]]
+        exit_of_node[new] = of_parent
         free = Subset(self.free.edges[cut.parents], exit_of_node == NO_EXIT)
         start, porous = cut.carried(self.start), cut.carried(self.porous)
         return Route(cut.graph, self.exit_count, exit_of_node, free, start, porous)

@@ -113,14 +113,31 @@ def _end_to_end(graph: Graph, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray
     return edges[order], (first > second)[order]
 
 
-def nearest_to(graph: Graph, edges: np.ndarray, points: np.ndarray) -> Spots:
-    """For each point, the nearest place on these edges."""
+def nearest_to(graph: Graph, points: np.ndarray) -> Spots:
+    """For each point, the nearest place on the network. That of a ball is its centre."""
+    spots = _nearest_on_edges(graph, points)
+    for ball in np.flatnonzero(graph.balls):
+        to_ball = np.linalg.norm(points - graph.places[ball], axis=1) - graph.balls[ball]
+        is_nearer = to_ball < gaps_between(graph, spots, points) - graph.radii[spots.edges]
+        spots.edges[is_nearer], spots.along[is_nearer] = np.argwhere(graph.ends == ball)[0]
+    return spots
+
+
+def gaps_between(graph: Graph, spots: Spots, points: np.ndarray) -> np.ndarray:
+    """From each point to its spot, or to the surface of a ball that is there."""
+    nodes = graph.ends[spots.edges, np.rint(spots.along).astype(int)]
+    balls = graph.balls[nodes] * np.isin(spots.along, (0, 1))
+    return np.abs(np.linalg.norm(points - graph.places_of(spots), axis=1) - balls)
+
+
+def _nearest_on_edges(graph: Graph, points: np.ndarray) -> Spots:
+    """Only edges that have one of the nearest samples are tried."""
     from scipy.spatial import KDTree  # only a file of pores pays for this import
 
-    step = max(graph.mean_radius, graph.lengths[edges].sum() / MOST_SAMPLES)
-    counts = np.ceil(graph.lengths[edges] / step).astype(int)
+    step = max(graph.mean_radius, graph.lengths.sum() / MOST_SAMPLES)
+    counts = np.ceil(graph.lengths / step).astype(int)
     within = np.arange(counts.sum()) - (np.cumsum(counts) - counts).repeat(counts)
-    samples = Spots(edges.repeat(counts), (within + 0.5) / counts.repeat(counts))
+    samples = Spots(np.arange(len(counts)).repeat(counts), (within + 0.5) / counts.repeat(counts))
     wanted = range(1, min(NEAR_SAMPLES, counts.sum()) + 1)
     near = samples.edges[KDTree(graph.places_of(samples)).query(points, wanted)[1]]
     first, second = graph.places[graph.ends[near, 0]], graph.places[graph.ends[near, 1]]

@@ -15,10 +15,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from poreleak.geometry.network.graph import Graph, Subset
+from poreleak.geometry.network.placing import OnNetwork
 from poreleak.geometry.network.route import Route
 from poreleak.geometry.network.sites import Sites
+from poreleak.geometry.network.wall import networked
 from poreleak.problem import wall_resistance
 from poreleak.problem.channel import Channel
+from poreleak.problem.point import Point
 
 # Of one pore's resistance in a long tubule, fitted to the exact solver's for rings far apart.
 LONE_PORE_OFFSET = 0.189
@@ -38,6 +41,10 @@ class Outlets(NamedTuple):
         """Given L(s), which is a length."""
         area = np.where(self.mouths > 0, self.mouths, 1)
         return self.inner / (1 + self.inner * channel_resistance / area)
+
+    def behind(self, resistance: float) -> "Outlets":
+        """With this much more length of channel."""
+        return Outlets(self.conductances(resistance), self.mouths)
 
     def times(self, factor: Any) -> "Outlets":
         """This many of each, side by side."""
@@ -72,14 +79,10 @@ class Circuit:
         is_smeared = self.in_edges.inner.any() or self.in_balls.inner.any()
         return len(self.pore_nodes) + int(is_smeared)
 
-    def open_for(self, fraction: float) -> "Circuit":
-        """With each pore open for this fraction of the time."""
-        return dataclasses.replace(
-            self,
-            in_edges=self.in_edges.times(fraction),
-            in_balls=self.in_balls.times(fraction),
-            pores=self.pores.times(fraction),
-        )
+    def with_outlets(self, changed: Callable[[Outlets], Outlets]) -> "Circuit":
+        """The same, with one change made to all its outlets."""
+        in_edges, in_balls, pores = map(changed, (self.in_edges, self.in_balls, self.pores))
+        return dataclasses.replace(self, in_edges=in_edges, in_balls=in_balls, pores=pores)
 
 
 def lone_resistance(r_hat: Any) -> Any:
@@ -118,6 +121,13 @@ def circuit_of(
     pores = pores.times(sites.strength * route.free.nodes[pore_nodes])
     in_edges, in_balls = _smeared(route.graph, smeared, sites.density * mouth, r, in_tubule)
     return Circuit(route, channel, in_edges, in_balls, pores, pore_nodes)
+
+
+def of_point(point: Point, in_tubule: TubuleTime = tubule_time) -> Circuit:
+    """That of a point whose wall is a network."""
+    assert isinstance(point.pores, OnNetwork)
+    route = networked(point.wall).route
+    return circuit_of(route, point.pores.placed, point.r_hat, point.channel, in_tubule)
 
 
 def _smeared(

@@ -94,16 +94,12 @@ class Escape:
             np.where(self._draining.edges, halfway, np.nan),
         )
 
-    @functools.cached_property
-    def time_to_patch(self) -> float:
-        """The mean time until a molecule first meets a pore's stretch of tubule, or has left.
+    def time_to_meet(self, patch: Subset) -> float:
+        """The mean time until a molecule first meets this part, or has left by another way.
 
-        It is what the mean time would be if the whole patch absorbed. The rest is spent in getting
-        out of the patch, which takes many returns to it.
+        The part must hold every pore, and the ends of its edges. What is left of the mean time is
+        spent in getting out of it, which takes many returns to it.
         """
-        graph, porous = self._graph, self._route.porous
-        patch = Subset(porous.edges, (porous.nodes & (graph.balls > 0)))
-        patch = patch._replace(nodes=patch.nodes | (graph.at_ends(patch.edges) > 0))
         outside = self._domain.part.less(patch)
         steady = Equations(Domain(self.circuit, outside, self._domain.permeability), 0.0)
-        return float(steady.pairing(self._route.starting, Spread.filling(graph, outside)))
+        return float(steady.pairing(self._route.starting, Spread.filling(self._graph, outside)))

@@ -1,0 +1,55 @@
+"""The theories for a network of tubules. Other shapes never load its solver."""
+
+from poreleak.theory import rough
+from poreleak.theory.base import Result, Theory
+from poreleak.theory.formulas import Rough
+from poreleak.theory.posed import Posed
+
+
+class WellMixedResult(Result):
+    """The rate that the pores alone would allow, which is never to be trusted."""
+
+    @property
+    def doubt(self) -> str:
+        return "it takes the whole network to be well mixed"
+
+    def time_behind(self, resistance: float) -> float:
+        return resistance * self.posed.wall.depth / self.posed.symbols.rho
+
+
+class WellMixed(Rough):
+    """Narrow escape from the network's volume, as if the rest refilled each pore at once."""
+
+    families = ("network",)
+    solver = "exact"
+
+    def _solve(self, posed: Posed) -> Result:
+        _, rho, r, channel = posed.symbols
+        return WellMixedResult(posed, rough.law(1 / posed.wall.depth, rho, r, channel), None)
+
+
+class ExactOnANetwork(Theory):
+    """Solves the graph of the tubules' axes, with no grid."""
+
+    name = "exact"
+    families = ("network",)
+    advice = "Trust exact: it solves this very network, and its error is that of thin tubules."
+    has_a_map = True
+    figures = 4
+
+    def _solve(self, posed: Posed) -> Result:
+        from poreleak.theory.network.result import NetworkResult
+
+        return NetworkResult(posed)
+
+    @property
+    def guess(self) -> Theory:
+        return WellMixed(self.effort)
+
+    @property
+    def explaining(self) -> Theory:
+        return self
+
+    @property
+    def tolerance(self) -> float:
+        return 1e-5  # a large network's curve is projected, and is no smoother than this
