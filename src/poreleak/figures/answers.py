@@ -8,10 +8,13 @@ from matplotlib.figure import Figure
 
 from poreleak.errors import warn
 from poreleak.figures import style, traces
+from poreleak.figures.families import MAP_HEIGHT, pictures_of
 from poreleak.lab.description import Description
 from poreleak.parameters import values
 from poreleak.readers.traces.trace import Trace
 from poreleak.theory.base import Result
+
+DECAY_INCHES = 5.5
 
 
 class Fitted(NamedTuple):
@@ -24,19 +27,17 @@ class Fitted(NamedTuple):
 
 
 def draw(path: Path, organelle: Description, mapped: Result | None, decay: Fitted | None) -> None:
-    if not (widths := [5.5] * bool(decay) + [7] * bool(mapped)):
+    pictures = pictures_of(organelle.wall)
+    if not (widths := [DECAY_INCHES] * bool(decay) + [pictures.map_inches] * bool(mapped)):
         return warn(f"{path}: is not drawn, since the grid has no answer")
     with style.journal():
-        figure = Figure(figsize=(sum(widths), 4.6 if mapped else 4), layout="constrained")
-        parts = figure.subfigures(1, len(widths), squeeze=False, width_ratios=widths)[0]
+        figure = Figure(figsize=(sum(widths), MAP_HEIGHT if mapped else 4), layout="constrained")
+        parts = iter(figure.subfigures(1, len(widths), squeeze=False, width_ratios=widths)[0])
         if decay:
-            _draw_decay(parts[0], decay)
+            _draw_decay(next(parts), decay)
         if mapped:
-            from poreleak.figures import time_maps
-
-            times, point = mapped.time_map(), mapped.posed.point
             scales = organelle.radius_nm, organelle.seconds
-            time_maps.draw(parts[-1], time_maps.panels(parts[-1], times), times, point, *scales)
+            pictures.draw_map(next(parts), mapped.time_map(), mapped.posed.point, *scales)
         style.save_as(figure, path)
 
 

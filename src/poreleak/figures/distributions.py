@@ -25,7 +25,7 @@ def distributions(results: Results, entry: Entry) -> Figure:
     figure, axes = style.panels(len(rows), height=3 if len(rows) < 3 else 2.2, sharey=True)
     for axis, row in zip(axes, rows.itertuples(), strict=True):
         is_timed = row.seconds > 0
-        by_keys = is_timed or entry.subject in keys.MESHED
+        by_keys = is_timed or entry.subject not in keys.ROUND
         title = (by_keys and sweeps.describe(row.given, varied, 32)) or title_of(row, results)
         axis.set_title(title, fontsize=8)
         axis.set_xlabel("time (s)" if is_timed else style.LABELS["time"])

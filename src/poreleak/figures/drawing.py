@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -11,6 +12,7 @@ from poreleak.figures import (
     deviations,
     distributions,
     layouts,
+    overview,
     paper,
     pore_maps,
     rates,
@@ -18,37 +20,42 @@ from poreleak.figures import (
     sweeps,
 )
 from poreleak.figures.catalogue import Entry
+from poreleak.figures.families import CURVE_INCHES, MAP_HEIGHT, pictures_of
 from poreleak.figures.results import Results
-from poreleak.parameters import keys
 from poreleak.support import files
+from poreleak.theory import theories
 
 
 def _pores(results: Results, entry: Entry) -> Figure:
     shares = pd.read_csv(results.folder / "pores" / f"{entry.subject}.csv")
     point, escapes = results.runs[entry.subject].point, shares.escapes.to_numpy()
-    if point.geometry in keys.MESHED:
-        from poreleak.figures import surfaces
-
+    if view := pictures_of(point.wall).view_for_the_page(point, escapes):
         with files.replacing(results.folder / "cache" / "views" / f"{entry.name}.json") as partial:
-            partial.write_text(
-                json.dumps(surfaces.for_the_page(point, escapes), separators=(",", ":"))
-            )
+            partial.write_text(json.dumps(view, separators=(",", ":")))
     radii = results.rows_of(entry).radius_nm.unique()  # rows of several sizes may share it
     radius = float(radii[0]) if len(radii) == 1 and pd.notna(radii[0]) else None
     return pore_maps.share_map(results.runs[entry.subject], escapes, radius)
 
 
 def _map(results: Results, entry: Entry) -> Figure:
-    from poreleak.figures import time_maps
-    from poreleak.theory.time_map import TimeMap
-
-    if not (path := results.folder / "cache/grid" / f"{entry.subject}.npz").exists():
+    point = results.runs[entry.subject].point
+    pictures, theory = pictures_of(point.wall), theories.best_for(point.wall).name
+    if not (path := results.folder / "cache" / theory / f"{entry.subject}.npz").exists():
         figure = Figure(figsize=(5, 0.6))
-        figure.text(0.5, 0.5, "The grid has no answer here.", ha="center", va="center")
+        figure.text(0.5, 0.5, f"The theory {theory} has no answer here.", ha="center", va="center")
         return figure
     row = results.rows_of(entry).iloc[0]
-    scales = [size if pd.notna(size) else None for size in (row.radius_nm, row.seconds)]
-    return time_maps.figure_of(TimeMap.load(path), results.runs[entry.subject].point, *scales)
+    radius_nm, seconds = (size if pd.notna(size) else None for size in (row.radius_nm, row.seconds))
+    widths = [pictures.map_inches, *[CURVE_INCHES] * pictures.has_curve_beside_map]
+    figure = Figure(figsize=(sum(widths), MAP_HEIGHT), layout="constrained")
+    beside, *curve = figure.subfigures(1, len(widths), squeeze=False, width_ratios=widths)[0]
+    pictures.draw_map(beside, pictures.load_map(path), point, radius_nm, seconds)
+    if curve and row.escaped:
+        times, inside = map(np.array, results.early[entry.subject])
+        half_life = row.half_life_s / seconds if seconds and pd.notna(row.half_life_s) else None
+        overview.draw_remaining(curve[0].subplots(), times, inside, half_life, seconds)
+    figure.suptitle(style.literal(point.name), fontsize=9)
+    return figure
 
 
 _BY_KIND: dict[str, Callable[[Results, Entry], Figure]] = {

@@ -7,9 +7,7 @@ import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
-from matplotlib.figure import Figure
 
-from poreleak.figures import style
 from poreleak.geometry.mesh import triangles
 from poreleak.geometry.mesh.wall import meshed
 from poreleak.parameters import values
@@ -74,12 +72,3 @@ def panels(figure: Any, times: TimeMap) -> list[Any]:
     """Side by side for a tall shape, and stacked for a wide one."""
     width, height = np.diff(times.cut_ends, axis=0)[0, times.view[:2]]
     return list(figure.subplots(*((2, 1) if width > 1.8 * height else (1, 2))))
-
-
-def figure_of(
-    times: TimeMap, point: Point, radius_nm: float | None, seconds: float | None
-) -> Figure:
-    figure = Figure(figsize=(7, 4.6), layout="constrained")
-    draw(figure, panels(figure, times), times, point, radius_nm, seconds)
-    figure.suptitle(style.literal(point.name), fontsize=9)
-    return figure
