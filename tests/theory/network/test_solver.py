@@ -87,7 +87,9 @@ def test_a_patch_in_the_middle_of_a_tubule():
     at_the_edge = 1 / k + rest / (np.sqrt(k) * np.tanh(np.sqrt(k) * w))
     total = (w + rest) / k + rest * at_the_edge + rest**3 / 3
     assert escape.mean_time == pytest.approx(total / (w + rest))
-    assert escape.time_to_meet(escape.circuit.route.porous) == pytest.approx(rest**3 / 3 / (w + rest))
+    assert escape.time_to_meet(escape.circuit.route.porous) == pytest.approx(
+        rest**3 / 3 / (w + rest)
+    )
 
 
 @pytest.mark.parametrize(
