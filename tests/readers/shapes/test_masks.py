@@ -25,7 +25,7 @@ def stack(tmp_path):
     return reading
 
 
-@pytest.mark.parametrize("sides", [(30, 20, 10), (20, 20, 4)])
+@pytest.mark.parametrize("sides", [(30, 20, 10), (20, 20, 4), (40, 30, 20)])
 def test_a_box_keeps_its_volume(stack, sides):
     box = stack(np.pad(np.ones(sides, bool), 3))
     assert box.volume == pytest.approx(np.prod(sides), rel=0.005)
@@ -33,7 +33,8 @@ def test_a_box_keeps_its_volume(stack, sides):
 
 
 def test_a_balls_tables_are_kept(stack):
-    assert stack(LUMEN).part.revision == Revision.NONE
+    small = np.linalg.norm(np.indices((16, 16, 16)) - 7.5, axis=0) < 5
+    assert [stack(ball).part.revision for ball in (LUMEN, small)] == [Revision.NONE] * 2
 
 
 def test_thin_parts_are_blamed_where_there_are_some(stack):

@@ -23,8 +23,6 @@ from poreleak.readers.shapes.revision import Revision
 from poreleak.readers.shapes.source import Source
 from poreleak.readers.shapes.voxels.stack import Stack
 
-NOTABLE_CHANGE = 0.03  # in the volume, from the voxels to their smooth surface
-
 
 class _StackOffers(Offers):
     """A stack's other labels. It reads the file again when asked, since that may be large."""
@@ -91,7 +89,7 @@ def part_of(source: Source, middle: np.ndarray | None) -> ShapePart:
 
 def _tell_of_lost_volume(file: str, mask: np.ndarray, kept: float) -> None:
     """Warn if the smooth surface holds notably more or less than the voxels do."""
-    if abs(kept - 1) > NOTABLE_CHANGE:
+    if abs(kept - 1) > stacks.VOLUME_TOLERANCE:
         cause = "the object spans few voxels; its"
         if stacks.is_largely_thin(mask):
             cause = "parts of the object are only a voxel or two thick; their"

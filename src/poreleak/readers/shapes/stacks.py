@@ -19,7 +19,8 @@ WIDEST_BLUR = 6  # the most voxels that this side may span along a finer axis
 LEVEL = 0.5  # of the surface, in a field that is 1 inside and 0 outside
 LEEWAY = 0.1  # how far the level may move to keep the volume
 HOLD = 0.02  # how far a voxel stays from the level of the surface
-VOLUME_TOLERANCE = 0.02  # digitised balls and ellipsoids are within this with no second try
+VOLUME_TOLERANCE = 0.03  # digitised balls of radius 5 voxels or more are within this at once
+FLAT_TOLERANCE = 0.02  # where the level is at its lowest, as flat faces put it, it is suspect
 THIN_SHARE = 0.1  # with more of its voxels in thin parts, no level suits all of an object
 
 
@@ -57,7 +58,9 @@ def surface_of(mask: np.ndarray, voxel: tuple[float, ...]) -> Smoothed:
     """
     field = _Field(mask, voxel)
     first = field.surface(field.counted_level)
-    if abs(first.kept - 1) <= VOLUME_TOLERANCE or is_largely_thin(mask):
+    is_flat = np.isclose(field.counted_level, LEVEL - LEEWAY)
+    tolerance = FLAT_TOLERANCE if is_flat else VOLUME_TOLERANCE
+    if abs(first.kept - 1) <= tolerance or is_largely_thin(mask):
         return first
     # The volume falls almost linearly as the level rises.
     furthest = LEVEL + np.copysign(LEEWAY, first.kept - 1)
