@@ -1,7 +1,7 @@
 """The membrane of an organelle that is not round, and the pores that were measured on it."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -14,12 +14,14 @@ from poreleak.lab import routes
 from poreleak.lab.frames import Frame
 from poreleak.parameters import keys, values
 from poreleak.parameters.given import Given
-from poreleak.readers.pores import ellipsoid_fit, placing, positions
-from poreleak.readers.pores.positions import Positions
 from poreleak.readers.pores.reading import Reading
 from poreleak.readers.shapes import loading
 from poreleak.readers.shapes.part import ShapePart
 from poreleak.readers.shapes.source import Source
+
+# The readers of pores bring pyarrow and scipy.optimize, so they are imported only when needed.
+if TYPE_CHECKING:
+    from poreleak.readers.pores.positions import Positions
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,8 @@ def parts_of(given: Given) -> Meshed:
     """Read or build the shape that these keys describe."""
     shape, found = given.group(ShapeKeys), None
     if shape.pores:
+        from poreleak.readers.pores import placing, positions
+
         with placing.naming(shape.pores, given.get("where")):
             found = positions.read(shape.pores, "xyz", Reading.of(given))
     if shape.geometry == "mesh":
@@ -87,7 +91,7 @@ def _routed(wall: MeshWall, regions: routes.RegionKeys, frame: Frame) -> MeshWal
     return routes.routed(wall, regions, frame)
 
 
-def _imaged(loaded: loading.Loaded, found: Positions | None, pores: str) -> Framed:
+def _imaged(loaded: loading.Loaded, found: "Positions | None", pores: str) -> Framed:
     """A file's shape, and the positions from the file `pores` in its unit."""
     wall, part = loaded
     scale = part.scale
@@ -101,7 +105,7 @@ def _imaged(loaded: loading.Loaded, found: Positions | None, pores: str) -> Fram
     return Framed(wall, unit_nm, found.values, part)
 
 
-def _built(shape: ShapeKeys, found: Positions | None) -> Framed:
+def _built(shape: ShapeKeys, found: "Positions | None") -> Framed:
     points = found.values if found else None
     if found and found.to_nm is None:
         raise UserError("does not say its unit; give scale, such as 1nm", key=shape.pores)
@@ -117,7 +121,9 @@ def _built(shape: ShapeKeys, found: Positions | None) -> Framed:
     return Framed(wall, float(sizes[0]), None if points is None else points / sizes[0])
 
 
-def _fitted(shape: ShapeKeys, found: Positions) -> tuple[np.ndarray, np.ndarray]:
+def _fitted(shape: ShapeKeys, found: "Positions") -> tuple[np.ndarray, np.ndarray]:
+    from poreleak.readers.pores import ellipsoid_fit, placing
+
     with placing.naming(shape.pores):
         sizes, points = ellipsoid_fit.fitted(found.values, shape.semi_axes)
     if not shape.semi_axes:
@@ -128,9 +134,11 @@ def _fitted(shape: ShapeKeys, found: Positions) -> tuple[np.ndarray, np.ndarray]
 
 
 def _onto(
-    wall: MeshWall, file: str, found: Positions, points: np.ndarray, radius_nm: float | None
+    wall: MeshWall, file: str, found: "Positions", points: np.ndarray, radius_nm: float | None
 ) -> MeasuredPores:
     """Each position moves to the nearest wall, unless that shows another frame or unit."""
+    from poreleak.readers.pores import placing
+
     surface = wall.surface
     points = (points - surface.middle) / surface.radius
     feet = surface.nearest(points, surface.is_porous)[0]
