@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from poreleak.compiled import jit
-from poreleak.compiled.arithmetic import SingleVector, Vector, dot, moved, narrowed
+from poreleak.compiled.arithmetic import SingleVector, Vector, dot, moved, narrowed, scaled
 from poreleak.compiled.inline import inline, prefetch
 
 NO_FACE = -1
@@ -19,7 +19,8 @@ GRAZING = 1e-4  # radians; `cast` misses a face that it meets at a lower angle
 SLACK = 1e-9  # triangles overlap by this much, so that no ray slips between two
 ONE = 127  # a unit vector's length, when it is stored in bytes
 # Rounding a plane to bytes moves a height by at most ½(|x| + |y| + |z| + 1) = 1¼ within a cell.
-COARSE_ERROR = np.float32(1.3)
+COARSE_ERROR = 1.3
+RAISED = 2**24  # what the top byte of a word counts in
 
 # The wall within a cell lies wholly beyond the plane n·x = offset, so most rays need no more.
 CELL = np.dtype(
@@ -103,29 +104,32 @@ class RayGrid(NamedTuple):
 @inline
 def plane_of(facing: np.int32) -> tuple[Vector, float]:
     """A cell's n, and its spread s: a heading with n·heading ≤ −2s leaves by none of its faces."""
-    x, y, z, spread = _bytes_of(facing)
-    return (np.float64(x), np.float64(y), np.float64(z)), np.float64(spread)
+    x, y, z, spread = _raised_bytes(facing)
+    normal = np.float64(x), np.float64(y), np.float64(z)
+    return scaled(normal, 1 / RAISED), np.float64(spread) / RAISED
 
 
 @inline
 def may_cross(coarse_plane: np.int32, start: SingleVector, end: SingleVector) -> Any:
     """Whether a path may go out through this plane. Both its ends are from the cell's centre."""
-    x, y, z, height = _bytes_of(coarse_plane)
+    x, y, z, height = _raised_bytes(coarse_plane)
     normal, offset = narrowed((x, y, z)), np.float32(height)
-    starts_inside = dot(normal, start) - offset <= COARSE_ERROR
-    return starts_inside & (offset - dot(normal, end) <= COARSE_ERROR)
+    margin = np.float32(COARSE_ERROR * RAISED)
+    return (dot(normal, start) - offset <= margin) & (offset - dot(normal, end) <= margin)
 
 
 @inline
-def _bytes_of(word: np.int32) -> tuple[Any, Any, Any, Any]:
-    """The four signed bytes of a word, lowest first."""
-    return _byte(word, 0), _byte(word, 1), _byte(word, 2), _byte(word, 3)
+def _raised_bytes(word: np.int32) -> tuple[Any, Any, Any, Any]:
+    """The four signed bytes of a word, lowest first, each times RAISED.
+
+    They are left at the top of a word, since shifting them down again vectorises badly.
+    """
+    return _top_byte(word << 24), _top_byte(word << 16), _top_byte(word << 8), _top_byte(word)
 
 
 @inline
-def _byte(word: np.int32, place: int) -> np.int32:
-    """One byte of a word, with its sign."""
-    return np.int32(np.int32(word << (24 - 8 * place)) >> 24)
+def _top_byte(word: Any) -> np.int32:
+    return np.int32(word & -RAISED)
 
 
 @inline

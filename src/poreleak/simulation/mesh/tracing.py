@@ -39,7 +39,8 @@ FIELDS = [
     *((name, "f4", (3, LANES)) for name in ("start", "end")),  # of queued strides, in their cells
     *((name, "i8", LANES) for name in ("first_entry", "last_entry")),  # of those cells
     # A pair is a ray and an entry of its cell's list. It becomes a trial if the two may cross.
-    *((name, "u4", PAIRS) for name in ("pair_lane", "pair_entry", "may_cross", "passed")),
+    *((name, "u4", PAIRS) for name in ("pair_lane", "may_cross", "passed")),
+    ("to_entry", "i4", PAIRS),  # from a pair's number; one value serves a run, which is quick
     *((name, "u4", PAIRS) for name in ("trial_lane", "trial_face", "is_hit")),
     ("distance", "f8", PAIRS),
 ]
@@ -105,8 +106,8 @@ def _stop_at_faces(grid: RayGrid, coarse_planes: np.ndarray, lanes: Lanes, marke
         run, last = lanes.first_entry[slot], lanes.last_entry[slot]
         while run < last:
             for k in range(RUN):  # doing too many is quicker than stopping at the right one
-                pair, entry = np.uint64(pairs + k), np.uint32(run + k)
-                lanes.pair_lane[pair], lanes.pair_entry[pair] = i, entry
+                pair = np.uint64(pairs + k)
+                lanes.pair_lane[pair], lanes.to_entry[pair] = i, run - pairs
                 lanes.may_cross[pair] = may_cross(coarse_planes[np.uint64(run + k)], start, end)
             pairs, run = pairs + min(last - run, RUN), run + RUN
             if pairs > PAIRS - RUN:
@@ -136,7 +137,7 @@ def _list_trials(grid: RayGrid, lanes: Lanes, pairs: int) -> int:
     for pair in range(pairs):
         trials = enqueue(lanes.passed, trials, pair, lanes.may_cross[pair])
     for trial, pair in enumerate(lanes.passed[:trials]):
-        face = grid.listed[lanes.pair_entry[pair]]
+        face = grid.listed[np.uint32(pair + lanes.to_entry[pair])]
         lanes.trial_lane[trial], lanes.trial_face[trial] = lanes.pair_lane[pair], face
         grid.prefetch_planes(face)
     return trials
