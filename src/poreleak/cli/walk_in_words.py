@@ -42,7 +42,7 @@ def _answer(row: Cells, organelle: Organelle, tally: Tally) -> Iterator[str]:
 
 
 def _time_spent(row: Cells, organelle: Organelle) -> Iterator[str]:
-    """The walk gives the whole, and formulas give every part but the search."""
+    """The walk gives the whole, and a quick theory gives every part but the search."""
     if organelle.wall.regions.exit_count:
         bound = 1 - organelle.binding.free_time(row["mean_time"]) / row["mean_time"]
         if bound < sentences.WORTH_SAYING:
@@ -50,9 +50,11 @@ def _time_spent(row: Cells, organelle: Organelle) -> Iterator[str]:
         else:
             yield f"Of the time, {min(bound, 1):.0%} is spent bound."
         return
-    formula = theories.best_for(organelle.wall).formula
-    assert formula
-    result, binding = formula.solve(posed_by(organelle)), organelle.binding
+    theory = theories.best_for(organelle.wall).explaining
+    assert theory
+    result, binding = theory.solve(posed_by(organelle)), organelle.binding
+    if result.bottleneck:
+        yield result.bottleneck
     # With binding, the walk's free part may be lost in its noise.
     free_time = result.law.mean_time if binding.fraction else row["mean_time"]
     yield from sentences.time_spent(

@@ -138,6 +138,11 @@ class Theory(ABC):
         return self if self.is_a_formula else self.guess and self.guess.formula
 
     @property
+    def stand_in(self) -> "Theory":
+        """A theory that is cheap, and whose answer moves with the keys much as this one's does."""
+        return self.guess or self
+
+    @property
     def explaining(self) -> "Theory | None":
         """A theory that is quick enough to say where a simulation's time went."""
         return self.formula

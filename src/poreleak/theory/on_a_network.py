@@ -47,6 +47,12 @@ class ExactOnANetwork(Theory):
         return WellMixed(self.effort)
 
     @property
+    def stand_in(self) -> Theory:
+        return (
+            self  # its guess knows nothing of the way to the pores, which may be most of the time
+        )
+
+    @property
     def explaining(self) -> Theory:
         return self
 
