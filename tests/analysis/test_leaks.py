@@ -124,6 +124,14 @@ def test_a_small_step_is_no_part_of_the_decay(size, mixing):
     assert "follows a small step" in doubts(leak)
 
 
+@pytest.mark.parametrize("size", [0.0003, 0.005])
+def test_no_smooth_decay_has_a_step(size):
+    rates = np.geomspace(0.005, 0.1, 12)
+    signals = [*map(risen, rates), *(risen(rate) + risen(8 * rate) for rate in rates)]
+    signals += [1 - (1 + rate * TIMES) ** -2.0 for rate in rates]
+    assert not any(leak.window.after for leak in measured(*signals, size=size))
+
+
 def test_each_well_has_its_own_full_level_as_its_plateau():
     signals = [0.2 + span * np.where(TIMES < DETERGENT, risen(0.0005), 1) for span in (1, 1.15)]
     for leak in measured(*signals, plateau="full"):

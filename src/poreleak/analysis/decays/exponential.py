@@ -5,15 +5,14 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 # The slowest rates that are tried, times the record's length. Without a plateau, a slower decay
 # cannot be told from a straight line.
 SLOWEST, SLOWEST_WITH_A_PLATEAU = 0.01, 1e-6
 FASTEST = 5  # times the first step, by which the decay is all but over
 TRIALS = 40  # among which the best is then refined
-ROUGH_TRIALS = 20
-PRECISION = 1e-9  # relative
+PRECISION, ROUGHLY = 1e-9, 1e-3  # relative: for an answer, and for a guess about the window
 
 
 class Record(NamedTuple):
@@ -41,15 +40,9 @@ class Record(NamedTuple):
         """The curve exp(−kt), with t counted from the first reading."""
         return np.exp(-rate * (self.times - self.times[0]))
 
-    def rate(self) -> float:
+    def rate(self, precision: float = PRECISION) -> float:
         """The k that fits best. The amplitude and plateau are linear, so only k is sought."""
-        return least(self._misfits, *self._limits())
-
-    def rough_rate(self) -> float:
-        """The best k among a few that are far apart."""
-        slowest, fastest = np.log(self._limits())
-        trials = np.linspace(slowest, fastest, ROUGH_TRIALS)
-        return math.exp(trials[np.argmin(self._misfits(trials))])
+        return least(self._misfits, *self._limits(), precision)
 
     def _limits(self) -> tuple[float, float]:
         times = self.times - self.times[0]
@@ -67,13 +60,18 @@ class Record(NamedTuple):
         return np.einsum("ij,ij->i", left, left)
 
 
-def least(misfits: Callable[[np.ndarray], np.ndarray], low: float, high: float) -> float:
+def least(
+    misfits: Callable[[np.ndarray], np.ndarray],
+    low: float,
+    high: float,
+    precision: float = PRECISION,
+) -> float:
     """The value between two at which a misfit is least. That takes several values' logarithms."""
     trials = np.linspace(math.log(low), math.log(high), TRIALS)
     best = min(max(int(np.argmin(misfits(trials))), 1), len(trials) - 2)
-    found = optimize.minimize_scalar(
+    found = scipy.optimize.minimize_scalar(
         lambda trial: misfits(np.array([trial]))[0],
         bounds=trials[[best - 1, best + 1]],
-        options={"xatol": PRECISION},
+        options={"xatol": precision},
     )
     return math.exp(found.x)

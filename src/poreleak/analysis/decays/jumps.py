@@ -7,7 +7,7 @@ exports of cuvettes and plates: no plain decay may lose a reading, however noisy
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from poreleak.readers.traces.trace import FEWEST
 
@@ -49,12 +49,18 @@ class Jump(NamedTuple):
         return float(signal[self.after] - signal[self.before])
 
 
+def median(numbers: np.ndarray) -> float:
+    """What np.median gives, in a fifth of its time on a few hundred numbers."""
+    ordered = np.sort(numbers)
+    return float(ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
+
+
 def noise_in(signal: np.ndarray) -> float:
     """The noise's standard deviation, if it is white, from the usual second difference."""
     bends = np.sort(np.abs(np.diff(signal, 2)))
     # Whole counts often repeat, and then the median is nil.
-    median, upper = bends[len(bends) // 2], bends[int(UPPER * (len(bends) - 1))]
-    return float(max(median * SD_PER_MEDIAN, upper * SD_PER_UPPER) / BEND_PER_SD)
+    middle, upper = bends[len(bends) // 2], bends[int(UPPER * (len(bends) - 1))]
+    return float(max(middle * SD_PER_MEDIAN, upper * SD_PER_UPPER) / BEND_PER_SD)
 
 
 def drift(signal: np.ndarray) -> float:
@@ -72,8 +78,8 @@ def spikes(times: np.ndarray, signal: np.ndarray) -> np.ndarray:
     """For each reading, whether it is one of a few that leave the curve and come back."""
     gaps = np.diff(times).clip(SHORTEST_GAP * np.ptp(times))
     steps = np.diff(signal)
-    steps = steps - gaps * ndimage.median_filter(steps / gaps, SMOOTHING, mode="mirror")
-    usual_range = np.ptp(ndimage.median_filter(signal, SMOOTHING, mode="nearest"))
+    steps = steps - gaps * scipy.ndimage.median_filter(steps / gaps, SMOOTHING, mode="mirror")
+    usual_range = np.ptp(scipy.ndimage.median_filter(signal, SMOOTHING, mode="nearest"))
     is_large = np.abs(steps) > max(OVER_NOISE * noise_in(signal), SPIKE_OF_RANGE * usual_range)
     is_spike, done = np.zeros(len(signal), bool), -1
     for away in np.flatnonzero(is_large).tolist():
@@ -106,15 +112,16 @@ def _sudden_changes(times: np.ndarray, signal: np.ndarray, width: int, noise: fl
     """The readings at which a jump of this width begins, the largest first."""
     changes = signal[width:] - signal[:-width]
     sizes = np.abs(changes)
-    if sizes.max() < OF_RANGE * np.ptp(signal):
+    least = least_jump(signal, noise)
+    if sizes.max() < least:
         return []
     # Correlated noise wanders further over several readings than from one to the next.
-    wander = np.median(np.abs(changes[width:] - changes[:-width])) * SD_PER_MEDIAN / BEND_PER_SD
+    wander = median(np.abs(changes[width:] - changes[:-width])) * SD_PER_MEDIAN / BEND_PER_SD
     gaps = (times[width:] - times[:-width]).clip(SHORTEST_GAP * np.ptp(times))
     speeds = sizes / gaps
     padded = np.concatenate([np.full(width, speeds[0]), speeds, np.zeros(width)])
     beside = np.maximum(padded[: -2 * width], padded[2 * width :])
-    is_large = sizes - beside * gaps > least_jump(signal, max(noise, wander))
+    is_large = sizes - beside * gaps > max(least, OVER_NOISE * wander)
     firsts = np.flatnonzero(is_large & (speeds > OVER_NEIGHBOURS * beside))
     return firsts[np.argsort(-sizes[firsts])][:MOST_JUMPS].tolist()
 
@@ -123,7 +130,7 @@ def _with_foot_and_tail(signal: np.ndarray, jump: Jump, noise: float) -> Jump:
     """The jump, widened by the steps on either side that go its way beyond the noise."""
     before, after = jump
     steps = np.diff(signal) * np.sign(jump.size(signal))
-    usual = np.median(steps[max(before - SLOPE_READINGS, 0) : before]) if before else 0.0
+    usual = median(steps[max(before - SLOPE_READINGS, 0) : before]) if before else 0.0
     least = STEP_OVER_NOISE * noise + 2 * max(usual, 0)
     while before > max(jump.before - LONGEST_FOOT, 0) and steps[before - 1] > least:
         before -= 1

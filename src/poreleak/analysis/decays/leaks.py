@@ -1,7 +1,7 @@
 """All that is measured of each trace: its rate or rates, how much left, and the doubts."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -13,6 +13,8 @@ from poreleak.analysis.decays.share import Course, Line
 from poreleak.analysis.decays.window import Window, window_of
 from poreleak.parameters import values
 from poreleak.readers.traces.trace import Trace, is_enough
+
+Mapped = Callable[[Callable[[Trace], Window], list[Trace]], Iterable[Window]]  # as `map` is
 
 OWN_FULL_LEVEL = "full"  # as the key plateau
 # A plateau that is this far from a trace's own full level was meant for it, and misses it.
@@ -59,11 +61,11 @@ class Leak:
         return two.rate(0), two.rate(1), self.course.fast_share()
 
 
-def prepared(traces: list[Trace], keys: FitKeys) -> Iterator[Prepared]:
+def prepared(traces: list[Trace], keys: FitKeys, mapped: Mapped = map) -> Iterator[Prepared]:
     """Each trace with its window and its full level, which the others of its block help to find."""
     for _, members in itertools.groupby(traces, lambda trace: trace.block):
         block = list(members)
-        windows = _windows(block, keys)
+        windows = _windows(block, keys, mapped)
         detergent = plate.shared_detergent(block, windows)
         given = _given_full(block[0], keys)
         for trace, window in zip(block, windows, strict=True):
@@ -74,9 +76,9 @@ def prepared(traces: list[Trace], keys: FitKeys) -> Iterator[Prepared]:
                 yield Prepared(trace, window, full, window.ends_in_a_small_step and not detergent)
 
 
-def _windows(traces: list[Trace], keys: FitKeys) -> list[Window]:
+def _windows(traces: list[Trace], keys: FitKeys, mapped: Mapped) -> list[Window]:
     """Each trace's own window. One with no start is looked at again, where the others start."""
-    windows = [window_of(trace.times, trace.signal, keys.window) for trace in traces]
+    windows = list(mapped(lambda trace: window_of(trace.times, trace.signal, keys.window), traces))
     if keys.window or not (addition := plate.shared_addition(traces, windows)):
         return windows
     return [

@@ -11,7 +11,7 @@ from poreleak.analysis.decays.noise import Noise
 from poreleak.readers.traces.trace import FEWEST, Trace
 
 FEWEST_IN_A_LEVEL = 3  # readings, down to which a stretch that drifts is halved
-SETTLED = 3  # standard deviations of one reading, within which a stretch does not drift
+SETTLED = 4  # standard deviations of one reading, within which a stretch does not drift
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ where Q is the inverse of the noise's covariance, for white noise of variance 1.
 import functools
 
 import numpy as np
-from scipy import optimize, special
+import scipy
 
 _ANGLES = np.linspace(np.arcsin(-0.5), np.arcsin(0.999), 100)  # finest where ρ is best known
 CORRELATIONS = np.sin(_ANGLES)
@@ -52,10 +52,10 @@ class Noise:
         errors = np.sqrt(self._variance * spread.clip(_TINY))[counts].clip(_TINY)
 
         def excess(reach: float) -> float:
-            return self._weights[counts] @ special.stdtr(self.freedom, -reach / errors) - TAIL
+            return self._weights[counts] @ scipy.special.stdtr(self.freedom, -reach / errors) - TAIL
 
         widest = _WIDEST_REACH * errors.max()
-        return optimize.brentq(excess, errors.min(), widest, xtol=_TINY, rtol=1e-4)
+        return scipy.optimize.brentq(excess, errors.min(), widest, xtol=_TINY, rtol=1e-4)
 
     def chance_without(self, count: int) -> float:
         """The chance that noise alone would make the basis's last columns help as much (F test)."""
@@ -63,7 +63,7 @@ class Noise:
         covariance = np.linalg.inv(self._gram)[:, -count:, -count:]
         gain = (sizes * np.linalg.solve(covariance, sizes)).sum((1, 2)).clip(0)
         ratio = gain / count / self._variance
-        return float(self._weights @ special.fdtrc(count, self.freedom, ratio))
+        return float(self._weights @ scipy.special.fdtrc(count, self.freedom, ratio))
 
 
 def _whitened_gram(columns: np.ndarray) -> np.ndarray:

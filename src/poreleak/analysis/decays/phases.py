@@ -12,7 +12,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from poreleak.analysis.decays.exponential import FASTEST, Record
 from poreleak.analysis.decays.noise import Noise
@@ -116,7 +116,7 @@ def _best_pair(record: Record) -> tuple[float, float]:
         return scaled.signal - scaled.fitted(*map(record.exponential, np.exp(log_rates)))
 
     first = trials[list(_best_of_all_pairs(scaled, np.exp(trials)))]
-    found = optimize.least_squares(residuals, first, bounds=limits, max_nfev=MOST_EVALUATIONS)
+    found = scipy.optimize.least_squares(residuals, first, bounds=limits, max_nfev=MOST_EVALUATIONS)
     slow, fast = sorted(np.exp(found.x).tolist())
     return fast, slow
 

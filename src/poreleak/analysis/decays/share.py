@@ -7,9 +7,9 @@ import functools
 import math
 
 import numpy as np
-from scipy import optimize
+import scipy
 
-from poreleak.analysis.decays import levels
+from poreleak.analysis.decays import jumps, levels
 from poreleak.analysis.decays.exponential import Record
 from poreleak.analysis.decays.levels import Level, Sourced
 from poreleak.analysis.decays.noise import Noise
@@ -87,9 +87,9 @@ class Course:
         if not self.window.before:
             return None
         signal, first = self.trace.signal, self._first.value
-        places = min(self.window.before, key=lambda some: abs(np.median(signal[some]) - first))
+        places = min(self.window.before, key=lambda some: abs(jumps.median(signal[some]) - first))
         # The window may start a little late, and leave the decay's first readings in the baseline.
-        if (time := self._time_at(float(np.median(signal[places])))) is not None:
+        if (time := self._time_at(float(jumps.median(signal[places])))) is not None:
             earlier = int((self.trace.times[places] <= self.model.record.times[0] + time).sum())
             places = places[: max(earlier, levels.FEWEST_IN_A_LEVEL)]
         return Level.mean_of(signal, levels.settled(signal, places, self.scatter))
@@ -150,7 +150,7 @@ class Course:
         earliest = max(-FARTHEST_BACK / model.rates.max(), self.trace.times[0] - opening)
         if past_it(earliest) * past_it(model.times[-1]) >= 0:
             return None
-        time = float(optimize.brentq(past_it, earliest, model.times[-1]))
+        time = float(scipy.optimize.brentq(past_it, earliest, model.times[-1]))
         return None if self._stays_on(baseline, opening + time) else time
 
     def _stays_on(self, baseline: float, time: float) -> bool:

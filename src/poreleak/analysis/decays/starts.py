@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from poreleak.analysis.decays import jumps
-from poreleak.analysis.decays.exponential import Record
+from poreleak.analysis.decays.exponential import ROUGHLY, Record
 from poreleak.analysis.decays.noise import Noise
 from poreleak.readers.traces.trace import FEWEST, is_enough
 
@@ -120,10 +120,10 @@ def at_a_known_time(times: np.ndarray, signal: np.ndarray, addition: float) -> i
     if start < SHORTEST_BASELINE or not is_enough(times[start:]) or not np.ptp(signal[start:]):
         return 0
     whole = Record(times, signal)
-    split = Split(whole, start, Record(times[start:], signal[start:]).rough_rate())
+    split = Split(whole, start, Record(times[start:], signal[start:]).rate(ROUGHLY))
     misfit = whole.misfit(split.is_after, split.decay)
     changes = whole.misfit() - misfit > LEAST_GAIN * misfit / len(times)
-    return start if changes and misfit < whole.misfit(whole.exponential(whole.rate())) else 0
+    return start if changes and misfit < whole.misfit(whole.exponential(whole.rate(ROUGHLY))) else 0
 
 
 def _best_split(whole: Record) -> Split:
@@ -160,10 +160,13 @@ def _best_among(whole: Record, rates: np.ndarray) -> Split:
 def _explains_far_more(split: Split) -> bool:
     """Whether the baseline improves on one exponential through everything, beyond any noise."""
     whole, decay, count = split.whole, split.decay, len(split.whole.times)
-    plain_rate = whole.rate()
+    with_baseline = whole.misfit(split.is_after, decay)
+    bar = with_baseline + max(LEAST_GAIN * with_baseline / count, ROUNDING * count)
+    if whole.misfit(whole.exponential(split.rate)) < bar:
+        return False  # and there is no need to seek a better rate
+    plain_rate = whole.rate(ROUGHLY)
     plain = whole.exponential(plain_rate)
-    with_baseline, without = whole.misfit(split.is_after, decay), whole.misfit(plain)
-    if without - with_baseline < max(LEAST_GAIN * with_baseline / count, ROUNDING * count):
+    if (without := whole.misfit(plain)) < bar:
         return False
     is_halved = with_baseline < without / 2
     if is_halved and with_baseline < without / OVERWHELMING * min(1, count / ENOUGH_TO_JUDGE):

@@ -6,29 +6,31 @@ It shows only against the fitted decay, by all the readings after it together.
 import numpy as np
 
 from poreleak.analysis.decays import jumps
-from poreleak.analysis.decays.exponential import Record
+from poreleak.analysis.decays.exponential import ROUGHLY, Record
 from poreleak.analysis.decays.noise import Noise
 
 EARLIEST = 0.3  # of the readings, before which a step is not sought
 FEWEST_BEFORE, FEWEST_AFTER = 15, 2  # readings
 # The decay is any sum of these rates, over the fitted one, so that no second phase makes a step.
 RATES = 0.1, 0.3, 1, 3, 9
-SMALLEST = 0.005  # of the signal's range, under which a step does no harm
+# A step does no harm, and may be only a misfit, unless it is larger than both of these.
+SMALLEST, OVER_SCATTER = 0.005, 2  # of the signal's range, and standard deviations
 LEAST_GAIN = 15  # readings' worth of misfit, before the noise is looked at closely
 FALSE_STEP = 3e-3  # the chance that noise alone makes one, over all the places that were tried
 MIXING = 4  # readings, over which a step may be spread
 OFF_THE_CURVE = 2.5  # standard deviations
 
 
-def small_step(record: Record, rate: float) -> jumps.Jump | None:
-    """The step in the later part of a decay of about this rate, if there is one."""
+def small_step(record: Record) -> jumps.Jump | None:
+    """The step in the later part of a decay, if there is one."""
     count = len(record.times)
     if count < FEWEST_BEFORE + FEWEST_AFTER:
         return None
-    rate = max(rate, 1 / np.ptp(record.times))  # slower curves are too alike
+    rate = max(record.rate(ROUGHLY), 1 / np.ptp(record.times))  # slower curves are too alike
     curves = [record.exponential(factor * rate) for factor in RATES]
     place, size, gain, misfit = _best_step(record.basis(*curves), record.signal)
-    if abs(size) < SMALLEST * np.ptp(record.signal) or gain < LEAST_GAIN * misfit / count:
+    smallest = max(SMALLEST * np.ptp(record.signal), OVER_SCATTER * np.sqrt(misfit / count))
+    if abs(size) < smallest or gain < LEAST_GAIN * misfit / count:
         return None
     is_after = np.arange(count) >= place
     if Noise(record.basis(*curves, is_after), record.signal).chance_without(1) > FALSE_STEP / count:
@@ -58,7 +60,7 @@ def _is_sudden(left: np.ndarray, place: int, size: float) -> bool:
 
 def _with_its_mixing(left: np.ndarray, place: int) -> jumps.Jump:
     """The step, widened by the readings on either side that are only part of the way."""
-    limit = OFF_THE_CURVE * jumps.SD_PER_MEDIAN * np.median(np.abs(left))
+    limit = OFF_THE_CURVE * jumps.SD_PER_MEDIAN * jumps.median(np.abs(left))
     before, after = place - 1, place
     while before > place - MIXING and left[before] > limit:
         before -= 1

@@ -144,7 +144,7 @@ def _drop_a_small_step(window: Window, times: np.ndarray, signal: np.ndarray, st
     """Leave out all that follows a small step in the decay. Says whether there was one."""
     places = window.kept[start:]
     record = Record(times[places], signal[places])
-    if not np.ptp(record.signal) or not (step := steps.small_step(record, record.rough_rate())):
+    if not np.ptp(record.signal) or not (step := steps.small_step(record)):
         return False
     window.kept = window.kept[: start + step.before + 1]
     window.notes.append(f"all after a small step at {record.times[step.before]:g} s")
@@ -164,7 +164,7 @@ def _drop_the_baselines(
     window.before += baselines
     window.opening = float(times[start])
     if start >= starts.SHORTEST_BASELINE - 1:
-        window.baseline = float(np.median(signal[bounds[-2] : start]))
+        window.baseline = float(jumps.median(signal[bounds[-2] : start]))
     window.notes.insert(0, f"a baseline before {times[start]:g} s")
     if _is_unsteady(signal[:start], signal[start:], noise):
         window.doubts.append(
@@ -174,6 +174,6 @@ def _drop_the_baselines(
 
 def _is_unsteady(baseline: np.ndarray, decay: np.ndarray, noise: float) -> bool:
     """Whether a baseline changes by so much that it may itself be the decay."""
-    thirds = [np.median(part) for part in np.array_split(baseline, min(len(baseline), 3))]
+    thirds = [jumps.median(part) for part in np.array_split(baseline, min(len(baseline), 3))]
     least = max(UNSTEADY_OF_DECAY * abs(jumps.drift(decay)), UNSTEADY_OVER_NOISE * noise)
     return bool(np.ptp(thirds) > least)
