@@ -21,6 +21,8 @@ MOST_LISTED = 2 * 10**6
 
 @dataclass(frozen=True)
 class Layout:
+    """Pores of radius r that cover a share ρ of a wall. Each subclass arranges them its own way."""
+
     wall: Any  # a walls.Wall
     rho: float
     r: float
@@ -31,7 +33,7 @@ class Layout:
 
     @property
     def count(self) -> int:
-        """On a closed wall, or on one wall of the periodic box."""
+        """How many pores there are on a closed wall, or on one wall of the periodic box."""
         raise NotImplementedError
 
     def centres(self) -> tuple[np.ndarray, Box]:
@@ -39,7 +41,7 @@ class Layout:
         raise NotImplementedError
 
     def check(self) -> None:
-        """Raises ImpossiblePoint if there is no such arrangement."""
+        """Raise ImpossiblePoint if there is no such arrangement."""
 
     @property
     def sites(self) -> Lattice:
@@ -48,6 +50,7 @@ class Layout:
 
     @property
     def suffix(self) -> str:
+        """The layout's part in the name of a point."""
         return ""
 
     @property
@@ -61,6 +64,7 @@ class Layout:
 
     @property
     def rho_actual(self) -> float:
+        """The share of the wall that a whole number of pores really covers."""
         area = self.wall.area
         return self.count * self.wall.pore_area(self.r) / area if area else self.rho
 
@@ -70,6 +74,7 @@ class Layout:
         return f"where pores of radius {self.r:.3g} R cover {100 * self.rho:.3g}% of the wall"
 
     def _check_has_any(self, unit: str = "pore") -> None:
+        """Refuse a layout whose count rounds to none."""
         if self.count == 0:
             raise ImpossiblePoint(
                 f"the {self.wall.name} has no {unit} {self._here}; use more or smaller ones",
@@ -93,10 +98,11 @@ class Layout:
 
     @property
     def period(self) -> float:
-        """The longest, of evenly spread pores on a wall that goes on for ever."""
+        """The longest period of evenly spread pores, or 0 unless the wall goes on for ever."""
         return 0.0 if self.wall.area or self.file else self.sites.spacings()[1]
 
     def _check_clear(self, closest: float, remedy: str = "use fewer") -> None:
+        """Refuse pores whose nearest centres are this far apart, if they would overlap."""
         if closest < 2 * self.r * surface.TOUCHING:
             raise ImpossiblePoint(
                 f"pores overlap on the {self.wall.name} {self._here}; {remedy}", key="rho"
@@ -104,6 +110,8 @@ class Layout:
 
 
 class Even(Layout):
+    """Pores on the wall's own lattice."""
+
     is_listed = False
     most = MOST_ON_A_SPHERE
 
@@ -121,6 +129,8 @@ class Even(Layout):
 
 @dataclass(frozen=True)
 class Random(Layout):
+    """Pores that fall one by one, each uniformly where it overlaps no other."""
+
     seed: int
 
     @property
@@ -146,12 +156,14 @@ class Random(Layout):
 
 @dataclass(frozen=True)
 class Clustered(Layout):
+    """Hexagonal patches of `size` pores with their rims `gap` apart, on a coarser lattice."""
+
     size: int
     gap: float
 
     @property
     def sites(self) -> Lattice:
-        """Of the clusters."""
+        """The lattice of the clusters' centres."""
         return packing.cluster_sites(self.wall.shape, self.rho, self.r, self.size)
 
     @property
@@ -162,6 +174,7 @@ class Clustered(Layout):
         return packing.clustered(self.wall.shape, self.rho, self.r, self.size, self.gap)
 
     def check(self) -> None:
+        """Refuse clusters that overlap. Their pores are placed only if they may."""
         self._check_has_any("cluster")
         closest, pitch = self.sites.spacings()[0], 2 * self.r + self.gap
         may_touch = closest < pitch * (2 * math.sqrt(self.size) + 1) or closest > 1
@@ -176,6 +189,8 @@ class Clustered(Layout):
 
 @dataclass(frozen=True)
 class Measured(Layout):
+    """Pores at the positions that a file gives."""
+
     positions: MeasuredPores
 
     has_shares = True

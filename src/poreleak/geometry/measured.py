@@ -16,6 +16,8 @@ from poreleak.parameters.given import Json
 
 @dataclass(frozen=True)
 class MeasuredPores:
+    """The centres of a file's pores, and what a table must record of how they were read."""
+
     label: str  # stands for the file in a point's name
     file: str
     sha256: str
@@ -31,11 +33,11 @@ class MeasuredPores:
 
     @functools.cached_property
     def neighbours(self) -> tuple[np.ndarray, np.ndarray]:
-        """On a round wall."""
+        """On a round wall, each pore's distance to the nearest other, and which one that is."""
         return surface.neighbours(self.centres, self.box)
 
     def opened(self, count: int, seed: int) -> "MeasuredPores":
-        """With only this many of them, chosen at random."""
+        """The same file with only this many of its pores, chosen at random."""
         draws = np.random.Generator(np.random.PCG64(seed)).random(len(self.rows))
         chosen = np.sort(np.argsort(draws)[:count])
         return dataclasses.replace(
@@ -47,11 +49,13 @@ class MeasuredPores:
         )
 
     def check_clear(self, r: float) -> None:
+        """Refuse pores of radius r that overlap on a round wall."""
         distances, others = self.neighbours
         if len(close := np.flatnonzero(distances < 2 * r * surface.TOUCHING)):
             raise self.overlap(r, close, others[close], distances.min())
 
     def overlap(self, r: float, first: Any, second: Any, closest: float) -> ImpossiblePoint:
+        """The error for these pairs of pores, which names their rows in the file."""
         return ImpossiblePoint(
             f"pores overlap at r_hat {r:g}, in rows "
             f"{pairs_of(self.rows[first], self.rows[second])}; keep r_hat below {closest / 2:.3g}. "
@@ -61,5 +65,6 @@ class MeasuredPores:
 
 
 def pairs_of(first: np.ndarray, second: np.ndarray) -> str:
+    """Pairs of rows, listed for the user."""
     pairs = np.unique(np.sort([first, second], axis=0).T, axis=0)
     return values.listed([f"{a} & {b}" for a, b in pairs[:9]], len(pairs))

@@ -12,17 +12,25 @@ from poreleak.geometry.round.sphere import tangents
 
 DENSEST_RANDOM = 0.5  # adding disks at random jams at 0.547, and takes for ever to get near it
 FEWEST_IN_A_BOX = 1000
+FEWEST_SPACINGS = 10
+MOST_ATTEMPTS = 100  # from an empty wall, since a few large pores can jam by bad luck
+MOST_ROUNDS, FEWEST_TRIALS = 500, 100  # in an attempt, and in a round
+MOST_SPREADINGS = 50  # of a cluster on the sphere
+_OFF_A_SITE = [0.011, 0.003, 0]  # any small step along no line of symmetry
 
 
 def random_count(shape: type[Shape], rho: float, r: float) -> int:
-    """A periodic box is at least ten spacings long, lest a pore be its own neighbour."""
+    """How many random pores lie on a closed wall, or in a periodic box.
+
+    Such a box is at least FEWEST_SPACINGS long, lest a pore be its own neighbour.
+    """
     area = shape.pore_area(r) / rho
     if surface.is_closed(shape.box_of(area)):
         return shape.lattice(area).size()
     shortest_side = min(shape.box_of(FEWEST_IN_A_BOX * area))
     if shape.box_of(FEWEST_IN_A_BOX * area)[1] > shortest_side:
         return FEWEST_IN_A_BOX
-    return math.ceil(FEWEST_IN_A_BOX * max(1, 10 * math.sqrt(area) / shortest_side))
+    return math.ceil(FEWEST_IN_A_BOX * max(1, FEWEST_SPACINGS * math.sqrt(area) / shortest_side))
 
 
 def random(shape: type[Shape], rho: float, r: float, seed: int) -> tuple[np.ndarray, Box]:
@@ -30,10 +38,10 @@ def random(shape: type[Shape], rho: float, r: float, seed: int) -> tuple[np.ndar
     count = random_count(shape, rho, r)
     box = shape.box_of(count * shape.pore_area(r) / rho)
     generator = np.random.Generator(np.random.PCG64(seed))
-    for _ in range(100):  # a few large pores can jam by bad luck
+    for _ in range(MOST_ATTEMPTS):
         centres = np.empty((0, 3))
-        for _ in range(500):
-            trials = surface.uniform_feet(generator, max(count, 100), box)
+        for _ in range(MOST_ROUNDS):
+            trials = surface.uniform_feet(generator, max(count, FEWEST_TRIALS), box)
             centres = _add_those_that_fit(centres, trials, surface.separation_of(2 * r, box), box)
             if len(centres) >= count:
                 return _in_strips(centres[:count], 4 * math.sqrt(shape.pore_area(r) / rho)), box
@@ -48,6 +56,7 @@ def _in_strips(centres: np.ndarray, width: float) -> np.ndarray:
 def _add_those_that_fit(
     centres: np.ndarray, trials: np.ndarray, contact: float, box: Box
 ) -> np.ndarray:
+    """The centres, followed by each trial that is clear of them and of the earlier trials."""
     nearest, _ = surface.tree_of(centres, box).query(trials, distance_upper_bound=contact)
     trials = trials[np.isinf(nearest)]
     return np.concatenate(
@@ -65,6 +74,7 @@ def first_of_clashes(tree: Any, contact: float) -> np.ndarray:
 
 
 def cluster_sites(shape: type[Shape], rho: float, r: float, size: int) -> Lattice:
+    """The lattice on which clusters of this many pores cover the share ρ."""
     return shape.lattice(size * shape.pore_area(r) / rho)
 
 
@@ -86,14 +96,14 @@ def _hexagonal_patch(size: int) -> np.ndarray:
     i, j = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1)
     sites = np.column_stack([i + j / 2, j * math.sqrt(3) / 2, np.zeros(len(i))])
     # Measuring from just off a site breaks the ties, so that a partial shell stays together.
-    patch = sites[np.argsort(np.linalg.norm(sites - [0.011, 0.003, 0], axis=1))[:size]]
+    patch = sites[np.argsort(np.linalg.norm(sites - _OFF_A_SITE, axis=1))[:size]]
     return patch - patch.mean(axis=0)
 
 
 def _on_the_pole(patch: np.ndarray, pitch: float) -> np.ndarray:
     """Wrap a patch onto the sphere, spread so that its closest centres stay a pitch apart."""
     reach, scale = np.linalg.norm(patch, axis=1), pitch
-    for _ in range(50):
+    for _ in range(MOST_SPREADINGS):
         arc = scale * reach
         feet = scale * patch * np.sinc(arc / math.pi)[:, None] + np.outer(np.cos(arc), [0, 0, 1])
         closest = surface.neighbours(feet, (0.0, 0.0))[0].min()

@@ -7,7 +7,7 @@ from poreleak.errors import UserError
 
 
 def parsed(text: str) -> Any:
-    """Its root element."""
+    """The root element of this XML."""
     from defusedxml import DefusedXmlException, ElementTree
 
     # XDMF's writers name a DTD, but declare nothing.

@@ -22,7 +22,10 @@ def is_number(cell: str) -> bool:
 def numbers_of(
     cells: pa.Array | list[str], rows: np.ndarray, what: str, separator: str, file: str
 ) -> np.ndarray:
-    """Several columns may come end to end, with their names in `what`, to share a decimal mark."""
+    """The cells as numbers, or an error that names the rows of any that are not.
+
+    Several columns may come end to end, with their names in `what`, to share a decimal mark.
+    """
     cells = pa.array(cells, pa.string()) if isinstance(cells, list) else cells
     try:
         numbers = pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False)
@@ -40,6 +43,7 @@ def numbers_of(
 
 
 def _one_by_one(cells: list[str], rows: np.ndarray, separator: str, file: str) -> np.ndarray:
+    """Cells that are not all plain numbers, parsed by their decimal mark. A bad one is NaN."""
     if (mark := decimal_mark(cells, separator)) is None:
         at = next(i for i, cell in enumerate(cells) if "," in cell)
         doubt = (
@@ -76,7 +80,7 @@ def decimal_mark(cells: list[str], separator: str) -> str | None:
 
 
 def to_float(cell: str, mark: str) -> float:
-    """Raises ValueError unless the other mark, if there is one, groups thousands."""
+    """A cell's number. Raises ValueError unless any other mark than this groups thousands."""
     other = "." if mark == "," else ","
     if other in cell:
         if not _GROUPED[other].fullmatch(cell.partition(mark)[0]):

@@ -10,6 +10,7 @@ from poreleak.readers import numerals
 
 
 def _value_of(cell: str) -> Decimal | str:
+    """A cell's exact number, or its text if it is none."""
     try:
         return Decimal(cell.replace(",", ".")) if numerals.is_number(cell) else cell
     except InvalidOperation:
@@ -17,12 +18,12 @@ def _value_of(cell: str) -> Decimal | str:
 
 
 def equal_to(wanted: str, spellings: Sequence[str]) -> list[str]:
-    """As numbers, so that 2 finds 2.0."""
+    """The cells with the wanted value. They are compared as numbers, so that 2 finds 2.0."""
     return [cell for cell in spellings if _value_of(cell) == _value_of(wanted)]
 
 
 def spelling_of(wanted: str, spellings: Sequence[str], column: str) -> str | None:
-    """Among a column's different cells: the one spelled so, or else the only one of that value."""
+    """The one of a column's cells that is spelled so, or else the only one of that value."""
     if wanted in spellings:
         return wanted
     if len(alike := equal_to(wanted, spellings)) > 1:
@@ -34,7 +35,7 @@ def spelling_of(wanted: str, spellings: Sequence[str], column: str) -> str | Non
 
 
 def names_for(spellings: Sequence[str]) -> list[str]:
-    """For each, the shortest text that chooses it alone."""
+    """For each of a column's different cells, the shortest text that chooses it alone."""
     found = [_value_of(cell) for cell in spellings]
     counts, names = Counter(found), []
     for cell, value in zip(spellings, found, strict=True):

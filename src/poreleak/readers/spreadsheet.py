@@ -27,7 +27,9 @@ _FORMULA_WITH_NO_VALUE = re.compile(rb"(?:</f>|<f [^>]*/>)(?:<v ?/>|<v></v>)?</c
 _NEEDS_CARE = re.compile(r'["#\[(]|[a-df-zA-DF-Z]')
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
+    """One row of a sheet, as text."""
+
     number: int  # from 1, as an editor or spreadsheet shows it
     cells: list[str]
 
@@ -46,6 +48,7 @@ class Sheet:
 
     @classmethod
     def of(cls, rows: Iterable[tuple[int, list[str]]], separator: str) -> "Sheet":
+        """The sheet of these numbered rows, with each cell trimmed."""
         numbers, widths, parts, rows = [], [], [], iter(rows)
         while batch := list(itertools.islice(rows, 500)):
             numbers += [number for number, _ in batch]
@@ -67,11 +70,15 @@ class Sheet:
         numbers, starts, widths, filled = (part[chosen] for part in parts)
         return replace(self, numbers=numbers, starts=starts, widths=widths, filled=filled)
 
-    def head(self, count: int = 200) -> list[Row]:
+    def head(self, count: int = 200) -> list[SheetRow]:
+        """The first rows, among which a header is sought."""
         places = zip(self.numbers[:count], self.starts, self.widths, strict=False)
-        return [Row(int(n), self.cells[at : at + width].to_pylist()) for n, at, width in places]
+        return [
+            SheetRow(int(n), self.cells[at : at + width].to_pylist()) for n, at, width in places
+        ]
 
     def column(self, index: int) -> pa.Array:
+        """One cell of each row, which is empty where the row is too short."""
         return self.cells.take(
             np.where(index < self.widths, self.starts + index, len(self.cells) - 1)
         )
@@ -83,12 +90,13 @@ class Sheet:
 
 
 def matches(cells: pa.Array, pattern: str) -> np.ndarray:
+    """For each cell, whether all of it matches, in either case."""
     found = pc.match_substring_regex(cells, f"^(?:{pattern})$", ignore_case=True)
     return found.to_numpy(zero_copy_only=False)
 
 
 def column_named(name: str, names: Sequence[str], key: str) -> int:
-    """By its name, with or without its unit, or by its number from 1."""
+    """The index of a column, by its name with or without its unit, or by its number from 1."""
 
     def plain(text: str) -> str:
         return " ".join(text.lower().lstrip("#").split())
@@ -106,7 +114,10 @@ def column_named(name: str, names: Sequence[str], key: str) -> int:
 def sheets_of(
     data: bytes, most_unzipped: float = math.inf, is_data: Callable[[str], bool] = bool
 ) -> dict[str, Sheet]:
-    """`is_data` picks the lines of text that show the separator, where a footer may be long."""
+    """A workbook's sheets by their titles, or the one untitled sheet of a text.
+
+    `is_data` picks the lines of text that show the separator, where a footer may be long.
+    """
     if data.startswith(b"PK\x03\x04"):
         return _workbook(data, most_unzipped)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -179,6 +190,8 @@ def _never_calculated(data: bytes) -> dict[str, list[str]]:
 
 
 def _delimited(lines: list[str], is_data: Callable[[str], bool]) -> Sheet:
+    """The sheet of these lines, parted by the separator that their data show."""
+
     def last(is_wanted: Callable[[str], bool]) -> list[str]:
         filled = (line.strip(" ") for line in reversed(lines) if line.strip())
         return list(itertools.islice(filter(is_wanted, filled), 200))
@@ -189,6 +202,8 @@ def _delimited(lines: list[str], is_data: Callable[[str], bool]) -> Sheet:
 
 
 def _separated(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Each row's number and cells, with quotation marks as in CSV."""
+
     def reading(source: Iterable[str]) -> Any:
         return csv.reader(source, delimiter=separator, skipinitialspace=True)
 
@@ -206,14 +221,14 @@ def _separated(lines: list[str], separator: str) -> Iterator[tuple[int, list[str
 
 
 def _spaced_cells(line: str) -> list[str]:
-    """Keeps "Position X [nm]" together, and NumPy's "# " with the name after it."""
+    """A line's cells between spaces. "Position X [nm]" is one, and so is NumPy's "# x"."""
     if not _NEEDS_CARE.search(line):
         return line.split()
     return [cell.strip('"') for cell in _SPACED_CELL.findall(re.sub(r"^\s*#\s*", "#", line))]
 
 
 def _separator(lines: list[str]) -> str:
-    """Judged by the last lines, which are data. A comma may be a decimal mark, so it comes late."""
+    """The separator of these lines of data. A comma may be a decimal mark, so it comes late."""
     for mark in "\t;|":
         if 2 * sum(mark in line for line in lines) > len(lines):
             return mark

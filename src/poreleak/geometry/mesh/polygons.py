@@ -5,11 +5,13 @@ import numpy as np
 from poreleak.geometry.mesh.edges import Edges, components, rims
 from poreleak.geometry.mesh.triangles import Mesh, area_vectors, dots, lengths, unit
 
-MOST_CORNERS = 32
+MOST_CORNERS = 32  # of a flat patch that is cut again
+STRAIGHT = 1e-4  # radians; a smaller turn is only rounding
+LEVEL = 1e-7  # of R; so is a smaller change in height
 
 
 def fans(polygons: np.ndarray) -> np.ndarray:
-    """From (polygons, corners) to (polygons, corners − 2, 3)."""
+    """Triangles from each polygon's first corner, in an array of (polygons, corners − 2, 3)."""
     return polygons[:, [[0, i, i + 1] for i in range(1, polygons.shape[1] - 1)]]
 
 
@@ -21,7 +23,10 @@ def are_folded(vertices: np.ndarray, triangles: np.ndarray) -> np.ndarray:
 
 
 def by_ears(vertices: np.ndarray, ring: np.ndarray) -> np.ndarray:
-    """Clips the best corner that holds no other, again and again, as seen along the normal."""
+    """The triangles of a polygon that may be concave.
+
+    As seen along its normal, the fattest corner that holds no other is clipped, again and again.
+    """
     points = vertices[ring] - vertices[ring].mean(axis=0)
     normal = np.cross(points, np.roll(points, -1, axis=0)).sum(axis=0)
     left, triangles = np.arange(len(ring)), []
@@ -42,6 +47,7 @@ def by_ears(vertices: np.ndarray, ring: np.ndarray) -> np.ndarray:
 
 
 def _holds_any(points: np.ndarray, ear: np.ndarray, left: np.ndarray, normal: np.ndarray) -> bool:
+    """Whether any other corner that is left lies in this ear, or on its border."""
     corners, others = points[ear], points[np.setdiff1d(left, ear)]
     inward = np.cross(normal, np.roll(corners, -1, axis=0) - corners)
     depths = dots(others[:, None] - corners, inward)
@@ -52,7 +58,7 @@ def simplified(mesh: Mesh) -> np.ndarray:
     """The corners of triangles that cover the same, with few for each flat and simple patch."""
     edges, normals = Edges(mesh.faces), unit(area_vectors(mesh.corners))
     a, b = edges.first // 3, edges.second // 3
-    is_flat = lengths(normals[a] - normals[b]) < 1e-4
+    is_flat = lengths(normals[a] - normals[b]) < STRAIGHT
     patch = components(len(normals), a[is_flat], b[is_flat])
     is_kept, parts = np.ones(len(patch), bool), []
     for large in np.flatnonzero(np.bincount(patch) > MOST_CORNERS):
@@ -60,8 +66,8 @@ def simplified(mesh: Mesh) -> np.ndarray:
         loops = [ring for ring, _ in rims(Edges(own))] or [own[0, :1]]
         points, heights = mesh.vertices[loops[0]], mesh.vertices[own] @ normals[patch == large][0]
         steps = unit(np.roll(points, -1, axis=0) - points)
-        ring = loops[0][lengths(steps - np.roll(steps, 1, axis=0)) > 1e-4]
-        if len(loops) == 1 and 3 <= len(ring) <= MOST_CORNERS and np.ptp(heights) < 1e-7:
+        ring = loops[0][lengths(steps - np.roll(steps, 1, axis=0)) > STRAIGHT]
+        if len(loops) == 1 and 3 <= len(ring) <= MOST_CORNERS and np.ptp(heights) < LEVEL:
             parts.append(by_ears(mesh.vertices, ring))
             is_kept &= patch != large
     return mesh.vertices[np.concatenate([mesh.faces[is_kept], *parts])]

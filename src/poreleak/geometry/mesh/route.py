@@ -12,6 +12,8 @@ from poreleak.parameters.given import Json
 
 
 class Exit(NamedTuple):
+    """A region that absorbs a molecule where it is first touched."""
+
     name: str
     swatch: Swatch  # the wall that is in it
     volume: float
@@ -21,6 +23,8 @@ class Exit(NamedTuple):
 
 @dataclass(frozen=True)
 class Route:
+    """Where molecules start, where they leave other than by pores, and where pores may be."""
+
     start: Start | None  # None where the walk's own uniform start will do
     absorbing: Region  # with a term for each exit
     exits: list[Exit]

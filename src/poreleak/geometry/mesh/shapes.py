@@ -17,6 +17,7 @@ SIZES = {
 
 
 def _check_aspect(key: str, aspect: float) -> None:
+    """Refuse a shape that is too long for its thickness to be meshed well."""
     if aspect > MOST_ASPECT:
         raise OutOfRange(
             f"the shape is {aspect:.0f} times as long as it is thin, past the limit of "
@@ -26,6 +27,7 @@ def _check_aspect(key: str, aspect: float) -> None:
 
 
 def ellipsoid(semi_axes: tuple[float, ...]) -> Mesh:
+    """A finely divided ball, stretched along x, y and z."""
     from trimesh import creation
 
     _check_aspect("semi_axes", max(semi_axes) / min(semi_axes))
@@ -42,6 +44,7 @@ def _check_capsule(radius: float, length: float) -> None:
 
 
 def _measure_capsule(radius: float, length: float) -> tuple[float, float]:
+    """A capsule's volume and area."""
     _check_capsule(radius, length)
     return math.pi * radius**2 * (length - 2 * radius / 3), math.tau * radius * length
 
@@ -62,7 +65,7 @@ def _check_disc(radius: float, thickness: float) -> None:
 
 
 def _measure_disc(radius: float, thickness: float) -> tuple[float, float]:
-    """The rim is the outer half of a torus, which Pappus's theorems measure."""
+    """A disc's volume and area. Its rim is half a torus, which Pappus's theorems measure."""
     _check_disc(radius, thickness)
     flat, rim = radius - thickness / 2, thickness / 2
     volume = math.pi * rim * (2 * flat**2 + math.pi * flat * rim + 4 * rim**2 / 3)

@@ -7,16 +7,20 @@ import numpy as np
 from poreleak.geometry.mesh import triangles
 from poreleak.geometry.mesh.triangles import Mesh
 
-PROBES = 11
+PROBES = 11  # points on a shell, by which it is found to be inside another
+MOST = 0.7  # of them; with fewer inside, the two shells only overlap
 
 
 class Solid(NamedTuple):
+    """A closed mesh whose faces look away from the space that molecules move in."""
+
     mesh: Mesh
     piece: np.ndarray  # for each face; the largest is 0. No particle can go from one to another.
     is_cavity: np.ndarray  # for each face
     shell: np.ndarray  # the same
 
     def only(self, kept: np.ndarray) -> "Solid":
+        """The solid with only these faces, and its pieces and shells numbered afresh."""
         mesh = Mesh(self.mesh.vertices, self.mesh.faces[kept])
         piece, shell = (
             np.unique(x[kept], return_inverse=True)[1] for x in (self.piece, self.shell)
@@ -24,16 +28,21 @@ class Solid(NamedTuple):
         return Solid(mesh, piece, self.is_cavity[kept], shell)
 
     def outward(self) -> Mesh:
-        """With its cavities turned back, as `solid_of` takes them."""
+        """The mesh with its cavities turned back, as `solid_of` takes them."""
         faces = np.where(self.is_cavity[:, None], self.mesh.faces[:, ::-1], self.mesh.faces)
         return Mesh(self.mesh.vertices, faces)
 
     def volumes(self) -> np.ndarray:
+        """The volume of each piece, less its cavities."""
         return np.bincount(self.piece, triangles.volumes(self.mesh.corners))
 
 
 def solid_of(mesh: Mesh, shell: np.ndarray) -> Solid:
-    """From shells that are all wound outward."""
+    """The solid that shells bound, given each wound outward.
+
+    A shell is inside the smallest other that holds most of its probes, and is a cavity unless that
+    one is.
+    """
     order = np.argsort(shell, kind="stable")
     shells = np.split(mesh.corners[order], np.bincount(shell).cumsum()[:-1])
     sizes = np.array([triangles.volumes(corners).sum() for corners in shells])
@@ -49,7 +58,7 @@ def solid_of(mesh: Mesh, shell: np.ndarray) -> Solid:
         )
         for outer in around[np.argsort(sizes[around])]:
             within = sum(triangles.winding_number(shells[outer], probe) > 0.5 for probe in probes)
-            if within > 0.7 * PROBES:  # with fewer, the two only overlap
+            if within > MOST * PROBES:
                 is_cavity[inner] = not is_cavity[outer]
                 owner[inner] = outer if is_cavity[inner] else inner
                 break

@@ -46,6 +46,7 @@ class MeshWall(Wall):
 
     @functools.cached_property
     def regions(self) -> Regions:
+        """What its start, exits and porous part come to, as any wall reports them."""
         route = self.route
         if not route:
             return Regions(float(self.surface.areas @ self.surface.is_porous) / self.area)
@@ -81,6 +82,7 @@ class MeshWall(Wall):
         return math.pi * r * r
 
     def layout(self, name: str) -> Any:
+        """The class that places pores on a mesh in the layout of this name."""
         if name == "none":
             return placing.NoPores
         if name not in placing.BY_NAME:

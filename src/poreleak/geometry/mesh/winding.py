@@ -4,6 +4,8 @@ import numpy as np
 
 from poreleak.geometry.mesh import triangles
 
+LONGEST_SIDE = 8.0  # in steps of the grid, so that no triangle is tried on many lines
+
 
 def crossings(corners: np.ndarray) -> np.ndarray:
     """Rows of x, y, z and a step, where the faces cross the lines along z through whole x and y.
@@ -11,11 +13,12 @@ def crossings(corners: np.ndarray) -> np.ndarray:
     The winding number gains the step from that z on, which is rounded up. No vertex or edge may
     lie on a line, so shift the faces by an irrational amount first.
     """
-    pieces = triangles.split(corners, 8.0)[0]
+    pieces = triangles.split(corners, LONGEST_SIDE)[0]
     return triangles.in_batches(_crossings, pieces)
 
 
 def _crossings(corners: np.ndarray) -> np.ndarray:
+    """The rows of `crossings` for small triangles, each tried on the lines in its bounding box."""
     lows = np.ceil(corners[:, :, :2].min(axis=1)).astype(np.int64)
     spans = np.floor(corners[:, :, :2].max(axis=1)).astype(np.int64) - lows + 1
     counts = spans.prod(axis=1)

@@ -15,6 +15,8 @@ Box = tuple[float, float]  # the periods of an unrolled wall; zeros for a closed
 
 
 class Pores(Protocol):
+    """A set of pores, as a walk searches it."""
+
     def search(self, lanes: Lanes, width: int) -> None:
         """For the foot in each of the first lanes, find the nearest pore.
 

@@ -14,6 +14,7 @@ TOUCHING = 1 - 1e-9  # rims may meet, so rounding must not count as overlap
 
 
 def is_closed(box: Box) -> bool:
+    """Whether a box stands for a closed wall, which has no periods."""
     return box[0] == 0
 
 
@@ -26,6 +27,7 @@ def wrapped(feet: np.ndarray, box: Box) -> np.ndarray:
 
 
 def tree_of(feet: np.ndarray, box: Box) -> "KDTree":
+    """A k-d tree of these feet, which is periodic if the box is."""
     from scipy.spatial import KDTree  # a lattice job never pays for this import
 
     periods = None if is_closed(box) else [*box, 1.0]
@@ -52,6 +54,7 @@ def neighbours(centres: np.ndarray, box: Box) -> tuple[np.ndarray, np.ndarray]:
 
 
 def uniform_feet(random: np.random.Generator, count: int, box: Box) -> np.ndarray:
+    """So many feet, uniform over the box or the sphere."""
     first, second = random.random((count, 2)).T
     if not is_closed(box):
         return np.column_stack([first * box[0], second * box[1], np.zeros(count)])

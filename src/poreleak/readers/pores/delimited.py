@@ -8,7 +8,7 @@ from poreleak.readers import spreadsheet
 from poreleak.readers.numerals import is_number
 from poreleak.readers.pores import headings, programs
 from poreleak.readers.pores.table import Table
-from poreleak.readers.spreadsheet import Row, Sheet
+from poreleak.readers.spreadsheet import Sheet, SheetRow
 
 _TOTAL = r"(grand |sub)?(totals?|sum|mean|average|avg|median|std?|stdev|sd|min|max):?"
 Columns = tuple[str, ...]  # as the user chose them, if at all
@@ -58,7 +58,7 @@ def table_of(sheet: Sheet, axes: str, columns: Columns, file: str) -> Table:
     return with_names(data, names)
 
 
-def is_data(row: Row) -> bool:
+def is_data(row: SheetRow) -> bool:
     """Whether a row is mostly numbers, and no comment."""
     numbers = sum(map(is_number, row.cells))
     words = [cell for cell in row.cells if cell and not is_number(cell)]
@@ -66,7 +66,7 @@ def is_data(row: Row) -> bool:
     return not row.cells[0].startswith("#") and numbers > len(words) - len(missing)
 
 
-def _header_index(rows: list[Row], columns: Columns) -> int | None:
+def _header_index(rows: list[SheetRow], columns: Columns) -> int | None:
     """Which row is the header, if any is.
 
     It is a program's, or the last row near the top to name x and y, since a title may do so too.
