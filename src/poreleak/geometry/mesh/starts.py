@@ -45,7 +45,7 @@ class AtPoints(Start):
 
 
 class _ByRejection(Start):
-    """A start that is uniform over what its trials cover, within the domain and outside any exit."""
+    """A start that is uniform over its trials, within the domain and outside any exit."""
 
     def __init__(self, surface: Surface, exits: Region) -> None:
         self._surface, self._exits = surface, exits.bulk
