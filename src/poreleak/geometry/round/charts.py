@@ -19,11 +19,13 @@ class BoxChart(NamedTuple):
     rows: int
 
     def feet(self, s: np.ndarray, t: np.ndarray, middle: np.ndarray) -> np.ndarray:
+        """The feet at these coordinates. `middle` is only for a chart that has seams."""
         u, v = (s / self.columns - 0.5) * self.box[0], (t / self.rows - 0.5) * self.box[1]
         return np.column_stack([u, v, np.zeros(len(s))])
 
     @inline
     def coordinates(self, foot: Vector) -> tuple[float, float]:
+        """Where a foot lies on the grid, once it is folded into the box."""
         u, v = folded(foot[0], self.box[0]), folded(foot[1], self.box[1])
         return (
             (u * (_INSIDE / self.box[0]) + 0.5) * self.columns,
@@ -43,6 +45,7 @@ class CubeChart(NamedTuple):
     rows: int
 
     def feet(self, s: np.ndarray, t: np.ndarray, middle: np.ndarray) -> np.ndarray:
+        """The feet at these coordinates, on the cube's face that holds the s of `middle`."""
         face = (middle // self.rows).astype(int)  # an edge belongs to the face of its cell
         local = np.column_stack(
             [1 - 2 * (face % 2), 2 * (s / self.rows - face) - 1, 2 * t / self.rows - 1]
@@ -52,6 +55,7 @@ class CubeChart(NamedTuple):
 
     @inline
     def coordinates(self, foot: Vector) -> tuple[float, float]:
+        """Where a foot lies on the grid, on the face that its largest component points to."""
         x, y, z = foot
         largest = max(max(abs(x), abs(y)), max(abs(z), 1e-300))
         on_x, on_y = abs(x) == largest, abs(y) == largest

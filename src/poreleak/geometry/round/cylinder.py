@@ -10,6 +10,8 @@ from poreleak.geometry.round.rectangular import Rectangular
 
 
 class Cylinder(NamedTuple):
+    """The cylinder as a `Shape`. Its wall unrolls to a strip 2π wide."""
+
     pore_radius: float
     box: Box
 
@@ -53,10 +55,10 @@ class Cylinder(NamedTuple):
 
     @inline
     def sideways(self, radial: float, gap: float) -> float:
-        """p c² + g² − θ², with θ = min(g, π).
+        """A bound on the squared reach along the wall: p c² + g² − θ², with θ = min(g, π).
 
-        The worst case spends as much of g as it can going around, where the chord
-        c = 2 sin(θ/2) ≥ θ(1 − θ²/24) cuts the corner.
+        Here p is `radial` and g the gap. The worst case spends as much of g as it can going around,
+        where the chord c = 2 sin(θ/2) ≥ θ(1 − θ²/24) cuts the corner.
         """
         around = min(gap, math.pi)
         chord = around * (1 - around * around * (1 / 24))

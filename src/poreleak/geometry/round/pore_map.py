@@ -20,11 +20,15 @@ from poreleak.geometry.round.interfaces import Box
 # A cell that has split holds, in place of its first pore, minus the number of its first quarter.
 CELL = np.dtype([("first", "i4"), ("second", "i4"), ("third", "i4"), ("others2", "f4")])
 CELLS_A_PORE = 12
+WIDEST_CELL = 0.6  # its reach, over the distance to the fourth pore's rim; a wider one splits
+_BATCH = 2**18  # cells that are described at once, to bound the memory
 SITE = np.dtype([("u", "f8"), ("v", "f8"), ("w", "f8")])
 _CELL, _WAITING = 3, 4  # rows of lanes.integers, after the three listed pores
 
 
 class PoreMap(NamedTuple):
+    """Any list of pores as `Pores`: a grid of cells, each with the few that can be nearest."""
+
     chart: BoxChart | CubeChart
     cells: np.ndarray
     sites: np.ndarray
@@ -32,7 +36,7 @@ class PoreMap(NamedTuple):
 
     @inline
     def search(self, lanes: Lanes, width: int) -> None:
-        """A large map is far from the processor, so each load is announced a loop ahead."""
+        """Find each lane's nearest pore. A large map is slow to load, so each is fetched ahead."""
         self._locate(lanes, width)
         self._shortlist(lanes, width)
         for i in range(width):
@@ -51,6 +55,7 @@ class PoreMap(NamedTuple):
 
     @inline
     def _locate(self, lanes: Lanes, width: int) -> None:
+        """Find each lane's cell in the coarsest grid. A deep lane gets the cell that lists none."""
         for i in range(width):
             s, t = self.chart.coordinates(get(lanes.foot, i))
             lanes.reals[0, i], lanes.reals[1, i] = s, t
@@ -80,7 +85,7 @@ class PoreMap(NamedTuple):
 
     @inline
     def _read_cell(self, lanes: Lanes, i: Any, waiting: int) -> int:
-        """Adds the lane to the waiting list if its cell has split, with no branch to mispredict."""
+        """List a lane's pores, and make it wait if its cell has split. It has no branch."""
         cell = self.cells[np.uint32(lanes.integers[_CELL, i])]
         pores, lanes.separation2[i] = (cell.first, cell.second, cell.third), cell.others2
         put(lanes.integers, i, pores)
@@ -97,6 +102,7 @@ class PoreMap(NamedTuple):
 
 
 def build_map(centres: np.ndarray, box: Box, r: float) -> PoreMap:
+    """The map of pores of radius r at these centres, split level by level where they crowd."""
     chart, tree = _chart_for(len(centres), box), surface.tree_of(centres, box)
     s, t = np.indices((chart.columns, chart.rows), dtype=float).reshape(2, -1) + 0.5
     levels: list[np.ndarray] = []
@@ -104,8 +110,8 @@ def build_map(centres: np.ndarray, box: Box, r: float) -> PoreMap:
     while len(s):
         cells = np.concatenate(
             [
-                _describe(chart, tree, box, r, s[i : i + 2**18], t[i : i + 2**18], half)
-                for i in range(0, len(s), 2**18)
+                _describe(chart, tree, box, r, s[i : i + _BATCH], t[i : i + _BATCH], half)
+                for i in range(0, len(s), _BATCH)
             ]
         )
         levels.append(cells)
@@ -121,6 +127,7 @@ def build_map(centres: np.ndarray, box: Box, r: float) -> PoreMap:
 
 
 def _chart_for(pores: int, box: Box) -> BoxChart | CubeChart:
+    """A chart of the wall with about CELLS_A_PORE cells for each pore."""
     cells = CELLS_A_PORE * pores
     if surface.is_closed(box):
         rows = math.ceil(math.sqrt(cells / 6))
@@ -147,5 +154,5 @@ def _describe(
     cells = np.empty(len(s), CELL)
     cells["first"], cells["second"], cells["third"] = np.minimum(pores[:, :3], tree.n - 1).T
     cells["others2"] = (fourth - reach) ** 2 * (1 - 1e-6)  # single precision must not round up
-    cells["first"][reach > 0.6 * (fourth - r)] = -1
+    cells["first"][reach > WIDEST_CELL * (fourth - r)] = -1
     return cells

@@ -11,6 +11,8 @@ from poreleak.geometry.round.interfaces import Box
 
 
 class Rectangular(NamedTuple):
+    """A `Lattice` with the spacings du and dv, whose box is one row of so many columns."""
+
     du: float
     dv: float
     columns: int

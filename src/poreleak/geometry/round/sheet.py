@@ -10,6 +10,8 @@ from poreleak.geometry.round.rectangular import Rectangular
 
 
 class Sheet(NamedTuple):
+    """The sheet as a `Shape`. A foot stands for the same place on both walls."""
+
     pore_radius: float
     box: Box
 

@@ -10,6 +10,8 @@ from poreleak.geometry.round.spiral import Spiral
 
 
 class Sphere(NamedTuple):
+    """The sphere as a `Shape`. A foot is a unit vector."""
+
     pore_radius: float
     box: Box
 
@@ -19,7 +21,7 @@ class Sphere(NamedTuple):
 
     @staticmethod
     def pore_area(r: float) -> float:
-        """2π(1 − cos r), written so that small caps keep their digits."""
+        """A cap's area 2π(1 − cos r), written so that small caps keep their digits."""
         return 4 * math.pi * math.sin(r / 2) ** 2
 
     @staticmethod
@@ -48,7 +50,7 @@ class Sphere(NamedTuple):
 
     @inline
     def to_rim(self, separation2: float) -> float:
-        """The difference of two chords, by the triangle inequality."""
+        """A bound on the separation from the rim: the difference of two chords."""
         return math.sqrt(separation2) - 2 * math.sin(self.pore_radius / 2)
 
     @inline
@@ -57,6 +59,7 @@ class Sphere(NamedTuple):
 
     @inline
     def place(self, foot: Vector, du: float, dv: float, depth: float) -> Vector:
+        """The position that is (du, dv) along a great circle from a foot, and then inward."""
         first, second = tangents(foot)
         arc = max(math.sqrt(du * du + dv * dv), 1e-300)
         along = moved(scaled(first, du), second, dv)

@@ -23,6 +23,8 @@ _POWER, _INVERSE = _CHORD2, _PORE = 6, 7
 
 
 class Spiral(NamedTuple):
+    """A `Lattice` of so many pores on the sphere."""
+
     pores: int
 
     def box(self) -> Box:
@@ -43,12 +45,14 @@ class Spiral(NamedTuple):
         return self._sites(np.arange(self.pores))
 
     def _sites(self, numbers: np.ndarray) -> np.ndarray:
+        """The centres of the pores with these numbers."""
         drop, angle = (2 * numbers + 1) / self.pores, math.tau * (numbers * TURN % 1)
         ring = np.sqrt(drop * (2 - drop))
         return np.column_stack([ring * np.cos(angle), ring * np.sin(angle), 1 - drop])
 
     @inline
     def search(self, lanes: Lanes, width: int) -> None:
+        """Find each lane's nearest pore, among the four corners of the cell around its foot."""
         # Several short loops, since a processor overlaps the turns of a long one poorly.
         rows = lanes.reals
         for i in range(width):
@@ -73,6 +77,7 @@ class Spiral(NamedTuple):
 
     @inline
     def _closer_end(self, start: float, step: float, here: Vector) -> tuple[float, float]:
+        """The squared chord to the nearer end of one side of a cell, and that pore's number."""
         return _closer(self._candidate(start, here), self._candidate(start + step, here))
 
     @inline
@@ -121,6 +126,7 @@ def _golden_power(limit: float) -> tuple[float, float]:
 def _raised(
     power: float, inverse: float, limit: float, up: float, down: float
 ) -> tuple[float, float]:
+    """One step of the bisection: the two powers times `up` and `down`, if the first still fits."""
     higher = power * up
     fits = higher * higher <= limit
     return (higher if fits else power), (inverse * down if fits else inverse)
@@ -128,4 +134,5 @@ def _raised(
 
 @inline
 def _closer(a: tuple[float, float], b: tuple[float, float]) -> tuple[float, float]:
+    """Of two pairs of a squared chord and a pore, the nearer."""
     return min(a[0], b[0]), (a[1] if a[0] < b[0] else b[1])
