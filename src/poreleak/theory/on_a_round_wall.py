@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from poreleak.theory import exact
+from poreleak.theory import exact, sharing
 from poreleak.theory.base import Result, Theory
 from poreleak.theory.formulas import Refined, RoundResult
 from poreleak.theory.limits import ACCURACY, INTERPOLATED_ACCURACY
@@ -15,7 +15,8 @@ class ExactResult(RoundResult):
     """The solver's result. On a sphere, or behind a steep drive, its curve is interpolated."""
 
     def __init__(self, posed: Posed, pore_limit: int) -> None:
-        super().__init__(posed, exact.law(posed.point, pore_limit, posed.open_fraction), ACCURACY)
+        law = sharing.solved(exact.law, posed.point, pore_limit, posed.open_fraction)
+        super().__init__(posed, law, ACCURACY)
         if not exact.has_exact_curve(posed.point):
             self.half_life_accuracy = INTERPOLATED_ACCURACY
 
