@@ -1,12 +1,12 @@
-"""What `estimate --plot` draws: a measured decay with its fit, and a shape's map of mean times."""
+"""What `estimate --plot` draws: a decay with its fit, a map of mean times, and the curve."""
 
+import textwrap
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from poreleak.errors import warn
 from poreleak.figures import style, traces
 from poreleak.figures.families import MAP_HEIGHT, pictures_of
 from poreleak.lab.description import Description
@@ -14,7 +14,10 @@ from poreleak.parameters import values
 from poreleak.readers.traces.trace import Trace
 from poreleak.theory.base import Result
 
-DECAY_INCHES = 5.5
+DECAY_INCHES, CURVE_INCHES = 5.5, 4.5
+TITLE_WIDTH = 56  # characters, over the curve
+NEARLY_ALL = 0.99  # of what ever leaves, at which the time axis ends
+LONG_TAIL = 30  # half-lives, past which that axis is logarithmic
 
 
 class Fitted(NamedTuple):
@@ -26,10 +29,22 @@ class Fitted(NamedTuple):
     fit: np.ndarray
 
 
-def draw(path: Path, organelle: Description, mapped: Result | None, decay: Fitted | None) -> None:
+class Released(NamedTuple):
+    """The share that has left against time, by the theory."""
+
+    title: str
+    times: np.ndarray
+    released: np.ndarray
+    half_life: float
+    is_in_seconds: bool  # or else the times are in R²/D
+
+
+def draw(
+    path: Path, organelle: Description, curve: Released, mapped: Result | None, decay: Fitted | None
+) -> None:
+    """Draw any decay, any map and the curve, side by side."""
     pictures = pictures_of(organelle.wall)
-    if not (widths := [DECAY_INCHES] * bool(decay) + [pictures.map_inches] * bool(mapped)):
-        return warn(f"{path}: is not drawn, since the grid has no answer")
+    widths = [DECAY_INCHES] * bool(decay) + [pictures.map_inches] * bool(mapped) + [CURVE_INCHES]
     with style.journal():
         figure = Figure(figsize=(sum(widths), MAP_HEIGHT if mapped else 4), layout="constrained")
         parts = iter(figure.subfigures(1, len(widths), squeeze=False, width_ratios=widths)[0])
@@ -38,7 +53,28 @@ def draw(path: Path, organelle: Description, mapped: Result | None, decay: Fitte
         if mapped:
             scales = organelle.radius_nm, organelle.seconds
             pictures.draw_map(next(parts), mapped.time_map(), mapped.posed.point, *scales)
+        _draw_curve(next(parts).subplots(), curve)
         style.save_as(figure, path)
+
+
+def _draw_curve(axis: Any, curve: Released) -> None:
+    """The curve until it has nearly levelled, with its half-life marked."""
+    scale, unit = values.time_unit(curve.half_life) if curve.is_in_seconds else (1, "R²/D")
+    times, half_life, percent = curve.times / scale, curve.half_life / scale, 100 * curve.released
+    end = float(np.interp(NEARLY_ALL * percent[-1], percent, times))
+    axis.plot(times, percent, color=style.COLOURS[0])
+    halfway = np.interp(half_life, times, percent)
+    axis.plot([0, half_life, half_life], [halfway, halfway, 0], ":", color=style.GREY)
+    label = f"half-life {values.figures(half_life)} {unit}"
+    axis.annotate(label, (half_life, halfway), (8, -8), textcoords="offset points")
+    if end > LONG_TAIL * half_life:
+        axis.set_xlim(half_life / LONG_TAIL, end)
+        style.log_axes(axis, "x")
+    else:
+        axis.set_xlim(0, end)
+    lines = (part for line in curve.title.splitlines() for part in textwrap.wrap(line, TITLE_WIDTH))
+    axis.set(xlabel=f"time ({unit})", ylabel="released (%)", ylim=(0, 100))
+    axis.set_title(style.literal("\n".join(lines)))
 
 
 def _draw_decay(figure: Any, decay: Fitted) -> None:
