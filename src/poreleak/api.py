@@ -18,7 +18,6 @@ from poreleak.lab.organelle import Organelle
 from poreleak.lab.precision import SMOOTH
 from poreleak.parameters import keys
 from poreleak.parameters.columns import column
-from poreleak.parameters.given import Given
 from poreleak.problem.point import Point
 from poreleak.problem.run import DEFAULT_DT, DEFAULT_PARTICLES, DEFAULT_SEED, Run
 from poreleak.readers import in_memory
@@ -114,30 +113,31 @@ def estimate(geometry: str | Organelle | None = None, **given: Any) -> pd.DataFr
 
     An Organelle may stand for its keys. Those given here, and an unknown, take their place.
     A theory that has no answer has an empty row, and `trusted` marks the row to use.
+
+    With a list, an array or `cases`, there is instead a row for each question: its trusted answer,
+    with its `theory` and its `warnings`. A value such as "5±0.5um" adds 95% intervals.
     """
-    from poreleak.estimation.asking import ask
-    from poreleak.estimation.rows import rows_of
+    from poreleak.many import asking
+    from poreleak.many.plan import Plan
 
     organelle = geometry if isinstance(geometry, Organelle) else None
-    typed = given if organelle else given | {"geometry": geometry}
-    read = keys.read_all(in_memory.as_files(typed), keys.ESTIMATE)
-    rows = rows_of(ask(_over(organelle.given, read) if organelle else read))
+    typed = given if organelle else {"geometry": geometry} | given
+    plan = Plan.of(in_memory.as_files(typed), organelle.given if organelle else None)
+    if not plan.is_one_question:
+        answers = asking.ask_many(plan)
+        return _with_floats(pd.DataFrame(answers.rows()), answers.result_columns)
+    rows = asking.ask_one(plan).rows()
     frame = pd.DataFrame([row or {"trusted": False} for row in rows.values()], list(rows))
-    columns = {name: value for row in rows.values() for name, value in (row or {}).items()}
-    numbers = {name: float for name in columns if column(name).is_a_float}
-    return frame[list(columns)].astype(numbers).rename_axis("theory")
+    columns = list({name: None for row in rows.values() for name in row or ()})
+    return _with_floats(frame[columns], columns).rename_axis("theory")
+
+
+def _with_floats(frame: pd.DataFrame, columns: Iterable[str]) -> pd.DataFrame:
+    """The frame with NaN in place of None, in each of these columns that holds numbers."""
+    return frame.astype({name: float for name in columns if column(name).is_a_float})
 
 
 estimate.__signature__ = keys.signature_with(keys.ESTIMATE)  # type: ignore[attr-defined]
-
-
-def _over(base: Given, changes: Given) -> Given:
-    """An organelle's keys with these changes, and without any that the measurement decides."""
-    replaced = list(changes)
-    if changes.only(keys.MEASUREMENTS):
-        replaced.append(str(changes.get("solve_for", "pore_count")).strip().lower())
-    twins = (twin for key in replaced if key in keys.KEYS for twin in keys.twins_of(key))
-    return base.without(*twins) | changes
 
 
 def traces(file: str | os.PathLike[str] | pd.DataFrame, **given: Any) -> pd.DataFrame:

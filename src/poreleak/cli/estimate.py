@@ -1,7 +1,7 @@
 """`poreleak estimate`."""
 
 import json
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -15,6 +15,9 @@ from poreleak.cli.options import (
     wants_brief,
 )
 from poreleak.parameters import keys
+
+if TYPE_CHECKING:
+    from poreleak.many.plan import Plan
 
 
 @click.command(cls=Grouped)
@@ -31,14 +34,38 @@ def estimate(as_json: bool, is_brief: bool | None, **options: Any) -> None:
         --diffusivity 400um^2/s --half-life 6s
 
     Give the number of pores, or a measurement, and it finds the rest. Give both, and --solve-for
-    names what is to be found.
+    names what is to be found. A value may be a list, as in 1nm,2nm, or have a ±, as in 5±0.5um.
     """
-    from poreleak.estimation import rows, sentences, table
-    from poreleak.estimation.asking import ask
+    from poreleak.many.plan import Plan
 
+    wants_all = is_brief is False
     is_brief = wants_brief(is_brief, as_json)
     with answer_first(is_brief):
-        found = ask(keys.read_all(given_in(options), keys.ESTIMATE), is_brief, not is_brief)
-        if is_brief:
-            return click.echo("\n".join(sentences.brief(found)))
-    click.echo(json.dumps(rows.rows_of(found)) if as_json else "\n".join(table.lines(found)))
+        plan = Plan.of(given_in(options))
+        if plan.is_one_question:
+            return _print_one(plan, as_json, is_brief)
+    with answer_first(not as_json):
+        return _print_many(plan, as_json, wants_all)
+
+
+def _print_one(plan: "Plan", as_json: bool, is_brief: bool) -> None:
+    from poreleak.estimation import table
+    from poreleak.many.asking import ask_one
+
+    one = ask_one(plan, is_brief, shows_every_theory=not is_brief)
+    if as_json:
+        click.echo(json.dumps(one.rows()))
+    else:
+        click.echo("\n".join(one.brief() if is_brief else table.lines(one.found, one.rows())))
+
+
+def _print_many(plan: "Plan", as_json: bool, has_every_column: bool) -> None:
+    from poreleak.cli import many
+    from poreleak.many.asking import ask_many
+
+    with many.progress() as progress:
+        answers = ask_many(plan, progress)
+    if as_json:
+        click.echo(json.dumps(answers.rows()))
+    else:
+        click.echo("\n".join(many.lines(answers, has_every_column)))

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from poreleak.errors import Messages, collecting, repeat
-from poreleak.parameters import keys
+from poreleak.parameters import keys, kinds
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 brief_option = click.option(
@@ -54,7 +54,10 @@ def options_for(names: Iterable[str]) -> Callable[[Any], Any]:
             more = f"Default: {key.default}." if key.default else f"As in {key.example}."
             choices = f": {', '.join(keys.SOLVABLE)}" if key.name == "solve_for" else ""
             text = f"{key.help}{choices}. {more}"
-            command = click.option(key.option, metavar=key.kind.metavar, help=text)(command)
+            settings: dict[str, Any] = {"metavar": key.kind.metavar, "help": text}
+            if isinstance(key.kind, kinds.Flag):
+                settings = {"is_flag": True, "default": None, "help": f"{key.help}."}
+            command = click.option(key.option, **settings)(command)
         for name in keys.MISTAKEN:  # only so that the message can name the right one
             command = click.option("--" + name.replace("_", "-"), hidden=True)(command)
         return command

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from poreleak.estimation import sentences
 from poreleak.estimation.findings import Findings
-from poreleak.estimation.rows import AnswerRow, rows_of, shares_of
+from poreleak.estimation.rows import AnswerRow, shares_of
 from poreleak.parameters import keys, values
 from poreleak.parameters.columns import COLUMNS, Column
 
@@ -14,9 +14,8 @@ NOT_TRUSTED = "This is rough: no theory resolves the shape. Simulate it."
 _ENDS = {"_low": "  95% from", "_high": "  95% to"}
 
 
-def lines(found: Findings) -> list[str]:
-    """The table, and under it which theory to trust and how the time divides."""
-    rows = rows_of(found)
+def lines(found: Findings, rows: dict[str, AnswerRow | None]) -> list[str]:
+    """The table of each theory's row, and under it which to trust and how the time divides."""
     best_row = rows[found.best.theory.name]
     assert best_row
     return [*_table(found, rows, best_row), "", *_remarks(found, best_row)]
@@ -32,19 +31,20 @@ def _table(found: Findings, rows: dict[str, AnswerRow | None], best: AnswerRow) 
 
 
 def _columns(found: Findings, best: AnswerRow) -> Iterator[Column]:
-    """The lines of the table: first what was sought, and after that the ends of its interval."""
+    """The lines of the table: first what was sought, and after the answer its interval's ends."""
     listed = {name: column for name, column in COLUMNS.items() if column.label}
-    sought = ""
+    with_ends = {name for name in best if not found.sought and f"{name}_low" in best}
     if found.sought and found.sought.unknown.is_count:
-        sought = "pore_count" if best["pore_count"] else "rho"
+        with_ends.add("pore_count" if best["pore_count"] else "rho")
     elif found.sought:
         key, sought = keys.KEYS[found.sought.unknown.key], found.sought.unknown.column
         unit = f" ({key.kind.symbol})" if key.kind.symbol else ""
         listed = {sought: Column(sought, key.name.replace("_", " ") + unit)} | listed
+        with_ends.add(sought)
     for column in listed.values():
         yield column
-        if column.name == sought:
-            yield from (Column(sought + end, label, column.factor) for end, label in _ENDS.items())
+        for end, label in _ENDS.items() if column.name in with_ends else ():
+            yield Column(column.name + end, label, column.factor)
 
 
 def _text(found: Findings, theory: str, cell: float | None, column: Column) -> str:

@@ -5,12 +5,10 @@ import re
 from typing import NamedTuple
 
 from poreleak.errors import UserError
-from poreleak.parameters import keys, kinds, outputs, units, values
+from poreleak.parameters import keys, kinds, units, values
 
 NEARLY = 0.8  # the likeness, from 0 to 1, at which a label may be a key that was misspelled
-# These say what is done with the table, so no row of it can.
-_OF_THE_TABLE = ("cases", "together", "by", *outputs.SUFFIXES)
-_KEYS = [name for name in keys.ESTIMATE if name not in _OF_THE_TABLE]
+_KEYS = [name for name in keys.ESTIMATE if name not in keys.OF_A_TABLE]
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:[\[(]\s*(.*?)\s*[\])]|(?:\s+in\s+|,\s*|\s*/\s*)(\S.*))")
 _NO_UNIT = ("", "-", "1", "n", "#", "count", "number", "kt", "kbt", "e")
 

@@ -285,7 +285,7 @@ SETTINGS = names_in("A simulation")
 MEASUREMENTS = names_in("A measurement")
 OF_TRACES = names_in("A file of traces")
 TRACES = (*ORGANELLE, *OF_TRACES, *names_in("The question", "The solver"))
-ESTIMATE = (*TRACES, *MEASUREMENTS)
+ESTIMATE = (*TRACES, *MEASUREMENTS, *names_in("Many questions", "Files of answers"))
 # These say what is done with the questions, so no one question has them.
 OF_A_TABLE = (*names_in("Many questions", "Files of answers"), "plot")
 REGIONS = names_in("From where, to where")

@@ -21,7 +21,7 @@ def as_files(given: Mapping[str, object]) -> dict[str, object]:
     changed = dict(given)
     savers = {"decay": _trace, "pores": _pores, "mesh": _shape, "cavity": _shape}
     for key, save in (savers | {"network": _network}).items():
-        if given.get(key) is None or isinstance(given[key], str | os.PathLike):
+        if given.get(key) is None or _are_names(given[key]):
             continue
         with about(key):
             name, data = save(given[key])
@@ -31,6 +31,12 @@ def as_files(given: Mapping[str, object]) -> dict[str, object]:
                 partial.write_bytes(data)
         changed[key] = str(path)
     return changed
+
+
+def _are_names(given: object) -> bool:
+    """Whether it is a file's name, or a list of them."""
+    names = given if isinstance(given, list) and given else [given]
+    return all(isinstance(name, str | os.PathLike) for name in names)
 
 
 @functools.cache

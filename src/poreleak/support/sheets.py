@@ -20,13 +20,13 @@ def write_csv(
         writer.writerows({key: _inert(value) for key, value in row.items()} for row in rows)
 
 
-def write_xlsx(path: Path, rows: Sequence[SheetRow]) -> None:
+def write_xlsx(path: Path, rows: Sequence[SheetRow], title: str = "rates") -> None:
     import openpyxl
     from openpyxl.utils import get_column_letter
 
     book = openpyxl.Workbook()
     page = book.worksheets[0]
-    page.title, page.freeze_panes = "rates", "B2"
+    page.title, page.freeze_panes = title, "B2"
     for number, cells in enumerate([list(rows[0]), *(row.values() for row in rows)], 1):
         for column, value in enumerate(cells, 1):
             cell = page.cell(number, column)

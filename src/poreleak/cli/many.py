@@ -1,0 +1,174 @@
+"""Many answers on a terminal: a table that fits it, and a bar while they are found."""
+
+import shutil
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from poreleak.many import naming, sentences, workers
+from poreleak.many.answers import Answers
+from poreleak.parameters import keys, values
+from poreleak.support import console, sheets
+
+GAP = "  "
+USUAL_WIDTH = 100  # where there is no terminal to ask
+NARROWEST_TEXT = 8  # characters that a label keeps
+QUIET_SECONDS = 1.0  # before any progress is shown
+SECONDS_BETWEEN_LINES = 10  # of progress, where there is no terminal
+BAR = "{percentage:3.0f}%|{bar}| {n:,} of {total:,} questions [{elapsed}<{remaining}]"
+ALSO_SHOWN = ("released_fraction", "half_life_s", "kappa_per_s", "flux_per_s", "escaped_fraction")
+
+
+@dataclass
+class TextColumn:
+    """One column as it is printed."""
+
+    heading: str
+    cells: list[str]
+    is_optional: bool = False  # so it goes first, where there is no room
+    is_a_name: bool = False  # so it may be cut short
+
+    @property
+    def width(self) -> int:
+        return max(map(len, (self.heading, *self.cells)))
+
+    def cut_to(self, width: int) -> None:
+        """Keep both ends of each text, since files and samples often differ only at the end."""
+
+        def cut(text: str) -> str:
+            start = (width - 1) // 2
+            return text if len(text) <= width else f"{text[:start]}…{text[start + 1 - width :]}"
+
+        self.heading, self.cells = cut(self.heading), list(map(cut, self.cells))
+
+
+def lines(answers: Answers, has_every_column: bool) -> Iterator[str]:
+    """Any value that the rows share, and then the table."""
+    doubt = sentences.of_the_doubt(answers)
+    if answers.joints:
+        yield from (*sentences.of_joint_fits(answers), *filter(None, [doubt]), "")
+    numbers = TextColumn("row", [str(n) for n in range(1, len(answers.outcomes) + 1)])
+    if has_every_column:
+        yield from _aligned([numbers, *_every_column(answers)])
+    else:
+        columns = [numbers, *_given_columns(answers), *_result_columns(answers)]
+        yield from _aligned(_fitted(columns, shutil.get_terminal_size((USUAL_WIDTH, 0)).columns))
+    if doubt and not answers.joints:
+        yield from ("", doubt)
+
+
+def _every_column(answers: Answers) -> Iterator[TextColumn]:
+    rows = answers.rows()
+    for name in rows[0]:
+        if name != "warnings" and any(row[name] is not None for row in rows):
+            cells = [sheets.printable(values.shown(row[name])) or "-" for row in rows]
+            yield TextColumn(sheets.printable(name), cells)
+
+
+def _given_columns(answers: Answers) -> Iterator[TextColumn]:
+    cases = answers.plan.cases
+    for place, name in enumerate(cases[0].labels):
+        cells = [sheets.printable(values.shown(case.labels[name])) for case in cases]
+        yield TextColumn(sheets.printable(name), cells, is_optional=place > 0, is_a_name=True)
+    for key in answers.plan.varied_keys:
+        given = [case.given.get(key) for case in cases]
+        if all(isinstance(value, float | None) for value in given):
+            quantity = naming.of_key(key).suited_to(given)
+            cells = ["-" if x is None else f"{x / quantity.size:.6g}" for x in given]
+            yield TextColumn(quantity.heading, cells)
+        else:
+            cells = [
+                sheets.printable(keys.KEYS[key].shown(x) if x else str(x or "-")) for x in given
+            ]
+            yield TextColumn(key.replace("_", " "), cells, is_a_name=True)
+
+
+def _result_columns(answers: Answers) -> Iterator[TextColumn]:
+    """The answer, and for a question that goes forward what else a reader would ask next."""
+    results = [outcome.results for outcome in answers.outcomes]
+    if answers.joints:
+        misfits = (row.get("misfit") for row in results)
+        yield TextColumn(
+            "misfit", ["-" if x is None else values.signed_percent(x) for x in misfits]
+        )
+    else:
+        asked = dict.fromkeys(outcome.answer for outcome in answers.outcomes if outcome.theory)
+        yield from (_result_column(name, results, has_ends=True) for name in asked)
+        measured = {
+            keys.KEYS[k].column for k in answers.plan.cases[0].given.only(keys.MEASUREMENTS)
+        }
+        for name in () if measured - {"", "flux_per_s"} else ALSO_SHOWN:
+            is_telling = any(row.get(name) not in (None, 1) for row in results)
+            if is_telling and name not in (*asked, *measured):
+                yield _result_column(name, results, has_ends=False)
+    theories = [
+        "no answer" if not o.theory else o.theory + ("" if o.results["trusted"] else " (rough)")
+        for o in answers.outcomes
+    ]
+    yield TextColumn("theory", theories)
+
+
+def _result_column(name: str, results: Sequence[dict[str, Any]], has_ends: bool) -> TextColumn:
+    quantity = naming.of_result(name).suited_to(row.get(name) for row in results)
+    suffixes = ("_low", "_high") if has_ends else ()
+    cells = []
+    for row in results:
+        numbers = [row.get(name + suffix) for suffix in ("", *suffixes)]
+        value, span = sentences.texts_of(*(x and x / quantity.size for x in numbers))
+        cells.append(f"{value} ({span})" if span else value)
+    is_interval = any(cell.endswith(")") for cell in cells)
+    return TextColumn(quantity.heading + ", 95%" * is_interval, cells, is_optional=not has_ends)
+
+
+def _fitted(columns: list[TextColumn], room: int) -> list[TextColumn]:
+    """Leave out what is optional, from the right, and then shorten names, until the table fits."""
+
+    def excess() -> int:
+        return sum(column.width + len(GAP) for column in columns) - len(GAP) - room
+
+    while excess() > 0 and (optional := [column for column in columns if column.is_optional]):
+        columns = [column for column in columns if column is not optional[-1]]
+    for column in sorted(columns, key=lambda column: (not column.is_a_name, -column.width)):
+        least = NARROWEST_TEXT if column.is_a_name else max(NARROWEST_TEXT, *map(len, column.cells))
+        if excess() > 0:
+            column.cut_to(max(column.width - excess(), least))
+    return columns
+
+
+def _aligned(columns: Sequence[TextColumn]) -> Iterator[str]:
+    widths = [column.width for column in columns]
+    for line in zip(*([column.heading, *column.cells] for column in columns), strict=True):
+        yield GAP.join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip()
+
+
+@contextmanager
+def progress() -> Iterator[workers.Progress]:
+    """Yield what shows long work: a bar on a terminal, and elsewhere a line now and then."""
+    if not sys.stderr.isatty():
+        yield _Lines()
+        return
+    from tqdm import tqdm
+
+    tqdm.monitor_interval = 0  # its thread would be there when workers are forked
+    with tqdm(total=1, bar_format=BAR, leave=False, delay=QUIET_SECONDS, miniters=1) as bar:
+
+        def show(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield show
+
+
+class _Lines:
+    """Progress for a log."""
+
+    def __init__(self) -> None:
+        self._due = time.monotonic() + SECONDS_BETWEEN_LINES / 2
+
+    def __call__(self, done: int, total: int) -> None:
+        if time.monotonic() > self._due:
+            self._due = time.monotonic() + SECONDS_BETWEEN_LINES
+            console.say(f"{done:,} of {total:,} questions")

@@ -1,0 +1,48 @@
+"""Writes a table of answers, or their curves, as CSV or .xlsx."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from poreleak.errors import UserError
+from poreleak.estimation.curves import TIMES
+from poreleak.many.answers import Answers
+from poreleak.many.plan import Plan
+from poreleak.support import sheets
+
+MOST_ROWS_OF_CURVES = 1_000_000  # about what a spreadsheet holds
+
+
+def check_curves_fit(plan: Plan) -> None:
+    """Refuse more curves than a sheet can hold, before any is found."""
+    most = MOST_ROWS_OF_CURVES // (TIMES + 1)
+    if "curve" in plan.outputs and len(plan.cases) > most:
+        raise UserError(
+            f"holds the curves of {most:,} questions at most, and these are {len(plan.cases):,}",
+            key="curve",
+        )
+
+
+def save(answers: Answers) -> None:
+    """Write the files that `out` and `curve` name."""
+    outputs = answers.plan.outputs
+    if "out" in outputs:
+        rows = [row | {"warnings": " | ".join(row["warnings"])} for row in answers.rows()]
+        _write(Path(outputs["out"]), "answers", rows)
+    if "curve" in outputs and (rows := list(_curve_rows(answers))):
+        _write(Path(outputs["curve"]), "curves", rows)
+
+
+def _curve_rows(answers: Answers) -> Iterator[dict[str, Any]]:
+    for leading, outcome in zip(answers.leading_cells(), answers.outcomes, strict=True):
+        if curve := outcome.curve:
+            for time, share in zip(curve.times.tolist(), curve.released.tolist(), strict=True):
+                yield leading | {"time_s": time, "released_fraction": share}
+
+
+def _write(path: Path, title: str, rows: Sequence[dict[str, Any]]) -> None:
+    if path.suffix.lower() == ".csv":
+        is_plain = all(str(cell).isascii() for row in rows for cell in (*row, *row.values()))
+        sheets.write_csv(path, rows[0], rows, for_excel=not is_plain)
+    else:
+        sheets.write_xlsx(path, rows, title)
