@@ -24,7 +24,7 @@ def hops(run: Run) -> float:
 
 
 def _listed_pores(run: Run) -> int:
-    return run.point.count if run.point.pores.is_listed else 0
+    return run.point.pores.outlets if run.point.pores.is_listed else 0
 
 
 def cpu_seconds(run: Run) -> float:

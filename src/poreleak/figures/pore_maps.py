@@ -23,7 +23,7 @@ def share_map(run: Run, escapes: np.ndarray, radius_nm: float | None) -> Figure:
         shares.add_bar(figure, axis)
         counts.insert(0, f"{values.counted(drawn, 'pore')} (not to scale)")
     if point.wall.regions.exit_count:
-        by_exits = escapes[point.ways_out - point.wall.regions.exit_count :].sum()
+        by_exits = escapes[point.pores.outlets :].sum()
         counts.append(f"{values.percent(by_exits / max(total, 1))} by an exit")
     said = "; ".join(filter(None, (", ".join(counts), shares.verdict)))
     figure.suptitle(

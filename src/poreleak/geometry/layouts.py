@@ -36,6 +36,11 @@ class Layout:
         """How many pores there are on a closed wall, or on one wall of the periodic box."""
         raise NotImplementedError
 
+    @property
+    def outlets(self) -> int:
+        """How many ways out through pores a table tells apart."""
+        return self.count
+
     def centres(self) -> tuple[np.ndarray, Box]:
         """Every pore's centre, and the periodic box that they lie in."""
         raise NotImplementedError

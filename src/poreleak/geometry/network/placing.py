@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from poreleak.errors import ImpossiblePoint, UserError
-from poreleak.geometry import layouts, packing
+from poreleak.geometry import layouts
 from poreleak.geometry.network import sites
 from poreleak.geometry.network.graph import Graph
 from poreleak.geometry.network.sites import Sites
@@ -15,13 +15,11 @@ from poreleak.geometry.round.interfaces import Box
 from poreleak.parameters import values
 
 WIDEST_PORE = 0.5  # of its tubule's radius, as on a round wall
-DENSEST_EVEN = math.pi / 4  # ρ, at which pores in a square lattice touch
+ROUNDING = 0.01  # by which whole pores may cover more than all of their patch
 
 
 class OnNetwork(layouts.Layout):
     """Pores along tubules. Those that are close together are smeared, and the rest stand alone."""
-
-    densest = DENSEST_EVEN
 
     @functools.cached_property
     def placed(self) -> Sites:
@@ -62,12 +60,9 @@ class OnNetwork(layouts.Layout):
 
     def _check_has_room(self) -> None:
         route = self.wall.route
-        if (covered := self.rho_actual / self.wall.regions.porous_share) > self.densest:
-            raise ImpossiblePoint(
-                f"pores would cover {values.percent(covered)} of the membrane that has them, and "
-                f"overlap; use up to {values.percent(self.densest)}",
-                key="rho",
-            )
+        if (covered := self.rho / self.wall.regions.porous_share) > 1 + ROUNDING:
+            times = values.figures(covered)
+            raise ImpossiblePoint(f"pores would cover their patch {times} times over", key="rho")
         self._check_fits_in(self.graph.radii[route.porous.edges])
         lone_area = self.graph.area_of(route.porous.less(sites.smeared_part(route, self.count)))
         if (lone := self.count * lone_area / self.graph.area_of(route.porous)) > self.most:
@@ -134,7 +129,6 @@ class Random(OnNetwork):
     """Each lone pore is anywhere along the tubules of its piece. Smeared pores have no places."""
 
     seed: int
-    densest = packing.DENSEST_RANDOM
 
     def _spacing(self) -> sites.Spacing:
         return np.random.Generator(np.random.PCG64(self.seed)).random

@@ -35,9 +35,7 @@ def route_of(texts: Mapping[str, str], frame: NetworkFrame) -> Route:
     if porous:
         if not graph.area_of(route.porous):
             raise frame.empty("pores_in", texts["pores_in"], "no membrane outside the exits")
-        inform(
-            f"The pores are in {texts['pores_in']}, which is {frame.size_of(route.porous, graph)}."
-        )
+        inform(f"The patch {texts['pores_in']} is {frame.size_of(route.porous, graph)}.")
     return route
 
 
