@@ -87,6 +87,11 @@ def test_a_volume_may_be_in_several_groups(tmp_path, form):
     assert (whole.warnings, whole.part.revision) == ("", Revision.PLACEMENT)
 
 
+def test_a_group_holds_an_entity_that_it_has_turned_over(tmp_path):
+    both = read(msh(tmp_path / "a.msh", [[7], [-7]]), 1, label=7)
+    assert (both.volume, both.part.revision) == (pytest.approx(3), Revision.PLACEMENT)
+
+
 def test_a_volume_may_be_in_no_group(tmp_path):
     path = msh(tmp_path / "a.msh", [[], [7]])
     assert read(path, 1, label=7).volume == pytest.approx(2)

@@ -139,10 +139,10 @@ def _add_groups(model: MeshModel, file: gmsh4.Contents) -> None:
     for run, end in zip(file.elements, np.cumsum(sizes), strict=True):
         numbers = np.arange(end - len(run.tags), end)
         for place, group in enumerate(run.entity.groups):
-            members.setdefault(group, []).append(numbers)
-            if name := file.names.get((run.dimension, group)):
+            members.setdefault(abs(group), []).append(numbers)
+            if name := file.names.get((run.dimension, abs(group))):
                 named[name].append(numbers)
-            elif place > 0 and run.dimension >= 2:
+            if run.dimension >= 2 and (group < 0 or (place > 0 and not name)):
                 model.revise(Revision.PLACEMENT)
     model.named = {name: np.concatenate(parts) for name, parts in named.items() if parts}
     if members:

@@ -21,7 +21,7 @@ class Entity(NamedTuple):
     """A point, curve, surface or volume of the geometry that was meshed."""
 
     tag: int  # of a partition's piece, that of the whole
-    groups: tuple[int, ...] = ()  # physical
+    groups: tuple[int, ...] = ()  # physical; a minus only says that the group has it turned over
     partitions: tuple[int, ...] = ()
 
 
@@ -126,7 +126,7 @@ class Reader:
     def _groups(self, numbers: _Numbers, dimension: int) -> tuple[int, ...]:
         """An entity's physical groups, from between its bounding box and its boundary."""
         numbers.take("double", 6 if dimension or self._is_4_0 else 3)
-        groups = tuple(map(abs, numbers.counted()))  # a sign only turns the entity over
+        groups = tuple(numbers.counted())
         if dimension:
             numbers.counted()
         return groups
