@@ -18,6 +18,7 @@ Saved = tuple[str, bytes]  # a file's name and contents
 
 
 def as_files(given: Mapping[str, object]) -> dict[str, object]:
+    """The keys, with the name of a temporary file in place of each array or table."""
     changed = dict(given)
     savers = {"decay": _trace, "pores": _pores, "mesh": _shape, "cavity": _shape}
     for key, save in (savers | {"network": _network}).items():
@@ -41,11 +42,12 @@ def _are_names(given: object) -> bool:
 
 @functools.cache
 def _folder() -> tempfile.TemporaryDirectory[str]:
-    """It is removed when Python ends."""
+    """The folder of those files, which is removed when Python ends."""
     return tempfile.TemporaryDirectory(prefix="poreleak-")
 
 
 def _numbers(given: Any, wanted: str) -> np.ndarray:
+    """The given thing as an array of plain numbers, or an error that says what is wanted."""
     if hasattr(given, "units"):
         raise UserError(
             "give its plain numbers, and their unit by a key such as scale, mesh_scale or time_unit"
@@ -60,12 +62,13 @@ def _numbers(given: Any, wanted: str) -> np.ndarray:
 
 
 def _table(frame: Any) -> Saved:
-    """An index is a column too, unless it only numbers the rows."""
+    """A data frame as CSV. Its index is a column too, unless it only numbers the rows."""
     has_index = any(frame.index.names) or frame.index.dtype.kind in "fmM"
     return "table.csv", frame.to_csv(index=has_index).encode()
 
 
 def _trace(given: Any) -> Saved:
+    """A table or an array of time and signal, as CSV."""
     if hasattr(given, "to_csv"):
         return _table(given)
     array = _numbers(given, "a table of time and signal")
@@ -77,6 +80,7 @@ def _trace(given: Any) -> Saved:
 
 
 def _pores(given: Any) -> Saved:
+    """Positions as CSV if their columns have names, and otherwise as NumPy's own file."""
     if hasattr(given, "to_csv") and any(
         isinstance(name, str) for name in getattr(given, "columns", ())
     ):
@@ -87,6 +91,7 @@ def _pores(given: Any) -> Saved:
 
 
 def _shape(given: Any) -> Saved:
+    """Vertices and faces as PLY, or a stack of labels as TIFF."""
     wanted = "a pair (vertices, faces), or a stack of labels by z, y and x"
     if hasattr(given, "vertices") and hasattr(given, "faces"):
         given = given.vertices, given.faces
@@ -102,6 +107,7 @@ def _shape(given: Any) -> Saved:
 
 
 def _network(given: Any) -> Saved:
+    """A network that was given in Python, as a file that its readers take."""
     if hasattr(given, "to_csv"):  # as skan gives it
         return _table(given)
     from poreleak.readers.networks import arrays
@@ -112,6 +118,7 @@ def _network(given: Any) -> Saved:
 
 
 def _ply(vertices: np.ndarray, faces: np.ndarray) -> bytes:
+    """A binary PLY of these arrays, once they are seen to make a mesh."""
     if vertices.ndim != 2 or vertices.shape[1] != 3 or faces.ndim != 2 or faces.shape[1] < 3:
         raise UserError(
             "expected vertices and faces of shapes (n, 3) and (m, 3); "
