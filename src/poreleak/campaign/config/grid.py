@@ -93,12 +93,15 @@ class Expansion:
                 continue
             try:
                 organelle = Organelle(description)
+                point, seconds = organelle.point, organelle.seconds
+                runs = [
+                    Run(point, **settings, method=method, dt=dt, time_unit_s=seconds)
+                    for method, dt in self._methods(block)
+                ]
             except ImpossiblePoint as error:
                 self._skip(description, str(error))
                 continue
-            for method, dt in self._methods(block):
-                seconds = organelle.seconds
-                run = Run(organelle.point, **settings, method=method, dt=dt, time_unit_s=seconds)
+            for run in runs:
                 self._add(run)
                 identity = f"{run.name} {columns.described(organelle)}"
                 self._cases.setdefault(identity, Case(organelle, run.name))
