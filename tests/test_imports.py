@@ -17,8 +17,8 @@ LAYERS = [
     {"lab", "theory", "simulation"},
     {"analysis"},
     {"figures"},
-    {"campaign", "estimation"},
-    {"many"},
+    {"estimation"},
+    {"campaign", "many"},
     {"api", "cli"},
     {"__init__", "__main__"},
 ]

@@ -1,31 +1,13 @@
 """Runs the stages in this process, and looks at what is plotted."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
-from poreleak.figures import catalogue, style
-from tests.campaigns import carry_out
+from poreleak.figures import catalogue
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::poreleak.errors.PoreleakWarning", "error::UserWarning:matplotlib"
 )
-
-
-@pytest.fixture
-def plot(tmp_path, monkeypatch):
-    figures = {}
-
-    def keep(figure, stem):
-        figure.draw_without_rendering()
-        figures[stem.name] = figure
-
-    def plotted(grid, **config):
-        carry_out({"results": str(tmp_path), "particles": 300, "grid": grid, **config})
-        return figures, pd.read_parquet(tmp_path / "summary.parquet")
-
-    monkeypatch.setattr(style, "save", keep)
-    return plotted
 
 
 def legend(figure):
@@ -52,7 +34,7 @@ def test_lab_units_are_drawn_against_what_was_varied(plot):
     for name, x, y, label in (
         ("current_voltage_sphere", rows.voltage_mv, rows.current_pa, "voltage (mV)"),
         (
-            "rate_molecule_radius_sphere",
+            "kappa_sphere",
             rows.molecule_radius_nm,
             rows.kappa_per_s,
             "molecule radius (nm)",

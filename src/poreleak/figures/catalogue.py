@@ -7,32 +7,22 @@ from poreleak.errors import UserError
 from poreleak.lab.organelle import Organelle
 from poreleak.parameters import keys
 from poreleak.parameters.given import Given
+from poreleak.problem.point import Point
 from poreleak.problem.run import Run
 from poreleak.theory import theories
 
 MOST_PANELS = 12
 PAPER = ("fig1b", "fig1c", "fig2b", "fig2c", "fig3a", "fig3b", "fig3c", "fig5b", "fig5c")
-# Other figures show these, or they make no rate of their own.
-_NOT_SWEPT = (
-    "geometry",
-    "layout",
-    "layout_seed",
-    "cluster_size",
-    "cluster_gap",
-    "concentration",
-    "lifetime",
-    "method",
-    "dt",
-)
+NO_PART_IN_A_RATE = ("concentration", "lifetime")
+_SHOWN_ELSEWHERE = ("geometry", "layout", "layout_seed", "cluster_size", "cluster_gap")
+_NOT_SWEPT = (*NO_PART_IN_A_RATE, *_SHOWN_ELSEWHERE, "method", "dt")
 _PAPERS_AXES = ("rho", "r_hat", "ell_hat", "pore_radius", "channel_length")
 _TWINS = {"channel_length": "ell_hat", "ell_hat": "channel_length", "voltage": "drive"}
-_DEFAULTS: dict[str, float | str] = {
+DEFAULTS: dict[str, float | str] = {
     "channel_length": 0.0,
     "ell_hat": 0.0,
     "drive": 0.0,
     "open_probability": 1.0,
-}
-_DEFAULTS |= {
     "partition": 1.0,
     "hindrance": 1.0,
     "bound_fraction": 0.0,
@@ -56,7 +46,7 @@ class Entry(NamedTuple):
 def given_of(organelle: Organelle, run: Run) -> Given:
     """What the user said of one row, with the defaults that it may be compared at."""
     implied = [_TWINS[key] for key in organelle.given.only(_TWINS)]
-    given = (Given(_DEFAULTS) | organelle.given).without(*implied) | {"method": run.method}
+    given = (Given(DEFAULTS) | organelle.given).without(*implied) | {"method": run.method}
     return given | {"dt": run.dt} if run.method == "hybrid" else given
 
 
@@ -84,11 +74,11 @@ def figures_for(cases: Cases, runs: dict[str, Run], paper: bool) -> list[Entry]:
     placed = [name for name, run in runs.items() if run.point.pores.has_shares]
     for name in (*measured, *spread([name for name in placed if name not in measured])):
         entries.append(Entry(f"pores_{name}", "pores", name, "Layouts", (name,)))
-    mapped = [name for name, run in runs.items() if theories.best_for(run.point.wall).has_a_map]
-    for name in spread(mapped):
+    for name in spread(with_maps(runs)):
         entries.append(Entry(f"map_{name}", "map", name, "Times", (name,)))
     if paper:
         _check_covers_the_paper(runs)
+        entries = [entry for entry in entries if not _is_in_the_paper(entry, runs)]
         entries += [Entry(name, name, "", "The paper", tuple(runs)) for name in PAPER]
         has_hybrid = any(run.method == "hybrid" for run in runs.values())
         beyond = ("model_error", "hybrid_error")[: 1 + has_hybrid]
@@ -112,7 +102,11 @@ def _for_geometry(geometry: str, cases: Cases, runs: dict[str, Run]) -> list[Ent
         amount = shown[0][0].amount or ""
         main = amount if amount in swept else next(iter(swept), amount or "geometry")
         entries.append(entry("kappa", "rate", main))
-        swept = [key for key in swept if key != main or key == "molecule_radius"]
+        if with_flux := [organelle for organelle, _ in shown if _has_a_flux(organelle)]:
+            levels = {organelle.given["concentration"] for organelle in with_flux}
+            is_the_only_axis = len(levels) > 1 and not swept
+            entries.append(entry("flux", "flux", "concentration" if is_the_only_axis else main))
+        swept = [key for key in swept if key != main]
     else:
         entries.append(entry("kappa", "kappa"))
         swept = [key for key in swept if key not in _PAPERS_AXES]
@@ -121,6 +115,35 @@ def _for_geometry(geometry: str, cases: Cases, runs: dict[str, Run]) -> list[Ent
         entries.append(entry("current_voltage", "current", "voltage"))
     entries += [entry("kappa_hat", "kappa_hat")] if is_the_papers else []
     return [*entries, entry("distributions", "distributions", category="Times")]
+
+
+def _has_a_flux(organelle: Organelle) -> bool:
+    """Whether its steady flux is known. A walk from a start of its own cannot tell it."""
+    is_sized = bool(organelle.seconds and organelle.volume_um3)
+    return (
+        is_sized and "concentration" in organelle.given and not organelle.wall.regions.has_a_start
+    )
+
+
+def _is_in_the_paper(entry: Entry, runs: dict[str, Run]) -> bool:
+    """Whether one of the paper's figures is this very one.
+
+    They show plain lattices by one method: κ̂ for thin pores, and κ for one r̂ on a cylinder.
+    """
+    drawn = [runs[name] for name in entry.points]
+    points = [run.point for run in drawn]
+    if len({(run.method, run.dt) for run in drawn}) > 1 or not all(map(_is_plain, points)):
+        return False
+    if entry.kind == "kappa_hat":
+        return not any(point.ell_hat for point in points)
+    has_one_radius = len({point.r_hat for point in points}) == 1
+    return (entry.kind, entry.subject) == ("kappa", "cylinder") and has_one_radius
+
+
+def _is_plain(point: Point) -> bool:
+    """Whether it is a lattice with nothing that the paper lacks."""
+    beyond = point.channel.parameters() or point.binding.fraction or point.wall.regions.has_a_start
+    return point.layout == "lattice" and not beyond
 
 
 def _check_covers_the_paper(runs: dict[str, Run]) -> None:
@@ -148,3 +171,8 @@ def with_distributions(runs: dict[str, Run]) -> list[str]:
     for name, run in runs.items():
         by_shape.setdefault(run.point.geometry, []).append(name)
     return [name for names in by_shape.values() for name in spread(names)]
+
+
+def with_maps(runs: dict[str, Run]) -> list[str]:
+    """The points whose theory can map the mean time from each place."""
+    return [name for name, run in runs.items() if theories.best_for(run.point.wall).has_a_map]

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from poreleak.figures import paper, style
+from poreleak.figures import labels, paper, style
 from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results
 from poreleak.geometry.round.shapes import SHAPES
@@ -55,6 +55,8 @@ def hybrid_error(results: Results, _: Entry) -> Figure:
     axis.set(
         xlabel=r"time step $\Delta t$ ($R^2/D$)", ylabel="excess of the mean time over exact (%)"
     )
-    axis.set_title("the hybrid method")
+    every = rows.groupby(keys).ngroups
+    drawn = min(every, len(style.COLOURS))
+    axis.set_title(labels.with_what_is_left_out("the hybrid method", drawn, every, "points"))
     style.legend(figure, entries)
     return figure

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from poreleak.figures import catalogue, style, sweeps
+from poreleak.figures import catalogue, labels, style
 from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results, channel_label, layout_label, method_label
 from poreleak.parameters import keys
@@ -26,7 +26,7 @@ def distributions(results: Results, entry: Entry) -> Figure:
     for axis, row in zip(axes, rows.itertuples(), strict=True):
         is_timed = row.seconds > 0
         by_keys = is_timed or entry.subject not in keys.ROUND
-        title = (by_keys and sweeps.describe(row.given, varied, 32)) or title_of(row, results)
+        title = (by_keys and labels.describe(row.given, varied, 32)) or title_of(row, results)
         axis.set_title(title, fontsize=8)
         axis.set_xlabel("time (s)" if is_timed else style.LABELS["time"])
         _draw(axis, row, results, row.seconds if is_timed else 1.0)
@@ -34,8 +34,9 @@ def distributions(results: Results, entry: Entry) -> Figure:
     axes[0].yaxis.set_major_formatter(style.power_of_ten)
     axes[0].minorticks_off()
     style.space_evenly(figure, axes, max(axis.get_title().count("\n") for axis in axes) + 1)
-    part = f": {len(rows)} of {len(every)} points" if len(rows) < len(every) else ""
-    figure.suptitle(f"Escape from the {geometry}{part}", y=1 - 0.1 / figure.get_figheight())
+    title = f"Escape from the {geometry}"
+    title = labels.with_what_is_left_out(title, len(rows), len(every), "points")
+    figure.suptitle(title, y=1 - 0.1 / figure.get_figheight())
     lines = {line.get_label(): line for axis in axes for line in axis.lines}
     if lines:
         style.legend(figure, list(lines.values()))
@@ -44,7 +45,7 @@ def distributions(results: Results, entry: Entry) -> Figure:
 
 def title_of(row: Any, results: Results) -> str:
     if not results.runs[row.point].point.has_pores:
-        return sweeps.describe(row.given, list(keys.REGIONS)) or "by its holes"
+        return labels.describe(row.given, list(keys.REGIONS)) or "by its holes"
     first = ", ".join(style.equals(key, getattr(row, key)) for key in ("rho", "r_hat", "ell_hat"))
     pores = results.runs[row.point].point.pores.file
     layout = {"lattice": "", "random": f"random, seed {row.layout_seed:.0f}"}.get(row.layout)
@@ -72,4 +73,4 @@ def _draw(axis: Any, row: Any, results: Results, unit: float) -> None:
     smooth = np.linspace(0, end, 50)
     axis.plot(unit * smooth, np.exp(-row.kappa_fit * smooth), **FITTED)
     axis.set_xlim(0, unit * end)
-    axis.xaxis.set_major_formatter("{x:.3g}")
+    style.plain_numbers(axis.xaxis)

@@ -16,6 +16,7 @@ from poreleak.figures import (
     paper,
     pore_maps,
     rates,
+    remaining,
     style,
     sweeps,
 )
@@ -60,8 +61,9 @@ def _map(results: Results, entry: Entry) -> Figure:
 
 _BY_KIND: dict[str, Callable[[Results, Entry], Figure]] = {
     "rate": sweeps.rate,
+    "flux": sweeps.flux,
     "current": sweeps.current,
-    "remaining": sweeps.remaining,
+    "remaining": remaining.remaining,
     "kappa_hat": rates.kappa_hat,
     "kappa": rates.kappa,
     "distributions": distributions.distributions,

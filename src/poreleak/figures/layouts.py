@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from poreleak.figures import catalogue, style
+from poreleak.figures import catalogue, labels, style
 from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results, channel_label, error_bars, layout_label, method_label
 from poreleak.geometry.round.shapes import SHAPES
@@ -40,7 +40,9 @@ def layouts(results: Results, entry: Entry) -> Figure:
         )
         axis.set(yticks=np.arange(len(names)), yticklabels=names, ylim=(len(names) - 0.5, -0.5))
         axis.set_xlim(right=max(1.1, axis.get_xlim()[1]))
-        axis.grid(axis="x", color="#E5E5E5")
+        axis.grid(axis="x", color=style.PALE)
+    if (drawn := (rows.case.isin(cases) & rows.label.isin(names)).sum()) < len(rows):
+        figure.suptitle(labels.with_what_is_left_out("Layouts", drawn, len(rows), "points"))
     style.legend(figure, entries)
     return figure
 
@@ -55,12 +57,12 @@ def _with_references(results: Results, rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows.merge(reference, how="left", on=_SAME_BUT_FOR_LAYOUT)
     formula = [rate_by("refined", results.runs[name].point) for name in rows.point]
     rows["even"] = rows.even.fillna(pd.Series(formula))
-    labels, cases = [], []
+    names, cases = [], []
     for row in rows.itertuples():
         pores = results.runs[row.point].point.pores.file
-        labels.append(pores.label[:30] if pores else layout_label(row))
+        names.append(pores.label[:30] if pores else layout_label(row))
         keys = ("r_hat", "ell_hat") if pores else ("rho", "r_hat", "ell_hat")
         parts = [style.equals(key, getattr(row, key)) for key in keys] + [row.method_label]
         cases.append(", ".join(filter(None, parts)))
-    rows = rows.assign(label=labels, case=cases, order=rows.layout.map(_ORDER))
+    rows = rows.assign(label=names, case=cases, order=rows.layout.map(_ORDER))
     return rows.sort_values(["order", "cluster_gap", "cluster_size"], kind="stable")

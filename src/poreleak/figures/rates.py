@@ -32,7 +32,9 @@ def against_rho(rows: pd.DataFrame, quantity: str) -> Figure:
     shown = catalogue.spread(every)
     figure, axes = style.panels(len(shown), sharex=True, sharey=True)
     if len(shown) < len(every):
-        figure.suptitle(f"{len(shown)} of the {len(every)} values of {style.SYMBOLS[panelled]}")
+        figure.suptitle(
+            f"{len(shown)} of the {len(every)} values of {style.SYMBOLS[panelled]} are drawn"
+        )
     colours, entries = style.colour_code(figure, coloured, rows[coloured])
     rows = rows.assign(
         variant=_variants(rows), unit=rows.kappa_max if quantity == "kappa_hat" else 1

@@ -1,27 +1,39 @@
 """What the figures are drawn from."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from poreleak.figures import style
 from poreleak.figures.catalogue import Entry
+from poreleak.lab.organelle import Organelle
 from poreleak.problem import channel
 from poreleak.problem.run import Run
 
 Curve = list[list[float]]  # times, and the fraction still inside
+# An organelle's rates with one key changed, by their columns, if a theory gives them at once.
+QuickTheory = Callable[[Organelle, str, float], Mapping[str, float | None] | None]
 
 
 @dataclass(frozen=True)
 class Results:
+    """A campaign's results.
+
+    `rows` is the summary, with the further columns of answers.csv. Each row also has its
+    `organelle`, its `given` keys, its R²/D in `seconds`, and its `early` curve.
+    """
+
     folder: Path
-    rows: pd.DataFrame  # the summary, with each row's `given` keys and its R²/D in `seconds`
+    rows: pd.DataFrame
     runs: dict[str, Run]
     simulated: dict[str, Curve]
     early: dict[str, Curve]  # the same, spread evenly in the logarithm of time
     exact: dict[str, Curve | None]
     main_method: tuple[str, float]  # the config's own method and dt
+    quick_theory: QuickTheory
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -34,12 +46,12 @@ class Results:
 
 def layout_label(row: Any) -> str:
     if row.layout == "clustered":
-        return f"clusters of {row.cluster_size:.0f}, gap {row.cluster_gap:g}"
+        return f"clusters of {row.cluster_size:.0f}, gap {style.number(row.cluster_gap)}"
     return row.layout
 
 
 def method_label(row: Any) -> str:
-    return "" if row.method == "stars" else f"hybrid, Δt = {row.dt:g}"
+    return "" if row.method == "stars" else f"hybrid, Δt = {style.number(row.dt)}"
 
 
 def variant_label(row: Any) -> str:
@@ -51,10 +63,14 @@ def variant_label(row: Any) -> str:
 def channel_label(row: Any) -> str:
     """What sets its molecules' way apart from the paper's."""
     changed = [key for key, usual in channel.DEFAULTS.items() if getattr(row, key) != usual]
-    parts = ["bath" if k == "outside" else f"{k} {getattr(row, k):.3g}" for k in changed]
+    parts = [
+        "bath" if k == "outside" else f"{k} {style.number(getattr(row, k), 3)}" for k in changed
+    ]
     parts += ["from the centre"] if row.from_centre else []
     parts += [
-        f"{name} {x:.3g}" for name, x in zip(("bound", "unbinding"), row.binding, strict=True) if x
+        f"{name} {style.number(x, 3)}"
+        for name, x in zip(("bound", "unbinding"), row.binding, strict=True)
+        if x
     ]
     return ", ".join(parts)
 

@@ -13,13 +13,15 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from poreleak.figures import saved
-from poreleak.parameters import outputs
+from poreleak.parameters import outputs, values
 from poreleak.support import files, sheets
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKERS = "osD^vP<X>h"
-GREY = "#555555"
+GREY, PALE = "#555555", "#E5E5E5"
+WIDE = 8  # the ratio of an axis's ends past which it is logarithmic
+FIGURES = 4  # of a number in a label
 # Plain Unicode: typeset mathematics is slow, and puts four fonts into each PDF.
 LABELS = {
     "rho_actual": "open fraction ρ",
@@ -32,6 +34,8 @@ LABELS = {
 SYMBOLS = {"rho": "ρ", "r_hat": "r̂", "ell_hat": "ℓ/R"}
 NAMES = {"rho": "open fraction ρ", "pore_count": "number of pores", "r_hat": "pore radius r̂"}
 NAMES |= {"ell_hat": "channel length ℓ/R", "drive": "drive (kT)"}
+_FIGURES_OF_A_TICK = 8  # enough to tell any two apart
+_DUST = 1e-9  # of an axis's span, which rounding leaves in place of a tick at zero
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -91,6 +95,31 @@ def space_evenly(figure: Figure, axes: Sequence[Any], title_lines: int) -> None:
         axis.yaxis.set_label_coords(-0.47 / across, 0.5)
 
 
+def number(value: float, figures: int = FIGURES) -> str:
+    """A number as people write it: 10,000 and 2×10⁻⁶, and never 1e+04."""
+    digits, _, exponent = values.figures(value, figures).partition("e")
+    if not exponent:
+        return digits
+    power = "10" + str(int(exponent)).translate(_RAISED)
+    return power if digits == "1" else f"{digits}×{power}"
+
+
+def plain_numbers(side: Any) -> None:
+    """Label the ticks of this x or y axis in full, with no common factor in a corner."""
+
+    def label(value: float, _: Any) -> str:
+        low, high = side.get_view_interval()
+        is_zero = abs(value) < _DUST * abs(high - low)
+        return "0" if is_zero else number(value, _FIGURES_OF_A_TICK).replace("-", "−")
+
+    side.set_major_formatter(ticker.FuncFormatter(label))
+
+
+def is_wide(low: float, high: float) -> bool:
+    """Whether values with these ends are better shown by their logarithms."""
+    return bool(low > 0 and high > WIDE * low)
+
+
 def power_of_ten(value: float, _: Any = None) -> str:
     return "10" + str(round(math.log10(value))).translate(_RAISED)
 
@@ -108,11 +137,11 @@ def log_axes(axis: Any, which: str = "xy") -> None:
         if high / low < 40:
             steps = (1, 2, 5) if high / low > 4 else (1, 1.5, 2, 3, 4, 5, 7)
             side.set_major_locator(ticker.LogLocator(subs=steps))
-            side.set_major_formatter(ticker.FormatStrFormatter("%g"))
+            plain_numbers(side)
 
 
 def equals(key: str, value: float) -> str:
-    return f"{SYMBOLS[key]} = {value:.4g}"
+    return f"{SYMBOLS[key]} = {number(value)}"
 
 
 def key_entry(
@@ -126,16 +155,16 @@ def legend(figure: Figure, entries: Sequence[Line2D]) -> None:
     figure.legend(handles=entries, loc=place)
 
 
-def colour_code(figure: Figure, key: str, values: Any) -> tuple[dict[float, Any], list[Line2D]]:
+def colour_code(figure: Figure, key: str, found: Any) -> tuple[dict[float, Any], list[Line2D]]:
     """A colour for each value, with legend entries, or with a colour bar if there are many."""
-    values = sorted(set(values))
-    if len(values) <= len(COLOURS):
-        chosen: dict[float, Any] = dict(zip(values, COLOURS, strict=False))
+    levels = sorted(set(found))
+    if len(levels) <= len(COLOURS):
+        chosen: dict[float, Any] = dict(zip(levels, COLOURS, strict=False))
         return chosen, [key_entry(equals(key, v), c, line="-", lw=4) for v, c in chosen.items()]
-    norm = (colors.LogNorm if values[0] > 0 else colors.Normalize)(values[0], values[-1])
+    norm = (colors.LogNorm if levels[0] > 0 else colors.Normalize)(levels[0], levels[-1])
     scale = cm.ScalarMappable(norm, "viridis")
     figure.colorbar(scale, ax=figure.axes, label=SYMBOLS[key], aspect=30)
-    return dict(zip(values, scale.to_rgba(np.array(values)), strict=True)), []
+    return dict(zip(levels, scale.to_rgba(np.array(levels)), strict=True)), []
 
 
 def scale_bar(axis: Any, width: float, radius_nm: float | None, note: str = "") -> None:
@@ -148,7 +177,7 @@ def scale_bar(axis: Any, width: float, radius_nm: float | None, note: str = "") 
     length = max(step * power for step in (1, 2, 5) if step * power <= most * (1 + 1e-9))
     place = {"transform": axis.transAxes, "color": "black", "clip_on": False}
     axis.add_artist(Line2D([0, length / (width * size)], [-0.01, -0.01], lw=2.5, **place))
-    axis.text(0, -0.035, f"{length:g} {unit}{note}", va="top", **place)
+    axis.text(0, -0.035, f"{number(length)} {unit}{note}", va="top", **place)
 
 
 def literal(text: str) -> str:

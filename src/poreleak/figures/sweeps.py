@@ -1,174 +1,173 @@
 """Results against whatever the user varied, in the lab's units where they are known."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from poreleak.figures import catalogue, style
-from poreleak.figures.catalogue import Entry
-from poreleak.figures.results import Results, error_bars
+from poreleak.figures import catalogue, labels, style
+from poreleak.figures.catalogue import NO_PART_IN_A_RATE, Entry
+from poreleak.figures.results import Results
+from poreleak.figures.series import Look, Series, telling_apart
 from poreleak.parameters.given import Given
-from poreleak.parameters.keys import KEYS, REGIONS
 
-MOST_SERIES = 2 * len(style.COLOURS)
-MOST_NAMES = 40
-_THEORIES = {"kappa_exact": "exact", "kappa_refined": "refined formula", "kappa_grid": "grid"}
-
-
-def rate(results: Results, entry: Entry) -> Figure:
-    rows = results.rows_of(entry)
-    if entry.in_seconds:
-        rows = rows[rows.seconds.notna()]
-        return _against(rows, entry, rows.seconds, "escape rate κ (per s)")
-    return _against(rows, entry, pd.Series(1.0, rows.index), style.LABELS["kappa"])
-
-
-def current(results: Results, entry: Entry) -> Figure:
-    """Of all the molecules that leave; with no concentration, of one that is inside."""
-    rows = results.rows_of(entry)
-    rows = rows[rows.seconds.notna() & rows.charge.notna() & (rows.charge != 0) & (rows.kappa > 0)]
-    if rows.current_pa.notna().any():
-        rows = rows[rows.current_pa.notna()]
-        return _against(rows, entry, rows.kappa / rows.current_pa, "outward current (pA)", False)
-    unit = rows.seconds / rows.charge
-    return _against(rows, entry, unit, "outward current for each ion inside (e/s)", False)
-
-
-def _against(
-    rows: pd.DataFrame, entry: Entry, unit: pd.Series, label: str, is_rate: bool = True
-) -> Figure:
-    """Plots κ/unit, with a series for each combination of the other keys that vary."""
-    key = entry.key
-    rows = rows.assign(unit=unit, x=[given.get(key) for given in rows.given]).dropna(subset="x")
-    others = [other for other in catalogue.varied(list(rows.given)) if other != key]
-    rows["series"] = [describe(given, others) for given in rows.given]
-    figure, (axis,) = style.panels(height=3.4)
-    figure.set_figwidth(7.2)
-    if not (is_number := catalogue.is_number(key, list(rows.x))):
-        _name_the_axis(axis, rows, key)
-    every = list(dict.fromkeys(rows.series))
-    shown, entries, theories = catalogue.spread(every, MOST_SERIES), [], set()
-    for number, name in enumerate(shown):
-        part = rows[rows.series == name].sort_values("x")
-        look = _look(number)
-        theories |= _draw(axis, part, look, joined=is_number)
-        entries.append(style.key_entry(name or "simulation", look["color"], look["marker"]))
-    entries += [
-        style.key_entry(name, **how) for name, how in _THEORY_LOOKS.items() if name in theories
-    ]
-    style.legend(figure, entries)
-
-    part_of = f": {len(shown)} of {len(every)} series" if len(shown) < len(every) else ""
-    symbol = KEYS[key].kind.symbol if key in KEYS else ""
-    axis.set(title=entry.subject + part_of, ylabel=label)
-    if is_number:
-        axis.set_xlabel(style.NAMES.get(key, key.replace("_", " ")) + f" ({symbol})" * bool(symbol))
-    sizes = (rows.kappa / rows.unit)[rows.kappa > 0]
-    is_wide = is_number and len(rows) and rows.x.min() > 0 and rows.x.max() > 8 * rows.x.min()
-    style.log_axes(
-        axis, "x" * bool(is_wide) + "y" * bool(is_rate and sizes.max() > 8 * sizes.min())
-    )
-    if axis.get_yscale() == "linear":
-        axis.axhline(0, color=style.GREY, linewidth=0.6)
-    return figure
-
-
-_THEORY_LOOKS: dict[str, Any] = {
-    "exact": {"line": "-"},
-    "grid": {"line": "-"},
-    "refined formula": {"line": ":"},
-    "upper bound": {"marker": "v"},
+MOST_NAMES = 40  # along an axis
+# A theory's line is worked out at up to 50 places, and at fewer where a figure has many lines.
+MOST_PLACES, FEWEST_PLACES, PLACES_IN_A_FIGURE = 50, 20, 500
+TICK = {"marker": "_", "markersize": 14}
+_KEY_ENTRIES: dict[str, Any] = {
+    "simulation": {"marker": "o"},
+    "theory": {"line": "-"},
+    "theory, at that point": TICK,
+    "upper bound": {"marker": "v", "mfc": "none"},
 }
 
 
-def _look(number: int) -> dict[str, str]:
-    turn, place = divmod(number, len(style.COLOURS))
-    return {"color": style.COLOURS[place], "marker": style.MARKERS[turn]}
+class Quantity(NamedTuple):
+    """What a sweep plots upward."""
+
+    label: str
+    column: str  # of the summary, and of a theory's answer
+    by_theory: str  # the column that has the trusted theory's value at each row
+    bound: str = ""  # and that which has an upper bound, for a row where nothing escaped
+    ignored: tuple[str, ...] = ("lifetime",)  # the keys that have no part in it
+    is_per_charge: bool = False  # whether the columns are still to be multiplied by the charge
+
+    def of(self, rows: pd.DataFrame, column: str) -> pd.Series:
+        return rows[column].astype(float) * (rows.charge if self.is_per_charge else 1)
 
 
-def _name_the_axis(axis: Any, rows: pd.DataFrame, key: str) -> None:
-    names = list(dict.fromkeys(rows.x))
-    rows["x"] = rows.x.map(names.index)
-    ticks = catalogue.spread(range(len(names)), MOST_NAMES)
-    labels = [describe(Given({key: names[i]}), [key]) for i in ticks]
-    axis.set_xticks(ticks, labels, rotation=30, ha="right")
-    axis.set_xlim(-0.5, len(names) - 0.5)
+OWN_RATE = Quantity(style.LABELS["kappa"], "kappa", "kappa_theory", "kappa_high", NO_PART_IN_A_RATE)
+RATE = Quantity(
+    "escape rate κ (per s)",
+    "kappa_per_s",
+    "kappa_theory_per_s",
+    "kappa_per_s_high",
+    NO_PART_IN_A_RATE,
+)
+FLUX = Quantity("steady flux (molecules per s)", "flux_per_s", "flux_per_s_theory")
+CURRENT = Quantity("outward current (pA)", "current_pa", "current_pa_theory")
+CURRENT_OF_ONE = RATE._replace(
+    label="outward current for each ion inside (e/s)", bound="", is_per_charge=True
+)
 
 
-def _draw(axis: Any, rows: pd.DataFrame, look: dict[str, str], joined: bool) -> set[str]:
-    seen, unseen, drawn = rows[rows.escaped > 0], rows[rows.escaped == 0], set()
-    if len(seen):
-        bars = np.abs(error_bars(seen, seen.unit))
-        axis.errorbar(seen.x, seen.kappa / seen.unit, bars, linestyle="", zorder=3, **look)
-    if len(unseen):
-        axis.plot(unseen.x, unseen.kappa_high / unseen.unit, "v", color=look["color"], mfc="none")
-        drawn.add("upper bound")
-    for column, name in _THEORIES.items():
-        if rows[column].notna().any() and not (
-            drawn & {"exact"} and rows.kappa_exact.notna().all()
-        ):
-            line = _THEORY_LOOKS[name]["line"] if joined and len(rows) > 1 else "_"
-            axis.plot(rows.x, rows[column] / rows.unit, line, color=look["color"], markersize=14)
-            drawn.add(name)
-    return drawn
+def rate(results: Results, entry: Entry) -> Figure:
+    """The escape rate against the entry's key."""
+    return _against(results, entry, RATE if entry.in_seconds else OWN_RATE)
 
 
-def remaining(results: Results, entry: Entry) -> Figure:
-    """What an experiment sees."""
-    rows = results.rows_of(entry)
-    rows = rows[rows.seconds.notna() & (rows.escaped > 0)]
-    shown = catalogue.spread(list(rows.itertuples()), MOST_SERIES)
+def flux(results: Results, entry: Entry) -> Figure:
+    """The steady flux against the entry's key."""
+    return _against(results, entry, FLUX)
+
+
+def current(results: Results, entry: Entry) -> Figure:
+    """The current of all the molecules that leave, or with no concentration, of one inside."""
+    has_concentration = results.rows_of(entry).current_pa.notna().any()
+    return _against(results, entry, CURRENT if has_concentration else CURRENT_OF_ONE)
+
+
+def _against(results: Results, entry: Entry, quantity: Quantity) -> Figure:
+    """Plot it against the entry's key, with a series for each combination of the other keys."""
+    key, every = entry.key, results.rows_of(entry)
+    rows = every.assign(
+        x=[given.get(key) for given in every.given],
+        y=quantity.of(every, quantity.column).where(every.kappa > 0),
+        theory=quantity.of(every, quantity.by_theory),
+        bound=every[quantity.bound].where(every.escaped == 0) if quantity.bound else np.nan,
+    )
+    rows = rows.dropna(subset="x").dropna(subset=["y", "theory", "bound"], how="all")
     figure, (axis,) = style.panels(height=3.4)
-    figure.set_figwidth(7.8)
-    varied = catalogue.varied(list(rows.given))
-    for number, row in enumerate(shown):
-        times, inside = results.early[row.point]
-        axis.plot(
-            np.multiply(times, row.seconds),
-            inside,
-            "-" if number < len(style.COLOURS) else "--",
-            color=_look(number)["color"],
-            label=describe(row.given, varied) or "simulation",
-        )
-    part_of = f": {len(shown)} of {len(rows)} rows" if len(shown) < len(rows) else ""
-    axis.set(xlabel="time (s)", ylabel="fraction still inside", title=entry.subject + part_of)
-    axis.set(ylim=(0, 1.02), yticks=np.linspace(0, 1, 5))
-    axis.grid(axis="y", color="#E5E5E5")
-    lives = [row.seconds / row.kappa for row in shown] or [1]
-    if max(lives) > 8 * min(lives):
-        style.log_axes(axis, "x")
-        axis.set_xlim(min(lives) / 50, max(lives) * 7)
+    figure.set_figwidth(7.2)
+    if is_number := catalogue.is_number(key, list(rows.x)):
+        axis.set_xlabel(labels.axis_label(key))
     else:
-        axis.set_xlim(0, 4 * max(lives))
-    if shown:
-        style.legend(figure, axis.lines)
+        rows = rows.assign(x=_places_of_names(axis, rows.x, key))
+    is_logarithmic = is_number and style.is_wide(rows.x.min(), rows.x.max())
+
+    series, drawn = Series(rows, telling_apart(list(rows.given), (key, *quantity.ignored))), set()
+    places = _places_along(rows.x, is_logarithmic, len(series)) if is_number else np.empty(0)
+    for alike, look in series:
+        line = _theory_along(results, alike.iloc[0], key, np.union1d(places, alike.x), quantity)
+        drawn |= _draw_theory(axis, alike, line if len(places) else line[:0], look)
+        drawn |= _draw_simulated(axis, alike[alike.is_simulated], look)
+    meanings = [style.key_entry(name, **how) for name, how in _KEY_ENTRIES.items() if name in drawn]
+    style.legend(figure, series.legend(with_markers=True) + meanings)
+
+    title = labels.with_what_is_left_out(entry.subject, series.rows_drawn, len(every))
+    axis.set(title=title, ylabel=quantity.label)
+    _scale(axis, rows, is_logarithmic, is_number)
     return figure
 
 
-def describe(given: Given, names: list[str], width: int = 44) -> str:
-    """Such as "radius 5 µm, 40 pores", in lines short enough for a legend."""
-    lines = [""]
-    for part in (_phrase(key, given[key]) for key in names if given.get(key) is not None):
-        if len(lines[-1]) + len(part) > width:
-            lines.append("")
-        lines[-1] += ", " * bool(lines[-1]) + part
-    return style.literal("\n".join(filter(None, lines)))
+def _scale(axis: Any, rows: pd.DataFrame, is_logarithmic: bool, is_number: bool) -> None:
+    """Take logarithms along whichever way the values span a wide range."""
+    heights = rows.y.fillna(rows.bound).fillna(rows.theory)
+    is_tall = style.is_wide(heights.min(), heights.max())
+    style.log_axes(axis, ("x" if is_logarithmic else "") + ("y" if is_tall else ""))
+    if is_number and not is_logarithmic:
+        style.plain_numbers(axis.xaxis)
+    if not is_tall:
+        style.plain_numbers(axis.yaxis)
+        axis.axhline(0, color=style.GREY, linewidth=0.6)
 
 
-def _phrase(key: str, value: Any) -> str:
-    if isinstance(value, str):
-        if key in (*REGIONS, "label", "holes"):
-            return f"{key.replace('_', ' ')} {value[:30]}"
-        return f"into a {value}" if key == "outside" else value.rpartition("/")[2][-30:]
-    if key == "pore_count":
-        return f"{value:g} pore{'s' * (value != 1)}"
-    kind = KEYS[key].kind
-    if isinstance(value, tuple):
-        return f"{key.replace('_', ' ')} {' × '.join(f'{part:g}' for part in value)}"
-    unit = kind.symbol
-    if unit == "nm" and value >= 1000:
-        value, unit = value / 1000, "µm"
-    name = style.SYMBOLS.get(key, "D" if key == "diffusivity" else key.replace("_", " "))
-    return f"{name} {value:.4g} {unit}".strip()
+def _places_of_names(axis: Any, names: pd.Series, key: str) -> pd.Series:
+    """Set names along the x axis, and give the place of each row's."""
+    distinct = list(dict.fromkeys(names))
+    ticks = catalogue.spread(range(len(distinct)), MOST_NAMES)
+    texts = [labels.describe(Given({key: distinct[tick]}), [key]) for tick in ticks]
+    axis.set_xticks(ticks, texts, rotation=30, ha="right")
+    axis.set_xlim(-0.5, len(distinct) - 0.5)
+    return names.map(distinct.index)
+
+
+def _places_along(xs: pd.Series, is_logarithmic: bool, lines: int) -> np.ndarray:
+    """Where to work the theory out. There is no line if the key has only one value."""
+    if xs.nunique() < 2:
+        return np.empty(0)
+    count = min(max(PLACES_IN_A_FIGURE // lines, FEWEST_PLACES), MOST_PLACES)
+    return (np.geomspace if is_logarithmic else np.linspace)(xs.min(), xs.max(), count)
+
+
+def _theory_along(
+    results: Results, row: Any, key: str, places: np.ndarray, quantity: Quantity
+) -> pd.Series:
+    """The theory's value at each place, as one key of this row varies. NaN is for none."""
+    heights = np.full(len(places), np.nan)
+    for number, place in enumerate(places):
+        if rates := results.quick_theory(row.organelle, key, float(place)):
+            heights[number] = np.nan if rates[quantity.column] is None else rates[quantity.column]
+    return pd.Series(heights * (row.charge if quantity.is_per_charge else 1), places)
+
+
+def _draw_theory(axis: Any, rows: pd.DataFrame, line: pd.Series, look: Look) -> set[str]:
+    """Draw the theory's own curve, and a tick at each row that it does not reach."""
+    drawn = set()
+    line = line.where(line.shift(1).notna() | line.shift(-1).notna())  # one place makes no line
+    if line.notna().any():
+        axis.plot(line.index, line.to_numpy(), color=look.colour, linestyle=look.line)
+        drawn.add("theory")
+    is_on_the_line = rows.x.isin(line.dropna().index)
+    ticked = rows[rows.theory.notna() & ~(is_on_the_line & rows.is_simulated)]
+    if len(ticked):
+        axis.plot(ticked.x, ticked.theory, color=look.colour, linestyle="", **TICK)
+        drawn.add("theory, at that point")
+    return drawn
+
+
+def _draw_simulated(axis: Any, rows: pd.DataFrame, look: Look) -> set[str]:
+    """Draw each value with its interval, or its bound if nothing escaped."""
+    seen, unseen, drawn = rows.dropna(subset="y"), rows.dropna(subset="bound"), set()
+    if len(seen):
+        bars = [
+            (seen.y * (seen[end] / seen.kappa - 1)).abs() for end in ("kappa_low", "kappa_high")
+        ]
+        axis.errorbar(seen.x, seen.y, bars, fmt=look.marker, color=look.colour, zorder=3)
+        drawn.add("simulation")
+    if len(unseen):
+        axis.plot(unseen.x, unseen.bound, "v", color=look.colour, mfc="none")
+        drawn.add("upper bound")
+    return drawn

@@ -30,6 +30,13 @@ IN_LAB_UNITS = (
 )
 IN_OWN_UNITS = ("half_life", "kappa", "kappa_low", "kappa_high", "kappa_theory")
 _OTHERS = ("flux_per_s", "current_pa", "share_exit", "escaped_fraction")
+BEYOND_THE_SUMMARY = (  # and of use to the figures
+    "kappa_per_s_high",
+    "kappa_theory",
+    "kappa_theory_per_s",
+    "flux_per_s_theory",
+    "current_pa_theory",
+)
 # The summary's area_um2 is that of both faces of a sheet, and so is not the key's value.
 _COLUMN_OF = {"mesh": "mesh_file", "pores": "pore_file", "area": "face_area_um2"}
 Found = dict[str, Any]  # one row's results, by their columns
@@ -60,7 +67,8 @@ def found_for(
     found |= rates | {"half_life": half_life}
     if seconds := organelle.seconds:
         for name, in_the_lab in zip(IN_OWN_UNITS[1:], IN_LAB_UNITS[1:], strict=True):
-            found[in_the_lab] = found[name] and found[name] / seconds
+            rate = found[name]
+            found[in_the_lab] = rate and rate / seconds
     if not row["kappa"]:
         found |= {"flux_per_s": None, "current_pa": None}
     if theory:  # for the figures

@@ -33,6 +33,7 @@ def write(outcome: Outcome, notices: Messages) -> None:
         introduction=_caption("campaign"),
         findings=findings_of(campaign, campaign.load("answers.json")[:MOST_ROWS]) if rows else None,
         figures=[(figure, _caption(figure.kind)) for figure in _main_first(outcome)],
+        left_out=_left_out(outcome),
         views=_views(outcome),
         is_whole=outcome.has_summary and len(outcome.figures) == len(campaign.figures),
         columns=[key for key in rows[0] if any(r[key] is not None for r in rows)] if rows else [],
@@ -57,6 +58,19 @@ def _main_first(outcome: Outcome) -> list[catalogue.Entry]:
     """The figures, led by the rate against what varies, if anything does."""
     sweeps = [f for f in outcome.figures if f.kind in ("rate", "kappa") and len(f.points) > 1]
     return sorted(outcome.figures, key=lambda figure: figure not in sweeps[:1])
+
+
+def _left_out(outcome: Outcome) -> list[str]:
+    """A sentence for each kind of figure that only some of the points get."""
+    campaign, sentences = outcome.campaign, []
+    eligible = {
+        "pores": ("each pore's share", campaign.with_shares),
+        "map": ("a map of mean times", catalogue.with_maps(campaign.runs)),
+    }
+    for kind, (subject, points) in eligible.items():
+        if (drawn := sum(figure.kind == kind for figure in campaign.figures)) < len(points):
+            sentences.append(f"Of {len(points):,} points, {drawn} have a figure of {subject}.")
+    return sentences
 
 
 def _views(outcome: Outcome) -> dict[str, Json]:

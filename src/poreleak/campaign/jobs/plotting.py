@@ -10,6 +10,8 @@ import pandas as pd
 from poreleak.campaign.campaign import Campaign
 from poreleak.campaign.folder import stamps
 from poreleak.campaign.folder.plan import is_current
+from poreleak.campaign.jobs import answers
+from poreleak.campaign.jobs.theory_lines import quick_theory
 from poreleak.errors import UserError
 from poreleak.figures import drawing, small_font
 from poreleak.figures.catalogue import Entry, given_of
@@ -46,12 +48,19 @@ def _results_of(campaign: Campaign) -> Results:
     )
     rows = pd.read_parquet(campaign.path("summary.parquet"), use_threads=False).assign(
         given=[given_of(organelle, campaign.runs[name]) for organelle, name in campaign.cases],
+        organelle=[case.organelle for case in campaign.cases],
+        early=[early[case.point] for case in campaign.cases],
+        is_simulated=True,
         binding=[case.organelle.binding for case in campaign.cases],
-        from_centre=[case.organelle.wall.suffix == "_centre" for case in campaign.cases],
+        from_centre=[case.organelle.wall.regions.suffix == "_centre" for case in campaign.cases],
         seconds=pd.Series([case.organelle.seconds for case in campaign.cases], dtype=float),
     )
+    found = pd.DataFrame(campaign.load("answers.json"))
+    rows = rows.join(found.reindex(columns=list(answers.BEYOND_THE_SUMMARY)).astype(float))
     curves = simulated, early, solved
-    return Results(campaign.results, rows, campaign.runs, *curves, campaign.main_method)
+    return Results(
+        campaign.results, rows, campaign.runs, *curves, campaign.main_method, quick_theory
+    )
 
 
 def _draw(figure: Entry) -> str:
