@@ -76,7 +76,8 @@ def test_values_that_differ_by_a_pore_are_named_beside_the_answer():
     given |= {"diffusivity": "400um^2/s"}
     with pytest.warns(poreleak.PoreleakWarning, match="a pore more or fewer") as said:
         row = trusted(**given, half_life="5s", solve_for="radius")
-    radii = [row.radius_nm, *numbers_in(str(said[-1].message))]
+    beside = next(str(w.message) for w in said if "fits as well" in str(w.message))
+    radii = [row.radius_nm, *numbers_in(beside)]
     rows = [trusted(**given, radius=f"{radius}nm") for radius in radii]
     assert len({one.pore_count for one in rows}) == len(rows) == 3
     assert [one.half_life_s for one in rows] == approx([5, 5, 5], rel=4e-3)

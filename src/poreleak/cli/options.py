@@ -1,7 +1,7 @@
 """Options made from the keys. Values stay text until the package checks them."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from typing import Any
 
@@ -48,7 +48,7 @@ def answer_first(is_brief: bool) -> Iterator[None]:
         repeat(said)
 
 
-def options_for(names: Iterable[str]) -> Callable[[Any], Any]:
+def options_for(names: Collection[str]) -> Callable[[Any], Any]:
     def add(command: Any) -> Any:
         for key in reversed([keys.KEYS[name] for name in names]):
             more = f"Default: {key.default}." if key.default else f"As in {key.example}."
@@ -58,7 +58,9 @@ def options_for(names: Iterable[str]) -> Callable[[Any], Any]:
             if isinstance(key.kind, kinds.Flag):
                 settings = {"is_flag": True, "default": None, "help": f"{key.help}."}
             command = click.option(key.option, **settings)(command)
-        for name in keys.MISTAKEN:  # only so that the message can name the right one
+        misplaced = [key.name for key in keys.KEYS.values() if key.only_in_questions]
+        # Only so that the message can name the right key, or the right command.
+        for name in (*keys.MISTAKEN, *(name for name in misplaced if name not in names)):
             command = click.option("--" + name.replace("_", "-"), hidden=True)(command)
         return command
 

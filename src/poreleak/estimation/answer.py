@@ -4,6 +4,8 @@ import functools
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from poreleak.errors import ImpossiblePoint
 from poreleak.estimation.steps import steps_for
 from poreleak.lab import columns
@@ -47,6 +49,12 @@ class Answer:
     def half_life_s(self) -> float | None:
         seconds = self.description.seconds
         return seconds and seconds * self.seen.half_life
+
+    @functools.cached_property
+    def released_fraction(self) -> float:
+        """The share that has left by the time `at`, or that ever leaves if there is none."""
+        at = self.description.at
+        return float(self.seen.released(np.array([at]))[0] if at else self.seen.ever_leaves)
 
 
 def posed_by(description: Description) -> Posed:

@@ -16,6 +16,9 @@ from poreleak.theory import theories
 
 WORTH_SAYING = 1.2  # a factor on the answer
 MEMBRANE = "membrane"  # the topic of its thickness and of what is outside
+# A measured pore has its thickness and its outside in it already.
+SETTLE_THE_LENGTH = (*keys.twins_of("channel_length"), "pore_permeability")
+SETTLE_THE_OUTSIDE = ("outside", "pore_permeability", "conductance")
 BILAYER = Nanometres(4)
 ORDINARY_OPENINGS = (1e-3, 1e-2, 0.1, 1.0)  # s
 MUCH = 0.2  # of the organelle's content
@@ -35,9 +38,9 @@ def _membrane(footing: Footing) -> Assumption | None:
     if not (description.has_pores and description.radius_nm) or description.rho >= 1:
         return None
     given, changes = description.given, dict[str, Any]()
-    if not given.only(keys.twins_of("channel_length")):
+    if not given.only(SETTLE_THE_LENGTH):
         changes["channel_length"] = BILAYER
-    if "outside" not in given:
+    if not given.only(SETTLE_THE_OUTSIDE):
         changes["outside"] = "bath"
     if not changes:
         return None

@@ -37,7 +37,10 @@ class PoresNeeded(NamedTuple):
         if not (count := columns.described(fit.answer.description)["total_pores"]):
             return None
         excess = search.measured.predicted(fit.answer) / search.measured.value
-        needed = count / excess if fit.slope > 0 else count * excess
+        # Another way out, such as the lipid, makes the rate a line in the count that is less steep.
+        by_pores = min(abs(fit.slope), 1) if fit.answer.description.has_another_way_out else 1
+        growth = 1 / excess if fit.slope > 0 else excess
+        needed = count * (1 + (growth - 1) / (by_pores or 1))
         return cls(search, fit, count, needed, interval.margin if interval else 1.0)
 
     @property

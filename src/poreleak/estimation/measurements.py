@@ -1,12 +1,17 @@
 """What was measured, and what an answer would have given for it."""
 
+import math
 from abc import ABC, abstractmethod
+from decimal import Decimal
 
 from poreleak.errors import UserError
 from poreleak.estimation.answer import Answer
 from poreleak.parameters import values
 from poreleak.parameters.given import Given
 from poreleak.parameters.keys import KEYS
+
+# Shares that are nearer than these to none or to all are lost in the noise of inverting a law.
+LEAST_SHARE, LEAST_LEFT = 1e-8, 1e-5
 
 
 class Underspecified(UserError):
@@ -22,6 +27,11 @@ class Measurement(ABC):
     @abstractmethod
     def predicted(self, answer: Answer) -> float:
         """What would have been measured if this answer were true."""
+
+    @property
+    def name(self) -> str:
+        """What a message calls it."""
+        return self.key
 
     @property
     def unit(self) -> str:
@@ -74,14 +84,58 @@ class HalfLife(Measurement):
         return f"a half-life of {values.time_shown(value)}"
 
 
-_OTHER_THAN_RATES = {"half_life": HalfLife, "kappa_hat": RelativeRate}
+class Released(Measurement):
+    """The share that has left. Its value is −ln(1 − share), which grows as a rate does."""
+
+    name = "share that is released"
+
+    def __init__(self, key: str, share: float) -> None:
+        super().__init__(key, -math.log1p(-share))
+
+    def predicted(self, answer: Answer) -> float:
+        return -math.log1p(-min(max(answer.released_fraction, LEAST_SHARE), 1 - LEAST_LEFT))
+
+    def shown(self, value: float) -> str:
+        return share_shown(-math.expm1(-value), figures=3)
+
+    def in_words(self, value: float) -> str:
+        return f"a release of {self.shown(value)}"
+
+
+def share_shown(share: float, figures: int = 2) -> str:
+    """A share in percent, with as many more figures as tell it from all."""
+    if share > 1 - 10 * LEAST_LEFT + 1e-12:
+        return f"over {100 - 1000 * LEAST_LEFT:g}%"
+    if share < 10 * LEAST_SHARE:
+        return f"under {values.percent(10 * LEAST_SHARE)}"
+    return f"{Decimal(values.apart(100 * share, 100, figures)):f}%"
+
+
+_OTHER_THAN_RATES: dict[str, type[Measurement]] = {
+    "half_life": HalfLife,
+    "kappa_hat": RelativeRate,
+    "released": Released,
+}
 
 
 def typed_measurement(key: str, given: Given) -> Measurement:
     """The measurement that this key gives as a number."""
     if key == "current":
         _check_current(given)
+    if key == "released":
+        _check_released(given)
     return _OTHER_THAN_RATES.get(key, Rate)(key, given[key])
+
+
+def _check_released(given: Given) -> None:
+    """Without a time, the share is that which ever leaves, and that is all unless some stay."""
+    named = {*given, str(given.get("solve_for")).strip().lower()}
+    if not (named & {"at", "outside_volume"} or given.get("occupancy") == "poisson"):
+        raise UserError(
+            "needs the time too, as in --at 10min, since all leave in the end; "
+            "if it is a plateau because some vesicles have no pore, give --occupancy poisson",
+            key="released",
+        )
 
 
 def _check_current(given: Given) -> None:

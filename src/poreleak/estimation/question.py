@@ -38,6 +38,7 @@ class Question:
         unknown = given.get("solve_for", keys.default("solve_for"))
         unknown = values.choice("solve_for", unknown, keys.SOLVABLE) if measured else None
         described = with_geometry(organelle_keys(given, has_traces="decay" in given))
+        described |= given.only(["at"])
         for key in given.only(_OF_NO_USE):
             if described["geometry"] not in keys.KEYS[key].shapes:
                 raise UserError(f"is not used: {_OF_NO_USE[key]}", key=key)
@@ -63,8 +64,8 @@ def fit_keys(given: Given) -> FitKeys:
 
 
 def organelle_keys(given: Given, has_traces: bool) -> Given:
-    """The keys that describe the organelle and the experiment on it."""
-    described = given.only(keys.DESCRIBING)
+    """The keys that describe the organelle and the experiment on it. A trace alone takes `at`."""
+    described = given.only(keys.DESCRIBING).without("at")
     if has_traces and "pores" not in given:
         return described.without("columns", "where")
     return described
@@ -73,8 +74,7 @@ def organelle_keys(given: Given, has_traces: bool) -> Given:
 def _check_all_are_used(given: Given) -> None:
     if "solve_for" in given and not given.only(keys.MEASUREMENTS):
         raise UserError(f"is not used without {_options(keys.MEASUREMENTS)}", key="solve_for")
-    is_round = given.get("geometry") in keys.ROUND
-    for key in given.only((*keys.OF_TRACES, "plot") if is_round else keys.OF_TRACES):
+    for key in given.only(keys.OF_TRACES):
         if "decay" not in given:
             raise UserError("is not used without --decay", key=key)
 

@@ -59,7 +59,9 @@ def columns_of(answer: Answer) -> AnswerRow:
         "slope": None,
         **shares_of(answer).columns(),
         "escaped_fraction": None,
+        "released_fraction": answer.released_fraction,
+        "pore_permeability_um3_per_s": columns.pore_permeability(description),
     }
     row |= answer.result.columns | answer.added
     row = {name: float(cell) if isinstance(cell, float) else cell for name, cell in row.items()}
-    return row if description.has_pores else columns.without_pores(row)
+    return columns.as_far_as_known(row, description)

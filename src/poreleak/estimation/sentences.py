@@ -7,6 +7,7 @@ from poreleak.estimation import assumptions, doubts
 from poreleak.estimation.answer import Answer
 from poreleak.estimation.counts import PoresNeeded
 from poreleak.estimation.findings import Findings
+from poreleak.estimation.measurements import share_shown
 from poreleak.estimation.rows import row_of, shares_of
 from poreleak.estimation.shares import Shares
 from poreleak.estimation.what_if import footing_of
@@ -17,6 +18,7 @@ from poreleak.parameters.values import figures, percent, time_shown, with_interv
 Cells = Mapping[str, Any]  # a theory's row, or a simulation's
 WORTH_SAYING = 0.02  # a share of the time
 NOT_TRUSTED = "This is only rough, since no theory resolves the shape: use poreleak simulate."
+NEARLY_ALL = 0.995  # if more than this ever leaves, the rest is not spoken of
 MANY_PORES = 30  # from which a fraction of one is not shown
 
 
@@ -33,8 +35,7 @@ def brief(found: Findings) -> Iterator[str]:
         rate, ends = interval.decay.rate, interval.decay.fit.interval(interval.curve)
         yield f"The decay has a rate of {with_interval(rate, 'per s', ends)}."
     if not (count and count.neighbours):
-        if found.sought and row["half_life_s"] and found.question.measured != "half_life":
-            yield f"The half-life is {time_shown(row['half_life_s'])}."
+        yield from _course(found, row)
         yield from supporting(row, best.description)
     yield from time_spent(shares_of(best), best.description)
     yield from best.remarks
@@ -44,10 +45,35 @@ def brief(found: Findings) -> Iterator[str]:
     yield NOT_TRUSTED if found.doubt else best.result.basis
 
 
+def _course(found: Findings, row: Cells) -> Iterator[str]:
+    """How much leaves and how fast, as far as that is neither the answer nor the measurement."""
+    best, measured = found.best, found.question.measured
+    if found.sought and best.description.at and measured != "released":
+        yield _released(best)
+    is_said = measured == "half_life" and best.seen.ever_leaves > NEARLY_ALL
+    if row["half_life_s"] and (found.sought or best.description.at) and not is_said:
+        yield _half_life(best, row)
+
+
+def _released(answer: Answer) -> str:
+    share = share_shown(answer.released_fraction).capitalize()
+    return f"{share} has left after {time_shown(answer.description.given['at'])}."
+
+
+def _half_life(answer: Answer, row: Cells) -> str:
+    """The half-life, or the rate if there is no unit of time, with any share that never leaves."""
+    time, rate = row["half_life_s"] and time_shown(row["half_life_s"]), figures(row["kappa"])
+    if answer.seen.ever_leaves > NEARLY_ALL:
+        return f"The half-life is {time}." if time else f"The escape rate is {rate} D/R²."
+    share = share_shown(answer.seen.ever_leaves).capitalize()
+    how_fast = f"and half of that in {time}" if time else f"at a rate of {rate} D/R²"
+    return f"{share} ever leaves, {how_fast}."
+
+
 def slowing_by_a_bath(answer: Answer) -> float | None:
     """The factor by which the mean time would grow, while `outside` is left at its default."""
     description = answer.description
-    if "outside" in description.given or description.rho in (0, 1):
+    if description.given.only(assumptions.SETTLE_THE_OUTSIDE) or description.rho in (0, 1):
         return None
     in_a_bath = description.given | {"outside": "bath"}
     channel = Description(in_a_bath, description.precision, description.body).channel
@@ -57,12 +83,10 @@ def slowing_by_a_bath(answer: Answer) -> float | None:
 
 
 def first_line(found: Findings) -> str:
-    """The answer itself: what was sought, or else the half-life."""
+    """The answer itself: what was sought, or the share that has left, or else the half-life."""
     row = row_of(found)
     if not found.sought:
-        if row["half_life_s"]:
-            return f"The half-life is {time_shown(row['half_life_s'])}."
-        return f"The escape rate is {figures(row['kappa'])} D/R²."
+        return _released(found.best) if found.best.description.at else _half_life(found.best, row)
     unknown = found.sought.unknown
     if unknown.is_count:
         return _count(found, row, unknown.key)
@@ -119,13 +143,29 @@ def _pores(row: Cells, organelle: Description) -> str:
     covered = organelle.rho / regions.rho_share
     if total:
         whole = round(total) if total > MANY_PORES else values.significant(total, 3)
-        subject = "One pore covers" if whole == 1 else f"{whole:,.10g} pores cover"
+        subject = "One pore" if whole == 1 else f"{whole:,.10g} pores"
     else:
-        subject = f"{figures(density)} pores per µm² cover" if density else "Pores cover"
-    text = f"{subject} {percent(covered)} of the membrane"
+        subject = f"{figures(density)} pores per µm²" if density else "Pores"
+    subject += _as_measured(organelle)
+    is_one = subject.startswith("One")
+    if organelle.pore.is_a_stand_in:
+        text = f"{subject} {'is' if is_one else 'are'} in the membrane"
+    else:
+        text = f"{subject} {'covers' if is_one else 'cover'} {percent(covered)} of the membrane"
     if row.get("permeability_um_per_s") and not (regions.exit_count or regions.has_a_start):
         text += f", whose {_permeability(row, organelle)}"
     return f"{text}."
+
+
+def _as_measured(organelle: Description) -> str:
+    """What was measured of a pore, to follow its name."""
+    given = organelle.given
+    if "pore_permeability" in given:
+        return f" of {figures(given['pore_permeability'])} µm³/s"
+    if "conductance" in given and organelle.radius_nm:
+        radius = figures(organelle.pore.whole_r_hat * organelle.radius_nm)
+        return f" of {figures(given['conductance'])} nS ({radius} nm in radius)"
+    return ""
 
 
 def _permeability(row: Cells, organelle: Description) -> str:
@@ -138,9 +178,11 @@ def _permeability(row: Cells, organelle: Description) -> str:
     return f"own permeability is {figures(own)} µm/s; with binding the apparent one is {by_rate}"
 
 
-def activities(shares: Shares, has_exits: bool) -> list[tuple[float, str]]:
+def activities(shares: Shares, organelle: Description) -> list[tuple[float, str]]:
     """Each share of the time, with the words for it."""
-    search = "finding a way out" if has_exits else "finding a pore"
+    search = "getting through a pore" if organelle.pore.is_a_stand_in else "finding a pore"
+    if organelle.has_another_way_out:
+        search = "finding a way out"
     words = "reaching the wall", search, "in the channel", "getting away outside", "bound"
     return list(zip(shares, words, strict=True))
 
@@ -151,7 +193,7 @@ def time_spent(shares: Shares, organelle: Description) -> Iterator[str]:
     A channel delays escape by sending molecules back, and not by keeping them. So where it matters
     the shares are called those of the resistance.
     """
-    parts = activities(shares, bool(organelle.wall.regions.exit_count))
+    parts = activities(shares, organelle)
     if max(shares.channel, shares.outside) < WORTH_SAYING:
         (most, main), *others = _largest(parts)
         yield (

@@ -11,6 +11,7 @@ from poreleak.parameters.columns import COLUMNS, Column
 LABEL_WIDTH, CELL_WIDTH = 22, 13
 LEAST_SHARE = 5e-5
 NOT_TRUSTED = "This is rough: no theory resolves the shape. Simulate it."
+_COUNTS = "pore_count", "rho", "density_per_um2"  # the first that is known has the interval
 _ENDS = {"_low": "  95% from", "_high": "  95% to"}
 
 
@@ -33,9 +34,11 @@ def _table(found: Findings, rows: dict[str, AnswerRow | None], best: AnswerRow) 
 def _columns(found: Findings, best: AnswerRow) -> Iterator[Column]:
     """The lines of the table: first what was sought, and after the answer its interval's ends."""
     listed = {name: column for name, column in COLUMNS.items() if column.label}
+    if best["released_fraction"] == 1 and "at_s" not in best:  # which goes without saying
+        del listed["released_fraction"]
     with_ends = {name for name in best if not found.sought and f"{name}_low" in best}
     if found.sought and found.sought.unknown.is_count:
-        with_ends.add("pore_count" if best["pore_count"] else "rho")
+        with_ends.add(next(name for name in _COUNTS if best[name]))
     elif found.sought:
         key, sought = keys.KEYS[found.sought.unknown.key], found.sought.unknown.column
         unit = f" ({key.kind.symbol})" if key.kind.symbol else ""
@@ -61,7 +64,7 @@ def _remarks(found: Findings, row: AnswerRow) -> Iterator[str]:
     if row["half_life_s"] and (accuracy := best.result.half_life_accuracy):
         good_to = values.percent(accuracy)
         yield f"Its half-life, the time by which half have left, is good to {good_to}."
-    parts = sentences.activities(shares_of(best), has_exits=bool(row.get("share_exit")))
+    parts = sentences.activities(shares_of(best), best.description)
     spent = (f"{values.percent(share)} {words}" for share, words in parts if share > LEAST_SHARE)
     yield f"Of the mean time: {', '.join(spent)}."
     yield from best.remarks

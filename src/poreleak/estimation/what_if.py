@@ -64,17 +64,21 @@ class Forward(Footing):
     def value_of(answer: Answer) -> float:
         return answer.half_life_s or answer.rates["kappa"]
 
-    def _by_the_cheap_theory(self, changes: Given) -> float:
+    def _by_the_cheap_theory(self, changes: Given) -> Answer:
         changed = Description(self.description.given | changes, SMOOTH, self.description.body)
-        return self.value_of(answer_by(self._theory, changed))
+        return answer_by(self._theory, changed)
 
     def otherwise(self, changes: Given) -> Otherwise:
-        ratio = self._by_the_cheap_theory(changes) / self._by_the_cheap_theory(Given())
+        other = self._by_the_cheap_theory(changes)
+        ratio = self.value_of(other) / self.value_of(self._by_the_cheap_theory(Given()))
         value = ratio * self._value
         if not self.description.seconds:
             return Otherwise(_factor(ratio), f"{values.figures(value, FIGURES)} D/R²")
         size, unit = values.time_unit(value)
-        return Otherwise(_factor(ratio), f"{values.figures(value / size, FIGURES)} {unit}")
+        words = f"{values.figures(value / size, FIGURES)} {unit}"
+        if self.description.at:  # the first line is then a share
+            words = f"{values.percent(other.released_fraction)}, with a half-life of {words}"
+        return Otherwise(_factor(ratio), words)
 
 
 class Backward(Footing):

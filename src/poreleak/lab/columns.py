@@ -5,11 +5,13 @@ from typing import Any
 
 from poreleak.lab.description import Description
 from poreleak.lab.pore import ELEMENTARY_CHARGE
+from poreleak.parameters import values
 from poreleak.parameters.columns import column
 from poreleak.parameters.keys import DESCRIBING, KEYS, REGIONS
 
 PER_UM3_AT_1_MM = 602_214.076  # molecules
 PICO = 1e12
+COUNT_FIGURES = 6
 # These are reported as they were given, so a new key that names a column needs nothing here.
 _AS_GIVEN = {key: KEYS[key].column for key in DESCRIBING if KEYS[key].column}
 _AS_GIVEN |= {"charge": "charge", "open_probability": "open_probability"}
@@ -21,14 +23,14 @@ def described(organelle: Description) -> dict[str, Any]:
     radius, area = organelle.radius_nm, organelle.area
     microns = radius and radius / 1000
     per_area = organelle.rho / (organelle.pore_area or 1)
-    total = area and round(area * per_area, 6)
-    columns = {name: given.get(key) for key, name in _AS_GIVEN.items()}
+    shown = (key for key in _AS_GIVEN if key in given or not column(_AS_GIVEN[key]).is_optional)
+    columns = {_AS_GIVEN[key]: given.get(key) for key in shown}
     columns |= {
         "radius_nm": radius,
         "pore_radius_nm": given.get("pore_radius", radius and radius * pore.whole_r_hat),
         "channel_length_nm": given.get("channel_length", radius and radius * pore.ell_hat),
         "diffusivity_um2_per_s": pore.diffusivity,
-        "total_pores": total and (float(round(total)) if _is_whole(total) else total),
+        "total_pores": _without_dust(organelle.total_pores),
         "density_per_um2": microns and per_area / microns**2 / (wall.regions.porous_share or 1),
         "volume_um3": organelle.volume_um3,
         "area_um2": microns and area and area * microns**2,
@@ -36,7 +38,18 @@ def described(organelle: Description) -> dict[str, Any]:
     }
     floats = {key: value if value is None else float(value) for key, value in columns.items()}
     row = floats | organelle.channel.described() | dict(given.only(REGIONS))
-    return row if organelle.has_pores else without_pores(row)
+    return as_far_as_known(row, organelle)
+
+
+def as_far_as_known(row: Mapping[str, Any], organelle: Description) -> dict[str, Any]:
+    """The row, with every column left empty that tells of what this organelle does not have."""
+    if not organelle.has_pores:
+        return without_pores(row)
+    has_no_size = organelle.pore.is_a_stand_in
+    return {
+        name: None if has_no_size and column(name).rests_on_a_size else cell
+        for name, cell in row.items()
+    }
 
 
 def without_pores(row: Mapping[str, Any]) -> dict[str, Any]:
@@ -44,8 +57,23 @@ def without_pores(row: Mapping[str, Any]) -> dict[str, Any]:
     return {key: None if column(key).is_about_pores else value for key, value in row.items()}
 
 
-def _is_whole(count: float) -> bool:
-    return abs(count - round(count)) < 1e-12 * count
+def _without_dust(count: float | None) -> float | None:
+    """A count that has come back from ρ, so that a whole one is whole again."""
+    if not count:
+        return count
+    if abs(count - round(count)) < 1e-12 * count:
+        return float(round(count))
+    return round(count, COUNT_FIGURES) if count > 1 else values.significant(count, COUNT_FIGURES)
+
+
+def pore_permeability(organelle: Description) -> float | None:
+    """One open pore's flux over the concentration when it is alone, in µm³/s."""
+    pore, radius = organelle.pore, organelle.radius_nm
+    if not (organelle.has_pores and radius and pore.diffusivity):
+        return None
+    return organelle.given.get(
+        "pore_permeability", pore.permeability * pore.diffusivity * radius / 1000
+    )
 
 
 def in_lab_units(

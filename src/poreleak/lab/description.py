@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from poreleak.errors import UserError, warn
 from poreleak.geometry.measured import MeasuredPores
-from poreleak.lab import checks
+from poreleak.lab import checks, measured_pore
 from poreleak.lab.body import Body, body_of, size_keys, with_geometry
 from poreleak.lab.counting import Counting, amount_in
 from poreleak.lab.on_the_way import WayKeys
@@ -34,12 +34,16 @@ class Description:
         """`body` is that of the same keys, if the caller has it already."""
         self.given = given = with_geometry(given)
         self.precision, self.amount = precision, amount_in(given)
+        # A search tries every count as a ρ, and says by `solve_for` which was asked for.
+        self.counted_by: str | None = given.get("solve_for", self.amount)
+        measured_pore.check(given, self.counted_by)
         self.body = body or body_of(given)
         self.wall, self.radius_nm, self.area, self.measured = self.body
         if self.radius_nm is None and (self.measured or "mesh" in given):
             checks.needs_no_unit(given)
-        needs_pores = bool(self.amount or not self.wall.regions.exit_count)
-        if not (needs_pores or given.only(("pore_radius", "r_hat"))):
+        self.has_another_way_out = bool(self.wall.regions.exit_count)
+        needs_pores = bool(self.amount or not self.has_another_way_out)
+        if not (needs_pores or given.only(measured_pore.SIZES)):
             checks.says_nothing_of_pores(given)
         self.pore = Pore(given.group(PoreKeys), self.body, precision, needs_pores)
         self.has_pores = self.pore.r_hat > 0
@@ -47,6 +51,7 @@ class Description:
         self.way = given.group(WayKeys)
         self.way.check(self.seconds, self.wall.size_key)
         self.binding = self.way.binding(self.seconds, precision)
+        self.at: float | None = given.get("at") and given["at"] / self.seconds_for("at")  # in R²/D
 
     def name_unused(self, lenient: Collection[str] = ()) -> None:
         """Refuse each key that changes nothing, or only warn of it if it is among the lenient."""
@@ -70,6 +75,12 @@ class Description:
         if self.radius_nm and self.pore.diffusivity:
             return (self.radius_nm / 1000) ** 2 / self.pore.diffusivity
         return None
+
+    def seconds_for(self, key: str) -> float:
+        """The same, for a key that cannot do without it."""
+        if not self.seconds:
+            raise UserError(f"is in lab units, so it needs {self.missing_for_seconds} too", key=key)
+        return self.seconds
 
     @property
     def missing_for_seconds(self) -> str:
@@ -134,6 +145,11 @@ class Description:
         """The fraction of the wall that pores cover, open or not."""
         return self.counting.rho if self.has_pores else 0.0
 
+    @property
+    def total_pores(self) -> float | None:
+        """How many there are, open or not, if the area is known."""
+        return self.area and self.area * self.rho / (self.pore_area or 1)
+
     def point_keys(self, gated: bool = True) -> Given:
         """The keys of its Point, but for the wall and any measured pores."""
         given = self.pore.point_keys() | self.given.only(_ARRANGEMENT)
@@ -170,7 +186,8 @@ class Description:
 
     def _point_with(self, gated: bool, **changes: float) -> Point:
         measured = self._open_ones(gated) if self.measured else None
-        return Point.on(self.wall, measured, self.binding, **self.point_keys(gated) | changes)
+        given = self.point_keys(gated) | changes | {"_is_a_stand_in": self.pore.is_a_stand_in}
+        return Point.on(self.wall, measured, self.binding, **given)
 
     def to_point(self, gated: bool = True) -> Point:
         """The same in units of R and D, with only the open pores, as the molecule finds them.

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from poreleak.errors import ImpossiblePoint, OutOfRange, UserError
+from poreleak.lab import measured_pore
 from poreleak.lab.body import Body
 from poreleak.lab.precision import Precision
 from poreleak.parameters import keys, values
@@ -31,12 +32,15 @@ class PoreKeys:
 
     pore_radius: float | None = None
     r_hat: float | None = None
+    pore_permeability: float | None = None  # µm³/s
+    conductance: float | None = None  # nS
+    conductivity: float | None = None  # S/m
     channel_length: float | None = None
     ell_hat: float | None = None
     drive: float | None = None
     partition: float = 1.0
     hindrance: float | None = None
-    outside: str = "sink"
+    outside: str | None = None
     diffusivity: float | None = None
     molecule_radius: float = 0.0
     charge: float | None = None
@@ -49,7 +53,7 @@ class Pore:
     """One pore in units of R, and the diffusivity of the molecule that goes through it."""
 
     def __init__(self, given: PoreKeys, body: Body, precision: Precision, is_needed: bool) -> None:
-        """A pore is not needed where molecules can leave by an exit."""
+        """A pore is not needed where molecules have another way out."""
         wall, radius_nm = body.wall, body.radius_nm
         self._given, self._wall, self._radius_nm = given, wall, radius_nm
         self._precision = precision
@@ -59,21 +63,27 @@ class Pore:
             raise UserError(
                 f"{shown} K is out of range; use {COLDEST}K to {HOTTEST}K", key="temperature"
             )
-        whole = self._over_radius("r_hat", "pore_radius") or 0.0
+        self.diffusivity = self._stokes(given.viscosity) if given.viscosity else given.diffusivity
+        # Whether its radius only stands for a measured permeability, and is no size to be shown.
+        self.is_a_stand_in = bool(given.pore_permeability)
+        self.outside = given.outside or ("bath" if given.conductance else "sink")
+        self.ell_hat = self._over_radius("ell_hat", "channel_length") or 0
+        whole = self._whole_radius()
         if not whole and is_needed:
             if radius_nm:
-                raise UserError("is missing; give it, such as 1nm", key="pore_radius")
+                raise UserError(
+                    "is missing; give it, such as 1nm, or else conductance or pore_permeability",
+                    key="pore_radius",
+                )
             raise UserError("is missing; give it, or pore_radius with a unit", key="r_hat")
         self.caution: str | None = None
-        # Before the molecule's size narrows it; 0 if molecules leave by exits alone.
-        self.whole_r_hat = whole and wall.checked_radius(whole)
-        self.r_hat, self.ell_hat = whole, self._over_radius("ell_hat", "channel_length") or 0
+        self.whole_r_hat = whole  # before the molecule's size narrows it; 0 if there are no pores
+        self.r_hat = whole
         self.drive, self.hindrance = given.drive or 0.0, given.hindrance or 1.0
         if given.molecule_radius and whole:
             self._narrow(given.molecule_radius)
         if given.voltage is not None:
             self._drive(given.voltage)
-        self.diffusivity = self._stokes(given.viscosity) if given.viscosity else given.diffusivity
 
     @property
     def channel(self) -> Channel:
@@ -83,7 +93,13 @@ class Pore:
             "hindrance": self.hindrance,
         }
         area = self._wall.pore_area(self.r_hat)
-        return Channel.behind(self.r_hat, area, self.ell_hat, self._given.outside, **along)
+        return Channel.behind(self.r_hat, area, self.ell_hat, self.outside, **along)
+
+    @property
+    def permeability(self) -> float:
+        """Its flux over the concentration, in DR, when it is alone: q = 1/(1/(4r) + L/A)."""
+        area = self._wall.pore_area(self.r_hat)
+        return 1 / (1 / (4 * self.r_hat) + self.channel.resistance / area)
 
     def point_keys(self) -> Given:
         return Given({"r_hat": self.r_hat, "ell_hat": self.ell_hat} | self.channel.described())
@@ -112,6 +128,43 @@ class Pore:
         if ratio is not None:
             raise UserError(f"give either it or {key}, not both", key=lab_key)
         return self._derived(key, self.in_radii(lab_key, length), lab_key, "over the radius, it")
+
+    def _whole_radius(self) -> float:
+        """r̂, from whichever key tells it, or 0 if none does."""
+        given = self._given
+        if given.pore_permeability:
+            return self._stand_in(given.pore_permeability)
+        if given.conductance and given.conductivity:
+            size = self._size_for("conductance")
+            radius = measured_pore.hille_radius(
+                given.conductance, given.conductivity, self.ell_hat * size
+            )
+            how = f"gives a radius of {radius:.3g} nm. Over the organelle's, that"
+            return self._derived("r_hat", radius / size, "conductance", how)
+        r_hat = self._over_radius("r_hat", "pore_radius")
+        return self._wall.checked_radius(r_hat) if r_hat else 0.0
+
+    def _size_for(self, key: str) -> float:
+        """R in nm, which this key cannot do without."""
+        if not self._radius_nm:
+            raise UserError(f"has a unit, so {self._wall.size_key} is needed too", key=key)
+        return self._radius_nm
+
+    def _stand_in(self, permeability: float) -> float:
+        """The r̂ of a thin pore that has this permeability."""
+        size = self._size_for("pore_permeability")
+        if not self.diffusivity:
+            raise UserError("needs diffusivity too, such as 500um^2/s", key="pore_permeability")
+        r_hat = measured_pore.stand_in_radius(permeability, self.diffusivity) / size
+        limits = measured_pore.NARROWEST_STAND_IN, self._wall.widest_pore
+        if not limits[0] <= self._precision.rounded(r_hat) <= limits[1]:
+            least, most = (f"{permeability * limit / r_hat:.3g}" for limit in limits)
+            raise OutOfRange(
+                f"{permeability:g} µm³/s is out of range; at this size and diffusivity, "
+                f"use {least} to {most} µm³/s",
+                key="pore_permeability",
+            )
+        return self._precision.rounded(r_hat)
 
     def _narrow(self, molecule_nm: float) -> None:
         """The molecule's centre has a pore of radius r − a, and is slowed along it."""

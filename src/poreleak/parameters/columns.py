@@ -21,6 +21,8 @@ class Column:
     factor: float = 1  # by which that line multiplies it
     holds: Literal["number", "count", "whole", "text", "flag"] = "number"
     is_about_pores: bool = False  # so it is empty where there are none
+    rests_on_a_size: bool = False  # so it is empty for a pore that is known by its permeability
+    is_optional: bool = False  # so it is left out unless its key is given
     has_interval: bool = False  # whether a decay gives it `_low` and `_high`
 
     @property
@@ -36,7 +38,8 @@ class Column:
 
 # fmt: off
 _DECLARED = [
-    Column("rho", "open fraction ρ (%)", PERCENT, is_about_pores=True, has_interval=True),
+    Column("rho", "open fraction ρ (%)", PERCENT, is_about_pores=True, rests_on_a_size=True,
+           has_interval=True),
     Column("pore_count", "pores or channels", holds="count", is_about_pores=True,
            has_interval=True),
     Column("total_pores", is_about_pores=True, has_interval=True),
@@ -45,7 +48,7 @@ _DECLARED = [
     Column("spacing_nm", "spacing (nm)", is_about_pores=True),
     Column("kappa", "rate κ (D/R²)"),
     Column("kappa_hat", "κ/κ_max"),
-    Column("slope", "slope m"),
+    Column("slope", "slope m", rests_on_a_size=True),
     Column("mean_time", "mean time (R²/D)"),
     Column("kappa_per_s", "rate κ (per s)", has_interval=True),
     Column("mean_time_s", "mean time (s)", has_interval=True),
@@ -55,12 +58,17 @@ _DECLARED = [
     Column("permeability_um_per_s", "permeability (µm/s)"),
     Column("free_permeability_um_per_s", "membrane's own (µm/s)"),
     Column("escaped_fraction", "escaped in time (%)", PERCENT),
+    Column("released_fraction", "released (%)", PERCENT),
     Column("share_exit", "by an exit (%)", PERCENT),
     Column("error", "error at most (%)", PERCENT),
-    *(Column(name, is_about_pores=True) for name in (
+    Column("pore_permeability_um3_per_s", is_about_pores=True, is_optional=True),
+    *(Column(name, is_optional=True) for name in (
+        "conductance_ns", "conductivity_s_per_m", "outside_volume_um3", "at_s")),
+    *(Column(name, is_about_pores=True, rests_on_a_size=True) for name in (
         "rho_actual", "r_hat", "ell_hat", "pore_radius_nm", "channel_length_nm",
         "drive", "partition", "hindrance")),
-    *(Column(name, holds="text", is_about_pores=True) for name in ("layout", "outside")),
+    Column("layout", holds="text", is_about_pores=True),
+    Column("outside", holds="text", is_about_pores=True, rests_on_a_size=True),
     *(Column(name, holds="whole") for name in (
         "particles", "escaped", "layout_seed", "cluster_size", "points")),
     *(Column(name, holds="text") for name in (
@@ -80,6 +88,9 @@ LAST_IN_A_SUMMARY = (
     "escaped_fraction",
     *keys.REGIONS,
     "free_permeability_um_per_s",
+    "pore_permeability_um3_per_s",
+    "conductance_ns",
+    "conductivity_s_per_m",
 )
 # These begin an answer's row, for the same reason. Any other column comes after them.
 _FIRST_IN_AN_ANSWER = frozenset(

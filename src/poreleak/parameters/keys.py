@@ -29,7 +29,7 @@ ALIASES |= {
 MISTAKEN = {"diameter": "radius", "pore_diameter": "pore_radius"}
 MISTAKEN |= {"molecule_diameter": "molecule_radius"}
 _WORDS = {"rho": "open fraction ρ", "r_hat": "pore radius over R", "pore_count": "pores"}
-_WORDS |= {"ell_hat": "channel length over R", "pores": "file of pores"}
+_WORDS |= {"ell_hat": "channel length over R", "pores": "file of pores", "at": "time"}
 
 
 @dataclass(frozen=True)
@@ -138,6 +138,15 @@ GROUPS: dict[str, list[Key]] = {
             search=_ANY_NM),
         Key("r_hat", Number(1e-6, 10), "0.01", "r̂, the same over R; 0.5 at most on a round wall",
             search=(1e-6, 10), same_as="pore_radius"),
+        Key("pore_permeability", Quantity(units.VOLUME_PER_TIME), "2e-16cm^3/s",
+            "one open pore's flux over the concentration; it stands for all other keys of a pore",
+            column="pore_permeability_um3_per_s", search=(1e-12, 1e9), same_as="pore_radius"),
+        Key("conductance", Quantity(units.CONDUCTANCE), "1nS",
+            "of one open pore; with conductivity and channel_length, it gives the radius",
+            column="conductance_ns", search=(1e-7, 1e7), same_as="pore_radius"),
+        Key("conductivity", Quantity(units.CONDUCTIVITY), "11.2S/m",
+            "of the solution in which the conductance was measured",
+            column="conductivity_s_per_m", search=(1e-5, 1e4)),
         Key("channel_length", _LENGTH_OR_0, "4nm", "of the channel behind each pore", "0",
             column="channel_length_nm", search=(1e-4, 1e7)),
         Key("ell_hat", Number(0, 10), "0.08", "ℓ̂, the same over R", "0", search=(1e-9, 10),
@@ -150,7 +159,8 @@ GROUPS: dict[str, list[Key]] = {
         Key("hindrance", Number(1e-4, 10), "0.2",
             "diffusivity in the channel over that in the organelle", "1", search=(1e-4, 10)),
         Key("outside", Choice(("sink", "bath")), "bath",
-            "sink: a molecule is gone once it is through; bath: it must still diffuse away",
+            "sink: a molecule is gone once it is through; bath: it must still diffuse away, "
+            "which is the default with conductance",
             "sink"),
     ],
     "A file of pores": [
@@ -228,6 +238,9 @@ GROUPS: dict[str, list[Key]] = {
             column="kappa_per_s"),
         Key("permeability", Quantity(units.SPEED), "2e-4cm/s", "κ times volume over area",
             column="permeability_um_per_s"),
+        Key("released", Number(1e-6, 0.9999), "62%",
+            "the share that has left by the time at or, without that, that ever leaves",
+            column="released_fraction"),
         Key("kappa_hat", Number(1e-30, 1e30), "0.01", "κ over that of a fully open wall"),
     ],
     "A file of traces": [
@@ -250,9 +263,12 @@ GROUPS: dict[str, list[Key]] = {
             "pore_count"),
         Key("outside_volume", Quantity(units.VOLUME), "2000um^3",
             "the well-mixed volume around each organelle, from which molecules come back",
+            column="outside_volume_um3", search=(1e-9, 1e15),
             only_in_questions="a walk ends at its first escape"),
         Key("at", Quantity(units.TIME), "10min",
-            "the time after the start at which to give released_fraction"),
+            "the time after the start at which to give released_fraction, or of released",
+            column="at_s", search=(1e-12, 1e12),
+            only_in_questions="a simulation gives every escape time"),
         Key("plot", File(), "fit.png",
             "draw here: the curve, each decay with its fit, a shape's map, or a table's answers"),
     ],

@@ -55,6 +55,8 @@ class Point:
     _wall: Wall | None = field(default=None, repr=False)
     _measured: MeasuredPores | None = field(default=None, repr=False)
     _binding: Binding = field(default=NO_BINDING, repr=False)
+    # Whether r̂ only stands for a pore's permeability. It and ρ may then be far under their limits.
+    _is_a_stand_in: bool = field(default=False, repr=False, compare=False)
 
     @classmethod
     def on(
@@ -79,13 +81,15 @@ class Point:
         if self._wall and self._wall.regions.exit_count and self.layout == "none":
             return self.pores.check()
         for key in (*_ALWAYS, *channel.DEFAULTS):
-            settle(key, keys.read(key, getattr(self, key)))
+            if not (self._is_a_stand_in and key in ("rho", "r_hat")):
+                settle(key, keys.read(key, getattr(self, key)))
         settle("layout", "measured" if self._measured else keys.read("layout", self.layout))
         for key, value in layout_options(vars(self)).items():
             settle(key, value)
         if self.wall.name != self.geometry:
             raise UserError(f"this point's wall is a {self.wall.name}", key="geometry")
-        self.wall.checked_radius(self.r_hat)
+        if not self._is_a_stand_in:
+            self.wall.checked_radius(self.r_hat)
         _ = self.channel
         if not self.is_open:
             self.pores.check()

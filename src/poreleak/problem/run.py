@@ -9,7 +9,7 @@ from typing import Any
 
 from poreleak.errors import UserError
 from poreleak.geometry.measured import MeasuredPores
-from poreleak.geometry.walls import RoundWall
+from poreleak.geometry.walls import NARROWEST_PORE, RoundWall
 from poreleak.parameters import keys, units, values
 from poreleak.parameters.given import Json
 from poreleak.parameters.keys import SETTINGS
@@ -52,6 +52,13 @@ class Run:
             self._check_is_the_papers()
         else:
             object.__setattr__(self, "dt", DEFAULT_DT)
+        if self.point.has_pores and self.point.r_hat < NARROWEST_PORE:
+            raise UserError(
+                "is so small that a molecule would meet the wall millions of times, which is past "
+                "the limit for a simulation. The pore alone sets the rate there, so "
+                "`poreleak estimate` is as good as exact",
+                key="pore_permeability",
+            )
         if not self.point.is_open:
             self.point.pores.check_limits()
         if (count := returns(self.point)) > MOST_RETURNS:

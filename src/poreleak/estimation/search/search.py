@@ -96,7 +96,7 @@ class Search:
         closer.close_in(level)
         profile = closer.profile()
         if profile.is_flat:
-            reason = f"the {self.measured.key} does not depend on {self.unknown.key}"
+            reason = f"the {self.measured.name} does not depend on {self.unknown.key}"
             raise NoSingleValue(reason, key="solve_for")
         fitting = self._fitting(closer, profile, level)
         chosen, *others = self._as_one_answer(fitting)

@@ -9,12 +9,12 @@ from poreleak.lab.description import Description
 from poreleak.lab.precision import FRACTIONAL, Precision
 from poreleak.parameters import keys, values
 from poreleak.parameters.given import Given
-from poreleak.parameters.units import LENGTH, Nanometres
+from poreleak.parameters.units import LENGTH, TIME, Nanometres
 
 LOG_STRIDE = 2.0  # a factor of 7
 STRIDES_IN_A_RANGE = 30  # for an unknown that is not sought by its logarithm
 SPARSEST = 1e-30  # ρ
-USUAL_PORES = 10
+USUAL_PORES, HARDLY_ANY = 10, 1e-3
 NM_IN_A_MICRON = 1000
 
 
@@ -87,6 +87,8 @@ class Unknown:
     def in_words(self, value: float, ends: tuple[float, ...] = ()) -> str:
         """A value of the key with its unit, and with any interval."""
         unit = keys.KEYS[self.key].kind.symbol
+        if unit == TIME.symbol:
+            return values.time_shown(value, ends)
         size, unit = (
             (NM_IN_A_MICRON, "µm") if unit == "nm" and value >= NM_IN_A_MICRON else (1, unit)
         )
@@ -127,8 +129,8 @@ class Count(Unknown):
     is_monotonic = True
 
     def __init__(self, key: str, described: Given, precision: Precision) -> None:
-        super().__init__(key, described, precision)
-        bare = Description(described, precision, self._body)
+        super().__init__(key, described | {"solve_for": key}, precision)
+        bare = Description(self._described, precision, self._body)
         if not bare.has_pores:
             raise UserError(
                 "is missing; give it, or name another unknown with solve_for", key="pore_radius"
@@ -158,7 +160,14 @@ class Count(Unknown):
         return math.log(USUAL_PORES * self._one) if self._one else sum(self.bounds) / 2
 
     def place(self, u: float) -> str:
-        return "with the whole membrane open" if u >= 0 else f"at rho {self.value_at(u):.3g}"
+        if u >= 0:
+            return "with the whole membrane open"
+        pores = self.sketch(u).total_pores
+        if u <= self.bounds[0] or (pores and pores < HARDLY_ANY):
+            return "with hardly any pores"
+        if "pore_permeability" in self._described:  # whose ρ means nothing
+            return f"with {pores:.3g} pores" if pores else "with the most pores that could fit"
+        return f"at rho {self.value_at(u):.3g}"
 
 
 def unknown_for(key: str, described: Given, precision: Precision) -> Unknown:
