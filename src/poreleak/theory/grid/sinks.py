@@ -4,11 +4,12 @@ Resistances make up what the Gaussians lack of the true pores. The flow through 
 another, so they form a matrix. For pores in one stretch of wall that are d < Δ = 9σ apart,
 
     Rᵢᵢ = 1/(4r) − U(0) + H ln(1.5σ/r)/(4π)
-    Rᵢⱼ = (1 + r²/3d²)/(2πd) − U(d) + H E₁(d²/4σ²)/(8π) − 2(σ² − r²/3)(1 − d²/Δ²)/(πΔ³)
+    Rᵢⱼ = (1 + r²/3d²)/(2πd) − U(d) + H E₁(d²/4σ²)/(8π) − (σ² − r²/3) · 12t²(1 − t)/(πΔ³)
 
 In each, the first term is the true discs', and U is what the grid already holds of it. H is the
-wall's mean curvature. The last term of Rᵢⱼ stands for the pores beyond Δ, and fades so that R does
-not jump as a ring of them crosses Δ.
+wall's mean curvature. The pores beyond Δ would add −n(σ² − r²/3)/Δ, if there were n to each unit of
+area. The last term, with t = d²/Δ², takes n from those just within Δ: so a lone cluster is not
+charged for pores that are not there, and R does not jump as a ring of them crosses Δ.
 """
 
 import functools
@@ -33,7 +34,7 @@ NEIGHBOURHOOD = 9  # Δ, in σ
 MOST_PAIRS = 6_000_000  # of neighbours, which take about 1 GB
 # Two Gaussians' mean of ln d is that at d = 2σ·exp(−γ/2) = 1.5σ, and a disc's is about that at r.
 LOG_WIDTH = 1.5
-BLUR = 1.016  # fitted, on a box: trilinear functions answer as to a Gaussian this much wider
+BLUR = 1.01  # fitted, on a box: trilinear functions answer as to a Gaussian this much wider
 LEAST_OWN = 0.08  # of 1/(4r), where a sharp reflex edge would take all of Rᵢᵢ
 # Two pores share a stretch of wall if their normals are within 60° of each other, and the line
 # between them is within 30° of the wall. Otherwise they may be on two folds.
@@ -161,7 +162,8 @@ def _mutual(d: np.ndarray, r: float, sigma: float, curvatures: np.ndarray) -> np
     # E₁ is slow and there may be millions of pairs, so its smooth part is read from a table.
     x, knots = (d / (2 * sigma)) ** 2, np.linspace(1e-6, NEIGHBOURHOOD / 2, 1000) ** 2
     integral = np.interp(x, knots, special.exp1(knots) + np.log(knots)) - np.log(x)
-    beyond = 2 * (sigma**2 - r * r / 3) * (1 - (d / reach) ** 2) / (np.pi * reach**3)
+    t = (d / reach) ** 2
+    beyond = (sigma**2 - r * r / 3) * 12 * t * t * (1 - t) / (np.pi * reach**3)
     return discs - between(d, sigma) + curvatures * integral / (8 * np.pi) - beyond
 
 
