@@ -8,6 +8,7 @@ import numpy as np
 from poreleak.support import laplace
 
 _SAMPLES = 60  # over each span of times, which gives a half-life to 10⁻⁶
+_AROUND = 3  # samples on each side of it, that are interpolated
 _SHORTEST = 1e-30  # of the mean
 
 
@@ -34,14 +35,24 @@ class Curve(ABC):
 
         That is at most twice the mean, by Markov's inequality, so the search goes down from there.
         """
-        from scipy.interpolate import CubicSpline
-
         latest = 2.01 * self.mean_time
         while latest > _SHORTEST * self.mean_time:
             times = np.geomspace(latest / laplace.SPAN, latest, _SAMPLES)
             inside = self.survival(times)
             if inside[0] > 0.5:
-                roots = CubicSpline(np.log(times), inside).solve(0.5, extrapolate=False)
-                return float(np.exp(roots[0]) if len(roots) else latest)
+                return float(np.exp(_first_root(np.log(times), inside - 0.5)))
             latest = times[1]
         return latest
+
+
+def _first_root(x: np.ndarray, y: np.ndarray) -> float:
+    """Where samples that begin above 0 first reach it; the last x if they never do.
+
+    A polynomial through the nearest serves as well as SciPy's spline, which is slow to import.
+    """
+    if (y > 0).all():
+        return x[-1]
+    after = int(np.argmax(y <= 0))
+    near = slice(max(after - _AROUND, 0), after + _AROUND)
+    roots = np.polynomial.Polynomial.fit(x[near], y[near], len(x[near]) - 1).roots()
+    return roots[np.abs(roots - (x[after - 1] + x[after]) / 2).argmin()].real

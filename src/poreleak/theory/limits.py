@@ -3,7 +3,7 @@
 ACCURACY = 1e-4
 INTERPOLATED_ACCURACY = 1e-3  # of a half-life, where the curve is solved at only three rates
 MOST_PORES = 2000
-REVISION = 1  # raise it when a fix changes the results: campaigns then solve again
+REVISION = 2  # raise it when a fix changes the results: campaigns then solve again
 
 # The solver on a grid. Its budget is of nodes, so that every machine gives the same answer.
 FEWEST_NODES, MOST_NODES = 900, 450_000

@@ -5,7 +5,7 @@ import math
 from contextlib import suppress
 
 import numpy as np
-from scipy import optimize
+import scipy  # which loads its slow parts only when they are used
 
 from poreleak.errors import ImpossiblePoint, OutOfRange, UserError
 from poreleak.estimation.measurements import Underspecified
@@ -45,7 +45,7 @@ class Survey:
         for i in profile.crossings(level):
             with suppress(ImpossiblePoint):
                 ends = profile.u[i], profile.u[i + 1]
-                optimize.brentq(lambda u: self._miss(u) - level, *ends, xtol=1e-12)
+                scipy.optimize.brentq(lambda u: self._miss(u) - level, *ends, xtol=1e-12)
         self.look_near(level)
 
     def look_near(self, level: float) -> None:
@@ -74,7 +74,7 @@ class Survey:
         for i in even.dips(level):
             side = math.copysign(1, even.miss[i] - level)
             with suppress(ImpossiblePoint):
-                optimize.minimize_scalar(
+                scipy.optimize.minimize_scalar(
                     lambda u, side=side: side * self._miss(u),
                     bounds=(even.u[i - 1], even.u[i + 1]),
                     options={"xatol": 1e-4 * self._unknown.stride},

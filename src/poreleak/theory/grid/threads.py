@@ -1,12 +1,13 @@
 """Shares a kernel's work among the cores. No result depends on how many there are."""
 
 import itertools
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 import numpy as np
+
+from poreleak.support import cores
 
 Result = TypeVar("Result")
 
@@ -16,8 +17,7 @@ MOST_THREADS = 8  # these kernels wait on memory, so more gain nothing
 
 def in_parts(work: Callable[[slice], Result], count: int, weight: float = 1) -> list[Result]:
     """What `work` makes of each part of so many items, in order. A light item weighs 1."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    threads = min(cores or 1, MOST_THREADS, int(count * weight // WORTH_A_THREAD), count)
+    threads = min(cores.available(), MOST_THREADS, int(count * weight // WORTH_A_THREAD), count)
     if threads <= 1:
         return [work(slice(0, count))]
     ends = [count * part // threads for part in range(threads + 1)]
