@@ -10,6 +10,7 @@ from scipy import sparse
 from poreleak.compiled import jit
 from poreleak.compiled.arithmetic import Vector, dot, moved, scaled
 from poreleak.compiled.inline import inline
+from poreleak.geometry.mesh import triangles
 from poreleak.geometry.mesh.placing import Sites
 from poreleak.geometry.mesh.surface import Surface
 from poreleak.theory.grid import threads
@@ -18,6 +19,7 @@ NO_FACE = -1
 REACH = 3  # σ, at which the Gaussian is cut off
 FACES_FOR_A_PORE = 100  # about, to share the work among threads
 SMALL_BESIDE = 0.3  # a triangle goes by its middle once it reaches this share of its distance
+IN_ONE_PLANE = 1e-9  # radians: a face that leans less from the pore's own is rounding
 MOST_WAITING = 200  # triangles: three for each halving of the size
 
 
@@ -34,7 +36,7 @@ class Faces(NamedTuple):
         whole, edges = surface.whole, surface.cells.edges
         adjoining = np.full((3 * len(whole.face), 2), NO_FACE)
         adjoining[edges.first, 0], adjoining[edges.second, 1] = edges.second // 3, edges.first // 3
-        normals = np.ascontiguousarray(surface.normals(whole.face), float)
+        normals = triangles.unit(triangles.area_vectors(whole.corners))  # in double precision
         return cls(whole.corners, normals, whole.areas, adjoining.reshape(-1, 3, 2))
 
 
@@ -184,7 +186,7 @@ def _integrate(
             corners, centre, n = faces.corners[face], centres[pore], faces.normals[face]
             a, b = _offset(corners[0], centre), _offset(corners[1], centre)
             height = dot(a, (n[0], n[1], n[2]))
-            if abs(height) > 1e-6 * ring[0]:
+            if abs(height) > IN_ONE_PLANE * math.sqrt(dot(a, a)):
                 _put(waiting[0], a, b, _offset(corners[2], centre), faces.areas[face])
                 sums[pore] += height * _inverse_fourth_power(waiting, ring)
 

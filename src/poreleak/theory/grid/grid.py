@@ -37,6 +37,7 @@ class Grid:
         self.stiffness.data *= h
         self.mass *= h**3
         self.component = elements.components(self._elements)
+        self._first_of_part = np.unique(self.component, return_index=True)[1][self.component]
         volumes = np.bincount(self.component, self.mass)
         self.is_crumb = (volumes < CRUMB * volumes.max())[self.component]
 
@@ -44,6 +45,13 @@ class Grid:
     def size(self) -> int:
         """The count of nodes."""
         return len(self.mass)
+
+    def differences(self, u: np.ndarray) -> np.ndarray:
+        """u, less a constant in each connected part, which the stiffness should not see.
+
+        Its rounding would, and that acts as a leak that can outweigh a very small pore.
+        """
+        return u - u.take(self._first_of_part, axis=-1)
 
     def values_at(self, points: np.ndarray, inward: np.ndarray | float = 0.0) -> sparse.csr_array:
         """A row for each point, which takes a function's value there; empty if no element is near.

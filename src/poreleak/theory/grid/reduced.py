@@ -42,7 +42,8 @@ class Reduced:
 
     def __init__(self, subspace: Subspace) -> None:
         system, self.vectors = subspace.system, subspace.vectors
-        self._stiffness = self.vectors @ (system.grid.stiffness @ self.vectors.T)
+        differences = system.grid.differences(self.vectors)
+        self._stiffness = differences @ (system.grid.stiffness @ differences.T)
         # With the constant as a last vector, the last column of a drain's matrix is V G·1.
         with_constant = np.vstack([self.vectors, np.ones(system.grid.size)])
         self._drains = [(drain.channel, drain.projected(with_constant)) for drain in system.drains]

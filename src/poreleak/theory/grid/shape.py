@@ -7,6 +7,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from poreleak.geometry.mesh import swatches
 from poreleak.geometry.mesh.placing import Sites
 from poreleak.geometry.mesh.regions import Region
 from poreleak.geometry.mesh.wall import MeshWall
@@ -52,6 +53,14 @@ class Level:
     def porous(self) -> WallLining:
         """The part of the wall where pores may be."""
         return WallLining(self.grid, self._shape.wall.porous)
+
+    @functools.cached_property
+    def membrane(self) -> WallLining:
+        """All the wall that is neither a cap nor within an exit."""
+        wall = self._shape.wall
+        swatch = wall.surface.whole.only(wall.surface.cap < 0)
+        outside_exits = swatches.divided(swatch, wall.route.absorbing)[1] if wall.route else swatch
+        return WallLining(self.grid, outside_exits)
 
     def sinks(self, sites: Sites) -> Sinks:
         """Those of small pores at these sites. The last are kept."""

@@ -44,6 +44,11 @@ class Solution:
         """The share that leaves by an exit; None if there is no exit."""
         return self.finest.shares.get(Way.EXIT)
 
+    @property
+    def share_lipid(self) -> float | None:
+        """The share that crosses the membrane itself; None if that is tight."""
+        return self.finest.shares.get(Way.MEMBRANE)
+
     def blended(self, other: "Solution", share: float) -> "Solution":
         """This solution, moved by a share of the way to another method's."""
         stretch = self.stretch * (other.bounded_time / self.bounded_time) ** share

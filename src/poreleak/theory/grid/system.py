@@ -10,9 +10,10 @@ import numpy as np
 from scipy import sparse
 
 from poreleak.theory.grid.drains import Drain
-from poreleak.theory.grid.iteration import Multigrid, Purpose, conjugate_gradients
+from poreleak.theory.grid.iteration import Multigrid, Operator, Purpose, conjugate_gradients
 from poreleak.theory.grid.shape import Level
 
+FAINT = 1e-13  # of a node's stiffness: the weakest drain that rounding leaves the multigrid
 MULTIGRIDS_KEPT = 2  # for each grid: a start's curve needs two rates, and a blend two drains
 
 
@@ -37,7 +38,7 @@ class System:
 
     def product(self, u: np.ndarray, s: float = 0.0) -> np.ndarray:
         """(K + Σ G + sM) u."""
-        total = self.grid.stiffness @ u
+        total = self.grid.stiffness @ self.grid.differences(u)
         for drain in self.drains:
             total += drain.outflow(u)
         return total + s * self.grid.mass * u if s else total
@@ -52,10 +53,23 @@ class System:
         """
         product, is_free = functools.partial(self.product, s=s), self.is_drained | (s > 0)
         guesses = [is_free * guess for guess in self.level.guesses(role)] if role else []
-        answer = conjugate_gradients(product, self._multigrid(s), load, accuracy, guesses)
+        answer = conjugate_gradients(product, self._rough_inverse(s), load, accuracy, guesses)
         if role:
             self.level.remember(role, answer)
         return answer
+
+    def _rough_inverse(self, s: float) -> Operator:
+        """The multigrid, with help for any part that drains too weakly for it to notice.
+
+        Such a part is well mixed: its u is its whole load over its whole conductance.
+        """
+        multigrid, part = self._multigrid(s), self.grid.component
+        conductances = np.bincount(part, sum(self._outflows, s * self.grid.mass))
+        is_faint = (conductances > 0) & (conductances < FAINT * self.grid.h * np.bincount(part))
+        if not is_faint.any():
+            return multigrid
+        resistances = is_faint / np.where(is_faint, conductances, 1)
+        return lambda load: multigrid(load) + (resistances * np.bincount(part, load))[part]
 
     def _multigrid(self, s: float) -> Multigrid:
         """One that the grid already has, if it was made for equations much like these."""
@@ -69,16 +83,17 @@ class System:
 
     def _purpose(self, s: float) -> Purpose:
         kinds = (*(drain.kind for drain in self.drains), self.is_drained.tobytes())
-        return Purpose(kinds, np.append(self._strengths, s))
+        return Purpose(kinds, np.array([*map(np.sum, self._outflows), s]))
 
     @functools.cached_property
-    def _strengths(self) -> list[float]:
+    def _outflows(self) -> list[np.ndarray]:
         """What each drain would take, if u were 1 everywhere."""
-        return [drain.outflow(np.ones(self.grid.size)).sum() for drain in self.drains]
+        return [drain.outflow(np.ones(self.grid.size)) for drain in self.drains]
 
     def _likeness(self, s: float) -> sparse.csr_array:
         """A sparse matrix that acts much as the equations do, and is never singular."""
-        diagonal = s * self.grid.mass if s else self.grid.h * ~self.is_drained
+        is_held = ~self.is_drained & (s == 0)
+        diagonal = s * self.grid.mass + self.grid.h * np.where(is_held, 1, FAINT)
         small_terms = _sum_of([sparse.diags_array(diagonal, format="csr"), *self._likenesses])
         return _sum_of([self.grid.stiffness, small_terms])
 
