@@ -20,6 +20,7 @@ REACH = 3  # σ, at which the Gaussian is cut off
 FACES_FOR_A_PORE = 100  # about, to share the work among threads
 SMALL_BESIDE = 0.3  # a triangle goes by its middle once it reaches this share of its distance
 IN_ONE_PLANE = 1e-9  # radians: a face that leans less from the pore's own is rounding
+SHARPNESS = 6  # of the ring's edges: little is left at twice the outer one
 MOST_WAITING = 200  # triangles: three for each halving of the size
 
 
@@ -87,12 +88,12 @@ class Surroundings:
         weigh(Lists(columns, starts), weights)
         return sparse.csr_array((weights, columns, starts), (len(self._centres), len(places)))
 
-    def curvatures(self, r: float) -> np.ndarray:
-        """The wall's mean curvature about each pore, between the scales of r and σ.
+    def curvatures(self, ring: tuple[float, float]) -> np.ndarray:
+        """The wall's mean curvature about each pore, between two distances a and b.
 
-        H = ∫(x − c)·n/d⁴ dA over r/2 < d < 3σ, divided by π ln(6σ/r), where d = |x − c|.
+        H = ∫(x − c)·n/d⁴ dA over a < d < b, divided by π ln(b/a), where d = |x − c|.
         """
-        sums, ring = np.zeros(len(self._centres)), (r / 2, self._reach)
+        sums = np.zeros(len(self._centres))
 
         def integrate(pores: slice) -> None:
             near = Lists(self.near.items, self.near.starts[pores.start :])
@@ -204,8 +205,8 @@ def _inverse_fourth_power(waiting: np.ndarray, ring: tuple[float, float]) -> flo
         d = math.sqrt(dot(middle, middle))
         size = math.sqrt(max(_squared(a, middle), _squared(b, middle), _squared(c, middle)))
         if size <= SMALL_BESIDE * max(d, inner) or count + 4 > len(waiting):
-            total += area / d**4 if inner < d < outer else 0.0
-        elif d - size < outer:
+            total += area * (_within(d, outer) - _within(d, inner)) / max(d**4, 1e-300)
+        elif d - size < 2 * outer:
             ab, bc, ca = _halfway(a, b), _halfway(b, c), _halfway(c, a)
             _put(waiting[count], a, ab, ca, area / 4)
             _put(waiting[count + 1], ab, b, bc, area / 4)
@@ -213,6 +214,12 @@ def _inverse_fourth_power(waiting: np.ndarray, ring: tuple[float, float]) -> flo
             _put(waiting[count + 3], ab, bc, ca, area / 4)
             count += 4
     return total
+
+
+@inline
+def _within(d: float, edge: float) -> float:
+    """A soft step from 1 to 0. Over ln d it has the same area as a sharp one."""
+    return 1 / (1 + (d / edge) ** SHARPNESS)
 
 
 @inline

@@ -17,14 +17,12 @@ from poreleak.theory.grid import absorbers
 from poreleak.theory.grid.drains import Drain, Projected, Way
 from poreleak.theory.grid.grid import Grid
 from poreleak.theory.grid.iteration import conjugate_gradients
-from poreleak.theory.grid.sinks import Sinks
+from poreleak.theory.grid.sinks import POLARISABILITY, Sinks
 
 # What a Gaussian gets wrong of 1/(4r) on any grid: this share, and the next times r/h.
 # Both are fitted, to cover the misses on balls and on boxes cut from a sheet.
 SINK_ERROR, SINK_ERROR_BY_WIDTH = 0.001, 0.008
-# In a slope E of u, a disc takes in more on one side, which changes the energy by (8/3)r³E².
-# R leaves that out.
-POLARISABILITY = 8 / 3
+TILTING_ERROR = 0.4  # fitted, on clusters: of the tilting, for the orders beyond it
 FLOWS_ACCURACY = 1e-7  # far beyond that of any solve which they are part of
 
 
@@ -101,10 +99,11 @@ class SmallPores(Drain):
         by_creases = weights * sinks.uncertainties(r)
         by_averaging = (SINK_ERROR + SINK_ERROR_BY_WIDTH * r / sinks.h) * weights.sum() / (4 * r)
         slopes = (sinks.tilts(r) @ flows) @ (sinks.tilts(r) @ other_flows)
-        by_tilting = POLARISABILITY * r**3 * abs(slopes)
+        by_tilting = TILTING_ERROR * POLARISABILITY * r**3 * abs(slopes)
         by_missing = sinks.missed_share * abs((sinks.averages @ other) @ flows)
+        by_thinness = abs(weights @ sinks.unseen_in_thin_parts)
         together, apart = by_creases.sum(), np.linalg.norm(by_creases)
-        return math.hypot(together, apart, by_averaging) + by_tilting + by_missing
+        return math.hypot(together, apart, by_averaging) + by_tilting + by_missing + by_thinness
 
 
 class WidePores(Drain):

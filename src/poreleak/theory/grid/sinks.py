@@ -10,6 +10,9 @@ In each, the first term is the true discs', and U is what the grid already holds
 wall's mean curvature. The pores beyond Δ would add −n(σ² − r²/3)/Δ, if there were n to each unit of
 area. The last term, with t = d²/Δ², takes n from those just within Δ: so a lone cluster is not
 charged for pores that are not there, and R does not jump as a ring of them crosses Δ.
+
+Where close neighbours give u a slope E across a disc, it takes in more on one side, which lowers
+the energy by (8/3)r³E². So R also has −(8/3)r³TᵀT, where T gives the slopes from the flows.
 """
 
 import functools
@@ -39,7 +42,11 @@ LEAST_OWN = 0.08  # of 1/(4r), where a sharp reflex edge would take all of Rᵢ�
 # Two pores share a stretch of wall if their normals are within 60° of each other, and the line
 # between them is within 30° of the wall. Otherwise they may be on two folds.
 FACING_ALIKE, ALONG_THE_WALL = 0.5, 0.5
+POLARISABILITY = 8 / 3  # of half a conducting disc, in r³
 CLOSE = 12  # r, within which pores tilt the flow into each other
+
+IMAGES = 1.2  # ζ(3), from the sum over a pore's images in a slab
+FACING_PORES = 2  # a pore straight across the slab doubles that
 
 CREASE = 0.7  # radians; beside an edge that bends more, R is uncertain
 CREASES_TRIED = 6  # by their middles, for the nearest
@@ -62,7 +69,8 @@ class Sinks:
     def __init__(self, surface: Surface, faces: Faces, grid: Grid, sites: Sites) -> None:
         self._surface, self._centres = surface, sites[0]
         self.h, self._sigma = grid.h, WIDTH * grid.h
-        self._pairs = self._neighbours(surface.normals(sites[1]))
+        self._normals = surface.normals(sites[1])
+        self._pairs = self._neighbours(self._normals)
         self._around = Surroundings(faces, sites, self._sigma)
         self.averages = self._averages(grid)
         self.missed_share = float(np.mean(self.averages @ ~grid.is_crumb < 0.5))
@@ -97,7 +105,8 @@ class Sinks:
         return Pairs(first[is_kept], second[is_kept], d[is_kept])
 
     def curvatures(self, r: float) -> np.ndarray:
-        return self._around.curvatures(r)
+        """H, over the distances at which a disc feels the wall and a Gaussian does not."""
+        return self._around.curvatures((r, LOG_WIDTH * self._sigma))
 
     def _resistances(self, r: float) -> "Resistances":
         """The matrix R, for pores of this radius."""
@@ -107,10 +116,11 @@ class Sinks:
         own = 1 / (4 * r) - between(0.0, sigma) + curved
         mutual = _mutual(d, r, sigma, (curvatures[first] + curvatures[second]) / 2)
         upper = sparse.csr_array((mutual, (first, second)), (len(own), len(own)))
-        return Resistances(np.maximum(own, LEAST_OWN / (4 * r)), upper + upper.T)
+        tilting = POLARISABILITY * r**3 * (self.tilts(r).T @ self.tilts(r))
+        return Resistances(np.maximum(own, LEAST_OWN / (4 * r)), upper + upper.T - tilting)
 
     def _tilts(self, r: float) -> sparse.csr_array:
-        """The matrix from the flows to the slope of u that close neighbours make at each pore."""
+        """The matrix T, from the flows to the slope of u that neighbours make at each pore."""
         first, second, d = (column[self._pairs.d < CLOSE * r] for column in self._pairs)
         slopes = (self._centres[first] - self._centres[second]).T / (2 * math.pi * d**3)
         shape = (len(self._centres),) * 2
@@ -127,6 +137,20 @@ class Sinks:
         return bend / (2 * np.pi**2) * unseen * np.where(bend > 0, UNSEEN_CONVEX, UNSEEN_REFLEX)
 
     @functools.cached_property
+    def unseen_in_thin_parts(self) -> np.ndarray:
+        """What each Rᵢᵢ lacks in a slab thinner than σ, beyond what extrapolation will restore.
+
+        With a wall at the depth t, a Gaussian misses about ln(1 + 1.2σ²/t²)/(4πt) of its images.
+        That falls more slowly than at first order while σ > t.
+        """
+        t = self._surface.depths(self._centres, -self._normals, self._sigma)[0].clip(1e-9)
+        here, coarser = (
+            np.log1p(IMAGES * factor * (self._sigma / t) ** 2) / (4 * np.pi * t)
+            for factor in (1, 2)
+        )
+        return FACING_PORES * (here - (coarser - here) / (math.sqrt(2) - 1)).clip(0)
+
+    @functools.cached_property
     def _nearest_creases(self) -> tuple[np.ndarray, np.ndarray]:
         """For each pore, the distance to one, and its bend."""
         centres, (starts, along, bends) = self._centres, self._surface.creases(CREASE)
@@ -141,7 +165,7 @@ class Sinks:
 
 
 class Resistances(NamedTuple):
-    """The matrix R, as its diagonal and the rest."""
+    """The matrix R, as what each pore would have alone, and what the others make of it."""
 
     own: np.ndarray
     mutual: sparse.csr_array
