@@ -109,7 +109,7 @@ def folded_sheets(random, folder):
 
 def thin_sheets(random, folder):
     """With pores that are further apart than the slab is thick."""
-    side, rho = between(random, 3, 15), between(random, 1e-4, 3e-3)
+    side, rho = between(random, 3, 100), between(random, 1e-8, 1e-3)
     return _cut_from_a_sheet(random, folder, random.integers(3, 15), side, rho)
 
 

@@ -17,11 +17,12 @@ def test_it_holds_for_any_order_from_one_to_two(order, miss):
     assert abs(time / 7 - 1) < bound < bounds.FLOOR + 3 * abs(miss)
 
 
-def test_first_order_by_hand():
-    """The changes are 0.828, 0.586 and 0.414%: a trend of 0.384%, and a scatter of 0.024%."""
-    time, bound = bounds.extrapolated(np.exp(-0.01 * SIDES))
-    assert np.log(time) == pytest.approx(-0.01 + 1.9 * 0.003838, abs=1e-6)
-    assert bound == pytest.approx(0.0015 + 0.003838 + 1.7 * 0.000237, abs=1e-6)
+@pytest.mark.parametrize(("order", "last_change"), [(1, 0.01 * (2**0.5 - 1)), (2, 0.01)])
+def test_a_pure_order_is_carried_to_its_limit_and_the_bound_reaches_the_other(order, last_change):
+    """What remains is 2.41 times the last change at first order, and once that at second."""
+    time, bound = bounds.extrapolated(np.exp(-0.01 * SIDES**order))
+    assert time == pytest.approx(1)
+    assert bound == pytest.approx(bounds.FLOOR + 2**0.5 * last_change)
 
 
 def test_it_holds_under_scatter():

@@ -67,7 +67,7 @@ def test_a_point_near_an_exit_has_its_true_half_life(tmp_path):
     tube = solids.with_exits(tmp_path, TUBE, ENDS, exit="top", start="0.3,0.4,1.8")
     law = assert_bounded(tube, (4 - 1.8**2) / 2, 0.01)
     assert law.half_life * tube.seconds == pytest.approx(0.2**2 / (4 * 0.476936**2), rel=0.01)
-    assert law.steady_time * tube.seconds == pytest.approx(4 / 3, rel=0.01)
+    assert law.from_everywhere.mean_time * tube.seconds == pytest.approx(4 / 3, rel=0.01)
 
 
 def test_pores_and_an_exit_against_the_walk(tmp_path):
@@ -167,7 +167,9 @@ def test_a_campaign_solves_each_shape_once_and_holds_it_against_the_walk(tmp_pat
         assert abs(row["mean_time"] - 1 / row["kappa_grid"]) < 4 * row["mean_time_se"]
         assert (tmp_path / f"r/figures/map_{row['point']}.png").stat().st_size > 2e4
 
-    monkeypatch.setattr(bounds, "extrapolated", lambda times: (1.3 * times[-1], 0.001))
+    monkeypatch.setattr(
+        bounds, "extrapolated", lambda times, _: bounds.Extrapolated(1.3 * times[-1], 0.001)
+    )
     campaign = carry_out(config | {"grid_tolerance": 0.01}, ["aggregate"]).campaign
     assert "from kappa_grid, beyond both" in campaign.load("findings.json")[0]
 

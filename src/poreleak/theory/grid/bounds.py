@@ -4,7 +4,8 @@ The cells shrink by √2 at a time. The error falls as hᵖ, with p from 1 besid
 each change in ln τ is q = √2ᵖ times smaller than the one before. After a change d, what remains is
 d/(q − 1): between d and 2.4d. Sampling adds a scatter to that, which widens the bound.
 
-The constants marked "fitted" were chosen so that the exact cases in the tests lie within the bound.
+The constants marked "fitted" were chosen so that exact cases lie within the bound. It is tried on
+others by `make validate ARGS=grid`.
 """
 
 import math
@@ -22,11 +23,9 @@ FLOOR = 1.5e-3  # fitted: the error that is left however well the grids agree
 
 # Where the changes are steady: all of one sign, and the last not much larger than the one before.
 MOST_GROWTH = 1.5
-USUAL_RATIO = 1.6  # q, between its limits of 1.41 and 2
+LEAST_RATIO, MOST_RATIO = math.sqrt(2), 2  # q, at first order and at second
 WEIGHTS = (0.15, 0.35, 0.5)  # fitted: of the three changes, in their estimate of the last
-REMAINDER = 1.9  # in units of that estimate; with 1 either way it covers both limits
-SCATTER_RATIO = 1.5  # fitted: the q from which a change counts as scatter
-SCATTER_MARGIN = 1.7  # fitted
+SCATTER_MARGIN = 2.3  # fitted: it covers 99% where a fifth of each grid's error is scatter
 
 # Where they are not, any of them may be the trend, and first order must be assumed.
 UNSTEADY_REMAINDER = 2.5  # 1/(√2 − 1), rounded up
@@ -45,21 +44,23 @@ class Extrapolated(NamedTuple):
     bound: float
 
 
-def extrapolated(times: Sequence[float]) -> Extrapolated:
-    """What these times, from ever finer grids, tend to."""
+def extrapolated(times: Sequence[float], by_one_method: bool = True) -> Extrapolated:
+    """What these times, from ever finer grids, tend to. A change of method is no trend."""
     if len(times) < GRIDS:
         return Extrapolated(times[-1], UNBOUNDED)
     changes = np.diff(np.log(times[-GRIDS:]))
     first, before, last = changes
     is_steady = first * last > 0 and before * last > 0 and abs(last) < MOST_GROWTH * abs(before)
-    if not is_steady:
+    if not (is_steady and by_one_method):
         largest = np.max(np.abs(changes) / UNSTEADY_DISCOUNTS)
         return Extrapolated(times[-1], FLOOR + UNSTEADY_REMAINDER * largest)
-    as_the_last = changes / USUAL_RATIO ** np.array([2, 1, 0])
-    trend = np.dot(WEIGHTS, as_the_last)
-    scatter = max(abs(last - before / SCATTER_RATIO), abs(before - first / SCATTER_RATIO) / 2)
-    bound = FLOOR + abs(trend) + SCATTER_MARGIN * scatter
-    return Extrapolated(times[-1] * math.exp(REMAINDER * trend), bound)
+    ratio = np.clip(math.sqrt(first / last), LEAST_RATIO, MOST_RATIO)
+    trend = np.dot(WEIGHTS, changes / ratio ** np.array([2, 1, 0]))
+    scatter = max(abs(last - before / ratio), abs(before - first / ratio) / 2)
+    # The order may yet change, as when a sharp edge comes out from under a smooth error.
+    likely, least, most = (trend / (q - 1) for q in (ratio, MOST_RATIO, LEAST_RATIO))
+    bound = FLOOR + max(abs(likely - least), abs(most - likely)) + SCATTER_MARGIN * scatter
+    return Extrapolated(times[-1] * math.exp(likely), bound)
 
 
 def flaw_of(shape: Shape, seen: Observed) -> str | None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from tqdm import tqdm
 
@@ -23,6 +24,7 @@ from poreleak.theory.limits import TRUSTED_ERROR, USUAL_NODES
 FEWEST_TO_STOP = 15_000  # nodes; the four grids of a bound then begin near 1000
 SETTLE_FOR = 2  # times the tolerance, once a grid has USUAL_NODES
 MINOR_SHARE = 0.6  # of the unseen error: halving a bound under this gains about a tenth
+SHRINKING = 0.8  # an unseen error that falls to this share on the next grid is worth refining
 NEAR_TOLERANCE = 1.5  # times the tolerance, that such a bound must still be within
 AGREEMENT = 1 / 3  # of the finer grid's bound, which is about its likely error
 
@@ -89,40 +91,48 @@ def coarse(problem: Problem) -> Solution:
     return Solution(seen, problem.ways_out.passage, stretch=1.0, error=math.inf, flaw=None)
 
 
+class Step(NamedTuple):
+    """What is kept of one grid's answer, to judge the next ones by."""
+
+    time: float
+    unseen: float
+    flaw: str | None
+    methods: list[type]  # its kinds of drain
+
+
 def refined(problem: Problem, tolerance: float) -> Solution:
     """The first answer that is good enough, or else the best that the budget allows."""
-    best = None
-    for latest, bound, unseen in _ever_finer(problem):
-        best = more_reliable(best, latest) if best else latest
-        is_accurate = best.error <= _allowed_error(tolerance, latest.nodes)
-        if (is_accurate or _is_in_vain(problem, bound, unseen, tolerance)) and _is_sound(best):
-            break
-    assert best is not None
-    return best
-
-
-def _ever_finer(problem: Problem) -> Iterator[tuple[Solution, float, float]]:
-    """Each grid's solution, with the two parts of its error: the grid's own, and the unseen.
-
-    A grid with no answer breaks the sequence, which then begins anew.
-    """
-    times, flaws = list[float](), list[str | None]()
-    refusal: NoPrediction | None = NoPrediction("the shape is too thin for any grid")
+    best, steps = None, list[Step]()
+    refusal = NoPrediction("the shape is too thin for any grid")
     for h in _with_progress(problem.shape):
         try:
             seen = problem.observed(h)
         except NoPrediction as error:
-            times, flaws, refusal = [], [], refusal and error
+            refusal, steps = error, []  # the sequence is broken, and begins anew
             continue
-        refusal = None
-        times.append(seen.bounded_time)
-        flaws.append(bounds.flaw_of(problem.shape, seen))
-        (time, bound), unseen = bounds.extrapolated(times), seen.unseen_error()
-        flaw = flaws[-1] or flaws[-2:][0]  # the last change means nothing if either end is flawed
-        stretch, error_in_all = time / seen.bounded_time, math.hypot(bound, unseen)
-        yield Solution(seen, problem.ways_out.passage, stretch, error_in_all, flaw), bound, unseen
-    if refusal:
+        flaw, methods = bounds.flaw_of(problem.shape, seen), list(map(type, seen.system.drains))
+        steps.append(Step(seen.bounded_time, seen.unseen_error(), flaw, methods))
+        latest = _solution(problem, seen, steps)
+        best = more_reliable(best, latest) if best else latest
+        is_accurate = best.error <= _allowed_error(tolerance, latest.nodes)
+        if (is_accurate or _is_in_vain(problem, steps, tolerance)) and _is_sound(best):
+            break
+    if best is None:
         raise refusal
+    return best
+
+
+def _solution(problem: Problem, finest: Observed, steps: list[Step]) -> Solution:
+    """The last grid's answer, extrapolated. A flaw in the one before spoils the last change too."""
+    time, bound = _extrapolated(steps)
+    flaw = next((step.flaw for step in reversed(steps[-2:]) if step.flaw), None)
+    error = math.hypot(bound, steps[-1].unseen)
+    return Solution(finest, problem.ways_out.passage, time / finest.bounded_time, error, flaw)
+
+
+def _extrapolated(steps: list[Step]) -> bounds.Extrapolated:
+    by_one_method = all(step.methods == steps[-1].methods for step in steps[-bounds.GRIDS :])
+    return bounds.extrapolated([step.time for step in steps], by_one_method)
 
 
 def more_reliable(coarser: Solution, finer: Solution) -> Solution:
@@ -149,11 +159,14 @@ def _allowed_error(tolerance: float, nodes: int) -> float:
     return max(tolerance, min(SETTLE_FOR * tolerance, TRUSTED_ERROR))
 
 
-def _is_in_vain(problem: Problem, bound: float, unseen: float, tolerance: float) -> bool:
+def _is_in_vain(problem: Problem, steps: list[Step], tolerance: float) -> bool:
     """Whether most of the error is of a kind that finer grids would leave as it is."""
     if problem.ways_out.resolves_pores(problem.shape.sides[-2]):
         return False  # the last two grids would do without the model of a small pore
-    return bound < min(MINOR_SHARE * unseen, NEAR_TOLERANCE * tolerance)
+    unseen = steps[-1].unseen
+    if len(steps) < bounds.GRIDS or unseen < SHRINKING * steps[-2].unseen:
+        return False
+    return _extrapolated(steps).bound < min(MINOR_SHARE * unseen, NEAR_TOLERANCE * tolerance)
 
 
 def _worth_solving(shape: Shape) -> list[float]:
