@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from scipy import special
 
 from poreleak.analysis.summary import Solved, SummaryRow
+from poreleak.parameters import keys
 from poreleak.problem.point import Point
 from poreleak.theory import refined
 from poreleak.theory.limits import ACCURACY
@@ -13,6 +14,7 @@ from poreleak.theory.limits import ACCURACY
 FALSE_ALARM = 1e-3  # the chance of a warning for a whole campaign in which nothing is wrong
 CURVED_CHANNEL_BIAS = 1.5e-3
 MESH_BIAS = 0.01
+NETWORK_BIAS = 0.015  # that of its closed form for smeared pores, up to a tenth of a tubule wide
 
 
 def disagreements(rows: Sequence[SummaryRow]) -> list[str]:
@@ -28,10 +30,7 @@ def disagreements(rows: Sequence[SummaryRow]) -> list[str]:
     messages = []
     for row in compared:
         low, high = _by_chance(row, FALSE_ALARM / (2 * len(compared)))
-        is_curved_channel = (row["ell_hat"] > 0 or row["outside"] == "bath") and row[
-            "geometry"
-        ] != "sheet"
-        slack = ACCURACY + CURVED_CHANNEL_BIAS * is_curved_channel
+        slack = ACCURACY + _bias_of_the_walk(row)
         ratio = row["mean_time"] * row["kappa_exact"]
         if not low - slack <= ratio <= high + slack:
             errors = abs(math.log(ratio)) * row["mean_time"] / row["mean_time_se"]
@@ -43,10 +42,18 @@ def disagreements(rows: Sequence[SummaryRow]) -> list[str]:
     return messages
 
 
+def _bias_of_the_walk(row: SummaryRow) -> float:
+    """How far it may be from the exact theory, however many particles it has."""
+    if row["geometry"] == "network":
+        return NETWORK_BIAS
+    has_a_channel = row["ell_hat"] > 0 or row["outside"] == "bath"
+    return CURVED_CHANNEL_BIAS if has_a_channel and row["geometry"] != "sheet" else 0.0
+
+
 def against_the_grid(rows: Sequence[SummaryRow], solved: Mapping[str, Solved]) -> list[str]:
     """The walk and the grid share no numerics, so each checks the other."""
     messages = []
-    for row in rows:
+    for row in (row for row in rows if row["geometry"] in keys.MESHED):
         name, grid = row["point"], solved[row["point"]]
         if grid.doubt:
             messages.append(f"{name}: has no kappa_grid: {grid.doubt}")

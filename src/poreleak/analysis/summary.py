@@ -40,7 +40,9 @@ class Measured(NamedTuple):
     def of(cls, point: Point, tally: Tally, lifetimes: Iterable[float | None]) -> "Measured":
         fit = tally.fit()
         has_shares = point.wall.regions.exit_count and fit.escaped
-        share = float(tally.by_pore[point.count :].sum() / fit.escaped) if has_shares else None
+        share = (
+            float(tally.by_pore[point.pores.outlets :].sum() / fit.escaped) if has_shares else None
+        )
         escaped = tuple((time, tally.escaped_within(time)) for time in filter(None, lifetimes))
         return cls(fit, tally.median(), share, escaped)
 
@@ -69,6 +71,8 @@ def row_of(organelle: Organelle, run: Run, measured: Measured, solved: Solved) -
     round_time = round_time and run.point.binding.mean_time(round_time)
     row["time_over_sphere"] = round_time and fit.mean_time and fit.mean_time / round_time
     row |= {"mesh_file": organelle.given.get("mesh"), "where": organelle.given.get("where")}
+    if "network" in organelle.given:
+        row["network_file"] = organelle.given["network"]
     row |= {"share_exit": measured.share_exit, "kappa_grid": None}
     row[f"kappa_{theories.best_for(wall).name}"] = solved.kappa
     row["escaped_fraction"] = dict(measured.escaped_within).get(organelle.lifetime or 0)

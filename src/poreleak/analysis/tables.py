@@ -22,12 +22,13 @@ from poreleak.support import files
 from poreleak.support.guard import first_bytes
 from poreleak.version import __version__
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 # A table is written in the oldest format that has all its keys, so that more releases open it.
 _FORMAT_1 = {"geometry", "rho", "r_hat", "ell_hat", "layout", "layout_seed", "cluster_size"}
 _FORMAT_1 |= {"cluster_gap", "particles", "seed", "method", "dt", "max_time", "engine_revision"}
 _FORMAT_1 |= {"pores", "file", "sha256", "label", "scale_nm", "box", "box_nm", "radius_nm"}
 _FORMAT_3 = {"regions", "binding", "mesh piece", "mesh space", "mesh holes"}
+_FORMAT_4 = {"network"}
 _LOST_ROWS = "has lost rows or columns since it was written, so it is damaged"
 
 
@@ -42,15 +43,22 @@ def columns_of(run: Run, times: np.ndarray, exits: np.ndarray) -> Columns:
     return columns | {"pore": exits} if pores_differ else columns
 
 
+def _oldest_format_for(given: Mapping[str, Json]) -> int:
+    """The first that has all these parameters."""
+    for version, own_keys in ((4, _FORMAT_4), (3, _FORMAT_3)):
+        if own_keys & {*given, *_flat(given)}:
+            return version
+    return 1 if {name.removeprefix("pores ") for name in _flat(given)} <= _FORMAT_1 else 2
+
+
 def metadata_of(run: Run) -> dict[str, Json]:
     """What a table records of its run, which is enough to make it again."""
     software = {"poreleak": __version__, "python": platform.python_version()}
     for name in ("numba", "llvmlite", "numpy", "pyarrow"):
         software[name] = getattr(sys.modules.get(name), "__version__", "")
     given = run.parameters()
-    version = 1 if {name.removeprefix("pores ") for name in _flat(given)} <= _FORMAT_1 else 2
     return {
-        "format_version": 3 if _FORMAT_3 & {*given, *_flat(given)} else version,
+        "format_version": _oldest_format_for(given),
         "point": run.name,
         **given,
         "rho_actual": run.point.rho_actual,

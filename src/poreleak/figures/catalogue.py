@@ -63,7 +63,7 @@ def is_number(key: str, found: Sequence[Any]) -> bool:
 
 def figures_for(cases: Cases, runs: dict[str, Run], paper: bool) -> list[Entry]:
     entries = []
-    for geometry in (*keys.ROUND, *keys.MESHED):
+    for geometry in dict.fromkeys((*keys.ROUND, *keys.MESHED, *keys.FROM_A_FILE)):
         if chosen := [case for case in cases if case[0].wall.name == geometry]:
             entries += _for_geometry(geometry, chosen, runs)
     entries.sort(key=lambda entry: (not entry.in_seconds, entry.kind == "distributions"))

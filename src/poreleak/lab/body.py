@@ -1,7 +1,8 @@
 """An organelle's membrane: its wall, its size, and any pores that were measured on it."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from poreleak.errors import UserError
 from poreleak.geometry.measured import MeasuredPores
@@ -36,6 +37,12 @@ def with_geometry(given: Given) -> Given:
         if geometry in given:
             return Given({"geometry": geometry}) | given
     raise UserError("is missing; give it, such as sphere, or a mesh or a network", key="geometry")
+
+
+def geometry_in(given: Mapping[str, Any]) -> str:
+    """The geometry that is given, or else the one that a file of the shape implies."""
+    implied = (geometry for geometry in FROM_A_FILE if geometry in given)
+    return given.get("geometry") or next(implied, FROM_A_FILE[0])
 
 
 def check_keys_apply(given: Given) -> None:

@@ -12,7 +12,7 @@ from poreleak.errors import UserError
 from poreleak.readers import contents
 from poreleak.support import bundle_path
 
-_FILES = ("pores", "mesh", "cavity")
+_FILES = ("pores", "mesh", "cavity", "network")
 LARGEST_CONFIG = 16 * 2**20  # bytes
 _MERGE = "tag:yaml.org,2002:merge"
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from poreleak.campaign.config.checks import Axes, Config
 from poreleak.errors import ImpossiblePoint, UserError, about, warn
 from poreleak.lab import columns
+from poreleak.lab.body import geometry_in
 from poreleak.lab.description import Description
 from poreleak.lab.organelle import Organelle
 from poreleak.lab.pore import TooLarge
@@ -19,7 +20,15 @@ from poreleak.problem.point import OPTIONS_OF, layout_options, name_of
 from poreleak.problem.run import Run
 
 # Rows come in this order, with the last axis changing fastest.
-_SLOWEST = ("geometry", "mesh", "radius", "r_hat", "pore_radius", "ell_hat", "channel_length")
+_SLOWEST = (
+    "geometry",
+    *keys.FROM_A_FILE,
+    "radius",
+    "r_hat",
+    "pore_radius",
+    "ell_hat",
+    "channel_length",
+)
 _FASTEST = (*keys.AMOUNTS, "where", *itertools.chain(*OPTIONS_OF.values()))
 _ORDER = (*_SLOWEST, *(k for k in keys.ORGANELLE if k not in _SLOWEST + _FASTEST), *_FASTEST)
 
@@ -199,12 +208,12 @@ def _size(axes: Axes) -> int:
 
 def _descriptions(block: Axes, own: Axes) -> Iterator[Given]:
     """A key that suits only some of the block's geometries is left out for the others."""
-    geometries = set(block.get("geometry", ["mesh"]))
+    geometries = set(block.get("geometry") or [geometry_in(block)])
     optional = {k for k in _ORDER if k not in own or geometries & set(keys.KEYS[k].shapes)}
     for axes in _layouts(block):
         for chosen in itertools.product(*axes.values()):
             given = Given(dict(zip(axes, chosen, strict=True)))
-            geometry = given.get("geometry", "mesh")
+            geometry = geometry_in(given)
             unsuited = {key for key in given if geometry not in keys.KEYS[key].shapes} & optional
             yield from _split(given.without(*unsuited), block)
 

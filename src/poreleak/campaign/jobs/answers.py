@@ -38,7 +38,8 @@ BEYOND_THE_SUMMARY = (  # and of use to the figures
     "current_pa_theory",
 )
 # The summary's area_um2 is that of both faces of a sheet, and so is not the key's value.
-_COLUMN_OF = {"mesh": "mesh_file", "pores": "pore_file", "area": "face_area_um2"}
+_COLUMN_OF = {"mesh": "mesh_file", "network": "network_file", "pores": "pore_file"}
+_COLUMN_OF |= {"area": "face_area_um2"}
 Found = dict[str, Any]  # one row's results, by their columns
 
 

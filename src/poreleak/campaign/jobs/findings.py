@@ -85,7 +85,7 @@ def findings_of(campaign: Campaign, results: Sequence[Found]) -> ShortTable:
 
 
 def _in_words(names: list[str], given: Given) -> str:
-    said = (key for key in names if given.get(key) not in (None, "mesh"))
+    said = (key for key in names if given.get(key) not in (None, "mesh", "network"))
     return ", ".join(f"{KEYS[key].words} {_setting(key, given).text}" for key in said)
 
 

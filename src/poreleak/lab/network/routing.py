@@ -15,7 +15,7 @@ FAR = 0.1  # of the network's width: a start that is moved further is probably i
 Sides = list[tuple[str, regions.Term]]  # of each `or`, as it was written and as it is meant
 
 
-def route_of(texts: Mapping[str, str], frame: NetworkFrame) -> Route:
+def route_of(texts: Mapping[str, str], frame: NetworkFrame, has_pores: bool) -> Route:
     """Given the regions by their keys. It says how large each came out."""
     sides = {key: _sides(key, text, frame) for key, text in texts.items()}
     parts = [part for own in sides.values() for _, term in own for part in term]
@@ -25,7 +25,9 @@ def route_of(texts: Mapping[str, str], frame: NetworkFrame) -> Route:
         regions.subset_of(graph, [term for _, term in sides[key]]) if key in sides else None
         for key in ("start", "pores_in")
     )
-    route = Route.through(graph, exits, start, porous)
+    route = Route.through(
+        graph, exits, start, porous or (graph.whole if has_pores else graph.nothing)
+    )
     if not graph.volume_of(route.free):
         raise UserError(
             f"holds the whole network, so nothing can start. {frame.extent}", key="exit"

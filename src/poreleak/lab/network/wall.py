@@ -35,21 +35,26 @@ def parts_of(given: Given) -> Networked:
     if "pores" in given and "pores_in" in given:
         raise UserError("is not used, since the file says where the pores are", key="pores_in")
     source = given.group(NetworkKeys)
-    wall = _wall_of(source, source.record(), dict(given.only(keys.REGIONS)))
+    has_pores = bool(given.only(keys.names_in("How many pores", "A pore")))
+    wall = _wall_of(source, source.record(), dict(given.only(keys.REGIONS)), has_pores)
     radius_nm = source.radius or (source.network_scale and source.network_scale * wall.own_radius)
     measured = _measured(given, wall, radius_nm) if "pores" in given else None
     return Networked(wall, radius_nm and float(radius_nm), measured)
 
 
 @remembered
-def _wall_of(source: NetworkKeys, record: dict[str, Json], texts: dict[str, str]) -> NetworkWall:
+def _wall_of(
+    source: NetworkKeys, record: dict[str, Json], texts: dict[str, str], has_pores: bool
+) -> NetworkWall:
     graph = loading.graph_of(source)
     radius = source.own_radius or graph.mean_radius
     frame = NetworkFrame(graph.over(radius), radius, source.network_scale)
     regions: dict[str, Json] = dict(texts)
     if texts and source.network_scale:  # a region may be written with units
         regions["unit_nm"] = float(source.network_scale)
-    wall = NetworkWall(source.label, record, regions, routing.route_of(texts, frame), radius)
+    wall = NetworkWall(
+        source.label, record, regions, routing.route_of(texts, frame, has_pores), radius
+    )
     if wall.line_error > LARGEST_LINE_ERROR:
         warn(
             f"{source.network}: its branches are only {values.figures(1 / wall.line_error, 2)} "
