@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import tifffile
 import trimesh
+from scipy import spatial
 
 FOLDER = Path(__file__).parents[1] / "config"
 
@@ -44,8 +45,33 @@ def plate():
     np.savetxt(FOLDER / "synthetic_plate.csv", table, "%g", ",", header=header, comments="")
 
 
+def reticulum():
+    """A flat cell's tubules, in µm: the borders between random cells, in a ring round the nucleus.
+
+    The nodes on the nucleus are named.
+    """
+    random, seeds = np.random.default_rng(1), np.empty((0, 2))
+    for seed in random.uniform(-18, 18, (5000, 2)):  # meshes are wider toward the cell's edge
+        if np.all(np.linalg.norm(seeds - seed, axis=1) > 0.6 + 0.03 * np.hypot(*seed)):
+            seeds = np.vstack([seeds, seed])
+    borders = spatial.Voronoi(seeds)
+    places, ends = borders.vertices, np.array(borders.ridge_vertices)
+    radii, turns = np.hypot(*places.T), np.arctan2(*places.T)
+    is_inside = (radii > 4) & (radii < 14 + 1.2 * np.sin(3 * turns))
+    ends = ends[(ends >= 0).all(axis=1)]
+    is_named = np.isin(np.arange(len(places)), ends[(radii[ends] <= 4).any(axis=1)])
+    kept, ends = np.unique(ends[is_inside[ends].all(axis=1)], return_inverse=True)
+    lines = ["# A made-up endoplasmic reticulum, in micrometres"]
+    for number, node in enumerate(kept, 1):
+        name = " nucleus" if is_named[node] else ""
+        lines.append(f"NODE {number} {places[node, 0]:.4f} {places[node, 1]:.4f}{name}")
+    lines += [f"EDGE {n} {a} {b}" for n, (a, b) in enumerate(ends.reshape(-1, 2) + 1, 1)]
+    (FOLDER / "synthetic_reticulum.net").write_text("\n".join(lines) + "\n")
+
+
 if __name__ == "__main__":
     for radius in (40, 80):
         spine(radius)
     membrane()
     plate()
+    reticulum()

@@ -84,7 +84,7 @@ def in_lab_units(
     half_life: float | None = None,
     steady_rate: float | None = None,
 ) -> dict[str, float | None]:
-    """The rate, the permeability Rκ/ν, the times, and the flux with its current.
+    """The rate, the permeability κV/A, the times, and the flux with its current.
 
     The flux is κcV, with the `steady_rate` κ of free molecules that start everywhere.
     """
@@ -92,7 +92,7 @@ def in_lab_units(
     seconds, given = organelle.seconds, organelle.given
     if not (seconds and organelle.radius_nm):
         return dict.fromkeys([*times, "flux_per_s", "current_pa"])
-    rate, depth = kappa / seconds, organelle.radius_nm / 1000 / organelle.wall.nu
+    rate, depth = kappa / seconds, organelle.radius_nm / 1000 * organelle.wall.depth
     flux = current = None
     if (
         (volume := organelle.free_volume_um3)

@@ -39,7 +39,7 @@ class Description:
         measured_pore.check(given, self.counted_by)
         self.body = body or body_of(given)
         self.wall, self.radius_nm, self.area, self.measured = self.body
-        if self.radius_nm is None and (self.measured or "mesh" in given):
+        if self.radius_nm is None and (self.measured or given.only(keys.FROM_A_FILE)):
             checks.needs_no_unit(given)
         self.has_another_way_out = bool(self.wall.regions.exit_count)
         needs_pores = bool(self.amount or not self.has_another_way_out)
@@ -63,7 +63,7 @@ class Description:
 
     @property
     def files(self) -> list[str]:
-        return list(self.given.only(("pores", "mesh", "cavity")).values())
+        return list(self.given.only(("pores", "cavity", *keys.FROM_A_FILE)).values())
 
     @property
     def size_keys(self) -> str:

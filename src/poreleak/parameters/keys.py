@@ -17,7 +17,8 @@ from poreleak.parameters.kinds import Choice, Count, File, Number, Parts, Quanti
 ROUND = ("sheet", "cylinder", "sphere")
 BUILT = ("ellipsoid", "capsule", "disc")
 MESHED = (*BUILT, "mesh")
-FROM_A_FILE = ("mesh",)  # geometries that the key of the same name implies
+GEOMETRIES = (*ROUND, *MESHED, "network")
+FROM_A_FILE = ("mesh", "network")  # geometries that the key of the same name implies
 ALIASES = {"plane": "sheet", "tubule": "cylinder", "tube": "cylinder"}
 ALIASES |= {
     "vesicle": "sphere",
@@ -42,7 +43,7 @@ class Key:
     help: str
     default: Any = None  # as a user would type it
     column: str = ""  # that reports it in the summary, if that is not its own name
-    shapes: tuple[str, ...] = (*ROUND, *MESHED)  # that it applies to
+    shapes: tuple[str, ...] = GEOMETRIES  # that it applies to
     search: tuple[float, float] | None = None  # where `solve_for` looks for it
     sought_as: str = ""  # the column that gives it when it is sought, if no other does
     same_as: str = ""  # another key that it says in other words
@@ -71,11 +72,12 @@ _ANY_NM = 1e-3, 1e7
 # fmt: off
 GROUPS: dict[str, list[Key]] = {
     "The organelle": [
-        Key("geometry", Choice((*ROUND, *MESHED), ALIASES), "sphere",
+        Key("geometry", Choice(GEOMETRIES, ALIASES), "sphere",
             "sheet, cylinder (or tubule, tube), sphere (or vesicle, liposome, guv, nucleus), "
-            "ellipsoid, capsule, disc or mesh"),
-        Key("radius", _LENGTH, "50nm", "its radius; for a sheet, half its thickness",
-            column="radius_nm", shapes=(*ROUND, "capsule", "disc"), search=_ANY_NM,
+            "ellipsoid, capsule, disc, mesh or network"),
+        Key("radius", _LENGTH, "50nm",
+            "its radius, or its tubules'; for a sheet, half its thickness",
+            column="radius_nm", shapes=(*ROUND, "capsule", "disc", "network"), search=_ANY_NM,
             sought_as="shape_radius_nm"),
         Key("length", _LENGTH, "250nm", "of a cylinder, or of a capsule from tip to tip",
             shapes=("cylinder", "capsule"), search=_ANY_NM, sought_as="shape_length_nm"),
@@ -94,7 +96,7 @@ GROUPS: dict[str, list[Key]] = {
             "a stack's label, a tag on a mesh's cells, or an object's name; 1+2 joins two",
             shapes=("mesh",)),
         Key("piece", Whole(1, 2**53), "1", "one connected piece, 1 being the largest",
-            shapes=("mesh",)),
+            shapes=FROM_A_FILE),
         Key("space", Choice(("labelled", "enclosed")), "enclosed",
             "labelled, or enclosed: what the labelled membrane surrounds", "labelled",
             shapes=("mesh",)),
@@ -108,6 +110,12 @@ GROUPS: dict[str, list[Key]] = {
         Key("mesh_tolerance", Number(0.02, 1), "0.1",
             "a hop near a fold, over the local thickness; less is slower and more exact", "0.25",
             shapes=MESHED),
+    ],
+    "A network": [
+        Key("network", File(), "cell.net",
+            "tubules as a graph: .net, .swc, .gnet, or a table of branches from Fiji or skan",
+            shapes=("network",)),
+        Key("network_scale", _LENGTH, "1um", "the file's unit", shapes=("network",)),
     ],
     "From where, to where": [
         Key("start", kinds.Region(), "z > 0.4um",
