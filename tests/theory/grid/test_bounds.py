@@ -17,12 +17,14 @@ def test_it_holds_for_any_order_from_one_to_two(order, miss):
     assert abs(time / 7 - 1) < bound < bounds.FLOOR + 3 * abs(miss)
 
 
-@pytest.mark.parametrize(("order", "last_change"), [(1, 0.01 * (2**0.5 - 1)), (2, 0.01)])
-def test_a_pure_order_is_carried_to_its_limit_and_the_bound_reaches_the_other(order, last_change):
-    """What remains is 2.41 times the last change at first order, and once that at second."""
+@pytest.mark.parametrize(("order", "by_the_other"), [(1, 0.003407), (2, 0.031264)])
+def test_a_pure_order_is_carried_to_its_limit_and_the_bound_reaches_the_other(order, by_the_other):
+    """1% remains. At second order the changes are 4, 2 and 1%, which at first order would leave
+    (0.15·4/2 + 0.35·2/√2 + 0.5·1)/(√2 − 1) = 3.13%.
+    """
     time, bound = bounds.extrapolated(np.exp(-0.01 * SIDES**order))
     assert time == pytest.approx(1)
-    assert bound == pytest.approx(bounds.FLOOR + 2**0.5 * last_change)
+    assert bound == pytest.approx(bounds.FLOOR + abs(by_the_other - 0.01), abs=1e-5)
 
 
 def test_it_holds_under_scatter():

@@ -25,7 +25,7 @@ FLOOR = 1.5e-3  # fitted: the error that is left however well the grids agree
 MOST_GROWTH = 1.5
 LEAST_RATIO, MOST_RATIO = math.sqrt(2), 2  # q, at first order and at second
 WEIGHTS = (0.15, 0.35, 0.5)  # fitted: of the three changes, in their estimate of the last
-SCATTER_MARGIN = 2.3  # fitted: it covers 99% where a fifth of each grid's error is scatter
+SCATTER_MARGIN = 1.7  # fitted: it covers 99% where a fifth of each grid's error is scatter
 
 # Where they are not, any of them may be the trend, and first order must be assumed.
 UNSTEADY_REMAINDER = 2.5  # 1/(√2 − 1), rounded up
@@ -55,12 +55,17 @@ def extrapolated(times: Sequence[float], by_one_method: bool = True) -> Extrapol
         largest = np.max(np.abs(changes) / UNSTEADY_DISCOUNTS)
         return Extrapolated(times[-1], FLOOR + UNSTEADY_REMAINDER * largest)
     ratio = np.clip(math.sqrt(first / last), LEAST_RATIO, MOST_RATIO)
-    trend = np.dot(WEIGHTS, changes / ratio ** np.array([2, 1, 0]))
     scatter = max(abs(last - before / ratio), abs(before - first / ratio) / 2)
     # The order may yet change, as when a sharp edge comes out from under a smooth error.
-    likely, least, most = (trend / (q - 1) for q in (ratio, MOST_RATIO, LEAST_RATIO))
+    likely, least, most = (_remainder(changes, q) for q in (ratio, MOST_RATIO, LEAST_RATIO))
     bound = FLOOR + max(abs(likely - least), abs(most - likely)) + SCATTER_MARGIN * scatter
     return Extrapolated(times[-1] * math.exp(likely), bound)
+
+
+def _remainder(changes: np.ndarray, ratio: float) -> float:
+    """What is still to come, if each change is this many times smaller than the one before."""
+    as_the_last = changes / ratio ** np.array([2, 1, 0])
+    return np.dot(WEIGHTS, as_the_last) / (ratio - 1)
 
 
 def flaw_of(shape: Shape, seen: Observed) -> str | None:
