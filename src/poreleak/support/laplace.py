@@ -6,8 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 SPAN = 100  # one contour serves times up to this factor apart
-NODES = 24
+NODES = 24  # for that span. A shorter one needs fewer, in proportion to its contour's reach.
+SHORT_SPAN = 3
 ANGLE = 0.92
+_WIDTH = 4 * ANGLE - math.pi
 
 
 Transform = Callable[[np.ndarray], np.ndarray]
@@ -35,21 +37,27 @@ def by_euler(transform: Transform, times: np.ndarray) -> np.ndarray:
     return values.cumsum(axis=1)[:, terms:] @ binomial * math.exp(damping / 2) / times
 
 
+def _reach(span: float) -> float:
+    """How far along the hyperbola the nodes go, to serve times up to this factor apart."""
+    return math.acosh(((math.pi - 2 * ANGLE) * span + _WIDTH) / (_WIDTH * math.sin(ANGLE)))
+
+
 def along_hyperbola(transform: Transform, times: np.ndarray) -> np.ndarray:
     """Invert (1 − E[exp(−sT)])/s along a hyperbola (Weideman and Trefethen, 2007), to about 10⁻⁶.
 
     Unlike Talbot's contour, it shares its nodes between times, and each node may cost a solve.
     """
     result, waiting = np.ones(times.shape), times > 0
-    width = 4 * ANGLE - np.pi
-    reach = np.arccosh(((np.pi - 2 * ANGLE) * SPAN + width) / (width * np.sin(ANGLE)))
-    phase = 1j * np.linspace(0, reach, NODES + 1) - ANGLE
     while waiting.any():
         latest = times[waiting].max()
         served = waiting & (times >= latest / SPAN * (1 - 1e-9))
-        scale = np.pi * width * NODES / (reach * latest)
+        span = SHORT_SPAN if times[served].min() * SHORT_SPAN >= latest else SPAN
+        reach = _reach(span)
+        nodes = math.ceil(NODES * (reach / _reach(SPAN)))
+        phase = 1j * np.linspace(0, reach, nodes + 1) - ANGLE
+        scale = np.pi * _WIDTH * nodes / (reach * latest)
         s = scale * (1 + np.sin(phase))
-        weights = scale * np.cos(phase) * reach / (NODES * np.pi) * (1 - transform(s)) / s
+        weights = scale * np.cos(phase) * reach / (nodes * np.pi) * (1 - transform(s)) / s
         weights[0] /= 2
         result[served] = (np.exp(np.outer(times[served], s)) @ weights).real
         waiting = waiting & ~served
