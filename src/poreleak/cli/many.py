@@ -1,48 +1,21 @@
 """Many answers on a terminal: a table that fits it, and a bar while they are found."""
 
-import shutil
 import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
+from poreleak.cli.text_table import TextColumn, aligned, fitted
 from poreleak.many import naming, sentences, workers
 from poreleak.many.answers import Answers
 from poreleak.parameters import keys, values
 from poreleak.support import console, sheets
 
-GAP = "  "
-USUAL_WIDTH = 100  # where there is no terminal to ask
-NARROWEST_TEXT = 8  # characters that a label keeps
 QUIET_SECONDS = 1.0  # before any progress is shown
 SECONDS_BETWEEN_LINES = 10  # of progress, where there is no terminal
 BAR = "{percentage:3.0f}%|{bar}| {n:,} of {total:,} questions [{elapsed}<{remaining}]"
 ALSO_SHOWN = ("released_fraction", "half_life_s", "kappa_per_s", "flux_per_s", "escaped_fraction")
-
-
-@dataclass
-class TextColumn:
-    """One column as it is printed."""
-
-    heading: str
-    cells: list[str]
-    is_optional: bool = False  # so it goes first, where there is no room
-    is_a_name: bool = False  # so it may be cut short
-
-    @property
-    def width(self) -> int:
-        return max(map(len, (self.heading, *self.cells)))
-
-    def cut_to(self, width: int) -> None:
-        """Keep both ends of each text, since files and samples often differ only at the end."""
-
-        def cut(text: str) -> str:
-            start = (width - 1) // 2
-            return text if len(text) <= width else f"{text[:start]}…{text[start + 1 - width :]}"
-
-        self.heading, self.cells = cut(self.heading), list(map(cut, self.cells))
 
 
 def lines(answers: Answers, has_every_column: bool) -> Iterator[str]:
@@ -52,10 +25,10 @@ def lines(answers: Answers, has_every_column: bool) -> Iterator[str]:
         yield from (*sentences.of_joint_fits(answers), *filter(None, [doubt]), "")
     numbers = TextColumn("row", [str(n) for n in range(1, len(answers.outcomes) + 1)])
     if has_every_column:
-        yield from _aligned([numbers, *_every_column(answers)])
+        yield from aligned([numbers, *_every_column(answers)])
     else:
         columns = [numbers, *_given_columns(answers), *_result_columns(answers)]
-        yield from _aligned(_fitted(columns, shutil.get_terminal_size((USUAL_WIDTH, 0)).columns))
+        yield from aligned(fitted(columns))
     if doubt and not answers.joints:
         yield from ("", doubt)
 
@@ -121,27 +94,6 @@ def _result_column(name: str, results: Sequence[dict[str, Any]], has_ends: bool)
         cells.append(f"{value} ({span})" if span else value)
     is_interval = any(cell.endswith(")") for cell in cells)
     return TextColumn(quantity.heading + ", 95%" * is_interval, cells, is_optional=not has_ends)
-
-
-def _fitted(columns: list[TextColumn], room: int) -> list[TextColumn]:
-    """Leave out what is optional, from the right, and then shorten names, until the table fits."""
-
-    def excess() -> int:
-        return sum(column.width + len(GAP) for column in columns) - len(GAP) - room
-
-    while excess() > 0 and (optional := [column for column in columns if column.is_optional]):
-        columns = [column for column in columns if column is not optional[-1]]
-    for column in sorted(columns, key=lambda column: (not column.is_a_name, -column.width)):
-        least = NARROWEST_TEXT if column.is_a_name else max(NARROWEST_TEXT, *map(len, column.cells))
-        if excess() > 0:
-            column.cut_to(max(column.width - excess(), least))
-    return columns
-
-
-def _aligned(columns: Sequence[TextColumn]) -> Iterator[str]:
-    widths = [column.width for column in columns]
-    for line in zip(*([column.heading, *column.cells] for column in columns), strict=True):
-        yield GAP.join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip()
 
 
 @contextmanager

@@ -14,8 +14,8 @@ from poreleak.parameters import values
 from poreleak.readers.traces.trace import Trace
 from poreleak.theory.base import Result
 
-DECAY_INCHES, CURVE_INCHES = 5.5, 4.5
-TITLE_WIDTH = 56  # characters, over the curve
+DECAY_INCHES, CURVE_INCHES = 5.5, 5.0
+TITLE_WIDTH = 66  # characters, over the curve
 NEARLY_ALL = 0.99  # of what ever leaves, at which the time axis ends
 LONG_TAIL = 30  # half-lives, past which that axis is logarithmic
 

@@ -45,7 +45,7 @@ def texts_of(
     return values.figures(value, count), span
 
 
-def sources(shares: Mapping[str, float]) -> str:
+def sources(shares: Mapping[str, float], doubt: str = "that doubt") -> str:
     """What an interval's doubt comes from, as in: The radius gives 69% of that doubt, and …"""
     named = [
         (name if name.startswith("the ") else f"the {name}", f"{share:.0%}")
@@ -53,13 +53,13 @@ def sources(shares: Mapping[str, float]) -> str:
         if share >= LEAST_SHARE
     ]
     if not named:
-        return "What was given a ± does not move that answer."
+        return "What was given a ± does not move the answer."
     (first, most), *others = named
     subject = first[0].upper() + first[1:]
     if not others:
-        return f"{subject} gives {'nearly ' * (len(shares) > 1)}all of that doubt."
+        return f"{subject} gives {'nearly ' * (len(shares) > 1)}all of {doubt}."
     rest = [f"{name} {share}" for name, share in others]
-    return ", ".join([f"{subject} gives {most} of that doubt", *rest[:-1], f"and {rest[-1]}."])
+    return ", ".join([f"{subject} gives {most} of {doubt}", *rest[:-1], f"and {rest[-1]}."])
 
 
 def of_joint_fits(answers: Answers) -> Iterator[str]:
@@ -78,7 +78,8 @@ def of_the_doubt(answers: Answers) -> str | None:
         return None
     if not any(case.spreads for case in answers.plan.cases):
         if answers.joints:
-            return "That interval is from the rows' scatter, and takes the other keys to be exact."
-        return "Each interval takes the other keys to be exact."
-    every = {sources(outcome.shares) for outcome in with_ends}
+            return "The interval is from the scatter, and takes the other keys to be exact."
+        return "Each 95% interval takes the other keys to be exact."
+    doubt = "that doubt" if answers.joints else "each 95% interval"
+    every = {sources(outcome.shares, doubt) for outcome in with_ends}
     return every.pop() if len(every) == 1 else None
