@@ -12,6 +12,7 @@ from benchmarks import (
     grid,
     jobs,
     kernel,
+    many,
     meshes,
     pore_files,
     report,
@@ -30,6 +31,7 @@ SECTIONS = {
     "meshes": meshes.main,
     "grid": grid.main,
     "traces": traces.main,
+    "many": many.main,
     "smoldyn-mesh": smoldyn_mesh.main,
     "alternatives": alternatives.main,
 }

@@ -24,8 +24,16 @@ STEP = 0.5  # in standard deviations
 # A result that moves by less than this for a standard deviation is taken to move in a line.
 SLIGHT = 1e-3
 SAME_DIRECTION = 0.9995  # a cosine. Ends that are shared at this angle are 0.05% of a width short.
-LOPSIDED = 1.5  # the ratio of the two sides' widths, in the logarithm, that deserves a warning
+# The ratio of an interval's two sides that deserves a warning. Against sampling, as a molecule
+# comes to fill its pore, the far end is within 3% below it, and from there up to 11% short or more.
+LOPSIDED = 1.2
+_LEVELS_OFF = "released_fraction"  # so it is lopsided near 1, however exact its ends
+_ROUGH = (
+    "the interval is lopsided, since the answer is far from a power of what is uncertain, "
+    "so its ends are only rough; a list of values shows how it bends"
+)
 OWN = "the decay"  # the name of a result's own interval, among the sources of doubt
+_NAMES = {"pore_count": "number of pores", "half_life": "half-life", "at": "time"}
 
 Results = Mapping[str, Any]  # by column. One with an interval of its own has _low and _high too.
 Ends = tuple[float | None, float | None]  # None is an end that is left open
@@ -47,6 +55,11 @@ class Intervals:
         }
 
 
+def name_of(spread: Spread) -> str:
+    """What a sentence calls this source of doubt."""
+    return _NAMES.get(spread.key) or keys.KEYS[spread.key].words
+
+
 def moved(given: Given, spreads: Iterable[Spread], steps: Iterable[float]) -> Given:
     """The keys with each number moved by so many of its standard deviations."""
     for spread, step in zip(spreads, steps, strict=True):
@@ -65,7 +78,7 @@ def of_question(
 
     `centre` is what `solve` gives for the central values. It raises UserError if it has no answer.
     """
-    names = [keys.KEYS[spread.key].words for spread in spreads]
+    names = [name_of(spread) for spread in spreads]
     return propagated(lambda steps: solve(moved(given, spreads, steps)), names, centre, columns)
 
 
@@ -87,7 +100,9 @@ def propagated(
     for name, share in zip([*names, own_name], answer.direction**2, strict=True):
         shares[name] = shares.get(name, 0.0) + float(share)
     largest_first = sorted(shares.items(), key=lambda item: -item[1])
-    return Intervals(ends, {name: s for name, s in largest_first if s > 0}, tuple(answer.warnings))
+    judge = next((result for name, result in results.items() if name != _LEVELS_OFF), answer)
+    warnings = (*answer.warnings, *[_ROUGH] * judge.is_lopsided)
+    return Intervals(ends, {name: share for name, share in largest_first if share > 0}, warnings)
 
 
 class _Trials:
@@ -182,16 +197,21 @@ class _Result:
             self._check_is_no_turning_point()
             return self._unscaled(middle - Z_95 * length), self._unscaled(middle + Z_95 * length)
         low, high = self._end(-1), self._end(1)
-        if low is not None and high is not None:
-            below, above = middle - self._scaled(low), self._scaled(high) - middle
-            if max(below, above) > LOPSIDED * min(below, above):
-                self.warnings.append(
-                    "the interval is lopsided, since the answer is far from a power of what is "
-                    "uncertain, so its ends are only rough; a list of values shows how it bends"
-                )
-            if min(below, above) < 0:  # the answer turns back within the interval
-                return min(low, high, self._centre), max(low, high, self._centre)
+        if low is not None and high is not None and not low <= self._centre <= high:
+            ends = low, high, self._centre  # the answer turns back within the interval
+            return min(ends), max(ends)
         return low, high
+
+    @property
+    def is_lopsided(self) -> bool:
+        """Whether one side is much the longer, both as it stands and in its logarithm."""
+        low, high = self.ends
+        if low is None or high is None or high - low <= SLIGHT * abs(self._centre):
+            return False
+        middle = self._scaled(self._centre)
+        plain = self._centre - low, high - self._centre
+        scaled = middle - self._scaled(low), self._scaled(high) - middle
+        return all(max(sides) > LOPSIDED * min(sides) for sides in (plain, scaled))
 
     def _check_is_no_turning_point(self) -> None:
         """At a peak the gradient is nothing, though the answer does move."""

@@ -87,7 +87,7 @@ def fit(misses: Misses, cases: Sequence[Case], sought: Sought) -> JointFit:
         ]
         return with_ends(_LeastSquares(misses, rows, sought).minimum(best.place).place)
 
-    names = [keys.KEYS[spread.key].words for spread in shared]
+    names = [intervals.name_of(spread) for spread in shared]
     own_name = SCATTER if margin > own_margin else "the rows' own ±"
     found = intervals.propagated(refitted, names, with_ends(best.place), [VALUE], own_name)
     warnings = [*found.warnings, *_trends(cases, best.misses)]
