@@ -199,3 +199,15 @@ def test_every_unknown_comes_back_or_is_named(seed, recwarn):
             beside = (str(w.message) for w in recwarn if "fits as well" in str(w.message))
             named = [row[reported], *numbers_in(" ".join(beside))]
         assert approx(truth, rel=6e-3) in named, (key, given)
+
+
+@pytest.mark.deep
+def test_a_turn_is_found_where_no_formula_can_show_it():
+    """As a capsule widens, its far end rounds off and comes nearer, and then its exit narrows."""
+    given = {"geometry": "capsule", "length": "600nm", "exit": "z > 200nm"}
+    given |= {"diffusivity": "20um^2/s"}
+    _, least, where = numbers_in(refusal(**given, half_life="1ms", solve_for="radius"))
+    tried = [trusted(**given, radius=f"{where * x}nm").half_life_s for x in (0.6, 1, 1.3)]
+    assert min(tried) == approx(least, rel=5e-3)
+    wanted = (least + min(tried[0], tried[2])) / 2
+    assert len(numbers_in(refusal(**given, half_life=f"{wanted}s", solve_for="radius"))) == 2

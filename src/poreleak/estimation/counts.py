@@ -60,10 +60,10 @@ class PoresNeeded(NamedTuple):
         return self.needed / self.margin, self.needed * self.margin
 
     def _given_by(self, count: int) -> str:
-        """What this count would give: the answer's value, scaled by a formula or in proportion."""
+        """What this count would give: the answer's value, scaled by a formula or by its slope."""
         fit, unknown, predicted = self.fit, self.search.unknown, self.search.measured.predicted
         ratio = count / self.found
-        factor = ratio if fit.slope > 0 else 1 / ratio
+        factor = ratio**fit.slope
         if formula := fit.answer.theory.formula:
             with suppress(UserError):
                 there = answer_by(formula, unknown.sketch(fit.u + math.log(ratio)))

@@ -5,6 +5,7 @@ guess at it. With no cheaper theory the guess is level, and this becomes the met
 """
 
 import itertools
+import math
 from collections.abc import Iterator
 from typing import Protocol
 
@@ -14,12 +15,13 @@ from poreleak.estimation.search.profile import Profile
 from poreleak.estimation.search.trials import Trials
 from poreleak.estimation.search.unknown import Unknown
 
-MOST_TRIALS, MORE_FOR_A_ROOT = 12, 3
+MOST_TRIALS, MORE_FOR_A_ROOT = 20, 3
 NEAR_MISS = 0.02  # a turn of the guess that comes this near may hide two roots of the theory
 LEVER = 8  # a trend is followed this many times as far as it has been seen
 # Distances, in strides.
 FIRST_STEP = 1 / 8
 LONGEST_STEP = 2
+SPREAD, MOST_SPREAD = 0.5, 8
 SAME_TURN, SAME_PLACE, SAME_TRIAL = 0.1, 0.005, 1e-8
 
 
@@ -34,6 +36,9 @@ class Guide(Protocol):
 
     def look_near(self, level: float) -> None:
         """Learn more around this level, if that is instant."""
+
+    def look_at(self, u: float) -> None:
+        """Learn the miss and its slope here, if that is instant."""
 
 
 class ClosingIn:
@@ -72,6 +77,9 @@ class ClosingIn:
     def look_near(self, level: float) -> None:
         self._guide.look_near(level - self._defect_near(level))
 
+    def look_at(self, u: float) -> None:
+        self._guide.look_at(u)
+
     def close_in(self, level: float) -> None:
         """Try wherever the profile may reach this level, until each such place is settled."""
         if not self.trials.found or self._theory.is_a_formula:
@@ -83,12 +91,15 @@ class ClosingIn:
             u = next(self._worth_trying(profile, level), None)
             if u is None or made >= MOST_TRIALS + MORE_FOR_A_ROOT * len(roots):
                 break
-            self.trials.at(u)
+            if self.trials.at(u):
+                self.look_at(u)
         if not self.trials.found:
             raise next(iter(self.trials.refused.values()))
 
     def _worth_trying(self, profile: Profile, level: float) -> Iterator[float]:
         """The places that could still change the verdict, the most telling first."""
+        if self._unknown.may_turn and self._guide.profile().is_flat:
+            yield from self._spread_over(profile)
         if profile.is_flat:
             yield from self._first_steps(profile)
             return
@@ -99,8 +110,35 @@ class ClosingIn:
         for dip in profile.dips(level):
             if abs(profile.miss[dip] - level) < NEAR_MISS:
                 yield from self._toward(float(profile.u[dip]), SAME_TURN)
+                yield from self._beside_a_turn(float(profile.u[dip]))
         if not any(map(self.is_open_to, roots)):
-            yield from self._toward(self.nearest_approach(profile, level), SAME_PLACE)
+            nearest = self.nearest_approach(profile, level)
+            yield from self._toward(nearest, SAME_PLACE)
+            yield from self._beside_a_turn(nearest)
+
+    def _spread_over(self, profile: Profile) -> Iterator[float]:
+        """A few trials over the whole range, where no cheaper theory can show its turns."""
+        span = profile.u[-1] - profile.u[0]
+        count = min(math.ceil(span / (SPREAD * self._stride)), MOST_SPREAD)
+        # The smallest sizes are the thinnest shapes, which are the dearest to solve.
+        places = profile.u[0] + span * np.linspace(0.5 / count, 0.99, count)
+        yield from (u for u in places.tolist() if self._is_untried(u))
+
+    def _beside_a_turn(self, u: float) -> Iterator[float]:
+        """The middle of the wider gap beside a trial at which the profile turns.
+
+        Straight lines always turn at a trial, but the theory may turn anywhere near it.
+        """
+        tried = sorted(self.trials.found)
+        if u in tried[1:-1]:
+            place = tried.index(u)
+            further = max(tried[place - 1], tried[place + 1], key=lambda other: abs(other - u))
+            middle = self._possible((u + further) / 2)
+            if abs(further - u) > SAME_TURN * self._stride and self._is_untried(middle):
+                yield middle
+
+    def _is_untried(self, u: float) -> bool:
+        return u not in self.trials.found and u not in self.trials.refused
 
     def _first_steps(self, profile: Profile) -> Iterator[float]:
         """Two trials that give a first slope, where nothing tells of one."""
@@ -108,10 +146,10 @@ class ClosingIn:
             return
         found = list(self.trials.found)
         start, step = (found[0], FIRST_STEP) if found else (self._unknown.likely(), 0.5)
-        for steps in sorted(range(-MOST_TRIALS, MOST_TRIALS + 1), key=abs):
+        for steps in sorted(range(-MOST_TRIALS // 2, MOST_TRIALS // 2 + 1), key=abs):
             u = np.clip(start - steps * step * self._stride, profile.u[0], profile.u[-1])
             u = self._possible(float(u))
-            if u not in self.trials.found and u not in self.trials.refused:
+            if self._is_untried(u):
                 yield u
 
     def _possible(self, u: float) -> float:

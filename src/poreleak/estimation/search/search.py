@@ -13,6 +13,7 @@ from poreleak.estimation.search.survey import FLANK, Survey
 from poreleak.estimation.search.trials import BlindTrials, Trial, Trials
 from poreleak.estimation.search.unknown import Unknown
 from poreleak.geometry.walls import Wall
+from poreleak.lab.description import Description
 from poreleak.theory.base import Theory
 from poreleak.theory.formulas import Model
 
@@ -21,6 +22,7 @@ NOISE = 10  # or this many times the theory's tolerance
 SAME_VALUE = 1e-3  # in strides: roots that are nearer than this would be printed alike
 NEIGHBOURS = 0.075  # in strides: roots this near are one answer, but for a pore more or fewer
 MOST_NAMED = 30
+SLOPE_NOISE = 0.01  # a slope is taken over a step that leaves it no more noise than this
 
 
 class NoSingleValue(NoPrediction):
@@ -53,11 +55,13 @@ class Search:
     @functools.cached_property
     def wall(self) -> Wall:
         """The organelle's wall, or one of its kind if its size is sought."""
-        if self.unknown.wall:
-            return self.unknown.wall
+        return self.unknown.wall or self.any_organelle().wall
+
+    def any_organelle(self) -> Description:
+        """One that can exist, at some value of the unknown."""
         trials = self._blind_survey.trials
         with collecting():
-            return trials.description(next(iter(trials.found))).wall
+            return trials.description(trials.nearest(self.unknown.likely()).u)
 
     @functools.cached_property
     def _blind_survey(self) -> Survey:
@@ -100,7 +104,9 @@ class Search:
             raise NoSingleValue(reason, key="solve_for")
         fitting = self._fitting(closer, profile, level)
         chosen, *others = self._as_one_answer(fitting)
-        slope = profile.slope_at(chosen.u, FLANK * self.unknown.stride)
+        slope = profile.slope_at(
+            chosen.u, max(FLANK * self.unknown.stride, theory.tolerance / SLOPE_NOISE)
+        )
         neighbours = [self.unknown.value_at(trial.u) for trial in others]
         return Fit(chosen.u, closer.trials.answer(chosen.u), slope, neighbours)
 
@@ -145,7 +151,7 @@ class Search:
             if trials.refused:
                 return next(reversed(trials.refused.values()))
             if u < profile.u[-1]:
-                return NoPrediction("it would take less than one pore")
+                return NoPrediction("it would take less than one pore", key=measured.key)
         miss = float(profile.at(u))
         wanted, nearest = (measured.shown(measured.value * math.exp(x)) for x in (level, miss))
         error = BeyondReach(

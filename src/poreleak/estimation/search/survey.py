@@ -51,12 +51,15 @@ class Survey:
     def look_near(self, level: float) -> None:
         """Make the profile a good guess around this level, for a theory that is off by that."""
         self._find_jumps(level)
-        flank = FLANK * self._unknown.stride
         for root in self.profile().roots(level):
-            for u in (root - flank, root + flank):
-                is_new = abs(self.trials.nearest(u).u - u) > flank / 2
-                if is_new and self._unknown.bounds[0] < u < self._unknown.bounds[1]:
-                    self.trials.at(u)
+            self.look_at(root)
+
+    def look_at(self, u: float) -> None:
+        """Put a trial close on either side, so that straight lines are true here."""
+        flank, (low, high) = FLANK * self._unknown.stride, self._unknown.bounds
+        for beside in (u - flank, u + flank):
+            if low < beside < high and abs(self.trials.nearest(beside).u - beside) > flank / 2:
+                self.trials.at(beside)
 
     def _miss(self, u: float) -> float:
         if not (trial := self.trials.at(float(u))):

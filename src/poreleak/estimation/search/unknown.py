@@ -23,6 +23,7 @@ class Unknown:
 
     is_count = False
     is_monotonic = False  # whether every measurement is sure to move one way with it
+    may_turn = False  # whether that is unsafe to assume even where no formula can check it
 
     def __init__(self, key: str, described: Given, precision: Precision) -> None:
         self.key, self._described, self._precision = key, described, precision
@@ -101,6 +102,8 @@ class Unknown:
 
 class Size(Unknown):
     """A size of the organelle itself, so that each trial has a body of its own."""
+
+    may_turn = True
 
     def _shared_body(self) -> None:
         return None
