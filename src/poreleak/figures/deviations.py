@@ -8,8 +8,11 @@ from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results
 from poreleak.geometry.round.shapes import SHAPES
 
+STANDARD_ERRORS_FOR_95 = 1.96
+
 
 def model_error(results: Results, _: Entry) -> Figure:
+    """The error of the paper's model against ρ, for thin pores in each geometry."""
     figure, axes = style.panels(len(SHAPES), sharey=True)
     by_shape = {name: paper.thin_pores(results, name) for name in SHAPES}
     radii = [r for rows in by_shape.values() for r in rows.r_hat]
@@ -32,7 +35,7 @@ def model_error(results: Results, _: Entry) -> Figure:
 
 
 def hybrid_error(results: Results, _: Entry) -> Figure:
-    """For the points that were run at the most values of Δt."""
+    """The hybrid method's error against Δt, at the points that were run with several steps."""
     rows = results.summary[results.summary.method == "hybrid"].dropna(
         subset=["kappa_exact", "mean_time"]
     )
@@ -44,7 +47,7 @@ def hybrid_error(results: Results, _: Entry) -> Figure:
     entries = [style.key_entry(r"$\propto\sqrt{\Delta t}$", line=":")]
     for (case, series), colour in zip(rows.groupby(keys), style.COLOURS, strict=False):
         excess = 100 * (series.mean_time * series.kappa_exact - 1)
-        bars = 196 * series.mean_time_se * series.kappa_exact
+        bars = 100 * STANDARD_ERRORS_FOR_95 * series.mean_time_se * series.kappa_exact
         axis.errorbar(series.dt, excess, bars, fmt="o", color=colour)
         dt, coarsest = np.array([series.dt.min() / 2, series.dt.max()]), series.dt.idxmax()
         axis.plot(dt, excess[coarsest] * np.sqrt(dt / dt[1]), ":", color=colour)

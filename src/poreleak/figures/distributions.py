@@ -10,6 +10,8 @@ from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results, channel_label, layout_label, method_label
 from poreleak.parameters import keys
 
+TITLE_WIDTH = 32  # characters
+SMOOTH_FROM = 1000  # escapes; with fewer, the curve is drawn as the steps that it is
 SIMULATED = {"color": "#AAAAAA", "linewidth": 3.5, "label": "simulation"}
 FITTED = {
     "color": style.COLOURS[1],
@@ -19,6 +21,7 @@ FITTED = {
 
 
 def distributions(results: Results, entry: Entry) -> Figure:
+    """A panel for each of a few points, with its survival curve on a logarithmic scale."""
     geometry, every = entry.subject, results.rows_of(entry).drop_duplicates("point")
     rows = every[every.point.isin(catalogue.with_distributions(results.runs))]
     varied = catalogue.varied(list(results.rows_of(entry).given))
@@ -26,7 +29,9 @@ def distributions(results: Results, entry: Entry) -> Figure:
     for axis, row in zip(axes, rows.itertuples(), strict=True):
         is_timed = row.seconds > 0
         by_keys = is_timed or entry.subject not in keys.ROUND
-        title = (by_keys and labels.describe(row.given, varied, 32)) or title_of(row, results)
+        title = (by_keys and labels.describe(row.given, varied, TITLE_WIDTH)) or title_of(
+            row, results
+        )
         axis.set_title(title, fontsize=8)
         axis.set_xlabel("time (s)" if is_timed else style.LABELS["time"])
         _draw(axis, row, results, row.seconds if is_timed else 1.0)
@@ -44,16 +49,24 @@ def distributions(results: Results, entry: Entry) -> Figure:
 
 
 def title_of(row: Any, results: Results) -> str:
+    """A panel's title in units of R."""
     if not results.runs[row.point].point.has_pores:
         return labels.describe(row.given, list(keys.REGIONS)) or "by its holes"
     first = ", ".join(style.equals(key, getattr(row, key)) for key in ("rho", "r_hat", "ell_hat"))
     pores = results.runs[row.point].point.pores.file
     layout = {"lattice": "", "random": f"random, seed {row.layout_seed:.0f}"}.get(row.layout)
-    layout = pores.label[:30] if pores else layout_label(row) if layout is None else layout
+    layout = (
+        pores.label[: labels.LONGEST_TEXT]
+        if pores
+        else layout_label(row)
+        if layout is None
+        else layout
+    )
     return "\n".join(filter(None, (first, layout, channel_label(row), method_label(row))))
 
 
 def _draw(axis: Any, row: Any, results: Results, unit: float) -> None:
+    """Draw one point's curves. `unit` is R²/D in the unit of the time axis."""
     axis.locator_params(axis="x", nbins=4)
     axis.set_ylabel("fraction still inside" if axis.get_subplotspec().is_first_col() else "")
     times, inside = results.simulated[row.point]
@@ -61,7 +74,7 @@ def _draw(axis: Any, row: Any, results: Results, unit: float) -> None:
         axis.text(0.5, 0.5, "nothing escaped", ha="center", transform=axis.transAxes)
         return
     end = max(times[-1], 1e-12) if row.escaped < row.particles else max(times[-1], row.mean_time)
-    steps = "steps-post" if row.escaped < 1000 else "default"
+    steps = "steps-post" if row.escaped < SMOOTH_FROM else "default"
     axis.plot(unit * np.array(times), inside, drawstyle=steps, **SIMULATED)
     if exact := results.exact[row.point]:
         axis.plot(

@@ -28,6 +28,7 @@ from poreleak.theory import theories
 
 
 def _pores(results: Results, entry: Entry) -> Figure:
+    """One point's pores, coloured by share. A shape that can be turned is saved for the page."""
     shares = pd.read_csv(results.folder / "pores" / f"{entry.subject}.csv")
     point, escapes = results.runs[entry.subject].point, shares.escapes.to_numpy()
     if view := pictures_of(point.wall).view_for_the_page(point, escapes):
@@ -39,6 +40,7 @@ def _pores(results: Results, entry: Entry) -> Figure:
 
 
 def _map(results: Results, entry: Entry) -> Figure:
+    """One point's mean time from each place, as its theory saved it."""
     point = results.runs[entry.subject].point
     pictures, theory = pictures_of(point.wall), theories.best_for(point.wall).name
     if not (path := results.folder / "cache" / theory / f"{entry.subject}.npz").exists():
@@ -77,5 +79,6 @@ _BY_KIND: dict[str, Callable[[Results, Entry], Figure]] = {
 
 
 def draw(entry: Entry, results: Results) -> None:
+    """Draw one figure, and save it in the results folder."""
     with style.journal():
         style.save(_BY_KIND[entry.kind](results, entry), results.folder / "figures" / entry.name)

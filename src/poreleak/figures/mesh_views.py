@@ -15,27 +15,33 @@ from poreleak.lab.frames import Frame
 from poreleak.lab.organelle import Organelle
 from poreleak.parameters import values
 
+MOST_TRIANGLES = 20_000
 VIEWS = [0, 2, 1], [1, 2, 0], [0, 1, 2]  # across, up, and toward the eye
 
 
 def frame_of(organelle: Organelle) -> Frame:
+    """The axes and the unit in which the user gave the shape."""
     with collecting():  # it has all been said
         return lab_meshed.parts_of(organelle.given).frame
 
 
 def seen_from(frame: Frame, view: list[int]) -> Callable[[np.ndarray], np.ndarray]:
+    """A function that takes points in R to the user's numbers, in the order of this view."""
     return lambda points: frame.in_users_numbers(points)[..., view]
 
 
 def name_axes(axis: Any, frame: Frame, view: list[int]) -> None:
+    """Label a view's axes, and keep a voxel's true proportions."""
     names = [f"{'xyz'[number]} ({frame.unit_name})" for number in view]
     axis.set(xlabel=names[0], ylabel=names[1])
     axis.set_aspect(frame.steps[view[1]] / frame.steps[view[0]], "datalim")
 
 
 def draw_views(axes: list[Any], organelle: Organelle) -> list[Any]:
+    """Draw one view on each of the axes, and give the legend's entries."""
     wall, frame, point = meshed(organelle.wall), frame_of(organelle), organelle.point
-    corners, layers = triangles.coarser(wall.surface.mesh, 20_000).corners, shapes.layers_of(wall)
+    corners = triangles.coarser(wall.surface.mesh, MOST_TRIANGLES).corners
+    layers = shapes.layers_of(wall)
     for axis, view in zip(axes, VIEWS, strict=False):
         seen = seen_from(frame, view)
         shapes.draw_wall(axis, seen(corners))

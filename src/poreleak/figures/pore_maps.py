@@ -13,6 +13,7 @@ from poreleak.problem.run import Run
 
 
 def share_map(run: Run, escapes: np.ndarray, radius_nm: float | None) -> Figure:
+    """The pores in their places, under a title that says if their shares really differ."""
     point, total = run.point, int(escapes.sum())
     drawn = len(point.pores.centres()[0])  # smeared pores have no places
     shares = ShareColours(escapes[:drawn], total)

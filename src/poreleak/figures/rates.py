@@ -16,17 +16,23 @@ from poreleak.problem import channel
 from poreleak.problem.point import Point
 from poreleak.theory import model, refined
 
+# A line reaches past the points by a factor, which is less where they span a broad range of ρ.
+BROAD, NARROW_MARGIN, WIDE_MARGIN = 5, 1.3, 4
+PLACES = 120  # along a line
+
 
 def kappa_hat(results: Results, entry: Entry) -> Figure:
+    """κ̂ against ρ, for one geometry."""
     return against_rho(results.rows_of(entry).drop_duplicates("point"), "kappa_hat")
 
 
 def kappa(results: Results, entry: Entry) -> Figure:
+    """κ against ρ, for one geometry."""
     return against_rho(results.rows_of(entry).drop_duplicates("point"), "kappa")
 
 
 def against_rho(rows: pd.DataFrame, quantity: str) -> Figure:
-    """κ̂ has a colour for each r̂ and a panel for each ℓ̂; κ has them the other way round."""
+    """Plot κ̂, with a colour for each r̂ and a panel for each ℓ̂, or κ with those swapped."""
     coloured, panelled = ("r_hat", "ell_hat") if quantity == "kappa_hat" else ("ell_hat", "r_hat")
     geometry, every = rows.geometry.iloc[0], sorted(set(rows[panelled]))
     shown = catalogue.spread(every)
@@ -70,6 +76,7 @@ def against_rho(rows: pd.DataFrame, quantity: str) -> Figure:
 
 
 def _variants(rows: pd.DataFrame) -> list[str]:
+    """What each row's marker stands for: less exactly, if there would be too few markers."""
     names = [variant_label(row) for row in rows.itertuples()]
     if len(set(names)) <= len(style.MARKERS):
         return names
@@ -77,16 +84,21 @@ def _variants(rows: pd.DataFrame) -> list[str]:
 
 
 def _rho_range(rhos: pd.Series) -> np.ndarray:
-    margin = 1.3 if rhos.max() > 5 * rhos.min() else 4
-    return np.geomspace(rhos.min() / margin, min(rhos.max() * margin, 1), 120)
+    """The values of ρ along the formulas' lines, which reach a little past the points."""
+    margin = NARROW_MARGIN if rhos.max() > BROAD * rhos.min() else WIDE_MARGIN
+    return np.geomspace(rhos.min() / margin, min(rhos.max() * margin, 1), PLACES)
 
 
 def _draw_theory(axis: Any, series: pd.DataFrame, rhos: np.ndarray, colour: Any) -> set[str]:
-    """The refined formula within its range, and exact values where it is out of it."""
+    """Draw the model, the refined formula within its range, and exact values outside that.
+
+    It gives the names of what it drew, for the legend.
+    """
     first = series.iloc[0]
     shape, own = SHAPES[first.geometry], {key: first[key] for key in channel.DEFAULTS}
     behind = channel.Channel.behind(first.r_hat, shape.pore_area(first.r_hat), first.ell_hat, **own)
     nu, sizes = shape.nu(), (first.r_hat, behind)
+    # From the centre a molecule takes this much longer than from everywhere.
     later = 1 / (2 * (nu + 2)) if first.from_centre else 0
 
     def drawn(times: np.ndarray) -> np.ndarray:
@@ -107,6 +119,7 @@ def _in_range(row: Any, rho: float) -> bool:
 
 @functools.cache
 def _has_formula(geometry: str, rho: float, r_hat: float) -> bool:
+    """Whether such a lattice exists, and is in the refined formula's range."""
     try:
         return not refined.outside_range(Point(geometry, rho, r_hat))
     except UserError:
@@ -114,6 +127,7 @@ def _has_formula(geometry: str, rho: float, r_hat: float) -> bool:
 
 
 def _draw_simulated(axis: Any, rows: pd.DataFrame, colour: Any, marker: str) -> set[str]:
+    """Draw each rate with its interval, or its bound, and give the names of what needs a key."""
     seen, unseen = rows[rows.escaped > 0], rows[rows.escaped == 0]
     look = {"color": colour, "linestyle": "", "zorder": 3}
     if len(seen):

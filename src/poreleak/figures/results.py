@@ -37,31 +37,34 @@ class Results:
 
     @property
     def summary(self) -> pd.DataFrame:
-        """A row for each run."""
+        """The summary, with one row for each run."""
         return self.rows.drop_duplicates("point")
 
     def rows_of(self, entry: Entry) -> pd.DataFrame:
+        """The rows that a figure is drawn from."""
         return self.rows[self.rows.point.isin(entry.points)]
 
 
 def layout_label(row: Any) -> str:
+    """A row's layout in words."""
     if row.layout == "clustered":
         return f"clusters of {row.cluster_size:.0f}, gap {style.number(row.cluster_gap)}"
     return row.layout
 
 
 def method_label(row: Any) -> str:
+    """A row's method in words, unless it is the usual one."""
     return "" if row.method == "stars" else f"hybrid, Δt = {style.number(row.dt)}"
 
 
 def variant_label(row: Any) -> str:
-    """What sets a row apart from `stars` on the lattice."""
+    """What sets a row apart from `stars` on the lattice, in words."""
     layout = "" if row.layout == "lattice" else layout_label(row)
     return ", ".join(filter(None, (layout, channel_label(row), method_label(row))))
 
 
 def channel_label(row: Any) -> str:
-    """What sets its molecules' way apart from the paper's."""
+    """What sets the way of a row's molecules apart from the paper's, in words."""
     changed = [key for key, usual in channel.DEFAULTS.items() if getattr(row, key) != usual]
     parts = [
         "bath" if k == "outside" else f"{k} {style.number(getattr(row, k), 3)}" for k in changed
@@ -76,4 +79,5 @@ def channel_label(row: Any) -> str:
 
 
 def error_bars(rows: pd.DataFrame, scale: Any = 1) -> list[Any]:
+    """How far κ's interval reaches below and above it, over this scale."""
     return [(rows.kappa - rows.kappa_low) / scale, (rows.kappa_high - rows.kappa) / scale]

@@ -12,6 +12,8 @@ from poreleak.figures.share_colours import OUTLINE, ShareColours
 from poreleak.lab.organelle import Organelle
 from poreleak.problem.point import Point
 
+MOST_DOTS, MOST_OUTLINED = 20_000, 3000
+MOST_ELONGATED = 5  # of a box that is still drawn to scale
 PORES = style.COLOURS[0]
 
 
@@ -21,7 +23,7 @@ def dot_size(count: int) -> float:
 
 
 def draw_pores(axis: Any, organelle: Organelle) -> None:
-    """A sphere as seen along z; and else one period of the wall, unrolled."""
+    """Draw a sphere's pores as seen along z, or one period of any other wall, unrolled."""
     point, (centres, box) = organelle.point, organelle.point.pores.centres()
     size, unit = (organelle.radius_nm, "nm") if organelle.radius_nm else (1, "R")
     if point.geometry == "sphere":
@@ -30,7 +32,7 @@ def draw_pores(axis: Any, organelle: Organelle) -> None:
     else:
         axis.add_patch(Rectangle((0, 0), size * box[0], size * box[1], color="#DDDDDD"))
         centres = centres[:, :2] % box
-    shown = centres[:: len(centres) // 20_000 + 1]
+    shown = centres[:: len(centres) // MOST_DOTS + 1]
     axis.scatter(
         *(size * shown[:, :2].T), dot_size(len(shown)), PORES, lw=0, zorder=2, clip_on=False
     )
@@ -41,7 +43,7 @@ def draw_pores(axis: Any, organelle: Organelle) -> None:
 
 
 def draw_shares(figure: Figure, point: Point, shares: ShareColours, radius_nm: float | None) -> Any:
-    """Measured pores on a map of the wall, each in the colour of its share."""
+    """Draw measured pores on a map of the wall, each in the colour of its share."""
     pores = point.pores.file
     assert pores
     x, y, z = pores.centres.T
@@ -59,9 +61,9 @@ def draw_shares(figure: Figure, point: Point, shares: ShareColours, radius_nm: f
         width, height = pores.box
         axis = figure.add_subplot(xlim=(0, width), ylim=(0, height), xticks=[], yticks=[])
         axis.spines[:].set(visible=True, color="#BBBBBB")
-        is_to_scale = 0.2 < width / height < 5
+        is_to_scale = 1 / MOST_ELONGATED < width / height < MOST_ELONGATED
         axis.set(title="the wall, unrolled", aspect="equal" if is_to_scale else "auto")
         style.scale_bar(axis, width, radius_nm, "" if is_to_scale else " across; not so upward")
-    look = OUTLINE if len(x) < 3000 else {"linewidths": 0, "rasterized": True}
+    look = OUTLINE if len(x) < MOST_OUTLINED else {"linewidths": 0, "rasterized": True}
     axis.scatter(x, y, np.clip(6000 / len(x), 0.3, 36), shares.colours, clip_on=False, **look)
     return axis

@@ -17,6 +17,8 @@ MOST_DOTS = 1500
 
 
 class Layer(NamedTuple):
+    """A marked part of a shape, such as its start or an exit."""
+
     name: str
     colour: str
     corners: np.ndarray = np.empty((0, 3, 3))  # of its part of the wall
@@ -24,6 +26,7 @@ class Layer(NamedTuple):
 
 
 def layers_of(wall: MeshWall) -> list[Layer]:
+    """The wall's start, caps and exits, where it has them."""
     surface, route, layers = wall.surface, wall.route, []
     if route and wall.regions.has_a_start:
         start, name = route.start, f"start: {route.record['start']}"
@@ -43,7 +46,7 @@ def layers_of(wall: MeshWall) -> list[Layer]:
 
 
 def draw_wall(axis: Any, corners: np.ndarray) -> None:
-    """Seen along the third coordinate, back to front."""
+    """Draw the wall as seen along the third coordinate, from back to front."""
     corners = corners[np.argsort(corners[:, :, 2].sum(axis=1))]
     facing = triangles.unit(triangles.area_vectors(corners))[:, 2]
     grey = 0.5 + 0.45 * np.abs(facing)
@@ -55,7 +58,7 @@ def draw_wall(axis: Any, corners: np.ndarray) -> None:
 
 
 def draw_layer(axis: Any, layer: Layer, seen: Callable[[np.ndarray], np.ndarray]) -> Patch:
-    """With an outline, so that it shows even when seen from the side. Returns its key."""
+    """Draw a layer with an outline, so that it shows even from the side, and give its key."""
     flat = list(seen(layer.corners)[:, :, :2])
     axis.add_collection(
         PolyCollection(flat, color=layer.colour, lw=1.2, joinstyle="round", rasterized=True)

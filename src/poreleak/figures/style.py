@@ -36,10 +36,13 @@ NAMES = {"rho": "open fraction ρ", "pore_count": "number of pores", "r_hat": "p
 NAMES |= {"ell_hat": "channel length ℓ/R", "drive": "drive (kT)"}
 _FIGURES_OF_A_TICK = 8  # enough to tell any two apart
 _DUST = 1e-9  # of an axis's span, which rounding leaves in place of a tick at zero
+_FEW_DECADES, _PART_OF_A_DECADE = 40, 4  # ratios of an axis's ends, under which it needs more ticks
+_BARS_ACROSS = 4  # a scale bar fits into its axes at least so many times
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def journal() -> AbstractContextManager[None]:
+    """Use a journal's small type and plain axes meanwhile."""
     return matplotlib.rc_context(
         {
             "font.size": 9,
@@ -60,7 +63,7 @@ def journal() -> AbstractContextManager[None]:
 def panels(
     count: int = 1, columns: int = 3, height: float = 3.0, **shared: Any
 ) -> tuple[Figure, list[Any]]:
-    """With room on the right for a legend."""
+    """A figure with so many like panels, and room on the right for a legend."""
     columns = 2 if count == 4 else min(count, columns)
     rows = math.ceil(count / columns)
     figure = Figure(
@@ -75,7 +78,7 @@ def panels(
 
 
 def space_evenly(figure: Figure, axes: Sequence[Any], title_lines: int) -> None:
-    """Fixed margins, in inches, for many like panels. Finding the best ones takes seconds."""
+    """Give many like panels fixed margins, in inches. Finding the best ones takes seconds."""
     rows, columns, _, _ = axes[0].get_subplotspec().get_geometry()
     (width, height), title = figure.get_size_inches(), 0.05 + 0.15 * title_lines
     left, right, top, bottom, gap = 0.7, 1.75, 0.35 + title, 0.5, 0.5 + title
@@ -121,11 +124,12 @@ def is_wide(low: float, high: float) -> bool:
 
 
 def power_of_ten(value: float, _: Any = None) -> str:
+    """A tick's label on a logarithmic axis, such as 10⁻³."""
     return "10" + str(round(math.log10(value))).translate(_RAISED)
 
 
 def log_axes(axis: Any, which: str = "xy") -> None:
-    """Call it after plotting: a short range gets plain labels between the decades."""
+    """Make these axes logarithmic, after plotting. A short range gets ticks between the decades."""
     for name in which:
         getattr(axis, f"set_{name}scale")("log")
     axis.autoscale_view()
@@ -134,23 +138,26 @@ def log_axes(axis: Any, which: str = "xy") -> None:
         low, high = side.get_view_interval()
         side.set_minor_locator(ticker.NullLocator())
         side.set_major_formatter(ticker.FuncFormatter(power_of_ten))
-        if high / low < 40:
-            steps = (1, 2, 5) if high / low > 4 else (1, 1.5, 2, 3, 4, 5, 7)
+        if high / low < _FEW_DECADES:
+            steps = (1, 2, 5) if high / low > _PART_OF_A_DECADE else (1, 1.5, 2, 3, 4, 5, 7)
             side.set_major_locator(ticker.LogLocator(subs=steps))
             plain_numbers(side)
 
 
 def equals(key: str, value: float) -> str:
+    """A key's symbol and value, as in "ρ = 0.1"."""
     return f"{SYMBOLS[key]} = {number(value)}"
 
 
 def key_entry(
     label: str, colour: Any = GREY, marker: str = "", line: Any = "", **more: Any
 ) -> Line2D:
+    """An entry for a legend, which stands for no one line."""
     return Line2D([], [], color=colour, marker=marker, linestyle=line, label=label, **more)
 
 
 def legend(figure: Figure, entries: Sequence[Line2D]) -> None:
+    """Put the legend to the right of the panels."""
     place: Any = "outside right center" if figure.get_layout_engine() else "center right"
     figure.legend(handles=entries, loc=place)
 
@@ -168,11 +175,11 @@ def colour_code(figure: Figure, key: str, found: Any) -> tuple[dict[float, Any],
 
 
 def scale_bar(axis: Any, width: float, radius_nm: float | None, note: str = "") -> None:
-    """Under axes that span this width, in R."""
+    """Draw a bar of a round length, under axes that span this width in R."""
     size, unit = (radius_nm, "nm") if radius_nm else (1.0, "R")
-    if radius_nm and width * size >= 4000:
+    if radius_nm and width * size >= _BARS_ACROSS * 1000:
         size, unit = size / 1000, "µm"
-    most = width * size / 4
+    most = width * size / _BARS_ACROSS
     power = 10 ** math.floor(math.log10(most))
     length = max(step * power for step in (1, 2, 5) if step * power <= most * (1 + 1e-9))
     place = {"transform": axis.transAxes, "color": "black", "clip_on": False}
@@ -205,5 +212,6 @@ def check_target(path: Path, inputs: Sequence[str]) -> None:
 
 
 def save_as(figure: Figure, path: Path, **options: Any) -> None:
+    """Save a figure under the user's name for it, in the format of its suffix."""
     with files.replacing(path) as partial:
         figure.savefig(partial, format=path.suffix.lower().lstrip(".") or "png", **options)

@@ -14,6 +14,8 @@ from poreleak.geometry.mesh.wall import meshed
 from poreleak.parameters.given import Json
 from poreleak.problem.point import Point
 
+TURN_ABOUT_Y, TURN_ABOUT_X = 0.35, 0.45  # radians
+TRIANGLES_IN_A_PICTURE, TRIANGLES_ON_THE_PAGE, TRIANGLES_IN_A_LAYER = 60_000, 12_000, 3000
 MOST_PORES = 5000  # on the page
 
 
@@ -31,16 +33,18 @@ class Upright:
 
 
 def _turned(points: np.ndarray) -> np.ndarray:
-    """A little about y and then x, so that the shape is seen in depth."""
-    (c, s), (d, t) = ((np.cos(angle), np.sin(angle)) for angle in (0.35, 0.45))
-    return (
-        points @ np.array([[c, 0, -s], [0, 1, 0], [s, 0, c]]) @ [[1, 0, 0], [0, d, t], [0, -t, d]]
-    )
+    """The points turned a little about y and then x, so that the shape is seen in depth."""
+    cos, sin = np.cos(TURN_ABOUT_Y), np.sin(TURN_ABOUT_Y)
+    about_y = np.array([[cos, 0, -sin], [0, 1, 0], [sin, 0, cos]])
+    cos, sin = np.cos(TURN_ABOUT_X), np.sin(TURN_ABOUT_X)
+    about_x = np.array([[1, 0, 0], [0, cos, sin], [0, -sin, cos]])
+    return points @ about_y @ about_x
 
 
 def draw_shares(figure: Figure, point: Point, shares: ShareColours, radius_nm: float | None) -> Any:
+    """Draw the see-through wall, its regions, and each pore in the colour of its share."""
     wall = meshed(point.wall)
-    mesh = triangles.coarser(wall.surface.mesh, 60_000)
+    mesh = triangles.coarser(wall.surface.mesh, TRIANGLES_IN_A_PICTURE)
     upright = Upright(mesh)
     centres = _turned(upright(point.pores.centres()[0]))
     axis: Any = figure.add_subplot(aspect="equal")
@@ -59,9 +63,9 @@ def draw_shares(figure: Figure, point: Point, shares: ShareColours, radius_nm: f
 
 
 def for_the_page(point: Point, escapes: np.ndarray) -> dict[str, Json]:
-    """In whole thousandths, to keep the page small."""
+    """What viewer.js draws. Its places are whole thousandths, to keep the page small."""
     wall, centres = meshed(point.wall), point.pores.centres()[0]
-    mesh = triangles.coarser(wall.surface.mesh, 12_000)
+    mesh = triangles.coarser(wall.surface.mesh, TRIANGLES_ON_THE_PAGE)
     upright = Upright(mesh)
 
     def listed(points: np.ndarray) -> list[int]:
@@ -71,7 +75,7 @@ def for_the_page(point: Point, escapes: np.ndarray) -> dict[str, Json]:
         loose = Mesh(
             layer.corners.reshape(-1, 3), np.arange(layer.corners.size // 3).reshape(-1, 3)
         )
-        corners = listed(triangles.coarser(loose, 3000).corners)
+        corners = listed(triangles.coarser(loose, TRIANGLES_IN_A_LAYER).corners)
         return {
             "name": layer.name,
             "colour": layer.colour,

@@ -14,6 +14,8 @@ from poreleak.parameters import values
 from poreleak.problem.point import Point
 from poreleak.theory.time_map import TimeMap
 
+STACKED_FROM = 1.8  # a shape's width over its height
+
 
 def draw(
     figure: Any,
@@ -23,6 +25,7 @@ def draw(
     radius_nm: float | None,
     seconds: float | None,
 ) -> None:
+    """Draw the surface on the first of the axes, and the cut on the second, with one scale."""
     surface, view = meshed(point.wall).surface, times.view.tolist()
     length, length_unit = (
         (radius_nm / surface.radius / 1000, "µm") if radius_nm else (1, "the file's unit")
@@ -69,6 +72,6 @@ def draw(
 
 
 def panels(figure: Any, times: TimeMap) -> list[Any]:
-    """Side by side for a tall shape, and stacked for a wide one."""
+    """Two axes: side by side for a tall shape, and stacked for a wide one."""
     width, height = np.diff(times.cut_ends, axis=0)[0, times.view[:2]]
-    return list(figure.subplots(*((2, 1) if width > 1.8 * height else (1, 2))))
+    return list(figure.subplots(*((2, 1) if width > STACKED_FROM * height else (1, 2))))
