@@ -38,6 +38,13 @@ def test_it_is_solved_backward_with_no_guess_of_its_own():
     assert poreleak.estimate(**VESICLE, rate="2/s").pore_count["toy"] == 80
 
 
+@pytest.mark.parametrize("bound", [0.002, 0.02, 0.999])
+def test_a_search_with_no_guess_reaches_the_ends_of_a_range(bound):
+    asked = {"pore_count": 40, "rate": f"{1 - bound}/s", "solve_for": "bound_fraction"}
+    found = poreleak.estimate(**VESICLE, **asked).bound_fraction["toy"]
+    assert 1 - found == approx(1 - bound, rel=2e-5)
+
+
 def test_it_predicts():
     found = poreleak.predict(poreleak.Point("sheet", 0.002, 0.01), theory="toy")
     assert found.kappa == approx(2) and found.survival([1])[0] == approx(math.exp(-2), abs=1e-5)

@@ -11,11 +11,14 @@ from typing import Protocol
 
 import numpy as np
 
+from poreleak.errors import NoPrediction
 from poreleak.estimation.search.profile import Profile
 from poreleak.estimation.search.trials import Trials
 from poreleak.estimation.search.unknown import Unknown
 
-MOST_TRIALS, MORE_FOR_A_ROOT = 20, 3
+MOST_TRIALS, MORE_FOR_A_ROOT = 45, 3  # enough to cross any range in steps, and then to halve
+PATIENCE = 3  # trials on one side of a root, after which its bracket is halved
+FIRST_TRIES = 12  # to each side of a likely value, for an organelle that exists
 NEAR_MISS = 0.02  # a turn of the guess that comes this near may hide two roots of the theory
 LEVER = 8  # a trend is followed this many times as far as it has been seen
 # Distances, in strides.
@@ -89,8 +92,10 @@ class ClosingIn:
             profile = self.profile()
             roots = profile.roots(level)
             u = next(self._worth_trying(profile, level), None)
-            if u is None or made >= MOST_TRIALS + MORE_FOR_A_ROOT * len(roots):
+            if u is None:
                 break
+            if made >= MOST_TRIALS + MORE_FOR_A_ROOT * len(roots):
+                raise NoPrediction(f"the search for {self._unknown.key} does not settle")
             if self.trials.at(u):
                 self.look_at(u)
         if not self.trials.found:
@@ -106,7 +111,7 @@ class ClosingIn:
         roots = profile.roots(level)
         for root in roots:
             if not self._is_settled(root, level):
-                yield from self._toward(root, SAME_TRIAL)
+                yield from self._across(root, level)
         for dip in profile.dips(level):
             if abs(profile.miss[dip] - level) < NEAR_MISS:
                 yield from self._toward(float(profile.u[dip]), SAME_TURN)
@@ -115,6 +120,20 @@ class ClosingIn:
             nearest = self.nearest_approach(profile, level)
             yield from self._toward(nearest, SAME_PLACE)
             yield from self._beside_a_turn(nearest)
+
+    def _across(self, root: float, level: float) -> Iterator[float]:
+        """The root or, where secants keep falling on one side of it, the middle of its bracket."""
+        below = max((u for u in self.trials.found if u < root), default=None)
+        above = min((u for u in self.trials.found if u > root), default=None)
+        if below is not None and above is not None:
+            if above - below < self._theory.tolerance * self._stride / 2:  # it holds a jump
+                return
+            latest = list(self.trials.found.values())[-PATIENCE:]
+            is_stalled = len(latest) == PATIENCE and len({t.miss > level for t in latest}) == 1
+            middle = self._possible((below + above) / 2)
+            if is_stalled and self._is_untried(middle) and self.is_open_to(middle):
+                yield middle
+        yield from self._toward(root, SAME_TRIAL)
 
     def _spread_over(self, profile: Profile) -> Iterator[float]:
         """A few trials over the whole range, where no cheaper theory can show its turns."""
@@ -146,7 +165,7 @@ class ClosingIn:
             return
         found = list(self.trials.found)
         start, step = (found[0], FIRST_STEP) if found else (self._unknown.likely(), 0.5)
-        for steps in sorted(range(-MOST_TRIALS // 2, MOST_TRIALS // 2 + 1), key=abs):
+        for steps in sorted(range(-FIRST_TRIES, FIRST_TRIES + 1), key=abs):
             u = np.clip(start - steps * step * self._stride, profile.u[0], profile.u[-1])
             u = self._possible(float(u))
             if self._is_untried(u):

@@ -125,7 +125,7 @@ class Search:
         allowed = max(STILL_FITS, NOISE * trials.theory.tolerance)
         if not (kept := [trial for trial in fitting if abs(trial.miss - level) < allowed]):
             place = self.unknown.place(fitting[0].u)
-            raise NoPrediction(f"its pores change their arrangement {place}, and neither one fits")
+            raise NoPrediction(f"its answer jumps past what was measured {place}")
         return kept
 
     def _as_one_answer(self, fitting: list[Trial]) -> list[Trial]:
