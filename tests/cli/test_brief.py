@@ -82,7 +82,7 @@ def test_a_pipe_gets_every_column_and_a_terminal_the_answer(poreleak):
 
 def test_what_is_missing_is_asked_for_in_the_users_terms(poreleak):
     sized = "estimate --geometry vesicle --radius 5um --half-life 6s"
-    assert "pore_radius: is missing" in poreleak.error(sized)
+    assert "pore_radius: is missing" in poreleak.error(sized, "--solve-for", "pore_count")
     assert "viscosity" in poreleak.error(sized, "--pore-radius", "1nm")
 
 

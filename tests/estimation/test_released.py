@@ -11,7 +11,7 @@ from tests.estimation.asking import ONE_PORE, VOLUME, WITH_A_CHANNEL, best, said
 THREE = WITH_A_CHANNEL | {"pore_count": 3}
 
 
-@pytest.mark.parametrize("at", [1, 10, 50])
+@pytest.mark.parametrize("at", [1e-3, 10, 50])
 def test_a_well_mixed_vesicle_releases_along_an_exponential(at):
     row = best(**THREE, at=f"{at}s", lifetime="1s")
     assert row.released_fraction == approx(-math.expm1(-3 * ONE_PORE * at), rel=1e-4)

@@ -46,6 +46,11 @@ class Answer:
         return known | in_lab
 
     @property
+    def has_a_map(self) -> bool:
+        """Whether its result can give the mean time from each place."""
+        return self.theory.has_a_map and not self.description.is_well_mixed
+
+    @property
     def half_life_s(self) -> float | None:
         seconds = self.description.seconds
         return seconds and seconds * self.seen.half_life
@@ -63,7 +68,8 @@ def posed_by(description: Description) -> Posed:
     if description.has_pores and not open_share:
         raise ImpossiblePoint("comes to less than half a pore, which rounds to none", key="rho")
     symbols = Symbols(wall.nu, open_share, description.pore.r_hat, description.channel)
-    return Posed(wall, symbols, functools.partial(description.to_point, gated=False))
+    place = functools.partial(description.to_point, gated=False)
+    return Posed(wall, symbols, place, description.membrane_permeability, description.is_well_mixed)
 
 
 def answer_by(theory: Theory, description: Description, posed: Posed | None = None) -> Answer:

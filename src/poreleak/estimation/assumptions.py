@@ -130,11 +130,20 @@ def _apparent_permeability(footing: Footing) -> Assumption | None:
     return Assumption(max(mean_time / free_time, WORTH_SAYING), "permeability", text)
 
 
+def _mixing(footing: Footing) -> Assumption | None:
+    """With no diffusivity, reaching the wall takes no time. That is said, whatever it may cost."""
+    if not footing.description.is_well_mixed:
+        return None
+    text = "That takes the inside to be well mixed; give --diffusivity if it may not be."
+    return Assumption(WORTH_SAYING, "mixing", text)
+
+
 CHECKS: list[Callable[[Footing], Assumption | None]] = [
     _membrane,
     _gating,
     _room_for_the_molecule,
     _apparent_permeability,
+    _mixing,
 ]
 
 

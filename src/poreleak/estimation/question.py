@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from poreleak.analysis.decays.leaks import FitKeys
 from poreleak.errors import UserError
+from poreleak.lab import checks
 from poreleak.lab.body import with_geometry
 from poreleak.lab.precision import SMOOTH, Precision
 from poreleak.parameters import keys, values
@@ -17,6 +18,8 @@ _OF_NO_USE = {
     "exact_pore_limit": "only a sphere has such a limit",
     "grid_tolerance": "this shape needs no grid",
 }
+_OTHER_WAYS_OUT = ("exit", "membrane_permeability", "formation_rate")
+_SIZES = ("radius", "semi_axes", *keys.FROM_A_FILE)
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Question:
         """The question that these keys ask, or a UserError if they ask none or several."""
         _check_all_are_used(given)
         measured = _measurement_in(given)
-        unknown = given.get("solve_for", keys.default("solve_for"))
+        unknown = given.get("solve_for") or _usual_unknown(given)
         unknown = values.choice("solve_for", unknown, keys.SOLVABLE) if measured else None
         described = with_geometry(organelle_keys(given, has_traces="decay" in given))
         described |= given.only(["at"])
@@ -83,13 +86,25 @@ def _measurement_in(given: Given) -> str | None:
     """The key of the one measurement, or None if the question goes forward from the pores."""
     measured = list(given.only(keys.MEASUREMENTS))
     asked = measured if "solve_for" in given else [*given.only(keys.AMOUNTS), *measured]
-    has_exits = "exit" in given or given.get("holes") == "open"
-    if not (asked or has_exits):
+    if not (asked or _needs_no_count(given)):
         raise UserError(f"give exactly one of {_options((*keys.AMOUNTS, *keys.MEASUREMENTS))}")
     if len(asked) > 1:
         hint = ", or name the unknown with --solve-for" if len(measured) == 1 else ""
         raise UserError(f"give only one of {_options(asked)}{hint}")
     return measured[0] if measured else None
+
+
+def _needs_no_count(given: Given) -> bool:
+    """Whether molecules have a way out other than pores that are counted."""
+    return bool(given.only(_OTHER_WAYS_OUT)) or given.get("holes") == "open"
+
+
+def _usual_unknown(given: Given) -> str:
+    """The count of pores or, where nothing speaks of a pore, the whole membrane's permeability."""
+    speaks_of_pores = given.only((*checks.OF_PORES, "kappa_hat", "occupancy", "open_time"))
+    if speaks_of_pores or _needs_no_count(given) or not given.only(_SIZES):
+        return keys.default("solve_for")
+    return "membrane_permeability"
 
 
 def _options(names: Iterable[str]) -> str:

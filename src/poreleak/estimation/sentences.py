@@ -37,6 +37,7 @@ def brief(found: Findings) -> Iterator[str]:
     if not (count and count.neighbours):
         yield from _course(found, row)
         yield from supporting(row, best.description)
+        yield from _by_the_lipid(found)
     yield from time_spent(shares_of(best), best.description)
     yield from best.remarks
     is_said = any(assumption.topic == assumptions.MEMBRANE for assumption in assumed)
@@ -55,6 +56,16 @@ def _course(found: Findings, row: Cells) -> Iterator[str]:
         yield _half_life(best, row)
 
 
+def _by_the_lipid(found: Findings) -> Iterator[str]:
+    """How many cross the lipid, or what to give for pores if it was sought for want of any."""
+    description, share = found.best.description, found.best.result.share_lipid
+    if share is not None and (description.has_pores or description.wall.regions.exit_count):
+        yield f"Of those that leave, {share_shown(share)} cross the lipid itself."
+    elif found.sought and share and "solve_for" not in found.question.given:
+        needed = " and --diffusivity" if description.is_well_mixed else ""
+        yield f"For a number of pores, give --pore-radius{needed}."
+
+
 def _released(answer: Answer) -> str:
     share = share_shown(answer.released_fraction).capitalize()
     return f"{share} has left after {time_shown(answer.description.given['at'])}."
@@ -62,7 +73,8 @@ def _released(answer: Answer) -> str:
 
 def _half_life(answer: Answer, row: Cells) -> str:
     """The half-life, or the rate if there is no unit of time, with any share that never leaves."""
-    time, rate = row["half_life_s"] and time_shown(row["half_life_s"]), figures(row["kappa"])
+    time = row["half_life_s"] and time_shown(row["half_life_s"])
+    rate = figures(1 / answer.escape.mean_time)
     if answer.seen.ever_leaves > NEARLY_ALL:
         return f"The half-life is {time}." if time else f"The escape rate is {rate} D/R²."
     share = share_shown(answer.seen.ever_leaves).capitalize()
@@ -74,6 +86,8 @@ def slowing_by_a_bath(answer: Answer) -> float | None:
     """The factor by which the mean time would grow, while `outside` is left at its default."""
     description = answer.description
     if description.given.only(assumptions.SETTLE_THE_OUTSIDE) or description.rho in (0, 1):
+        return None
+    if description.membrane_permeability:  # the time then grows less than in proportion
         return None
     in_a_bath = description.given | {"outside": "bath"}
     channel = Description(in_a_bath, description.precision, description.body).channel
@@ -182,7 +196,8 @@ def activities(shares: Shares, organelle: Description) -> list[tuple[float, str]
     """Each share of the time, with the words for it."""
     search = "getting through a pore" if organelle.pore.is_a_stand_in else "finding a pore"
     if organelle.has_another_way_out:
-        search = "finding a way out"
+        is_all_lipid = not (organelle.has_pores or organelle.wall.regions.exit_count)
+        search = "getting through the membrane" if is_all_lipid else "finding a way out"
     words = "reaching the wall", search, "in the channel", "getting away outside", "bound"
     return list(zip(shares, words, strict=True))
 

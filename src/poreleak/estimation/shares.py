@@ -17,7 +17,8 @@ class Shares(NamedTuple):
     @classmethod
     def of(cls, result: Result, free_time: float, mean_time: float) -> "Shares":
         """The theory gives every part but the search, which has what is left of the free time."""
-        channel, by_pores = result.posed.symbols.channel, 1 - (result.share_exit or 0)
+        channel = result.posed.symbols.channel
+        by_pores = 1 - (result.share_exit or 0) - (result.share_lipid or 0)
         outside = result.time_behind(channel.bath_resistance) + by_pores * channel.bath_delay
         along = result.time_behind(channel.resistance) + by_pores * channel.delay - outside
         search = free_time - result.time_to_reach - along - outside

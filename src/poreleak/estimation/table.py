@@ -23,12 +23,14 @@ def lines(found: Findings, rows: dict[str, AnswerRow | None]) -> list[str]:
 
 
 def _table(found: Findings, rows: dict[str, AnswerRow | None], best: AnswerRow) -> Iterator[str]:
-    yield " " * LABEL_WIDTH + "".join(f"{name:>{CELL_WIDTH}}" for name in rows)
-    for column in _columns(found, best):
+    columns = list(_columns(found, best))
+    width = max(LABEL_WIDTH, *(len(column.label) for column in columns))
+    yield " " * width + "".join(f"{name:>{CELL_WIDTH}}" for name in rows)
+    for column in columns:
         cells = {theory: (row or {}).get(column.name) for theory, row in rows.items()}
         if any(cell is not None for cell in cells.values()):
             texts = (_text(found, theory, cell, column) for theory, cell in cells.items())
-            yield f"{column.label:{LABEL_WIDTH}}" + "".join(f"{x:>{CELL_WIDTH}}" for x in texts)
+            yield f"{column.label:{width}}" + "".join(f"{x:>{CELL_WIDTH}}" for x in texts)
 
 
 def _columns(found: Findings, best: AnswerRow) -> Iterator[Column]:

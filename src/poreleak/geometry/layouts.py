@@ -224,4 +224,13 @@ class Measured(Layout):
         return self.count * self.wall.pore_area(self.r) / area
 
 
+class Bare(Layout):
+    """There are no pores, and molecules leave through the lipid alone."""
+
+    @property
+    def count(self) -> int:
+        return 0
+
+
 BY_NAME = {"lattice": Even, "random": Random, "clustered": Clustered, "measured": Measured}
+BY_NAME["none"] = Bare

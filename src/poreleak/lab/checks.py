@@ -5,11 +5,18 @@ from poreleak.geometry.walls import Wall
 from poreleak.parameters import keys
 from poreleak.parameters.given import Given
 
+OF_PORES = (*keys.names_in("How many pores", "A pore"), "pores_in", "voltage")
+
 
 def says_nothing_of_pores(given: Given) -> None:
     """Refuse any key about pores, for an organelle that has none."""
-    for key in given.only((*keys.names_in("How many pores", "A pore"), "pores_in", "voltage")):
-        raise UserError("is not used, since there are no pores; an exit has no channel", key=key)
+    for key in given.only(OF_PORES):
+        why = (
+            "the lipid has no channel"
+            if "membrane_permeability" in given
+            else "an exit has no channel"
+        )
+        raise UserError(f"is not used, since there are no pores; {why}", key=key)
 
 
 def needs_no_unit(given: Given) -> None:

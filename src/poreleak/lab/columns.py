@@ -6,7 +6,7 @@ from typing import Any
 from poreleak.lab.description import Description
 from poreleak.lab.pore import ELEMENTARY_CHARGE
 from poreleak.parameters import values
-from poreleak.parameters.columns import column
+from poreleak.parameters.columns import Column, column
 from poreleak.parameters.keys import DESCRIBING, KEYS, REGIONS
 
 PER_UM3_AT_1_MM = 602_214.076  # molecules
@@ -43,13 +43,15 @@ def described(organelle: Description) -> dict[str, Any]:
 
 def as_far_as_known(row: Mapping[str, Any], organelle: Description) -> dict[str, Any]:
     """The row, with every column left empty that tells of what this organelle does not have."""
-    if not organelle.has_pores:
-        return without_pores(row)
-    has_no_size = organelle.pore.is_a_stand_in
-    return {
-        name: None if has_no_size and column(name).rests_on_a_size else cell
-        for name, cell in row.items()
-    }
+
+    def is_unknown(column: Column) -> bool:
+        return (
+            (column.is_about_pores and not organelle.has_pores)
+            or (column.rests_on_a_size and organelle.pore.is_a_stand_in)
+            or (column.is_in_own_time and organelle.is_well_mixed)
+        )
+
+    return {name: None if is_unknown(column(name)) else cell for name, cell in row.items()}
 
 
 def without_pores(row: Mapping[str, Any]) -> dict[str, Any]:

@@ -41,17 +41,42 @@ class Description:
         self.wall, self.radius_nm, self.area, self.measured = self.body
         if self.radius_nm is None and (self.measured or given.only(keys.FROM_A_FILE)):
             checks.needs_no_unit(given)
-        self.has_another_way_out = bool(self.wall.regions.exit_count)
+        self.has_another_way_out = bool(self.wall.regions.exit_count) or self._lipid_leaks()
         needs_pores = bool(self.amount or not self.has_another_way_out)
         if not (needs_pores or given.only(measured_pore.SIZES)):
             checks.says_nothing_of_pores(given)
         self.pore = Pore(given.group(PoreKeys), self.body, precision, needs_pores)
         self.has_pores = self.pore.r_hat > 0
+        self.is_well_mixed = self._needs_no_diffusivity()
+        self.membrane_permeability = self._lipid_in_own_units()
         self.open_probability = given.get("open_probability", 1.0)
         self.way = given.group(WayKeys)
         self.way.check(self.seconds, self.wall.size_key)
         self.binding = self.way.binding(self.seconds, precision)
         self.at: float | None = given.get("at") and given["at"] / self.seconds_for("at")  # in R²/D
+
+    def _lipid_leaks(self) -> bool:
+        """Whether it does, or a UserError if it was to be the only way out and is tight."""
+        permeability = self.given.get("membrane_permeability")
+        other_ways = self.given.only((*keys.AMOUNTS, *measured_pore.SIZES))
+        if permeability == 0 and not (other_ways or self.wall.regions.exit_count):
+            raise UserError(
+                "is 0 and there are no pores, so nothing would leave", key="membrane_permeability"
+            )
+        return bool(permeability)
+
+    def _needs_no_diffusivity(self) -> bool:
+        """Whether none is given, and the lipid alone can set the rate of a well-mixed inside."""
+        regions = self.wall.regions
+        needs_one = self.has_pores or regions.exit_count or regions.has_a_start
+        return bool(self.radius_nm) and not (needs_one or self.pore.diffusivity)
+
+    def _lipid_in_own_units(self) -> float:
+        """P̂ = PR/D."""
+        if not (permeability := self.given.get("membrane_permeability")):
+            return 0.0
+        seconds = self.seconds_for("membrane_permeability")
+        return self.precision.rounded(permeability * seconds * 1000 / (self.radius_nm or 0))
 
     def name_unused(self, lenient: Collection[str] = ()) -> None:
         """Refuse each key that changes nothing, or only warn of it if it is among the lenient."""
@@ -71,7 +96,9 @@ class Description:
 
     @property
     def seconds(self) -> float | None:
-        """The unit of time, R²/D, if it is known."""
+        """The unit of time, R²/D, if it is known. A well-mixed inside has no D, and takes 1 s."""
+        if self.is_well_mixed:
+            return 1.0
         if self.radius_nm and self.pore.diffusivity:
             return (self.radius_nm / 1000) ** 2 / self.pore.diffusivity
         return None
@@ -187,6 +214,7 @@ class Description:
     def _point_with(self, gated: bool, **changes: float) -> Point:
         measured = self._open_ones(gated) if self.measured else None
         given = self.point_keys(gated) | changes | {"_is_a_stand_in": self.pore.is_a_stand_in}
+        given |= {"_membrane_permeability": self.membrane_permeability}
         return Point.on(self.wall, measured, self.binding, **given)
 
     def to_point(self, gated: bool = True) -> Point:

@@ -22,6 +22,7 @@ class Column:
     holds: Literal["number", "count", "whole", "text", "flag"] = "number"
     is_about_pores: bool = False  # so it is empty where there are none
     rests_on_a_size: bool = False  # so it is empty for a pore that is known by its permeability
+    is_in_own_time: bool = False  # so it is empty where no diffusivity gives R²/D a meaning
     is_optional: bool = False  # so it is left out unless its key is given
     has_interval: bool = False  # whether a decay gives it `_low` and `_high`
 
@@ -46,10 +47,10 @@ _DECLARED = [
     Column("density_per_um2", "density (per µm²)", is_about_pores=True, has_interval=True),
     Column("spacing", "spacing (R)", is_about_pores=True),
     Column("spacing_nm", "spacing (nm)", is_about_pores=True),
-    Column("kappa", "rate κ (D/R²)"),
+    Column("kappa", "rate κ (D/R²)", is_in_own_time=True),
     Column("kappa_hat", "κ/κ_max"),
     Column("slope", "slope m", rests_on_a_size=True),
-    Column("mean_time", "mean time (R²/D)"),
+    Column("mean_time", "mean time (R²/D)", is_in_own_time=True),
     Column("kappa_per_s", "rate κ (per s)", has_interval=True),
     Column("mean_time_s", "mean time (s)", has_interval=True),
     Column("half_life_s", "half-life (s)", has_interval=True),
@@ -63,7 +64,8 @@ _DECLARED = [
     Column("error", "error at most (%)", PERCENT),
     Column("pore_permeability_um3_per_s", is_about_pores=True, is_optional=True),
     *(Column(name, is_optional=True) for name in (
-        "conductance_ns", "conductivity_s_per_m", "outside_volume_um3", "at_s")),
+        "conductance_ns", "conductivity_s_per_m", "outside_volume_um3", "at_s",
+        "membrane_permeability_um_per_s")),
     *(Column(name, is_about_pores=True, rests_on_a_size=True) for name in (
         "rho_actual", "r_hat", "ell_hat", "pore_radius_nm", "channel_length_nm",
         "drive", "partition", "hindrance")),

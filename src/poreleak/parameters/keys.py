@@ -233,6 +233,12 @@ GROUPS: dict[str, list[Key]] = {
         Key("split_by", kinds.Text(), "cell",
             "in a block: make a point of each value in this column of the file of pores"),
     ],
+    "The lipid": [
+        Key("membrane_permeability", Quantity(units.SPEED, "0"), "2e-9cm/s",
+            "of the lipid itself, beside any pores; the measurement permeability is that of both",
+            column="membrane_permeability_um_per_s", search=(1e-14, 1e8),
+            only_in_questions="a walk leaves only by pores and exits"),
+    ],
     "A measurement": [
         Key("half_life", Quantity(units.TIME), "6s", "the time by which half have left",
             column="half_life_s"),
@@ -244,7 +250,8 @@ GROUPS: dict[str, list[Key]] = {
             "the flux's current, positive outward for a cation", column="current_pa"),
         Key("rate", Quantity(units.RATE), "1000/s", "κ, one over the mean time to escape",
             column="kappa_per_s"),
-        Key("permeability", Quantity(units.SPEED), "2e-4cm/s", "κ times volume over area",
+        Key("permeability", Quantity(units.SPEED), "2e-4cm/s",
+            "κ times volume over area, pores included; the lipid's own is membrane_permeability",
             column="permeability_um_per_s"),
         Key("released", Number(1e-6, 0.9999), "62%",
             "the share that has left by the time at or, without that, that ever leaves",
@@ -308,7 +315,7 @@ DESCRIBING = (*ORGANELLE, *(name for name, key in KEYS.items() if key.only_in_qu
 SETTINGS = names_in("A simulation")
 MEASUREMENTS = names_in("A measurement")
 OF_TRACES = names_in("A file of traces")
-TRACES = (*ORGANELLE, *OF_TRACES, *names_in("The question", "The solver"))
+TRACES = (*ORGANELLE, *names_in("The lipid"), *OF_TRACES, *names_in("The question", "The solver"))
 ESTIMATE = (*TRACES, *MEASUREMENTS, *names_in("Many questions", "Files of answers"))
 # These say what is done with the questions, so no one question has them.
 OF_A_TABLE = (*names_in("Many questions", "Files of answers"), "plot")

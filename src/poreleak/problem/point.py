@@ -55,6 +55,7 @@ class Point:
     _wall: Wall | None = field(default=None, repr=False)
     _measured: MeasuredPores | None = field(default=None, repr=False)
     _binding: Binding = field(default=NO_BINDING, repr=False)
+    _membrane_permeability: float = field(default=0.0, repr=False)
     # Whether r̂ only stands for a pore's permeability. It and ρ may then be far under their limits.
     _is_a_stand_in: bool = field(default=False, repr=False, compare=False)
 
@@ -78,6 +79,8 @@ class Point:
 
     def __post_init__(self) -> None:
         settle = functools.partial(object.__setattr__, self)
+        if self._membrane_permeability and self.layout == "none":
+            return None  # every piece has a way out
         if self._wall and self._wall.regions.exit_count and self.layout == "none":
             return self.pores.check()
         for key in (*_ALWAYS, *channel.DEFAULTS):
@@ -114,6 +117,11 @@ class Point:
         return self._binding
 
     @property
+    def membrane_permeability(self) -> float:
+        """P̂ = PR/D, of the lipid between any pores. Only a theory takes one."""
+        return self._membrane_permeability
+
+    @property
     def name(self) -> str:
         suffix = self.wall.regions.suffix + self.binding.suffix
         if not self.has_pores:
@@ -147,10 +155,13 @@ class Point:
 
     def parameters(self) -> dict[str, Json]:
         """As plain data. What does not apply is left out, so new options add no keys."""
+        given: dict[str, Json] = {"geometry": self.geometry}
+        if self.membrane_permeability:
+            given["membrane_permeability"] = self.membrane_permeability
         if not self.has_pores:
-            return {"geometry": self.geometry} | self.wall.parameters() | self.binding.parameters()
+            return given | self.wall.parameters() | self.binding.parameters()
         names = (*_ALWAYS, "layout", *OPTIONS_OF.get(self.layout, ()))
-        given = {key: getattr(self, key) for key in names}
+        given |= {key: getattr(self, key) for key in names}
         for part in (self.channel, self.wall, self.pores, self.binding):
             given |= part.parameters()
         return given

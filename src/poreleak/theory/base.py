@@ -9,7 +9,9 @@ import numpy as np
 from poreleak.errors import NoPrediction
 from poreleak.geometry.walls import Wall
 from poreleak.parameters import keys, values
+from poreleak.theory import lipid
 from poreleak.theory.law import Law
+from poreleak.theory.limits import ACCURACY
 from poreleak.theory.posed import Posed
 
 
@@ -32,6 +34,7 @@ class Result:
 
     error: float | None = None  # a bound on the mean time's, which the theory found for itself
     share_exit: float | None = None  # of the molecules, where there are exits
+    share_lipid: float | None = None  # of the molecules, where the membrane itself leaks
     time_to_reach = 0.0  # the part of the mean time that is spent getting to the wall
     half_life_accuracy: float | None = None  # where that is not the accuracy of the mean
 
@@ -84,13 +87,33 @@ class Result:
         return self.law.survival(times)
 
     def time_behind(self, resistance: float) -> float:
-        """What the mean time gains from this length of channel behind each pore: L/(νρ)."""
-        nu, rho, _, _ = self.posed.symbols
-        return resistance / (nu * rho)
+        """What the mean time gains from this length of channel behind each pore.
+
+        A way out that takes the share s of the molecules passes s² of its own slowing on.
+        """
+        by_pores = 1 - (self.share_lipid or 0)
+        return by_pores and by_pores**2 * self._time_behind_pores_alone(resistance)
+
+    def _time_behind_pores_alone(self, resistance: float) -> float:
+        """LV/(ρA), which on a round wall is L/(νρ)."""
+        return resistance * self.posed.wall.depth / self.posed.symbols.rho
 
     def time_map(self) -> Any:
         """The mean time from each place, ready to draw or save, if the theory `has_a_map`."""
         raise NotImplementedError
+
+
+class MixedResult(Result):
+    """The lipid's own rate, which is all that can be said with no diffusivity, for any shape."""
+
+    share_lipid = 1.0
+
+    def __init__(self, posed: Posed) -> None:
+        super().__init__(posed, lipid.alone(posed.lipid_rate, lipid.WELL_MIXED).law, ACCURACY)
+
+    @property
+    def basis(self) -> str:
+        return "For a well-mixed inside, the calculation is exact."
 
 
 @dataclass(frozen=True)
@@ -116,7 +139,7 @@ class Theory(ABC):
         """Its result, or NoPrediction with the reason why it has none."""
         if reason := self.refusal(posed.wall):
             raise NoPrediction(reason)
-        return self._solve(posed)
+        return MixedResult(posed) if posed.is_well_mixed else self._solve(posed)
 
     @abstractmethod
     def _solve(self, posed: Posed) -> Result:

@@ -1,13 +1,15 @@
 """The closed forms, as theories: the paper's model, its refinement, and narrow escape."""
 
+from abc import abstractmethod
 from typing import ClassVar
 
 from poreleak.errors import UserError
 from poreleak.geometry.walls import Wall
 from poreleak.parameters import values
-from poreleak.theory import model, refined, rough, starts
+from poreleak.theory import lipid, model, refined, rough, starts
 from poreleak.theory.base import Result, Theory
 from poreleak.theory.law import Law
+from poreleak.theory.limits import ACCURACY
 from poreleak.theory.posed import Posed
 
 
@@ -21,9 +23,34 @@ class Formula(Theory):
 class RoundResult(Result):
     """A result on a sheet, cylinder or sphere."""
 
-    def __init__(self, posed: Posed, from_everywhere: Law, accuracy: float | None) -> None:
-        super().__init__(posed, starts.from_start(from_everywhere, posed.wall), accuracy)
-        self.time_to_reach = starts.time_to_reach(posed.wall)
+    def __init__(self, posed: Posed, by_pores: Law | None, accuracy: float | None) -> None:
+        """`by_pores` is the law from everywhere with a tight lipid, if there are any pores."""
+        leak = lipid.added(posed, lipid.open_wall(posed.wall.nu), by_pores)
+        super().__init__(posed, starts.from_start(leak.law, posed.wall), accuracy)
+        self.share_lipid, self.time_to_reach = leak.share_lipid, starts.time_to_reach(posed.wall)
+        self._error_of_the_lipid = lipid.error_beside_pores(posed, leak) if by_pores else 0.0
+        if accuracy and self._error_of_the_lipid > accuracy:
+            self.accuracy = self.half_life_accuracy = self._error_of_the_lipid
+
+    @property
+    def remarks(self) -> list[str]:
+        if self._error_of_the_lipid != self.accuracy:
+            return []
+        error = values.percent(self._error_of_the_lipid)
+        return [f"But taking the lipid and the pores side by side is good only to about {error}."]
+
+
+class RoundTheory(Theory):
+    """A theory for a sheet, cylinder or sphere. With no pores, all have one exact answer."""
+
+    families = ("round",)
+
+    def _solve(self, posed: Posed) -> Result:
+        return self._with_pores(posed) if posed.symbols.rho else RoundResult(posed, None, ACCURACY)
+
+    @abstractmethod
+    def _with_pores(self, posed: Posed) -> Result:
+        """Its result where there are some."""
 
 
 class ModelResult(RoundResult):
@@ -34,21 +61,20 @@ class ModelResult(RoundResult):
         nu, _, r, channel = self.posed.symbols
         return {"slope": model.slope(nu, r, channel)}
 
-    def time_behind(self, resistance: float) -> float:
+    def _time_behind_pores_alone(self, resistance: float) -> float:
         nu, rho, r, _ = self.posed.symbols
         sigma = model.sigma(r)
         return resistance * (sigma / 2 + (2 - sigma) / (2 * nu * rho))
 
 
-class Model(Formula):
+class Model(Formula, RoundTheory):
     """The model of Yang and Koslover."""
 
     name = "model"
-    families = ("round",)
     elsewhere = "it is for a sheet, cylinder or sphere"
     advice = "No theory is reliable here: take the model as a rough guide, and simulate."
 
-    def _solve(self, posed: Posed) -> Result:
+    def _with_pores(self, posed: Posed) -> Result:
         return ModelResult(posed, model.law(*posed.symbols), accuracy=None)
 
 
@@ -66,18 +92,17 @@ class RefinedResult(RoundResult):
 
     @property
     def basis(self) -> str:
-        return f"The formula is good to {values.percent(refined.ACCURACY)} here."
+        return f"The formula is good to {values.percent(self.half_life_accuracy)} here."
 
 
-class Refined(Formula):
+class Refined(Formula, RoundTheory):
     """The paper's model with what it misses: neighbours, and the wall's curvature."""
 
     name = "refined"
-    families = ("round",)
     elsewhere = "the refined formula is for a sheet, cylinder or sphere"
     advice = f"Trust refined: it is within {values.percent(refined.ACCURACY)} here."
 
-    def _solve(self, posed: Posed) -> Result:
+    def _with_pores(self, posed: Posed) -> Result:
         return RefinedResult(posed, refined.law(*posed.symbols), refined.ACCURACY)
 
     def caution(self, doubt: str) -> str:
@@ -87,6 +112,13 @@ class Refined(Formula):
 
 class RoughResult(Result):
     """The leading order's result, which is never to be trusted."""
+
+    def __init__(self, posed: Posed) -> None:
+        _, rho, r, channel = posed.symbols
+        by_pores = rough.law(1 / posed.wall.depth, rho, r, channel) if rho else None
+        leak = lipid.added(posed, lipid.WELL_MIXED, by_pores)
+        super().__init__(posed, leak.law, accuracy=None)
+        self.share_lipid = leak.share_lipid
 
     @property
     def doubt(self) -> str:
@@ -106,7 +138,7 @@ class Rough(Formula):
         return super().refusal(wall)
 
     def _solve(self, posed: Posed) -> Result:
-        return RoughResult(posed, rough.law(*posed.symbols), accuracy=None)
+        return RoughResult(posed)
 
     @property
     def tolerance(self) -> float:

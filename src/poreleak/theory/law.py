@@ -42,3 +42,8 @@ class Law(Curve):
 
     def survival(self, times: np.ndarray) -> np.ndarray:
         return laplace.survival(self.transform, times, self.is_steep)
+
+    def released(self, times: np.ndarray) -> np.ndarray:
+        """Inverted by itself, since 1 − survival would lose the digits of a small share."""
+        gone = laplace.survival(lambda s: 1 - self.transform(s), times, self.is_steep)
+        return self.ever_leaves * np.where(np.asarray(times) > 0, gone, 0)

@@ -1,5 +1,6 @@
 """What a theory is asked to solve."""
 
+import dataclasses
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,11 +20,13 @@ class Posed:
     wall: Wall
     symbols: Symbols  # its ρ is the share of the wall that is open on average
     place: Callable[[], Point]
+    membrane_permeability: float = 0.0  # P̂ = PR/D, as the point has it
+    is_well_mixed: bool = False  # since no diffusivity is known; the unit of time is then a second
 
     @classmethod
     def of(cls, point: Point) -> "Posed":
         """The point as it is, with every pore open."""
-        return cls(point.wall, symbols(point), lambda: point)
+        return cls(point.wall, symbols(point), lambda: point, point.membrane_permeability)
 
     @functools.cached_property
     def point(self) -> Point:
@@ -33,7 +36,12 @@ class Posed:
     def placed(self) -> "Posed":
         """The same with its pores placed now, or ImpossiblePoint if there is no room for them."""
         point = self.point
-        return Posed(self.wall, self.symbols, lambda: point)
+        return dataclasses.replace(self, place=lambda: point)
+
+    @property
+    def lipid_rate(self) -> float:
+        """PA/V, at which the lipid alone would empty a well-mixed inside."""
+        return self.membrane_permeability / self.wall.depth
 
     @property
     def open_fraction(self) -> float:
