@@ -9,6 +9,7 @@ from poreleak.support import laplace
 
 _SAMPLES = 60  # over each span of times, which gives a half-life to 10⁻⁶
 _AROUND = 3  # samples on each side of it, that are interpolated
+_USUAL_EARLIEST, _USUAL_SAMPLES = 1.01 / laplace.SHORT_SPAN, 20  # of the mean; from there to it
 _SHORTEST = 1e-30  # of the mean
 
 
@@ -33,8 +34,13 @@ class Curve(ABC):
     def half_life(self) -> float:
         """The time at which the survival first falls to a half.
 
-        That is at most twice the mean, by Markov's inequality, so the search goes down from there.
+        It is usually a little under the mean, and a short span of times is the cheapest to invert.
+        It is at most twice the mean, by Markov's inequality, so otherwise it is sought from there.
         """
+        usual = self.mean_time * np.geomspace(_USUAL_EARLIEST, 1, _USUAL_SAMPLES)
+        inside = self.survival(usual)
+        if inside[_AROUND - 1] > 0.5 > inside[-_AROUND]:
+            return float(np.exp(_first_root(np.log(usual), inside - 0.5)))
         latest = 2.01 * self.mean_time
         while latest > _SHORTEST * self.mean_time:
             times = np.geomspace(latest / laplace.SPAN, latest, _SAMPLES)
