@@ -139,6 +139,11 @@ def test_misfits_that_run_with_a_key_are_said():
     assert warning.startswith("the misfits run with radius, from +60% at its least to -27%")
 
 
+def test_so_are_misfits_that_bend_with_it():
+    (warning,) = together.fit(misses, rows_with([1, 1.5, 1.7, 1.5, 1]), SOUGHT).warnings
+    assert "from +31% at its least through -23% to +31% at its most" in warning
+
+
 def test_together_says_when_no_value_suits():
     def bounded(rows, pore_radius):
         if pore_radius < 10:

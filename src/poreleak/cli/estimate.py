@@ -60,10 +60,10 @@ def _print_one(plan: "Plan", as_json: bool, is_brief: bool) -> None:
 
 
 def _print_many(plan: "Plan", as_json: bool, has_every_column: bool) -> None:
-    from poreleak.cli import many
+    from poreleak.cli import counting, many
     from poreleak.many.asking import ask_many
 
-    with many.progress() as progress:
+    with counting.progress() as progress:
         answers = ask_many(plan, progress)
     if as_json:
         click.echo(json.dumps(answers.rows()))

@@ -1,20 +1,14 @@
-"""Many answers on a terminal: a table that fits it, and a bar while they are found."""
+"""Many answers as a table for a terminal."""
 
-import sys
-import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from typing import Any
 
 from poreleak.cli.text_table import TextColumn, aligned, fitted
-from poreleak.many import naming, sentences, workers
+from poreleak.many import naming, sentences
 from poreleak.many.answers import Answers
 from poreleak.parameters import keys, values
-from poreleak.support import console, sheets
+from poreleak.support import sheets
 
-QUIET_SECONDS = 1.0  # before any progress is shown
-SECONDS_BETWEEN_LINES = 10  # of progress, where there is no terminal
-BAR = "{percentage:3.0f}%|{bar}| {n:,} of {total:,} questions [{elapsed}<{remaining}]"
 ALSO_SHOWN = ("released_fraction", "half_life_s", "kappa_per_s", "flux_per_s", "escaped_fraction")
 
 
@@ -94,33 +88,3 @@ def _result_column(name: str, results: Sequence[dict[str, Any]], has_ends: bool)
         cells.append(f"{value} ({span})" if span else value)
     is_interval = any(cell.endswith(")") for cell in cells)
     return TextColumn(quantity.heading + ", 95%" * is_interval, cells, is_optional=not has_ends)
-
-
-@contextmanager
-def progress() -> Iterator[workers.Progress]:
-    """Yield what shows long work: a bar on a terminal, and elsewhere a line now and then."""
-    if not sys.stderr.isatty():
-        yield _Lines()
-        return
-    from tqdm import tqdm
-
-    tqdm.monitor_interval = 0  # its thread would be there when workers are forked
-    with tqdm(total=1, bar_format=BAR, leave=False, delay=QUIET_SECONDS, miniters=1) as bar:
-
-        def show(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
-        yield show
-
-
-class _Lines:
-    """Progress for a log."""
-
-    def __init__(self) -> None:
-        self._due = time.monotonic() + SECONDS_BETWEEN_LINES / 2
-
-    def __call__(self, done: int, total: int) -> None:
-        if time.monotonic() > self._due:
-            self._due = time.monotonic() + SECONDS_BETWEEN_LINES
-            console.say(f"{done:,} of {total:,} questions")

@@ -75,7 +75,9 @@ class OneAnswer:
 
     def brief(self) -> list[str]:
         """The answer in a few sentences. The sources of a ± come right after it."""
-        _, *rest = single.brief(self.found)
+        usual, *rest = single.brief(self.found)
+        if self.intervals and not self.found.sought and self.found.best.seen.ever_leaves < 1:
+            rest.insert(0, usual)  # which says how much leaves at all
         doubt = [self.doubt] if self.doubt else []
         return [self.first_line, *(doubt + rest if self.intervals else rest + doubt)]
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from poreleak.errors import UserError
+from poreleak.lab.body import geometry_in
 from poreleak.parameters import axes, inexact, keys, lists
 from poreleak.parameters.given import Given
 from poreleak.parameters.inexact import Spread, Value
@@ -103,7 +104,7 @@ def combinations(shared: Case, varied: Sequence[Axis]) -> list[Case]:
 
 
 def _unsuited(given: Given) -> Iterator[str]:
-    geometry = given.get("geometry", "mesh")
+    geometry = geometry_in(given)
     yield from (key for key in given if geometry not in keys.KEYS[key].shapes)
     if "layout" in given:
         own = OPTIONS_OF.get(given["layout"], ())

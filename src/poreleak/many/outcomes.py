@@ -11,6 +11,7 @@ from poreleak.estimation import asking, curves, rows
 from poreleak.estimation.findings import Findings
 from poreleak.estimation.question import Question
 from poreleak.estimation.solving import findings_for
+from poreleak.lab.body import geometry_in
 from poreleak.lab.precision import FRACTIONAL
 from poreleak.many import intervals
 from poreleak.many.cases import Case
@@ -84,7 +85,7 @@ def is_light(given: Given) -> bool:
 
     The grid uses every core itself, keeps its work for the next question, and is large.
     """
-    return given.get("geometry", "mesh" if "mesh" in given else None) not in keys.MESHED
+    return geometry_in(given) not in keys.MESHED
 
 
 def answer_column(found: Findings, row: rows.AnswerRow) -> str:

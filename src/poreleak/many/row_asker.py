@@ -62,7 +62,11 @@ class RowAsker:
         try:
             with collecting():
                 measured = search_for(Question.of(given, FRACTIONAL), self._decay(given)).measured
-                ratio = measured.predicted(self.forward(given, key, value).best) / measured.value
+                answer = self.forward(given, key, value).best
+                if "released" in given:  # whose Measurement is not the share, but grows with it
+                    ratio = answer.released_fraction / given["released"]
+                else:
+                    ratio = measured.predicted(answer) / measured.value
         except UserError as error:
             return UserError(error.reason, error.key)
         return math.log(ratio) if ratio > 0 else NoPrediction("nothing would leave")

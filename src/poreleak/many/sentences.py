@@ -14,7 +14,7 @@ _FORMS = {
     "pore_count": "About {value} pores{ends}.",
     "density_per_um2": "About {value} pores per µm²{ends}.",
     "rho": "The pores cover {value}%{ends} of the membrane.",
-    "released_fraction": "By then, {value}%{ends} has left.",
+    "released_fraction": "The share that has left by then is {value}%{ends}.",
 }
 
 
@@ -76,6 +76,8 @@ def of_the_doubt(answers: Answers) -> str | None:
     with_ends = [o for o in answers.outcomes if f"{o.answer}_low" in o.results]
     if not with_ends:
         return None
+    if any(joint.fit.trends for _, joint in answers.joints):
+        return "But the misfits run with a key, so the model is wrong for these data."
     if not any(case.spreads for case in answers.plan.cases):
         if answers.joints:
             return "The interval is from the scatter, and takes the other keys to be exact."

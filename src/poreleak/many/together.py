@@ -7,7 +7,7 @@ small by chance from being believed. A ± that rows share cannot show as scatter
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -15,10 +15,10 @@ import numpy as np
 from scipy import special
 
 from poreleak.errors import NoPrediction, UserError, collecting
-from poreleak.many import intervals
+from poreleak.many import intervals, trends
 from poreleak.many.cases import Case
 from poreleak.many.intervals import STEP, Z_95, Ends, Intervals
-from poreleak.parameters import keys, values
+from poreleak.parameters import keys
 from poreleak.parameters.given import Given
 from poreleak.parameters.inexact import Spread
 
@@ -33,9 +33,6 @@ SETTLED = 1e-3  # a step, in the search's coordinate, that is small enough to ta
 SLOPE_STEP = 0.02  # in that coordinate. It is wide, so that a grid's noise does not decide a slope.
 LONGEST_STEP = 1.0
 LEAST_SLOPE = 1e-7  # below which the measurements say nothing of the unknown
-FEWEST_FOR_A_TREND = 4
-CHANCE_OF_A_TREND = 0.05  # that honest scatter is said to run with any key
-SLIGHTEST_TREND = 0.03  # the span of the misfits, below which a trend is not worth a word
 
 
 @dataclass(frozen=True)
@@ -57,7 +54,11 @@ class JointFit:
     value: float
     intervals: Intervals
     misfits: list[float]  # predicted over measured, less 1
-    warnings: list[str]
+    trends: list[str]  # a warning for each key that they run with
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.intervals.warnings, *self.trends]
 
     @property
     def ends(self) -> Ends:
@@ -90,8 +91,8 @@ def fit(misses: Misses, cases: Sequence[Case], sought: Sought) -> JointFit:
     names = [intervals.name_of(spread) for spread in shared]
     own_name = SCATTER if margin > own_margin else "the rows' own ±"
     found = intervals.propagated(refitted, names, with_ends(best.place), [VALUE], own_name)
-    warnings = [*found.warnings, *_trends(cases, best.misses)]
-    return JointFit(sought.value_at(best.place), found, np.expm1(best.misses).tolist(), warnings)
+    misfits, runs = np.expm1(best.misses).tolist(), list(trends.warnings(cases, best.misses))
+    return JointFit(sought.value_at(best.place), found, misfits, runs)
 
 
 @dataclass(frozen=True)
@@ -182,30 +183,3 @@ def _margin_from_own_spreads(
                     changes.append((miss - centre) / step)
             variance += (slope * np.mean(changes)) ** 2 if changes else 0
     return Z_95 * math.sqrt(variance) / float(best.slopes @ best.slopes)
-
-
-def _trends(cases: Sequence[Case], misses: np.ndarray) -> Iterator[str]:
-    """Say where the misfits run with a key, by Student's test of their correlation with it."""
-    if len(cases) < FEWEST_FOR_A_TREND or np.ptp(misses) < SLIGHTEST_TREND:
-        return
-    varied = dict(_varied_numbers(cases))
-    freedom = len(cases) - 2
-    for key, numbers in varied.items():
-        correlation = float(np.corrcoef(numbers, misses)[0, 1])
-        statistic = abs(correlation) * math.sqrt(freedom / max(1 - correlation**2, 1e-300))
-        if 2 * special.stdtr(freedom, -statistic) < CHANCE_OF_A_TREND / len(varied):
-            first, last = (math.expm1(misses[at]) for at in (numbers.argmin(), numbers.argmax()))
-            yield (
-                f"the misfits run with {key}, from {values.signed_percent(first)} at its least to "
-                f"{values.signed_percent(last)} at its most, so the model is wrong for these data, "
-                "and the interval is not to be believed"
-            )
-
-
-def _varied_numbers(cases: Sequence[Case]) -> Iterator[tuple[str, np.ndarray]]:
-    """Each key that varies, as a logarithm if it can be. A measurement runs with its own error."""
-    for key in cases[0].given.without(*keys.MEASUREMENTS):
-        found = [case.given.get(key) for case in cases]
-        if all(isinstance(value, float) for value in found) and len(set(found)) > 1:
-            numbers = np.array(found)
-            yield key, np.log(numbers) if numbers.min() > 0 else numbers

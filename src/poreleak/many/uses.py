@@ -25,7 +25,7 @@ def of_an_estimate(table: CaseTable, options: Given, listed: Iterable[str]) -> C
     """What `estimate` can use of this table, beside these options and lists."""
     columns = {i: key for i, text in enumerate(table.headings) if (key := headings.key_in(text))}
     present = {*options, *listed, *(column.key for column in columns.values())}
-    geometries = set(keys.KEYS["radius"].shapes + keys.KEYS["start"].shapes + keys.FROM_A_FILE)
+    geometries = set(keys.GEOMETRIES)
     if "geometry" in options:
         geometries = {options["geometry"]}
     elif "geometry" not in present:
