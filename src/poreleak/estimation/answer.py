@@ -6,13 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from poreleak.errors import ImpossiblePoint
-from poreleak.estimation.steps import steps_for
+from poreleak.estimation.makers import maker_for
 from poreleak.lab import columns
 from poreleak.lab.description import Description
 from poreleak.theory.base import Result, Theory
 from poreleak.theory.curve import Curve
-from poreleak.theory.law import Symbols
 from poreleak.theory.posed import Posed
 from poreleak.theory.prediction import fastest_rate
 
@@ -24,10 +22,13 @@ class Answer:
     theory: Theory
     description: Description
     result: Result  # for free molecules
-    escape: Curve  # of a first escape, which gives κ and the mean time
-    seen: Curve  # what a half-life or a decay measures
-    added: dict[str, float]  # columns, by the steps
-    remarks: list[str]  # sentences, by the steps
+    # The rest are a maker's `Curves`.
+    escape: Curve
+    seen: Curve
+    steady_rate: float | None
+    added: dict[str, float]
+    remarks: list[str]
+    caveats: list[str]
 
     @property
     def kappa_hat(self) -> float | None:
@@ -39,16 +40,19 @@ class Answer:
     @functools.cached_property
     def rates(self) -> dict[str, Any]:
         """The columns that follow from mean times. The half-life takes longer, and is apart."""
-        time, steady_time = self.escape.mean_time, self.result.law.from_everywhere.mean_time
+        time = self.escape.mean_time
         known = {"kappa": 1 / time, "kappa_hat": self.kappa_hat, "mean_time": time}
         known |= {"kappa_per_s": None, "permeability_um_per_s": None}
-        in_lab = columns.in_lab_units(self.description, 1 / time, time, steady_rate=1 / steady_time)
+        in_lab = columns.in_lab_units(
+            self.description, 1 / time, time, steady_rate=self.steady_rate
+        )
         return known | in_lab
 
     @property
     def has_a_map(self) -> bool:
         """Whether its result can give the mean time from each place."""
-        return self.theory.has_a_map and not self.description.is_well_mixed
+        is_mixed = self.description.is_well_mixed or self.description.population.named
+        return self.theory.has_a_map and not is_mixed
 
     @property
     def half_life_s(self) -> float | None:
@@ -64,27 +68,14 @@ class Answer:
 
 def posed_by(description: Description) -> Posed:
     """The organelle as a theory is asked it. Its pores are placed only if the theory needs them."""
-    wall, open_share = description.wall, description.rho * description.usable
-    if description.has_pores and not open_share:
-        raise ImpossiblePoint("comes to less than half a pore, which rounds to none", key="rho")
-    symbols = Symbols(wall.nu, open_share, description.pore.r_hat, description.channel)
-    place = functools.partial(description.to_point, gated=False)
-    return Posed(wall, symbols, place, description.membrane_permeability, description.is_well_mixed)
+    return maker_for(description).posed()
 
 
 def answer_by(theory: Theory, description: Description, posed: Posed | None = None) -> Answer:
-    """Solve the organelle, and take the law through each step. Several theories may share `posed`.
+    """Solve the organelle, and make its curves. Several theories may share `posed`.
 
     Raises NoPrediction if the theory has no answer.
     """
-    steps = steps_for(description)
-    result = theory.solve(posed or posed_by(description))
-    escape = seen = result.law
-    added: dict[str, float] = {}
-    for step in steps:
-        seen = step.applied_to(seen)
-        if step.delays_escape:
-            escape = step.applied_to(escape)
-        added |= step.columns(escape)
-    remarks = [step.remark for step in steps if step.remark]
-    return Answer(theory, description, result, escape, seen, added, remarks)
+    maker = maker_for(description)
+    result = theory.solve(posed or maker.posed())
+    return Answer(theory, description, result, *maker.curves(result))

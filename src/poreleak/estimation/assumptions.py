@@ -63,7 +63,11 @@ def _membrane(footing: Footing) -> Assumption | None:
 def _gating(footing: Footing) -> Assumption | None:
     """A pore that is open for a share of the time acts as that share of a pore."""
     description = footing.description
-    if description.open_probability == 1 or not footing.free_time:
+    if (
+        description.open_probability == 1
+        or description.population.open_time
+        or not footing.free_time
+    ):
         return None
     if not (pores := columns.described(description)["total_pores"]):
         return None
@@ -73,7 +77,10 @@ def _gating(footing: Footing) -> Assumption | None:
         factor = max(factor, 1 / open_pores)
     if description.seconds:
         free_share = 1 - description.binding.fraction
-        by_one_pore = free_share / (footing.free_time * description.seconds * open_pores)
+        by_pores = (
+            1 / footing.free_time - description.membrane_permeability / description.wall.depth
+        )
+        by_one_pore = free_share * max(by_pores, 0) / (description.seconds * open_pores)
         emptied = {time: -math.expm1(-by_one_pore * time) for time in ORDINARY_OPENINGS}
         if long_enough := [time for time, share in emptied.items() if share >= MUCH]:
             time, share = values.time_shown(long_enough[0]), emptied[long_enough[0]]
@@ -82,7 +89,10 @@ def _gating(footing: Footing) -> Assumption | None:
     if not reasons:
         return None
     why = ", and ".join(reasons)
-    text = f"That takes gating to be fast, but {why}. With slow gating, escape takes longer."
+    text = (
+        f"That takes gating to be fast, but {why}. With slow gating, escape takes longer: "
+        "estimate takes a pore's open_time (--open-time 10ms)."
+    )
     return Assumption(factor, "gating", text)
 
 

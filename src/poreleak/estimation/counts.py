@@ -13,8 +13,9 @@ from poreleak.parameters import values
 
 CLOSE_ENOUGH = 1.02
 SLOWER_THAN_ONE_PORE = (
-    "the rate is slower than one open pore could give; pores may form slowly or in only some "
-    "vesicles, be shut part of the time, or be smaller"
+    "the rate is slower than one open pore could give; pores may form slowly (formation_rate) or "
+    "in only some vesicles (occupancy poisson), be shut part of the time (open_probability and "
+    "open_time), or be smaller"
 )
 
 
@@ -29,15 +30,16 @@ class PoresNeeded(NamedTuple):
 
     @classmethod
     def of(cls, found: Findings) -> "PoresNeeded | None":
-        """None unless a count was sought and the area is known. A few pores act in proportion."""
+        """None unless a whole count was sought and the area is known."""
         if not (found.sought and found.sought.unknown.is_count):
             return None
         search, fits, interval = found.sought
         fit = fits[found.best.theory.name]
-        if not (count := columns.described(fit.answer.description)["total_pores"]):
+        count = columns.described(fit.answer.description)["total_pores"]
+        if not count or fit.answer.description.count_is_a_mean:
             return None
         excess = search.measured.predicted(fit.answer) / search.measured.value
-        # Another way out, such as the lipid, makes the rate a line in the count that is less steep.
+        # A few pores act in proportion, or less steeply beside another way out such as the lipid.
         by_pores = min(abs(fit.slope), 1) if fit.answer.description.has_another_way_out else 1
         growth = 1 / excess if fit.slope > 0 else excess
         needed = count * (1 + (growth - 1) / (by_pores or 1))
@@ -79,5 +81,5 @@ class PoresNeeded(NamedTuple):
         return (
             f"no whole count fits: {values.counted(fewer, 'pore')} would give "
             f"{self._given_by(fewer)}, and {more} {self._given_by(more)}. A fraction is an average"
-            " over organelles or over time"
+            " over organelles (occupancy poisson) or over time (open_probability)"
         )

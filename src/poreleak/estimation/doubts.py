@@ -18,6 +18,7 @@ def caveats(found: Findings) -> list[str]:
         count.doubt if count else description.counting.rounding_caution(),
         _neighbouring_values(found),
         description.pore.caution,
+        *found.best.caveats,
     )
     return [caveat for caveat in every if caveat]
 

@@ -57,6 +57,9 @@ class Rate(Measurement):
     def predicted(self, answer: Answer) -> float:
         self.check_has_seconds(answer)
         value = answer.rates[KEYS[self.key].column]
+        if value is None and answer.steady_rate is None:
+            reason = "is not steady while pores form; measure half_life or released"
+            raise Underspecified(reason, key=self.key)
         if value is None:
             sizes = answer.description.size_keys
             raise Underspecified(f"needs concentration and {sizes} too", key=self.key)

@@ -101,7 +101,7 @@ def _needs_no_count(given: Given) -> bool:
 
 def _usual_unknown(given: Given) -> str:
     """The count of pores or, where nothing speaks of a pore, the whole membrane's permeability."""
-    speaks_of_pores = given.only((*checks.OF_PORES, "kappa_hat", "occupancy", "open_time"))
+    speaks_of_pores = given.only((*checks.OF_PORES, "kappa_hat"))
     if speaks_of_pores or _needs_no_count(given) or not given.only(_SIZES):
         return keys.default("solve_for")
     return "membrane_permeability"

@@ -38,21 +38,23 @@ def _with_the_unknown(found: Findings, answer: Answer) -> AnswerRow:
 
 
 def shares_of(answer: Answer) -> Shares:
-    return Shares.of(answer.result, answer.result.law.mean_time, answer.escape.mean_time)
+    """How the time divides in the organelle that the theory solved."""
+    free_time = answer.result.law.mean_time
+    return Shares.of(answer.result, free_time, answer.description.binding.mean_time(free_time))
 
 
 def columns_of(answer: Answer) -> AnswerRow:
     """All that one answer says. The spacing is the side of the square of wall that a pore has."""
     description = answer.description
     described = columns.described(description)
-    spacing = (description.pore_area / description.rho) ** 0.5 if description.has_pores else 0.0
+    spacing = (description.pore_area / description.rho) ** 0.5 if description.rho else None
     row = {
-        "rho": description.rho / description.wall.regions.rho_share,
+        "rho": description.rho / description.wall.regions.rho_share or None,
         "pore_count": described["total_pores"],
         "r_hat": description.pore.whole_r_hat,
         "ell_hat": description.channel.length,
         "spacing": spacing,
-        "spacing_nm": description.radius_nm and description.radius_nm * spacing,
+        "spacing_nm": spacing and description.radius_nm and description.radius_nm * spacing,
         **described,
         **answer.rates,
         "half_life_s": answer.half_life_s,

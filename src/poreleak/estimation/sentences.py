@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from poreleak.estimation import assumptions, doubts
+from poreleak.estimation import assumptions, doubts, membrane_in_words
 from poreleak.estimation.answer import Answer
 from poreleak.estimation.counts import PoresNeeded
 from poreleak.estimation.findings import Findings
@@ -12,14 +12,13 @@ from poreleak.estimation.rows import row_of, shares_of
 from poreleak.estimation.shares import Shares
 from poreleak.estimation.what_if import footing_of
 from poreleak.lab.description import Description
-from poreleak.parameters import keys, values
+from poreleak.parameters import keys
 from poreleak.parameters.values import figures, percent, time_shown, with_interval
 
 Cells = Mapping[str, Any]  # a theory's row, or a simulation's
 WORTH_SAYING = 0.02  # a share of the time
 NOT_TRUSTED = "This is only rough, since no theory resolves the shape: use poreleak simulate."
 NEARLY_ALL = 0.995  # if more than this ever leaves, the rest is not spoken of
-MANY_PORES = 30  # from which a fraction of one is not shown
 
 
 def brief(found: Findings) -> Iterator[str]:
@@ -87,8 +86,8 @@ def slowing_by_a_bath(answer: Answer) -> float | None:
     description = answer.description
     if description.given.only(assumptions.SETTLE_THE_OUTSIDE) or description.rho in (0, 1):
         return None
-    if description.membrane_permeability:  # the time then grows less than in proportion
-        return None
+    if description.membrane_permeability or description.population.named:
+        return None  # the time then grows less than in proportion
     in_a_bath = description.given | {"outside": "bath"}
     channel = Description(in_a_bath, description.precision, description.body).channel
     added = answer.result.time_behind(channel.bath_resistance) + channel.bath_delay
@@ -124,6 +123,9 @@ def _count(found: Findings, row: Cells, wanted: str) -> str:
             return f"About {with_interval(count.needed, 'pores', spread)}."
         value, whole_ends = round(count.found), [round(end) for end in _ends(row, "pore_count")]
         return f"About {with_interval(value, 'pore' if value == 1 else 'pores', whole_ends)}."
+    if found.best.description.count_is_a_mean and wanted == "pore_count":
+        mean = with_interval(row["pore_count"], "pores", _ends(row, "pore_count"))
+        return f"About {mean} in a vesicle, on average."
     if row["density_per_um2"] and wanted != "rho":
         ends = _ends(row, "density_per_um2")
         return f"About {with_interval(row['density_per_um2'], 'pores per µm²', ends)}."
@@ -140,8 +142,7 @@ def supporting(row: Cells, organelle: Description) -> Iterator[str]:
         yield f"The mean time to leave is {time_shown(row['mean_time_s'])}, a rate of {rate} per s."
     elif not organelle.seconds:
         yield f"For an answer in seconds, give {organelle.missing_for_seconds}."
-    if organelle.has_pores:
-        yield _pores(row, organelle)
+    yield from membrane_in_words.sentences(row, organelle)
     if row["flux_per_s"]:
         current = f", a current of {figures(row['current_pa'])} pA" if row["current_pa"] else ""
         yield f"The steady flux is {figures(row['flux_per_s'])} molecules per s{current}."
@@ -149,47 +150,6 @@ def supporting(row: Cells, organelle: Description) -> Iterator[str]:
         yield f"Of those that leave, {percent(row['share_exit'])} take an exit and not a pore."
     if row["escaped_fraction"] is not None:
         yield f"Before they are destroyed, {percent(row['escaped_fraction'])} get out."
-
-
-def _pores(row: Cells, organelle: Description) -> str:
-    total, density = row["total_pores"], row["density_per_um2"]
-    regions = organelle.wall.regions
-    covered = organelle.rho / regions.rho_share
-    if total:
-        whole = round(total) if total > MANY_PORES else values.significant(total, 3)
-        subject = "One pore" if whole == 1 else f"{whole:,.10g} pores"
-    else:
-        subject = f"{figures(density)} pores per µm²" if density else "Pores"
-    subject += _as_measured(organelle)
-    is_one = subject.startswith("One")
-    if organelle.pore.is_a_stand_in:
-        text = f"{subject} {'is' if is_one else 'are'} in the membrane"
-    else:
-        text = f"{subject} {'covers' if is_one else 'cover'} {percent(covered)} of the membrane"
-    if row.get("permeability_um_per_s") and not (regions.exit_count or regions.has_a_start):
-        text += f", whose {_permeability(row, organelle)}"
-    return f"{text}."
-
-
-def _as_measured(organelle: Description) -> str:
-    """What was measured of a pore, to follow its name."""
-    given = organelle.given
-    if "pore_permeability" in given:
-        return f" of {figures(given['pore_permeability'])} µm³/s"
-    if "conductance" in given and organelle.radius_nm:
-        radius = figures(organelle.pore.whole_r_hat * organelle.radius_nm)
-        return f" of {figures(given['conductance'])} nS ({radius} nm in radius)"
-    return ""
-
-
-def _permeability(row: Cells, organelle: Description) -> str:
-    """Binding slows the emptying and leaves the membrane as it is, so κV/A is only apparent."""
-    by_rate = f"{figures(row['permeability_um_per_s'])} µm/s"
-    if not organelle.binding.fraction:
-        return f"permeability is {by_rate}"
-    if not (own := row["free_permeability_um_per_s"]):
-        return f"apparent permeability, with binding, is {by_rate}"
-    return f"own permeability is {figures(own)} µm/s; with binding the apparent one is {by_rate}"
 
 
 def activities(shares: Shares, organelle: Description) -> list[tuple[float, str]]:

@@ -76,5 +76,5 @@ def _remarks(found: Findings, row: AnswerRow) -> Iterator[str]:
         yield "The channel's share is of the resistance: it sends molecules back, and keeps few."
     if row.get("free_permeability_um_per_s"):
         yield "With binding, the permeability κV/A is an apparent one, under the membrane's own."
-    if best.description.wall.name == "cylinder" and row["spacing"] > 2:
+    if best.description.wall.name == "cylinder" and (row["spacing"] or 0) > 2:
         yield "The spacing is √(area per pore), which here is no distance between neighbours."

@@ -46,6 +46,10 @@ def _cheap(theory: Theory) -> Theory:
     return theory.guess or theory
 
 
+def _free_time(answer: Answer) -> float | None:
+    return answer.steady_rate and 1 / answer.steady_rate
+
+
 def _factor(ratio: float) -> float:
     return max(ratio, 1 / ratio) if ratio > 0 else math.inf
 
@@ -88,7 +92,7 @@ class Backward(Footing):
         assert found.sought
         self._question, self._search = found.question, found.sought.search
         self._fit = found.sought.fits[found.best.theory.name]
-        self.description, self.free_time = found.best.description, found.best.result.law.mean_time
+        self.description, self.free_time = found.best.description, _free_time(found.best)
         self.measured, self.unknown = found.question.measured, found.question.unknown
 
     def otherwise(self, changes: Given) -> Otherwise:
@@ -119,4 +123,4 @@ def footing_of(found: Findings) -> Footing:
     if found.sought:
         return Backward(found)
     best = found.best
-    return Forward(best.description, best.theory, Forward.value_of(best), best.result.law.mean_time)
+    return Forward(best.description, best.theory, Forward.value_of(best), _free_time(best))

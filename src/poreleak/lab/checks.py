@@ -6,15 +6,14 @@ from poreleak.parameters import keys
 from poreleak.parameters.given import Given
 
 OF_PORES = (*keys.names_in("How many pores", "A pore"), "pores_in", "voltage")
+OF_PORES += ("occupancy", "open_time", "formation_rate")
 
 
 def says_nothing_of_pores(given: Given) -> None:
     """Refuse any key about pores, for an organelle that has none."""
     for key in given.only(OF_PORES):
         why = (
-            "the lipid has no channel"
-            if "membrane_permeability" in given
-            else "an exit has no channel"
+            "give their count too" if "membrane_permeability" in given else "an exit has no channel"
         )
         raise UserError(f"is not used, since there are no pores; {why}", key=key)
 

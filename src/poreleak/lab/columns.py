@@ -23,6 +23,7 @@ def described(organelle: Description) -> dict[str, Any]:
     radius, area = organelle.radius_nm, organelle.area
     microns = radius and radius / 1000
     per_area = organelle.rho / (organelle.pore_area or 1)
+    density = microns and per_area / microns**2 / (wall.regions.porous_share or 1)
     shown = (key for key in _AS_GIVEN if key in given or not column(_AS_GIVEN[key]).is_optional)
     columns = {_AS_GIVEN[key]: given.get(key) for key in shown}
     columns |= {
@@ -31,13 +32,13 @@ def described(organelle: Description) -> dict[str, Any]:
         "channel_length_nm": given.get("channel_length", radius and radius * pore.ell_hat),
         "diffusivity_um2_per_s": pore.diffusivity,
         "total_pores": _without_dust(organelle.total_pores),
-        "density_per_um2": microns and per_area / microns**2 / (wall.regions.porous_share or 1),
+        "density_per_um2": density or None,
         "volume_um3": organelle.volume_um3,
         "area_um2": microns and area and area * microns**2,
         "temperature_k": pore.temperature if {"voltage", "viscosity"} & set(given) else None,
     }
     floats = {key: value if value is None else float(value) for key, value in columns.items()}
-    row = floats | organelle.channel.described() | dict(given.only(REGIONS))
+    row = floats | organelle.channel.described() | dict(given.only((*REGIONS, "occupancy")))
     return as_far_as_known(row, organelle)
 
 
@@ -62,7 +63,7 @@ def without_pores(row: Mapping[str, Any]) -> dict[str, Any]:
 def _without_dust(count: float | None) -> float | None:
     """A count that has come back from ρ, so that a whole one is whole again."""
     if not count:
-        return count
+        return None
     if abs(count - round(count)) < 1e-12 * count:
         return float(round(count))
     return round(count, COUNT_FIGURES) if count > 1 else values.significant(count, COUNT_FIGURES)

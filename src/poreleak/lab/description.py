@@ -11,6 +11,7 @@ from poreleak.lab import checks, measured_pore
 from poreleak.lab.body import Body, body_of, size_keys, with_geometry
 from poreleak.lab.counting import Counting, amount_in
 from poreleak.lab.on_the_way import WayKeys
+from poreleak.lab.population import PopulationKeys
 from poreleak.lab.pore import DIFFUSIVITY, Pore, PoreKeys
 from poreleak.lab.precision import NAMED, Precision
 from poreleak.parameters import keys, values
@@ -33,16 +34,21 @@ class Description:
     ) -> None:
         """`body` is that of the same keys, if the caller has it already."""
         self.given = given = with_geometry(given)
-        self.precision, self.amount = precision, amount_in(given)
+        self.amount, self.population = amount_in(given), given.group(PopulationKeys)
         # A search tries every count as a ρ, and says by `solve_for` which was asked for.
         self.counted_by: str | None = given.get("solve_for", self.amount)
+        self.count_is_a_mean = self.population.counts_a_mean(self.counted_by)
+        if self.count_is_a_mean:
+            precision = precision._replace(has_whole_pores=False)
+        self.precision = precision
         measured_pore.check(given, self.counted_by)
         self.body = body or body_of(given)
         self.wall, self.radius_nm, self.area, self.measured = self.body
         if self.radius_nm is None and (self.measured or given.only(keys.FROM_A_FILE)):
             checks.needs_no_unit(given)
+        self.population.check(given, self.body, self.counted_by)
         self.has_another_way_out = bool(self.wall.regions.exit_count) or self._lipid_leaks()
-        needs_pores = bool(self.amount or not self.has_another_way_out)
+        needs_pores = bool(self.amount or "formation_rate" in given or not self.has_another_way_out)
         if not (needs_pores or given.only(measured_pore.SIZES)):
             checks.says_nothing_of_pores(given)
         self.pore = Pore(given.group(PoreKeys), self.body, precision, needs_pores)
@@ -81,6 +87,8 @@ class Description:
     def name_unused(self, lenient: Collection[str] = ()) -> None:
         """Refuse each key that changes nothing, or only warn of it if it is among the lenient."""
         flux_needs = None if self.area and self.seconds else f"{DIFFUSIVITY} and {self.size_keys}"
+        if self.population.formation_rate:
+            flux_needs = "a steady number of pores"
         for key, reason in checks.unused(self.given, self.wall, self.radius_nm, flux_needs).items():
             if key not in (*lenient, "radius", "concentration"):
                 raise UserError(f"is not used: {reason}", key=key)
@@ -169,8 +177,9 @@ class Description:
 
     @property
     def rho(self) -> float:
-        """The fraction of the wall that pores cover, open or not."""
-        return self.counting.rho if self.has_pores else 0.0
+        """The fraction of the wall that pores cover, open or not. Any that form come later."""
+        has_some_at_first = self.has_pores and not self.population.formation_rate
+        return self.counting.rho if has_some_at_first else 0.0
 
     @property
     def total_pores(self) -> float | None:
@@ -236,8 +245,16 @@ class Description:
             yield
         except UserError as error:
             if error.key == "rho" and self.amount:
-                error.restate(error.reason, self.amount)
+                error.restate(self._in_its_own_terms(error.reason), self.amount)
             raise
+
+    def _in_its_own_terms(self, reason: str) -> str:
+        """Why there can be no such pores, with no word of a radius that only stands in."""
+        if not self.pore.is_a_stand_in:
+            return reason
+        if self.wall.area and (self.total_pores or 0) < 1:
+            return f"comes to less than one pore on the {self.wall.name}"
+        return f"so many pores of this permeability cannot be placed on the {self.wall.name}"
 
     def _check_whole_pores_have_room(self) -> None:
         """A point knows only the open pores, and only the part that the molecule can use."""

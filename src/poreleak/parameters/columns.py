@@ -65,7 +65,7 @@ _DECLARED = [
     Column("pore_permeability_um3_per_s", is_about_pores=True, is_optional=True),
     *(Column(name, is_optional=True) for name in (
         "conductance_ns", "conductivity_s_per_m", "outside_volume_um3", "at_s",
-        "membrane_permeability_um_per_s")),
+        "membrane_permeability_um_per_s", "radius_spread", "open_time_s", "formation_rate_per_s")),
     *(Column(name, is_about_pores=True, rests_on_a_size=True) for name in (
         "rho_actual", "r_hat", "ell_hat", "pore_radius_nm", "channel_length_nm",
         "drive", "partition", "hindrance")),
@@ -74,7 +74,8 @@ _DECLARED = [
     *(Column(name, holds="whole") for name in (
         "particles", "escaped", "layout_seed", "cluster_size", "points")),
     *(Column(name, holds="text") for name in (
-        "pore_file", "mesh_file", "where", "trace", "theory", "warnings", *keys.REGIONS)),
+        "pore_file", "mesh_file", "where", "trace", "theory", "warnings", "occupancy",
+        *keys.REGIONS)),
     Column("trusted", holds="flag"),
 ]
 # fmt: on

@@ -68,6 +68,7 @@ class Key:
 
 _LENGTH, _LENGTH_OR_0 = Quantity(units.LENGTH), Quantity(units.LENGTH, "0")
 _ANY_NM = 1e-3, 1e7
+_ONE_ORGANELLE = "a walk follows molecules in one organelle, whose pores never change"
 
 # fmt: off
 GROUPS: dict[str, list[Key]] = {
@@ -239,6 +240,22 @@ GROUPS: dict[str, list[Key]] = {
             column="membrane_permeability_um_per_s", search=(1e-14, 1e8),
             only_in_questions="a walk leaves only by pores and exits"),
     ],
+    "Many vesicles": [
+        Key("occupancy", Choice(("equal", "poisson")), "poisson",
+            "equal: each has the same pores; poisson: they are shared by chance, and the count is "
+            "their mean", "equal", only_in_questions=_ONE_ORGANELLE),
+        Key("radius_spread", Number(0, 2), "0.3",
+            "the standard deviation of log-normal radii, over their mean, which is radius", "0",
+            column="radius_spread", shapes=("sphere",), search=(1e-3, 2),
+            only_in_questions=_ONE_ORGANELLE),
+        Key("open_time", Quantity(units.TIME), "10ms",
+            "the mean time that a pore stays open; without it, gating is fast and a pore that "
+            "forms lasts", column="open_time_s", search=(1e-12, 1e12),
+            only_in_questions=_ONE_ORGANELLE),
+        Key("formation_rate", Quantity(units.RATE), "0.002/s",
+            "at which pores form in each vesicle, which has none at first",
+            column="formation_rate_per_s", search=(1e-12, 1e12), only_in_questions=_ONE_ORGANELLE),
+    ],
     "A measurement": [
         Key("half_life", Quantity(units.TIME), "6s", "the time by which half have left",
             column="half_life_s"),
@@ -315,7 +332,9 @@ DESCRIBING = (*ORGANELLE, *(name for name, key in KEYS.items() if key.only_in_qu
 SETTINGS = names_in("A simulation")
 MEASUREMENTS = names_in("A measurement")
 OF_TRACES = names_in("A file of traces")
-TRACES = (*ORGANELLE, *names_in("The lipid"), *OF_TRACES, *names_in("The question", "The solver"))
+POPULATION = names_in("Many vesicles")
+_OF_A_QUESTION = names_in("The lipid", "Many vesicles", "The question", "The solver")
+TRACES = (*ORGANELLE, *OF_TRACES, *_OF_A_QUESTION)
 ESTIMATE = (*TRACES, *MEASUREMENTS, *names_in("Many questions", "Files of answers"))
 # These say what is done with the questions, so no one question has them.
 OF_A_TABLE = (*names_in("Many questions", "Files of answers"), "plot")

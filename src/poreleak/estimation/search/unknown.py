@@ -16,6 +16,7 @@ STRIDES_IN_A_RANGE = 30  # for an unknown that is not sought by its logarithm
 SPARSEST = 1e-30  # ρ
 USUAL_PORES, HARDLY_ANY = 10, 1e-3
 NM_IN_A_MICRON = 1000
+_SLOWER = "; one that is slower may be shut at times (open_time) or form late (formation_rate)"
 
 
 class Unknown:
@@ -138,8 +139,9 @@ class Count(Unknown):
             raise UserError(
                 "is missing; give it, or name another unknown with solve_for", key="pore_radius"
             )
-        # The ρ of the fewest pores that a closed wall can have.
+        # The ρ of the fewest pores that a closed wall can have, or 0 if there is no least.
         area, step = bare.wall.area, described.get("cluster_size", 1)
+        step = 0 if bare.count_is_a_mean else step
         self._one = area and step * bare.pore_area / area / bare.wall.regions.rho_share
 
     def _keys_at(self, u: float) -> Given:
@@ -165,9 +167,10 @@ class Count(Unknown):
     def place(self, u: float) -> str:
         if u >= 0:
             return "with the whole membrane open"
-        pores = self.sketch(u).total_pores
+        sketch = self.sketch(u)
+        pores = sketch.total_pores
         if u <= self.bounds[0] or (pores and pores < HARDLY_ANY):
-            return "with hardly any pores"
+            return "with hardly any pores" + ("" if sketch.has_another_way_out else _SLOWER)
         if "pore_permeability" in self._described:  # whose ρ means nothing
             return f"with {pores:.3g} pores" if pores else "with the most pores that could fit"
         return f"at rho {self.value_at(u):.3g}"
