@@ -32,7 +32,7 @@ def is_one(text: str) -> bool:
 def read(text: str) -> Tracing:
     if re.search(r"(?im)^\s*\*vertices", text[: 2**12]):
         raise UserError("is Pajek's kind of .net file; this needs lines of NODE and EDGE")
-    limits.check_edges(text.count("EDGE ") + text.count("edge "))
+    limits.check_edges(text.count("EDGE") + text.count("\nedge") - text.count("EDGEPATH"))
     found = _Records(Lines(text))
     if not (len(found.nodes) and len(found.edges)):
         raise UserError(f"has no {'EDGE' if len(found.nodes) else 'NODE'} lines")
