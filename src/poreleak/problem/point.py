@@ -134,8 +134,8 @@ class Point:
 
     @property
     def ways_out(self) -> int:
-        """The pores, and then the exits."""
-        return self.count + self.wall.regions.exit_count
+        """How many a table tells apart: those through pores, and then the exits."""
+        return self.pores.outlets + self.wall.regions.exit_count
 
     @property
     def rho_actual(self) -> float:
