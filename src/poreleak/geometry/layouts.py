@@ -48,6 +48,9 @@ class Layout:
     def check(self) -> None:
         """Raise ImpossiblePoint if there is no such arrangement."""
 
+    def check_ways_out(self) -> None:
+        """Raises UserError if molecules would be trapped, given that the lipid is tight."""
+
     @property
     def sites(self) -> Lattice:
         """On a round wall, the even arrangement of as many pores."""

@@ -96,6 +96,8 @@ class Point:
         _ = self.channel
         if not self.is_open:
             self.pores.check()
+            if not self._membrane_permeability:
+                self.pores.check_ways_out()
 
     @functools.cached_property
     def wall(self) -> Wall:

@@ -1,20 +1,16 @@
 """The theories for a network of tubules. Other shapes never load its solver."""
 
-from poreleak.theory import rough
 from poreleak.theory.base import Result, Theory
-from poreleak.theory.formulas import Rough
+from poreleak.theory.formulas import Rough, RoughResult
 from poreleak.theory.posed import Posed
 
 
-class WellMixedResult(Result):
-    """The rate that the pores alone would allow, which is never to be trusted."""
+class WellMixedResult(RoughResult):
+    """The rate that the membrane alone would allow, which is never to be trusted."""
 
     @property
     def doubt(self) -> str:
         return "it takes the whole network to be well mixed"
-
-    def time_behind(self, resistance: float) -> float:
-        return resistance * self.posed.wall.depth / self.posed.symbols.rho
 
 
 class WellMixed(Rough):
@@ -24,8 +20,7 @@ class WellMixed(Rough):
     solver = "exact"
 
     def _solve(self, posed: Posed) -> Result:
-        _, rho, r, channel = posed.symbols
-        return WellMixedResult(posed, rough.law(1 / posed.wall.depth, rho, r, channel), None)
+        return WellMixedResult(posed)
 
 
 class ExactOnANetwork(Theory):

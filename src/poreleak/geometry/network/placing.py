@@ -53,7 +53,6 @@ class OnNetwork(layouts.Layout):
     def check(self) -> None:
         self._check_has_any()
         self._check_has_room()
-        self._check_none_is_trapped()
 
     def check_limits(self, refusal: type[UserError] = UserError) -> None:
         """Smeared pores cost nothing, and `check` has counted the others."""
@@ -79,7 +78,7 @@ class OnNetwork(layouts.Layout):
                 "smaller, or choose tubules with pores_in"
             )
 
-    def _check_none_is_trapped(self) -> None:
+    def check_ways_out(self) -> None:
         route, graph = self.wall.route, self.graph
         needs = route.needing_a_pore
         if (is_trapped := needs & ~self.placed.by_piece(graph)).any():
@@ -121,7 +120,7 @@ class NoPores(OnNetwork):
         return 0
 
     def check(self) -> None:
-        self._check_none_is_trapped()
+        self.check_ways_out()
 
 
 @dataclass(frozen=True)
@@ -157,7 +156,6 @@ class Measured(layouts.Measured, OnNetwork):
         if len(close := np.flatnonzero(distances[:, 1] < 2 * self.r)):
             nearest = np.where(others[close, 0] == close, others[close, 1], others[close, 0])
             raise self.positions.overlap(self.r, close, nearest, distances[:, 1].min())
-        self._check_none_is_trapped()
 
 
 BY_NAME = {"none": NoPores, "lattice": OnNetwork, "random": Random, "measured": Measured}

@@ -25,6 +25,7 @@ class NetworkWall(Wall):
     route_record: dict[str, Json] = field(hash=False)  # the regions, as they were written
     route: Route = field(compare=False, repr=False)
     own_radius: float  # R, in the file's unit
+    is_leaky: bool = False  # whether its lipid lets molecules through
     name = "network"
     family = "network"
     size_key = "network_scale"
@@ -60,7 +61,7 @@ class NetworkWall(Wall):
         route, graph = self.route, self.route.graph
         porous_share = graph.area_of(route.porous) / self.area
         # A piece that nothing starts in or can leave adds to no flux, and no outside fills it.
-        in_play = route.start.either(route.porous)
+        in_play = graph.whole if self.is_leaky else route.start.either(route.porous)
         is_in_play = (graph.by_piece(in_play.edges, in_play.nodes) > 0) | route.has_an_exit
         texts = {key: text for key, text in self.route_record.items() if isinstance(text, str)}
         return Regions(

@@ -1,5 +1,6 @@
 """From a network's keys to its wall, and to any pores that were measured on it."""
 
+import dataclasses
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +38,8 @@ def parts_of(given: Given) -> Networked:
     source = given.group(NetworkKeys)
     has_pores = bool(given.only(keys.names_in("How many pores", "A pore")))
     wall = _wall_of(source, source.record(), dict(given.only(keys.REGIONS)), has_pores)
+    if given.get("membrane_permeability"):
+        wall = dataclasses.replace(wall, is_leaky=True)
     radius_nm = source.radius or (source.network_scale and source.network_scale * wall.own_radius)
     measured = _measured(given, wall, radius_nm) if "pores" in given else None
     return Networked(wall, radius_nm and float(radius_nm), measured)

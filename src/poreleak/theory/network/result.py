@@ -8,6 +8,8 @@ from poreleak.geometry.network.graph import Subset
 from poreleak.geometry.network.wall import networked
 from poreleak.parameters import values
 from poreleak.problem.network import circuit
+from poreleak.problem.network.circuit import Circuit
+from poreleak.problem.point import Point
 from poreleak.theory.base import Result
 from poreleak.theory.law import Law
 from poreleak.theory.network import time_map, tubules
@@ -19,27 +21,57 @@ NOTICED_DELAY = 1e-6
 NUDGE = 1e-3  # of a pore's radius: the length of channel that is added to find what that costs
 
 
-class NetworkResult(Result):
-    """Exact for the graph. Its `error` is that of taking the tubules as lines."""
+def wired(point: Point, open_fraction: float) -> Circuit:
+    """The point's circuit, with each pore open for this fraction of the time."""
+    every = circuit.of_point(point, tubules.tubule_time)
+    return every.with_outlets(lambda outlets: outlets.times(open_fraction))
+
+
+@functools.lru_cache(1)  # a search for the diffusivity asks for the same point at every trial
+def _solved(point: Point, open_fraction: float) -> tuple[Escape, Law]:
+    escape = Escape(wired(point, open_fraction), point.membrane_permeability)
+    is_steep = point.channel.is_steep and point.channel.delay > NOTICED_DELAY * escape.mean_time
+    law = Law(escape.steady_time, functools.partial(escape.transform, escape.everywhere), is_steep)
+    if point.wall.regions.has_a_start:
+        from_start = functools.partial(escape.transform, escape.circuit.route.starting)
+        law = Law(escape.mean_time, from_start, is_steep, everywhere=law)
+    return escape, law
+
+
+class GraphResult(Result):
+    """A result that is exact for the graph. Its `error` is that of taking the tubules as lines."""
+
+    def __init__(self, posed: Posed, law: Law) -> None:
+        self.wall = networked(posed.wall)
+        super().__init__(posed, law, self.wall.line_error)
+        self.error = self.wall.line_error
+
+    @property
+    def basis(self) -> str:
+        error = values.percent(self.wall.line_error)
+        return f"The graph was solved exactly. Taking tubules as lines is good to about {error}."
+
+    @property
+    def columns(self) -> dict[str, float | None]:
+        return {"share_exit": self.share_exit, "error": self.error}
+
+
+class NetworkResult(GraphResult):
+    """The escape from a network, and how its time divides."""
 
     def __init__(self, posed: Posed) -> None:
-        self._wall, point = networked(posed.wall), posed.point
-        wired = circuit.of_point(point, tubules.tubule_time)
-        wired = wired.with_outlets(lambda outlets: outlets.times(posed.open_fraction))
-        self._escape = escape = Escape(wired)
-        delay = point.channel.delay
-        is_steep = point.channel.is_steep and delay > NOTICED_DELAY * escape.mean_time
-        everywhere = functools.partial(escape.transform, escape.everywhere)
-        law = Law(escape.steady_time, everywhere, is_steep)
-        if self._wall.regions.has_a_start:
-            from_start = functools.partial(escape.transform, wired.route.starting)
-            law = Law(escape.mean_time, from_start, is_steep, everywhere=law)
-        super().__init__(posed, law, self._wall.line_error)
-        self.error = self._wall.line_error
+        self._escape, law = _solved(posed.point, posed.open_fraction)
+        super().__init__(posed, law)
+
+    @functools.cached_property
+    def share_lipid(self) -> float | None:  # type: ignore[override]
+        if not self.posed.membrane_permeability:
+            return None
+        return float(np.clip(1 - self._escape.shares.sum(), 0, 1))
 
     @functools.cached_property
     def share_exit(self) -> float | None:  # type: ignore[override]
-        if not self._wall.regions.exit_count:
+        if not self.wall.regions.exit_count:
             return None
         return float(np.clip(self._escape.shares[self._escape.circuit.first_exit :].sum(), 0, 1))
 
@@ -50,11 +82,11 @@ class NetworkResult(Result):
     @functools.cached_property
     def _patch(self) -> Subset | None:
         """Where the pores are, unless they are all over the network."""
-        wired, point = self._escape.circuit, self.posed.point
-        graph, porous = wired.graph, wired.route.porous
+        point, route = self.posed.point, self._escape.circuit.route
+        graph, porous = route.graph, route.porous
         if point.pores.file:
-            return graph.nothing._replace(nodes=wired.at_nodes.inner > 0)
-        if not (point.has_pores and "pores_in" in self._wall.route_record):
+            return graph.nothing._replace(nodes=self._escape.circuit.at_nodes.inner > 0)
+        if not (point.has_pores and "pores_in" in self.wall.route_record):
             return None
         return graph.with_ends(Subset(porous.edges, porous.nodes & (graph.balls > 0)))
 
@@ -64,21 +96,11 @@ class NetworkResult(Result):
             return None
         share = min(self.time_to_reach / self.law.mean_time, 1)
         time = "a molecule's free time" if self.posed.point.binding.fraction else "the mean time"
-        place = "the patch or an exit" if self._wall.regions.exit_count else "the patch"
+        getting_out = f"takes {share:.0%} of {time}, and getting out of the patch {1 - share:.0%}"
+        if self.wall.regions.exit_count or self.posed.membrane_permeability:
+            return f"Getting to the patch or another way out {getting_out}."
         limit = "the network limits" if share > 0.5 else "the pores limit"
-        return (
-            f"Getting to {place} takes {share:.0%} of {time}, and getting out of it "
-            f"{1 - share:.0%}, so {limit} release more."
-        )
-
-    @property
-    def basis(self) -> str:
-        error = values.percent(self._wall.line_error)
-        return f"The graph was solved exactly. Taking tubules as lines is good to about {error}."
-
-    @property
-    def columns(self) -> dict[str, float | None]:
-        return {"share_exit": self.share_exit, "error": self.error}
+        return f"Getting to the patch {getting_out}, so {limit} release more."
 
     def time_behind(self, resistance: float) -> float:
         return resistance * self._time_for_a_length if resistance else 0.0
@@ -88,7 +110,8 @@ class NetworkResult(Result):
         """The mean time's slope against the length of channel behind each pore."""
         added = NUDGE * (self.posed.symbols.r + self.posed.symbols.channel.resistance)
         longer = self._escape.circuit.with_outlets(lambda outlets: outlets.behind(added))
-        return (Escape(longer).mean_time - self._escape.mean_time) / added
+        slower = Escape(longer, self.posed.membrane_permeability)
+        return (slower.mean_time - self._escape.mean_time) / added
 
     def time_map(self) -> time_map.NetworkMap:
         times = map(self.posed.point.binding.mean_time, self._escape.mean_times)
