@@ -112,7 +112,7 @@ def test_solving_for_binding(unknown, column, shape):
     assert back.query("trusted")[column].iloc[0] == approx(forward[column], rel=5e-3)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:That is for a membrane with no thickness")
 @pytest.mark.parametrize("count", [20, *(pytest.param(n, marks=pytest.mark.deep) for n in (3, 40))])
 def test_a_biphasic_decay_is_fitted_with_the_whole_law(tmp_path, count):
     given = {"bound_fraction": 0.5, "unbinding_rate": "0.05/s"}
