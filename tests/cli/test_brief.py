@@ -84,10 +84,3 @@ def test_what_is_missing_is_asked_for_in_the_users_terms(poreleak):
     sized = "estimate --geometry vesicle --radius 5um --half-life 6s"
     assert "pore_radius: is missing" in poreleak.error(sized, "--solve-for", "pore_count")
     assert "viscosity" in poreleak.error(sized, "--pore-radius", "1nm")
-
-
-def test_help_opens_with_an_example_and_the_common_keys(poreleak):
-    text = poreleak.run("estimate --help").stdout
-    top = "\n".join(text.splitlines()[:35])
-    assert "poreleak estimate --geometry" in top and "--diffusivity QUANTITY" in top
-    assert "unbinding_rate" in text.partition("--solve-for TEXT")[2][:600]

@@ -1,12 +1,14 @@
 """`poreleak estimate`."""
 
 import json
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from poreleak.cli.completing import offering_a_command
+from poreleak.cli.help import WithTwoHelps
 from poreleak.cli.options import (
-    Grouped,
     answer_first,
     brief_option,
     given_in,
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
     from poreleak.many.plan import Plan
 
 
-@click.command(cls=Grouped)
+@click.command(cls=WithTwoHelps)
 @options_for(keys.ESTIMATE)
 @json_option
 @brief_option
@@ -29,19 +31,25 @@ def estimate(as_json: bool, is_brief: bool | None, **options: Any) -> None:
 
     \b
     poreleak estimate --geometry vesicle --radius 5um --pore-radius 1nm \\
-        --diffusivity 400um^2/s --pore-count 40
+        --channel-length 4nm --diffusivity 400um^2/s --pore-count 40
     poreleak estimate --geometry vesicle --radius 5um --pore-radius 1nm \\
-        --diffusivity 400um^2/s --half-life 6s
+        --channel-length 4nm --diffusivity 400um^2/s --half-life 6s
 
     Give the number of pores, or a measurement, and it finds the rest. Give both, and --solve-for
     names what is to be found. A value may be a list, as in 1nm,2nm, or have a ±, as in 5±0.5um.
     """
+    typed = given_in(options)
+    with offering_a_command(typed):
+        _print(typed, as_json, is_brief)
+
+
+def _print(typed: Mapping[str, Any], as_json: bool, is_brief: bool | None) -> None:
     from poreleak.many.plan import Plan
 
     wants_all = is_brief is False
     is_brief = wants_brief(is_brief, as_json)
     with answer_first(is_brief):
-        plan = Plan.of(given_in(options))
+        plan = Plan.of(typed)
         if plan.is_one_question:
             return _print_one(plan, as_json, is_brief)
     with answer_first(not as_json):

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from poreleak.cli.help import WithTwoHelps
 from poreleak.errors import Messages, collecting, repeat
 from poreleak.parameters import keys, kinds
 
@@ -17,19 +18,6 @@ brief_option = click.option(
     default=None,
     help="A few sentences, or every column. By default, the first on a terminal.",
 )
-_COMMON = {
-    "simulate": (
-        "geometry",
-        "radius",
-        "pore_radius",
-        "pore_count",
-        "diffusivity",
-        "mesh",
-        "mesh_scale",
-    ),
-    "traces": ("sheet", "columns", "window", "plot", "out"),
-}
-_COMMON["estimate"] = (*_COMMON["simulate"], "half_life", "decay")
 
 
 def wants_brief(is_brief: bool | None, as_json: bool) -> bool:
@@ -71,19 +59,4 @@ def given_in(options: Mapping[str, object]) -> Mapping[str, object]:
     return {key: value for key, value in options.items() if value is not None}
 
 
-class Grouped(click.Command):
-    """Its help lists the options by subject, the everyday ones first."""
-
-    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        records = {
-            p.name: record for p in self.get_params(ctx) if (record := p.get_help_record(ctx))
-        }
-        with formatter.section("What most questions need"):
-            formatter.write_dl([records.pop(name) for name in _COMMON[str(self.name)]])
-        first = ("The organelle", "How many pores", "A pore", "The molecule and the conditions")
-        for title in dict.fromkeys((*first, *keys.GROUPS)):
-            if rows := [records.pop(key.name) for key in keys.GROUPS[title] if key.name in records]:
-                with formatter.section(title):
-                    formatter.write_dl(rows)
-        with formatter.section("Other"):
-            formatter.write_dl(list(records.values()))
+Grouped = WithTwoHelps

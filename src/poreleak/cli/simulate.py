@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from poreleak.cli.help import WithTwoHelps
 from poreleak.cli.options import (
-    Grouped,
     answer_first,
     brief_option,
     given_in,
@@ -33,7 +33,7 @@ _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _KEYS = (*keys.ORGANELLE, *keys.SETTINGS, "exact_pore_limit")
 
 
-@click.command(cls=Grouped)
+@click.command(cls=WithTwoHelps)
 @options_for(_KEYS)
 @click.option("--threads", metavar="N", help="they do not change the result. Default: all cores.")
 @click.option("--out", metavar="FILE", type=Path, help="write the escape times: .parquet or .csv.")

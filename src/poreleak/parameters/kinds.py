@@ -10,7 +10,7 @@ from poreleak.parameters import regions, units, values
 
 
 class Kind:
-    metavar = "X"
+    metavar = "NUMBER"
     is_ordered = False  # whether a range of values makes sense
 
     @property
@@ -123,7 +123,8 @@ class Quantity(Kind):
 
     @property
     def metavar(self) -> str:  # type: ignore[override]
-        return "LENGTH" if self.dimension == units.LENGTH else "QUANTITY"
+        """Such as AREA/TIME, for "an area per time"."""
+        return self.dimension.what.partition(" ")[2].replace(" per ", "/").upper()
 
     @property
     def symbol(self) -> str:
@@ -146,6 +147,7 @@ class Quantity(Kind):
 class LengthOrNumber(Kind):
     """Nanometres if a unit is given, and a plain float if none is."""
 
+    metavar = "LENGTH"
     is_ordered = True
 
     def read(self, key: str, value: Any, example: str) -> float:
@@ -164,7 +166,11 @@ class Parts(Kind):
 
     each: Kind
     counts: tuple[int, ...]
-    metavar = "X,Y,Z"
+
+    @property
+    def metavar(self) -> str:  # type: ignore[override]
+        each, fewest = self.each.metavar, min(self.counts)
+        return ",".join([each] * fewest) + ("[,…]" if len(self.counts) > 1 else "")
 
     def read(self, key: str, value: Any, example: str) -> tuple[Any, ...]:
         if len(parts := units.split(value)) not in self.counts:
@@ -194,7 +200,7 @@ class File(Text):
 class Names(Kind):
     """Columns of a table, by name or by number."""
 
-    metavar = "X,Y,Z"
+    metavar = "NAME[,…]"
 
     def read(self, key: str, value: Any, example: str) -> tuple[str, ...]:
         parts = value if isinstance(value, list | tuple) else str(value).split(",")
@@ -204,7 +210,7 @@ class Names(Kind):
 class NumberOrNames(Names):
     """A number, or else the names of the traces that show it."""
 
-    metavar = "X|NAME"
+    metavar = "NUMBER|NAME"
 
     def read(self, key: str, value: Any, example: str) -> Any:
         is_a_number = re.fullmatch(r"\s*[-+−]?[\d.][\d.,]*([eE][-+]?\d+)?\s*", str(value))
