@@ -103,3 +103,14 @@ def test_a_title_says_when_rows_are_left_out():
 )
 def test_numbers_are_written_as_people_write_them(value, text):
     assert style.number(value) == text
+
+
+def test_rows_by_theory_are_drawn_as_theory(plot):
+    figures, rows = plot(VESICLE | {"pore_count": [2, 9]}, method="theory")
+    assert not figures["kappa_sphere"].axes[0].containers  # which would be a simulation's
+    (line,) = curves(figures["kappa_sphere"])
+    assert list(line.get_ydata()[[0, -1]]) == pytest.approx(list(rows.kappa_per_s), rel=0.01)
+    for curve, half_life in zip(curves(figures["remaining_sphere"]), rows.half_life_s, strict=True):
+        assert np.interp(half_life, *curve.get_data()) == pytest.approx(0.5, abs=0.005)
+    texts = {text.get_text() for figure in figures.values() for text in figure.findobj(Text)}
+    assert "theory" in texts and "simulation" not in texts

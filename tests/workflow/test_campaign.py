@@ -133,3 +133,16 @@ def test_a_thousand_short_points_are_forty_submissions(project):
     axis = {"from": 0.01, "to": 0.1, "points": 10}
     project.configure({"geometry": "sheet", "rho": axis, "r_hat": axis, "ell_hat": axis})
     assert project.run("--profile", "slurm", "--dry-run").count("Group job") == 40
+
+
+@pytest.mark.deep
+def test_a_campaign_by_theory_alone(project):
+    capsule = {"geometry": "capsule", "radius": "1um", "length": "4um", "exit": "z > 1.5um"}
+    project.configure([SHEET, capsule], method="theory", grid_tolerance="3%", particles=1e5)
+    assert "2 points: 2 by theory" in project.run() and not project.tables()
+    results = project.folder / "results"
+    assert (
+        list(results.glob("figures/map_capsule*_theory.png")) and project.summary().share_exit.any()
+    )
+    assert "not finished" not in (results / "index.html").read_text()
+    assert "Drew 0 figures" in project.run()

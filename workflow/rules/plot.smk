@@ -4,7 +4,7 @@ rule plot:
         # A figure depends only on its own points. But below a job that runs, Snakemake looks at
         # no dates, so stale figures must follow the summary.
         (str if flow.plan.is_stale("plot") else ancient)(campaign.path("summary.parquet")),
-        tables({name: None for figure in flow.plan.figures for name in figure.points}),
+        tables({name: None for figure in flow.plan.figures for name in figure.points if name in campaign.runs}),
         lambda wildcards: flow.marker("plot", ancient),
     output:
         [campaign.figure(figure.name, "pdf") for figure in flow.plan.figures],

@@ -2,7 +2,7 @@
 
 import dataclasses
 import html
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,6 +26,17 @@ from poreleak.theory.prediction import fastest_rate, rate_by
 
 SummaryRow = dict[str, Any]
 Row = SummaryRow
+_SIMULATED = (*(field.name for field in dataclasses.fields(Fit)), "kappa_hat", "mean_time_se_s")
+_RESULTS_IN_THE_LAB = (
+    "kappa_per_s",
+    "permeability_um_per_s",
+    "mean_time_s",
+    "half_life_s",
+    "flux_per_s",
+    "current_pa",
+    "share_exit",
+    "escaped_fraction",
+)
 
 
 class Measured(NamedTuple):
@@ -67,7 +78,7 @@ def row_of(organelle: Organelle, run: Run, measured: Measured, solved: Solved) -
     is_comparable = wall.family == "mesh" and not (
         wall.regions.exit_count or wall.regions.has_a_start
     )
-    round_time = sphere.mean_time(run.point) if is_comparable else None
+    round_time = sphere.mean_time(run.point) if is_comparable and fit.mean_time else None
     round_time = round_time and run.point.binding.mean_time(round_time)
     row["time_over_sphere"] = round_time and fit.mean_time and fit.mean_time / round_time
     row |= {"mesh_file": organelle.given.get("mesh"), "where": organelle.given.get("where")}
@@ -82,6 +93,20 @@ def row_of(organelle: Organelle, run: Run, measured: Measured, solved: Solved) -
     row |= {name: _as_typed(value) for name, value in conditions if name not in row}
     last = {name: row.pop(name) for name in LAST_IN_A_SUMMARY if name in row}
     return row | last
+
+
+def row_by_theory(
+    organelle: Organelle, run: Run, rates: Mapping[str, float], in_the_lab: Mapping[str, Any]
+) -> SummaryRow:
+    """The row of a point with no table, from each theory's κ and the trusted one's lab columns."""
+    row = row_of(organelle, run, Measured(Fit(0, 0, None, None, 0, 0, 0, None)), Solved())
+    row |= dict.fromkeys(_SIMULATED)
+    row |= {name: in_the_lab.get(name) for name in _RESULTS_IN_THE_LAB if name in row}
+    best = theories.best_for(organelle.wall).name
+    for theory, kappa in rates.items():
+        if theory == best or row.get(f"kappa_{theory}"):  # no formula is given where it is not apt
+            row[f"kappa_{theory}"] = kappa
+    return row
 
 
 def steady_rate(point: Point, kappa: float) -> float | None:

@@ -9,7 +9,10 @@ from typing import Any
 
 from poreleak.campaign.config.checks import Config
 from poreleak.campaign.config.grid import Expansion
+from poreleak.errors import UserError
 from poreleak.figures import catalogue
+from poreleak.lab.organelle import Organelle
+from poreleak.parameters import values
 from poreleak.problem.run import Run, run_named
 from poreleak.support import files
 
@@ -25,7 +28,9 @@ class Campaign:
     def __init__(self, raw: dict[str, Any], config_files: Sequence[Path] = ()) -> None:
         self.raw, self.config = raw, Config(raw)
         grid = Expansion(self.config)
-        self.cases, self.runs, self.skipped = grid.cases, grid.runs, list(grid.skipped.values())
+        self.cases, self.skipped = grid.cases, list(grid.skipped.values())
+        self.points = grid.runs  # by name, whether they are simulated or left to theory
+        self.runs = {name: run for name, run in self.points.items() if run.is_simulated}
         self.pinned: dict[str, Run] = {}  # tables to make again as they say that they were made
         self.results = self.config.results
         self.inputs = [*map(str, config_files), *self.config.input_files()]
@@ -36,11 +41,13 @@ class Campaign:
         for organelle, name in self.cases:
             if organelle.lifetime:
                 self.lifetimes.setdefault(name, []).append(organelle.lifetime)
-        self.figures = catalogue.figures_for(self.cases, self.runs, self.config["paper_figures"])
+        self.figures = catalogue.figures_for(self.cases, self.points, self.config["paper_figures"])
 
     def run(self, name: str) -> Run:
         """The run of a point in the grid, or of any other with the config's top-level settings."""
         settings = {key: self.config[key] for key in ("particles", "seed", "max_time")}
+        if name in self.points and name not in self.runs:
+            raise UserError("has no table, since its method is theory", key=name)
         return self.pinned.get(name) or self.runs.get(name) or run_named(name, **settings)
 
     def path(self, *parts: str) -> str:
@@ -60,7 +67,7 @@ class Campaign:
         cached = ("findings.json", "rows.json", "answers.json", "summary.html")
         names = {
             "fit": ["cache/fits.json", *(f"pores/{name}.csv" for name in self.with_shares)],
-            "solve": ["cache/exact.json"],
+            "solve": ["cache/exact.json", "cache/theory.json"],
             "aggregate": ["answers.csv", "summary.parquet", "summary.csv", "skipped.csv"]
             + [f"cache/{name}" for name in cached],
         }
@@ -96,12 +103,20 @@ class Campaign:
         named = self.skipped[:MOST_SKIPPED_NAMED]
         messages = [f"left out {row.point}: {row.reason}" for row in named]
         if more := len(self.skipped) - len(named):
-            messages.append(f"left out {more} more points; see {self.path('skipped.csv')}")
+            messages.append(
+                f"left out {values.counted(more, 'more point')}; see {self.path('skipped.csv')}"
+            )
         for cautions in (
             [(name, run.caution()) for name, run in self.runs.items()],
-            [(name, organelle.caution()) for organelle, name in self.cases],
+            [(name, self._caution_for(organelle, name)) for organelle, name in self.cases],
         ):
             if found := [f"{name}: {caution}" for name, caution in cautions if caution]:
                 others = f" ({len(found) - 1} more points are like it)" if len(found) > 1 else ""
                 messages.append(found[0] + others)
         return messages
+
+    def _caution_for(self, organelle: Organelle, name: str) -> str | None:
+        """A theory opens any fraction of its pores, so it needs no warning about that."""
+        if name in self.runs:
+            return organelle.caution()
+        return organelle.pore.caution or organelle.counting.rounding_caution()

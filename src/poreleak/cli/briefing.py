@@ -20,7 +20,8 @@ def stage_seconds(plan: Plan) -> float:
     if plan.asked.tables:
         return 0
     drawing = forecast.SECONDS_A_FIGURE * len(plan.figures) if plan.is_stale("plot") else 0
-    return drawing + forecast.SECONDS_A_POINT * len(plan.to_simulate())
+    by_theory = len(plan.campaign.points) - len(plan.runs) if plan.is_stale("solve") else 0
+    return drawing + forecast.SECONDS_A_POINT * (len(plan.to_simulate()) + by_theory)
 
 
 def opening(plan: Plan, cores: int) -> list[str]:
@@ -29,7 +30,10 @@ def opening(plan: Plan, cores: int) -> list[str]:
     costs = {name: here * forecast.cpu_seconds(run) for name, run in plan.to_simulate().items()}
     seconds = (sum(costs.values()) + here * stage_seconds(plan)) / cores
     done = sum(name not in costs for name in plan.tables.done)
-    line = f"{counted(len(plan.runs), 'point')}: {done:,} already done, {len(costs):,} to simulate."
+    by_theory = 0 if plan.asked.tables else len(plan.campaign.points) - len(plan.runs)
+    parts = [f"{done:,} already done", f"{len(costs):,} to simulate"] if plan.runs else []
+    parts += [f"{by_theory:,} by theory"] if by_theory else []
+    line = f"{counted(len(plan.runs) + by_theory, 'point')}: {', '.join(parts)}."
     if seconds:
         line += f" About {duration(max(seconds, 1))} on {counted(cores, 'core')}."
     lines = [line]
@@ -68,6 +72,8 @@ def closing(outcome: Outcome, log: Path | None) -> list[str]:
         f"Simulated {counted(len(outcome.simulated), 'point')} and kept {kept:,}; "
         f"drew {counted(len(outcome.drawn), 'figure')}."
     ]
+    if not plan.runs:
+        lines = [f"Drew {counted(len(outcome.drawn), 'figure')}, and simulated nothing."]
     if unfinished := len(plan.runs) - len(tables.done):
         lines.append(f"Not done: {counted(unfinished, 'point')}.")
     if plan.asked.tables:

@@ -70,14 +70,15 @@ def figures_for(cases: Cases, runs: dict[str, Run], paper: bool) -> list[Entry]:
     uneven = tuple(n for n, run in runs.items() if run.point.wall.family == "round")
     if any(runs[name].point.layout != "lattice" for name in uneven):
         entries.append(Entry("layouts", "layouts", "", "Layouts", uneven))
-    measured = [name for name, run in runs.items() if run.point.pores.file]
-    placed = [name for name, run in runs.items() if run.point.pores.has_shares]
+    simulated = {name: run for name, run in runs.items() if run.is_simulated}
+    measured = [name for name, run in simulated.items() if run.point.pores.file]
+    placed = [name for name, run in simulated.items() if run.point.pores.has_shares]
     for name in (*measured, *spread([name for name in placed if name not in measured])):
         entries.append(Entry(f"pores_{name}", "pores", name, "Layouts", (name,)))
     for name in spread(with_maps(runs)):
         entries.append(Entry(f"map_{name}", "map", name, "Times", (name,)))
     if paper:
-        _check_covers_the_paper(runs)
+        _check_covers_the_paper(simulated)
         entries = [entry for entry in entries if not _is_in_the_paper(entry, runs)]
         entries += [Entry(name, name, "", "The paper", tuple(runs)) for name in PAPER]
         has_hybrid = any(run.method == "hybrid" for run in runs.values())
@@ -154,7 +155,7 @@ def _check_covers_the_paper(runs: dict[str, Run]) -> None:
             for p in points
         ):
             raise UserError(
-                f"the grid needs a {geometry} lattice with ell_hat 0", key="paper_figures"
+                f"the grid needs a simulated {geometry} lattice with ell_hat 0", key="paper_figures"
             )
 
 

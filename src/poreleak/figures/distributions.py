@@ -12,6 +12,7 @@ from poreleak.parameters import keys
 
 TITLE_WIDTH = 32  # characters
 SMOOTH_FROM = 1000  # escapes; with fewer, the curve is drawn as the steps that it is
+LEAST_SHOWN = 1e-3  # the fraction inside, at the foot of a panel
 SIMULATED = {"color": "#AAAAAA", "linewidth": 3.5, "label": "simulation"}
 FITTED = {
     "color": style.COLOURS[1],
@@ -35,7 +36,7 @@ def distributions(results: Results, entry: Entry) -> Figure:
         axis.set_title(title, fontsize=8)
         axis.set_xlabel("time (s)" if is_timed else style.LABELS["time"])
         _draw(axis, row, results, row.seconds if is_timed else 1.0)
-    axes[0].set(yscale="log", ylim=(1e-3, 1.2))
+    axes[0].set(yscale="log", ylim=(LEAST_SHOWN, 1.2))
     axes[0].yaxis.set_major_formatter(style.power_of_ten)
     axes[0].minorticks_off()
     style.space_evenly(figure, axes, max(axis.get_title().count("\n") for axis in axes) + 1)
@@ -69,10 +70,11 @@ def _draw(axis: Any, row: Any, results: Results, unit: float) -> None:
     """Draw one point's curves. `unit` is R²/D in the unit of the time axis."""
     axis.locator_params(axis="x", nbins=4)
     axis.set_ylabel("fraction still inside" if axis.get_subplotspec().is_first_col() else "")
+    if not row.is_simulated:
+        return _draw_theory_alone(axis, row, unit)
     times, inside = results.simulated[row.point]
     if not row.escaped:
-        axis.text(0.5, 0.5, "nothing escaped", ha="center", transform=axis.transAxes)
-        return
+        return _write_across(axis, "nothing escaped")
     end = max(times[-1], 1e-12) if row.escaped < row.particles else max(times[-1], row.mean_time)
     steps = "steps-post" if row.escaped < SMOOTH_FROM else "default"
     axis.plot(unit * np.array(times), inside, drawstyle=steps, **SIMULATED)
@@ -87,3 +89,16 @@ def _draw(axis: Any, row: Any, results: Results, unit: float) -> None:
     axis.plot(unit * smooth, np.exp(-row.kappa_fit * smooth), **FITTED)
     axis.set_xlim(0, unit * end)
     style.plain_numbers(axis.xaxis)
+
+
+def _draw_theory_alone(axis: Any, row: Any, unit: float) -> None:
+    if not row.early:
+        return _write_across(axis, "no theory gives a curve")
+    times, inside = map(np.array, row.early)
+    axis.plot(unit * times, inside, color=style.COLOURS[0], label="theory")
+    axis.set_xlim(0, unit * times[inside >= LEAST_SHOWN][-1])
+    style.plain_numbers(axis.xaxis)
+
+
+def _write_across(axis: Any, text: str) -> None:
+    axis.text(0.5, 0.5, text, ha="center", transform=axis.transAxes)

@@ -53,8 +53,8 @@ def _map(results: Results, entry: Entry) -> Figure:
     figure = Figure(figsize=(sum(widths), MAP_HEIGHT), layout="constrained")
     beside, *curve = figure.subfigures(1, len(widths), squeeze=False, width_ratios=widths)[0]
     pictures.draw_map(beside, pictures.load_map(path), point, radius_nm, seconds)
-    if curve and row.escaped:
-        times, inside = map(np.array, results.early[entry.subject])
+    if curve and row.kappa > 0 and row.early:
+        times, inside = map(np.array, row.early)
         half_life = row.half_life_s / seconds if seconds and pd.notna(row.half_life_s) else None
         overview.draw_remaining(curve[0].subplots(), times, inside, half_life, seconds)
     figure.suptitle(style.literal(point.name), fontsize=9)

@@ -58,7 +58,7 @@ def _with_references(results: Results, rows: pd.DataFrame) -> pd.DataFrame:
     """
     notes = ((channel_label(row), method_label(row)) for row in rows.itertuples())
     rows = rows.assign(method_label=[", ".join(filter(None, parts)) for parts in notes])
-    lattices = rows[(rows.layout == "lattice") & (rows.escaped > 0)]
+    lattices = rows[(rows.layout == "lattice") & (rows.kappa > 0)]
     rows = rows[rows.groupby(_SAME_BUT_FOR_LAYOUT).layout.transform(lambda x: any(x != "lattice"))]
     reference = lattices[[*_SAME_BUT_FOR_LAYOUT, "kappa"]].rename(columns={"kappa": "even"})
     rows = rows.merge(reference, how="left", on=_SAME_BUT_FOR_LAYOUT)

@@ -128,7 +128,7 @@ def _has_formula(geometry: str, rho: float, r_hat: float) -> bool:
 
 def _draw_simulated(axis: Any, rows: pd.DataFrame, colour: Any, marker: str) -> set[str]:
     """Draw each rate with its interval, or its bound, and give the names of what needs a key."""
-    seen, unseen = rows[rows.escaped > 0], rows[rows.escaped == 0]
+    seen, unseen = rows[rows.kappa > 0], rows[rows.escaped == 0]
     look = {"color": colour, "linestyle": "", "zorder": 3}
     if len(seen):
         bars, face = error_bars(seen, seen.unit), colour if marker == style.MARKERS[0] else "none"

@@ -15,7 +15,7 @@ LOG_SPAN, LINEAR_SPAN = (1 / 50, 7), 4
 def remaining(results: Results, entry: Entry) -> Figure:
     """A curve for each row that has lab units, and from which anything escaped."""
     every = results.rows_of(entry)
-    rows = every[every.seconds.notna() & (every.kappa > 0)]
+    rows = every[every.seconds.notna() & (every.kappa > 0) & every.early.notna()]
     series = Series(rows, telling_apart(list(rows.given), NO_PART_IN_A_RATE))
     figure, (axis,) = style.panels(height=3.4)
     figure.set_figwidth(7.8)

@@ -23,22 +23,22 @@ class Results:
     """A campaign's results.
 
     `rows` is the summary, with the further columns of answers.csv. Each row also has its
-    `organelle`, its `given` keys, its R²/D in `seconds`, and its `early` curve.
+    `organelle`, its `given` keys, its R²/D in `seconds`, and its `early` curve, whose times are
+    spread evenly in their logarithm. Unless a row `is_simulated`, its κ is the trusted theory's.
     """
 
     folder: Path
     rows: pd.DataFrame
     runs: dict[str, Run]
     simulated: dict[str, Curve]
-    early: dict[str, Curve]  # the same, spread evenly in the logarithm of time
     exact: dict[str, Curve | None]
     main_method: tuple[str, float]  # the config's own method and dt
     quick_theory: QuickTheory
 
     @property
     def summary(self) -> pd.DataFrame:
-        """The summary, with one row for each run."""
-        return self.rows.drop_duplicates("point")
+        """The summary, with one row for each simulated run."""
+        return self.rows[self.rows.is_simulated].drop_duplicates("point")
 
     def rows_of(self, entry: Entry) -> pd.DataFrame:
         """The rows that a figure is drawn from."""
@@ -54,7 +54,9 @@ def layout_label(row: Any) -> str:
 
 def method_label(row: Any) -> str:
     """A row's method in words, unless it is the usual one."""
-    return "" if row.method == "stars" else f"hybrid, Δt = {style.number(row.dt)}"
+    if row.method == "hybrid":
+        return f"hybrid, Δt = {style.number(row.dt)}"
+    return "" if row.method == "stars" else row.method
 
 
 def variant_label(row: Any) -> str:

@@ -215,8 +215,9 @@ GROUPS: dict[str, list[Key]] = {
             "for each point; the error in κ is about 1/√particles", "100000"),
         Key("seed", Whole(0, 2**64 - 1), "2",
             "with the point and a particle's index, it fixes that particle's time", "1"),
-        Key("method", Choice(("stars", "hybrid")), "hybrid",
-            "stars has no time step; hybrid is the paper's scheme", "stars"),
+        Key("method", Choice(("stars", "hybrid", "theory")), "hybrid",
+            "stars has no time step; hybrid is the paper's scheme; in a config, theory answers "
+            "without simulating", "stars"),
         Key("dt", Number(1e-14, 1e-2), "1e-6", "the time step of hybrid, in R²/D", "1e-8"),
         Key("max_time", kinds.TimeOrNone(1e-12, 1e15), "1ms",
             "stop watching a particle at this time; a bare number is in R²/D", "none"),

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from poreleak.errors import UserError
 from poreleak.geometry.measured import MeasuredPores
@@ -21,6 +21,7 @@ ENGINE_REVISION = 1
 
 DEFAULT_PARTICLES, DEFAULT_SEED, DEFAULT_DT = map(keys.default, ("particles", "seed", "dt"))
 FILE_KEYS = ("pores", "mesh", "network")  # parameters that stand for more than they can hold
+THEORY = "theory"  # the method that a config may name, and that simulates nothing
 MOST_RETURNS = 2e5
 
 _NAME = re.compile(
@@ -41,10 +42,13 @@ class Run:
     dt: float = DEFAULT_DT
     max_time: float | None = None
     time_unit_s: float | None = dataclasses.field(default=None, compare=False)  # R²/D, if known
+    is_simulated: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         for key in SETTINGS:
             object.__setattr__(self, key, keys.read(key, getattr(self, key)))
+        if self.method == THEORY:
+            raise UserError("theory is for a config; here, use `poreleak estimate`", key="method")
         if isinstance(self.max_time, units.Seconds):
             own = units.in_own_time("max_time", self.max_time, self.time_unit_s)
             object.__setattr__(self, "max_time", keys.read("max_time", values.significant(own, 12)))

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from poreleak.campaign.config.checks import Axes, Config
+from poreleak.campaign.config.unsimulated import Unsimulated
 from poreleak.errors import ImpossiblePoint, UserError, about, warn
 from poreleak.lab import columns
 from poreleak.lab.body import geometry_in
@@ -17,7 +18,7 @@ from poreleak.parameters import keys, values
 from poreleak.parameters.axes import MOST_POINTS
 from poreleak.parameters.given import Given
 from poreleak.problem.point import OPTIONS_OF, layout_options, name_of
-from poreleak.problem.run import Run
+from poreleak.problem.run import THEORY, Run
 
 # Rows come in this order, with the last axis changing fastest.
 _SLOWEST = (
@@ -104,7 +105,7 @@ class Expansion:
                 organelle = Organelle(description)
                 point, seconds = organelle.point, organelle.seconds
                 runs = [
-                    Run(point, **settings, method=method, dt=dt, time_unit_s=seconds)
+                    _kind_for(method)(point, **settings, method=method, dt=dt, time_unit_s=seconds)
                     for method, dt in self._methods(block)
                 ]
             except ImpossiblePoint as error:
@@ -144,12 +145,20 @@ class Expansion:
     def _name_unused_settings(self) -> None:
         blocks = self.config.blocks
         has_step = self.config["dt"] != keys.default("dt") or any("dt" in b for b in blocks)
-        if has_step and all(run.method == "stars" for run in self.runs.values()):
+        if has_step and all(run.method != "hybrid" for run in self.runs.values()):
             warn("dt: only method hybrid has a time step, so it is not used")
+        if not any(run.is_simulated for run in self.runs.values()):
+            for key in ("particles", "seed", "max_time"):
+                if self.config[key] != keys.default(key) or any(key in b for b in blocks):
+                    warn(f"{key}: is not used, since method theory simulates nothing")
         for key in ("particles", "method", "max_time", *self.config.shared):
             is_given = key in self.config.shared or self.config[key] != keys.default(key)
             if is_given and all(key in block for block in blocks):
                 warn(f"{key}: every block has its own, so the top-level one is not used")
+
+
+def _kind_for(method: str) -> type[Run]:
+    return Unsimulated if method == THEORY else Run
 
 
 def _name_it_would_have(organelle: Description, given: Given) -> str:

@@ -22,7 +22,7 @@ REVISION = 8  # raise it when fits, columns or figures change: campaigns then ma
 
 def of_table(campaign: Campaign, name: str) -> list[Any]:
     """What a point's fit is made from: its run, and its table's size and date."""
-    described = [REVISION, campaign.runs[name].parameters(), campaign.lifetimes.get(name)]
+    described = [REVISION, campaign.points[name].parameters(), campaign.lifetimes.get(name)]
     with suppress(OSError):
         status = Path(campaign.table(name)).stat()
         return [*described, status.st_size, status.st_mtime_ns]
@@ -32,18 +32,13 @@ def of_table(campaign: Campaign, name: str) -> list[Any]:
 def of_stage(campaign: Campaign, stage: str) -> str:
     """The digest of all that a stage is made from."""
     if stage == "solve":
-        points = [run.point.parameters() for run in campaign.runs.values()]
-        return _digest(
-            [
-                list(campaign.runs),
-                [f.name for f in campaign.figures if f.kind == "map"],
-                points,
-                _solver(campaign),
-            ]
-        )
+        points = {name: run.point.parameters() for name, run in campaign.points.items()}
+        mapped = [figure.name for figure in campaign.figures if figure.kind == "map"]
+        by_theory = [dict(case.given) for case, name in campaign.cases if name not in campaign.runs]
+        return _digest([points, mapped, by_theory, _solver(campaign)])
     if stage == "fit":
         return _digest([of_table(campaign, name) for name in campaign.runs])
-    return _digest([_rows(campaign, campaign.runs), campaign.skipped])
+    return _digest([_rows(campaign, campaign.points), campaign.skipped])
 
 
 def of_figure(campaign: Campaign, figure: Entry) -> str:

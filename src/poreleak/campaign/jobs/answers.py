@@ -15,6 +15,7 @@ from poreleak.lab.organelle import Organelle
 from poreleak.parameters import keys, units, values
 from poreleak.parameters.given import Given
 from poreleak.problem.point import Point
+from poreleak.problem.run import THEORY
 from poreleak.support import sheets
 from poreleak.theory import theories
 from poreleak.theory.posed import Posed
@@ -60,9 +61,10 @@ def found_for(
 ) -> Found:
     """One row's results, from the summary, its half-life and the trusted κ, both in R and D.
 
-    If nothing escaped there is no rate, but only its interval.
+    If nothing escaped there is no rate, but only its interval. A row by theory has no interval.
     """
-    rates = {"kappa": row["kappa"] or None, "kappa_theory": theory}
+    is_by_theory = row["method"] == THEORY
+    rates = {"kappa": theory if is_by_theory else row["kappa"] or None, "kappa_theory": theory}
     rates |= {end: row[end] for end in ("kappa_low", "kappa_high")}
     found = {name: row.get(name) for name in ("point", "total_pores", "half_life_s", *_OTHERS)}
     found |= rates | {"half_life": half_life}
@@ -70,18 +72,19 @@ def found_for(
         for name, in_the_lab in zip(IN_OWN_UNITS[1:], IN_LAB_UNITS[1:], strict=True):
             rate = found[name]
             found[in_the_lab] = rate and rate / seconds
-    if not row["kappa"]:
+    if row["escaped"] == 0:
         found |= {"flux_per_s": None, "current_pa": None}
     if theory:  # for the figures
         steady = summary.steady_rate(organelle.point, theory)
         by_theory = columns.in_lab_units(organelle, theory, steady_rate=steady)
+        by_theory = row if is_by_theory else by_theory  # which knows a start's flux too
         found |= {f"{name}_theory": by_theory[name] for name in ("flux_per_s", "current_pa")}
     return found
 
 
 def settings_of(campaign: Campaign) -> list[Given]:
     """What the user said of each row."""
-    return [catalogue.given_of(case, campaign.runs[name]) for case, name in campaign.cases]
+    return [catalogue.given_of(case, campaign.points[name]) for case, name in campaign.cases]
 
 
 def typed_keys(campaign: Campaign) -> list[str]:

@@ -66,6 +66,8 @@ def findings_of(campaign: Campaign, results: Sequence[Found]) -> ShortTable:
     known = set(answers.result_columns(results))
     if any(map(_noise, results)):
         known.add("noise")
+    if not campaign.runs:
+        known -= {"kappa_theory", "kappa_theory_per_s"}  # the rate itself is that
     if all("pore_count" in given for given in settings):
         known.discard("total_pores")  # it is among the settings
     shown = [name for name in _RESULTS if name in known]

@@ -65,7 +65,7 @@ def _left_out(outcome: Outcome) -> list[str]:
     campaign, sentences = outcome.campaign, []
     eligible = {
         "pores": ("each pore's share", campaign.with_shares),
-        "map": ("a map of mean times", catalogue.with_maps(campaign.runs)),
+        "map": ("a map of mean times", catalogue.with_maps(campaign.points)),
     }
     for kind, (subject, points) in eligible.items():
         if (drawn := sum(figure.kind == kind for figure in campaign.figures)) < len(points):

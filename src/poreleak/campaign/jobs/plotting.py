@@ -11,10 +11,11 @@ from poreleak.campaign.campaign import Campaign
 from poreleak.campaign.folder import stamps
 from poreleak.campaign.folder.plan import is_current
 from poreleak.campaign.jobs import answers
+from poreleak.campaign.jobs.predicting import Predicted
 from poreleak.campaign.jobs.theory_lines import quick_theory
 from poreleak.errors import UserError
 from poreleak.figures import drawing, small_font
-from poreleak.figures.catalogue import Entry, given_of
+from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results
 from poreleak.support.console import Note
 
@@ -42,25 +43,40 @@ def plot(campaign: Campaign, figures: list[Entry], processes: int, note: Note) -
 
 def _results_of(campaign: Campaign) -> Results:
     """Gather what the stages before have left in the results folder."""
-    simulated, early, solved = (
-        {name: result[curve] for name, result in campaign.load(f"{file}.json").items()}
-        for file, curve in (("fits", "curve"), ("fits", "early"), ("exact", "curve"))
-    )
-    rows = pd.read_parquet(campaign.path("summary.parquet"), use_threads=False).assign(
-        given=[given_of(organelle, campaign.runs[name]) for organelle, name in campaign.cases],
-        organelle=[case.organelle for case in campaign.cases],
-        early=[early[case.point] for case in campaign.cases],
-        is_simulated=True,
-        binding=[case.organelle.binding for case in campaign.cases],
-        from_centre=[case.organelle.wall.regions.suffix == "_centre" for case in campaign.cases],
-        seconds=pd.Series([case.organelle.seconds for case in campaign.cases], dtype=float),
-    )
-    found = pd.DataFrame(campaign.load("answers.json"))
-    rows = rows.join(found.reindex(columns=list(answers.BEYOND_THE_SUMMARY)).astype(float))
-    curves = simulated, early, solved
+    fits, solved = campaign.load("fits.json"), campaign.load("exact.json")
+    simulated = {name: fit["curve"] for name, fit in fits.items()}
+    exact = {name: solution["curve"] for name, solution in solved.items()}
+    early = []
+    for (_, name), stored in zip(campaign.cases, campaign.load("theory.json"), strict=True):
+        early.append(fits[name]["early"] if name in fits else Predicted(*stored).curve)
+    rows = _rows_of(campaign).assign(early=early)
     return Results(
-        campaign.results, rows, campaign.runs, *curves, campaign.main_method, quick_theory
+        campaign.results,
+        rows,
+        campaign.points,
+        simulated,
+        exact,
+        campaign.main_method,
+        quick_theory,
     )
+
+
+def _rows_of(campaign: Campaign) -> pd.DataFrame:
+    """The summary, with what else the figures need to know of each row."""
+    organelles = [case.organelle for case in campaign.cases]
+    found = pd.DataFrame(campaign.load("answers.json"))
+    rows = pd.read_parquet(campaign.path("summary.parquet"), use_threads=False)
+    rows = rows.join(found.reindex(columns=list(answers.BEYOND_THE_SUMMARY)).astype(float)).assign(
+        organelle=organelles,
+        given=answers.settings_of(campaign),
+        binding=[organelle.binding for organelle in organelles],
+        from_centre=[organelle.wall.regions.suffix == "_centre" for organelle in organelles],
+        seconds=pd.Series([organelle.seconds for organelle in organelles], dtype=float),
+        is_simulated=rows.point.isin(campaign.runs),
+    )
+    for name in ("kappa", "kappa_low", "kappa_high"):
+        rows[name] = rows[name].where(rows.is_simulated, rows.kappa_theory)
+    return rows
 
 
 def _draw(figure: Entry) -> str:

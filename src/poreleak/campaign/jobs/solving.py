@@ -1,13 +1,18 @@
 """The stage that solves each point, by the best theory for its wall."""
 
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 
 from poreleak.analysis.summary import Solved
 from poreleak.campaign.campaign import Campaign
+from poreleak.campaign.folder import stamps
+from poreleak.campaign.jobs.predicting import Predicted, predicted
 from poreleak.errors import NoPrediction
 from poreleak.figures import catalogue
+from poreleak.lab.organelle import Organelle
+from poreleak.parameters import values
 from poreleak.problem.point import Point
 from poreleak.support.console import Note
 from poreleak.theory import limits, theories
@@ -16,11 +21,13 @@ from poreleak.theory.on_the_way import with_binding
 from poreleak.theory.posed import Posed
 
 CURVE_SPAN, CURVE_POINTS = 10, 101  # in mean times
+DIGEST_LENGTH = 20
 
 
 def solve(campaign: Campaign, threads: int, note: Note) -> None:
+    """Solve each simulated point, and answer each row whose method is theory."""
     effort = Effort(campaign.config["exact_pore_limit"], campaign.config["grid_tolerance"])
-    plotted = catalogue.with_distributions(campaign.runs)
+    plotted = catalogue.with_distributions(campaign.points)
     mapped = [figure.subject for figure in campaign.figures if figure.kind == "map"]
     results = {}
     # Points of one shape come together, so that its matrices are built once.
@@ -31,6 +38,42 @@ def solve(campaign: Campaign, threads: int, note: Note) -> None:
         is_drawn = name in (mapped if theory.has_a_map else plotted)
         results[name] = _remembered(campaign, theory, run.point, is_drawn, note)
     campaign.store("exact.json", {name: solved._asdict() for name, solved in results.items()})
+    by_theory = [
+        None if name in campaign.runs else _predicted(campaign, case, name, effort, mapped, note)
+        for case, name in campaign.cases
+    ]
+    campaign.store("theory.json", by_theory)
+
+
+def _predicted(
+    campaign: Campaign,
+    organelle: Organelle,
+    name: str,
+    effort: Effort,
+    mapped: list[str],
+    note: Note,
+) -> Predicted:
+    """One row by theory, from the cache if that has it with its map.
+
+    Rows may share a point and yet differ, as in the share of their pores that is open.
+    """
+    theory = theories.best_for(organelle.wall, effort)
+    map_path = campaign.results / "cache" / theory.name / f"{name}.npz"
+    described = dict(organelle.given)
+    cached = f"theory/{values.digest(repr(described), DIGEST_LENGTH)}.json"
+
+    def compute() -> Predicted:
+        if name in mapped:
+            map_path.unlink(missing_ok=True)
+        found = predicted(organelle, effort, map_path if name in mapped else None)
+        note(f"{name}: {f'no theory is to be trusted: {found.doubt}' if found.doubt else 'solved'}")
+        return found
+
+    revisions = stamps.REVISION, limits.REVISION, organelle.wall.revision
+    stamp = [revisions, theory.settings, described, organelle.point.parameters(), name in mapped]
+    if name in mapped and not map_path.exists():
+        Path(campaign.path("cache", cached)).unlink(missing_ok=True)
+    return Predicted(*campaign.remembered(cached, stamp, compute))
 
 
 def _remembered(

@@ -20,8 +20,10 @@ from poreleak.campaign.config.grid import Skipped
 from poreleak.campaign.folder import stamps
 from poreleak.campaign.folder.plan import Plan
 from poreleak.campaign.jobs import answers
+from poreleak.campaign.jobs.predicting import Predicted
 from poreleak.campaign.jobs.solving import solve
 from poreleak.errors import UserError
+from poreleak.parameters import values
 from poreleak.parameters.given import Json
 from poreleak.support import garbage, sheets
 from poreleak.support.console import Note, logging_to, reporting
@@ -87,20 +89,22 @@ def aggregate(campaign: Campaign, threads: int, note: Note) -> None:
         solve(campaign, threads, note)
     fits = campaign.load("fits.json")
     solved = {name: summary.Solved(**found) for name, found in campaign.load("exact.json").items()}
-    rows, results = [], []
-    for organelle, name in campaign.cases:
-        measured = summary.Measured(Fit(**fits[name]["fit"]), *fits[name]["beside"])
-        rows.append(summary.row_of(organelle, campaign.runs[name], measured, solved[name]))
-        theory = answers.trusted_rate(organelle.point, solved[name])
-        results.append(answers.found_for(organelle, rows[-1], measured.median, theory))
+    rows, results, doubts = [], [], []
+    for (organelle, name), stored in zip(campaign.cases, campaign.load("theory.json"), strict=True):
+        run = campaign.points[name]
+        if run.is_simulated:
+            measured = summary.Measured(Fit(**fits[name]["fit"]), *fits[name]["beside"])
+            row = summary.row_of(organelle, run, measured, solved[name])
+            half_life, kappa = measured.median, answers.trusted_rate(run.point, solved[name])
+        else:
+            theory = Predicted(*stored)
+            row = summary.row_by_theory(organelle, run, theory.rates, theory.columns or {})
+            half_life, kappa = theory.half_life, theory.kappa
+            doubts += [f"{name}: {theory.doubt}"] if theory.doubt else []
+        rows.append(row)
+        results.append(answers.found_for(organelle, row, half_life, kappa))
     rows = summary.aligned(rows)
-    points = [run.point for run in campaign.runs.values()]
-    one_a_point = list({row["point"]: row for row in rows}.values())
-    findings = checks.disagreements(one_a_point) + checks.rough_formulas(points)
-    findings += checks.against_the_grid(one_a_point, solved)
-    for row in one_a_point:
-        if doubt := checks.far_from_exponential(row, fits[row["point"]]["beside"][0]):
-            findings.append(f"{row['point']}: {doubt}")
+    findings = _doubts_of_simulations(campaign, rows, fits, solved) + _without_answers(doubts)
     for message in findings:
         note(f"Warning: {message}")
     campaign.store("findings.json", findings)
@@ -113,6 +117,33 @@ def aggregate(campaign: Campaign, threads: int, note: Note) -> None:
     sheets.write_csv(Path(campaign.path("skipped.csv")), Skipped._fields, skipped)
     summary.write_html(Path(campaign.path("cache", "summary.html")), rows)
     note(f"summarised {len(rows)} points")
+
+
+def _doubts_of_simulations(
+    campaign: Campaign,
+    rows: list[summary.SummaryRow],
+    fits: dict[str, Any],
+    solved: dict[str, summary.Solved],
+) -> list[str]:
+    """The warnings that come of holding each simulated point against its theories."""
+    one_a_point = list(
+        {row["point"]: row for row in rows if row["point"] in campaign.runs}.values()
+    )
+    points = [run.point for run in campaign.points.values()]
+    findings = checks.disagreements(one_a_point) + checks.rough_formulas(points)
+    findings += checks.against_the_grid(one_a_point, solved)
+    for row in one_a_point:
+        if doubt := checks.far_from_exponential(row, fits[row["point"]]["beside"][0]):
+            findings.append(f"{row['point']}: {doubt}")
+    return findings
+
+
+def _without_answers(doubts: list[str]) -> list[str]:
+    """One warning for all the rows of `method: theory` that no theory can be trusted with."""
+    if not doubts:
+        return []
+    rows = values.counted(len(doubts), "row")
+    return [f"no theory is to be trusted with {rows}, which method stars would answer. {doubts[0]}"]
 
 
 if __name__ == "__main__":
