@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+import poreleak
 from poreleak.theory.grid import iteration, refining, shape
 from poreleak.theory.grid.drains import LeakySurface, Way
 from poreleak.theory.grid.escape import Escape
@@ -60,3 +61,21 @@ def test_a_channel_behind_one_pore_adds_its_resistance_and_its_delay(tmp_path, r
     gain = thin.mass.sum() * 0.5 / (np.pi * r * r) + 0.125
     assert thick.mean_time - thin.mean_time == pytest.approx(gain, rel=1e-4)
     assert thick.time_per_resistance() == pytest.approx(thin.mass.sum(), rel=1e-3)
+
+
+@pytest.mark.parametrize("permeability", [1e-8, 0.4, 300])
+def test_a_ball_that_leaks_all_over(permeability):
+    """τ = 1/15 + 1/(3P)."""
+    keys = {"semi_axes": "1um,1um,1um", "membrane_permeability": f"{permeability}um/s"}
+    found = poreleak.estimate("ellipsoid", **keys, diffusivity="1um^2/s").loc["grid"]
+    assert found.trusted
+    assert found.mean_time_s == pytest.approx(1 / 15 + 1 / (3 * permeability), rel=found.error)
+
+
+def test_the_membrane_leaks_beside_an_exit_but_not_within_it(tmp_path):
+    """Along a thin tube u″ = k²u − 1, with k² = 4P/side, and tanh(kL)/kL reach the exit."""
+    keys = {"mesh": solids.saved(tmp_path / "m.obj", *solids.box(0.05, 2)), "mesh_scale": "1um"}
+    keys |= {"exit": "z < 0.5 or z > 1.5", "membrane_permeability": "0.2um/s"}
+    found = poreleak.estimate(**keys, diffusivity="1um^2/s").loc["grid"]
+    assert found.share_exit == pytest.approx(np.tanh(2) / 2, rel=0.01)
+    assert found.mean_time_s == pytest.approx((1 - np.tanh(2) / 2) / 16, rel=0.01)

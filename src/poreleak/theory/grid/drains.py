@@ -85,6 +85,7 @@ class LeakySurface(Drain):
         return self._matrix
 
     def flaw(self) -> str | None:
-        if self.way is Way.EXIT and self._lining.is_unresolved:
-            return "an exit is smaller than the grid resolves"
-        return None
+        if not self._lining.is_unresolved:
+            return None
+        name = "an exit" if self.way is Way.EXIT else "the membrane"
+        return f"{name} is smaller than the grid resolves"

@@ -16,7 +16,7 @@ RESOLVED = 1.2
 
 @dataclass(frozen=True)
 class WaysOut:
-    """A point's pores and exits."""
+    """A point's pores, its membrane if that leaks, and its exits."""
 
     point: Point
     fraction: float = 1.0  # of the time that each pore is open
@@ -28,7 +28,7 @@ class WaysOut:
 
     def drains(self, level: Level) -> list[Drain]:
         """All of them on one grid. There are none if the shape is closed."""
-        return [*self._pores(level), *self._exits(level)]
+        return [*self._pores(level), *self._membrane(level), *self._exits(level)]
 
     def resolves_pores(self, h: float) -> bool:
         """Whether cells of this side are small enough to do without a model of a pore."""
@@ -43,6 +43,10 @@ class WaysOut:
         if self.resolves_pores(level.grid.h):
             return [WidePores(level.grid, layout, self.passage)]
         return [SmallPores(level.sinks(layout.sites), self.passage)]
+
+    def _membrane(self, level: Level) -> list[Drain]:
+        permeability = self.point.membrane_permeability
+        return [LeakySurface(Way.MEMBRANE, permeability, level.membrane)] if permeability else []
 
     def _exits(self, level: Level) -> list[Drain]:
         return [LeakySurface(Way.EXIT, math.inf, level.exits)] if self.point.wall.exit_count else []
