@@ -144,13 +144,18 @@ def traces(file: str | os.PathLike[str] | pd.DataFrame, **given: Any) -> pd.Data
     """What `poreleak traces` gives for the same keys: a row for each trace of a file or table.
 
     A trace with no rate has NaN there, and `warnings` says why. `radius` may be a list, with one
-    for each trace, or a dict by their names.
+    for each trace, or a dict by their names. `cases` may be a DataFrame, as a list or as the plate.
+    With `by`, there is a row for each set of replicates.
     """
-    from poreleak.estimation.traces import Traces
+    from poreleak.many import plates
+    from poreleak.many.trace_plan import TracePlan
 
     typed = in_memory.as_files(given | {"decay": file})
-    frame = pd.DataFrame(Traces(str(typed.pop("decay")), typed).rows())
-    return frame.astype({name: float for name in frame if column(name).is_a_float})
+    answers = plates.ask(TracePlan.of(str(typed.pop("decay")), typed))
+    for text in answers.assumed:
+        warn(text)
+    frame = pd.DataFrame(answers.rows())
+    return _with_floats(frame, (name for name in frame if answers.is_a_result(name)))
 
 
 def _point_of(given: Point | Organelle) -> Point:

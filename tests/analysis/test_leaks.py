@@ -41,7 +41,7 @@ def measured(*signals, size=0.003, correlation=0.0, random=None, control=None, *
 
     controls = () if control is None else (noisy(control),)
     traces, keys = [noisy(signal, controls=controls) for signal in signals], FitKeys(**keys)
-    return [leaks.leak_of(ready, keys) for ready in leaks.prepared(traces, keys)]
+    return [leaks.leak_of(ready) for ready in leaks.prepared(traces, [keys] * len(traces))]
 
 
 def assert_near(found, truth, within=0.03):

@@ -8,6 +8,7 @@ from click.testing import CliRunner
 from pytest import approx
 
 import poreleak
+from poreleak.analysis.decays.sketch import Sketch
 from poreleak.cli.main import main
 from poreleak.figures import traces as figure
 from poreleak.readers.traces.trace import Trace
@@ -33,7 +34,7 @@ def run(*words):
 
 def test_a_row_for_each_trace_and_a_bad_one_stops_no_other(file):
     rows = json.loads(run(file, "--json").stdout)
-    assert list(rows[0]) == [
+    assert list(rows[0])[:9] == [
         *("trace", "rate_per_s", "rate_per_s_low", "rate_per_s_high", "half_life_s"),
         *("start_s", "end_s", "points", "warnings"),
     ]
@@ -44,6 +45,33 @@ def test_a_row_for_each_trace_and_a_bad_one_stops_no_other(file):
     assert [(row["rate_per_s"], bool(row["warnings"])) for row in rows[2:]] == [(None, True)] * 2
     lines = run(file).stdout.splitlines()
     assert lines[3].endswith("[1]") and "[1] Warning: its signal does not change" in lines[6]
+
+
+def test_the_share_and_where_its_levels_came_from(file):
+    result = run(file, "--full", "100", "--at", "1min", "--json")
+    row = json.loads(result.stdout)[0]
+    assert row["released_fraction"] == approx(-np.expm1(-60 * RATE), abs=0.005)
+    assert "zero is the fit's first value, and full is as given" in result.stderr
+    assert poreleak.traces(file).released_fraction.isna().all()
+    assert "at: is not used" in run(file, "--at", "1min").stderr
+
+
+def test_a_control_gives_the_full_level_and_has_no_row(tmp_path):
+    traces = {
+        "A1": 100 - 360 * np.expm1(-RATE * TIMES) + noise(2),
+        "Triton": 1000 + noise(2, seed=2),
+    }
+    path = exports.saved(tmp_path / "d.csv", exports.plain(TIMES, traces))
+    assert poreleak.traces(path, full="triton").released_fraction.tolist() == approx(
+        [0.4], abs=0.01
+    )
+    with pytest.raises(ValueError, match="full: there is no one trace 'Tween'"):
+        poreleak.traces(path, full="Tween")
+
+
+def test_with_binding_the_permeability_is_apparent(file):
+    row = poreleak.traces(file, **VESICLE, bound_fraction=0.75, columns="2").iloc[0]
+    assert row.free_permeability_um_per_s == approx(4 * row.permeability_um_per_s, rel=0.01)
 
 
 def test_names_stay_text_in_what_is_saved(file, tmp_path):
@@ -101,9 +129,8 @@ def test_what_is_missing_is_named(file, given, message):
 
 def test_wells_lie_as_on_their_plate(tmp_path):
     def panel(well, block):
-        return figure.Panel(
-            Trace(well, TIMES, TIMES, block=block), np.arange(9), TIMES[:9], 3, False
-        )
+        sketch = Sketch(np.arange(9), TIMES[:9], 3, 0.4, (0, 9), (TIMES[:9], TIMES[:9]))
+        return figure.Panel(Trace(well, TIMES, TIMES, block=block), sketch, False)
 
     panels = [panel(well, block) for block in "xy" for well in ("B02", "Blank (D12)", "C3")]
     assert figure.places_of(panels)[0].tolist() == [

@@ -7,7 +7,7 @@ would find in its own survival curve, sampled at the same times.
 import math
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from poreleak.analysis.decays import leaks
 from poreleak.analysis.decays.exponential import least
@@ -20,11 +20,15 @@ from poreleak.estimation.question import fit_keys, trace_keys
 from poreleak.estimation.two_phases import TwoPhases, parameter_for
 from poreleak.parameters import values
 from poreleak.parameters.given import Given
+from poreleak.theory.curve import Curve
+from poreleak.theory.law import Law
 
 SPENT = 3  # time constants, after which a record that has only just begun would show nothing
 CURVE_NODES = 120  # at which a theory's curve is found, to be interpolated at the record's times
 FURTHEST_SPEED = 20  # a theory that is further than this from the record has no curve to fit
 SMOOTH_START = 0.5, 1.3  # the share that is left at the first reading, unless it began with a jump
+PROBES = np.array([1.0, 4.0])  # values of sτ, at which a law is held against an exponential
+AT_ONCE = 3e-4  # the share that may leave otherwise, which moves a fitted rate by less than that
 NUDGE = 1e-3  # of a parameter, for the curve's change with it
 
 
@@ -45,9 +49,11 @@ class Decay(Measurement):
         """The theory's curve at the record's times, if it ran this much faster."""
         assert answer.description.seconds
         times = (self.times * speed + self._lag(answer, speed)) / answer.description.seconds
+        if rate := _rate_if_exponential(answer.seen):
+            return np.exp(-rate * times)
         later = times > 0
         nodes = np.geomspace(max(times[later][0], 1e-4 * times[-1]), times[-1], CURVE_NODES)
-        curve = CubicSpline(np.log(nodes), answer.seen.survival(nodes))
+        curve = scipy.interpolate.CubicSpline(np.log(nodes), answer.seen.survival(nodes))
         return np.where(later, curve(np.log(times.clip(nodes[0]))), 1.0)
 
     def _lag(self, answer: Answer, speed: float) -> float:
@@ -82,6 +88,9 @@ class Decay(Measurement):
         self.check_has_seconds(answer)
         if answer.description.binding.is_slow:
             return self.rate * self._lead(answer)
+        if rate := _rate_if_exponential(answer.seen):
+            assert answer.description.seconds
+            return rate / answer.description.seconds
         kappa = answer.rates["kappa_per_s"] * (1 + answer.description.phi)
         speed = float(np.clip(kappa, self.rate / FURTHEST_SPEED, 2 * self.rate)) / kappa
         return self.fit.record._replace(signal=self.survival(answer, speed)).rate() / speed
@@ -118,6 +127,19 @@ class Decay(Measurement):
         return least(np.vectorize(misfit, [float]), middle * 1e-4, middle * 1e4)
 
 
+def _rate_if_exponential(curve: Curve) -> float | None:
+    """The rate of a law that is all but one exponential, which then need not be fitted.
+
+    If a small share w leaves at once, the rest leave at the rate (1 − w)/τ, and the transform at
+    s = x/τ is 1/(1 + x) + w x²/(1 + x)². A short wait acts as a negative w.
+    """
+    if not isinstance(curve, Law):
+        return None
+    excess = np.real(curve.transform(PROBES / curve.mean_time)) - 1 / (1 + PROBES)
+    at_once = excess * (1 + 1 / PROBES) ** 2
+    return float(1 - at_once[0]) / curve.mean_time if np.abs(at_once).max() < AT_ONCE else None
+
+
 def read_fit(given: Given) -> TraceFit:
     """Read and fit the question's decay, and say what was left out of it."""
     from poreleak.readers.traces import reading
@@ -128,8 +150,8 @@ def read_fit(given: Given) -> TraceFit:
         warn(f"{file}: {doubt}")
     keys = fit_keys(given)
     with about(file):
-        (ready,) = leaks.prepared([trace], keys)
-        plateau = leaks.plateau_of(ready, keys)
+        (ready,) = leaks.prepared([trace], [keys])
+        plateau = leaks.plateau_of(ready)
         if keys.plateau is not None and not plateau:
             raise UserError("has no full level to be its plateau; give full")
         fit = TraceFit(trace, keys.window, plateau, ready.window)

@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from poreleak.support import files
 
@@ -21,12 +22,25 @@ def write_csv(
 
 
 def write_xlsx(path: Path, rows: Sequence[SheetRow], title: str = "rates") -> None:
+    write_workbook(path, {title: rows})
+
+
+def write_workbook(path: Path, tables: Mapping[str, Sequence[SheetRow]]) -> None:
+    """Write each table on a sheet of its own title."""
     import openpyxl
-    from openpyxl.utils import get_column_letter
 
     book = openpyxl.Workbook()
-    page = book.worksheets[0]
-    page.title, page.freeze_panes = title, "B2"
+    book.remove(book.worksheets[0])
+    for title, rows in tables.items():
+        _fill(book.create_sheet(title), rows)
+    with files.replacing(path) as partial, partial.open("wb") as file:
+        book.save(file)
+
+
+def _fill(page: Any, rows: Sequence[SheetRow]) -> None:
+    from openpyxl.utils import get_column_letter
+
+    page.freeze_panes = "B2"
     for number, cells in enumerate([list(rows[0]), *(row.values() for row in rows)], 1):
         for column, value in enumerate(cells, 1):
             cell = page.cell(number, column)
@@ -39,8 +53,6 @@ def write_xlsx(path: Path, rows: Sequence[SheetRow], title: str = "rates") -> No
                 page.column_dimensions[get_column_letter(column)].width = max(
                     len(str(value)) + 2, 12
                 )
-    with files.replacing(path) as partial, partial.open("wb") as file:
-        book.save(file)
 
 
 def printable(text: str) -> str:

@@ -1,7 +1,7 @@
 """All that is measured of each trace: its rate or rates, how much left, and the doubts."""
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from poreleak.analysis.decays.window import Window, window_of
 from poreleak.parameters import values
 from poreleak.readers.traces.trace import Trace, is_enough
 
-Mapped = Callable[[Callable[[Trace], Window], list[Trace]], Iterable[Window]]  # as `map` is
+Mapped = Callable[[Callable[[int], Window], range], Iterable[Window]]  # as `map` is
 
 OWN_FULL_LEVEL = "full"  # as the key plateau
 # A plateau that is this far from a trace's own full level was meant for it, and misses it.
@@ -37,6 +37,7 @@ class Prepared(NamedTuple):
     """A trace with all that its neighbours tell of it, so that it can be fitted alone."""
 
     trace: Trace
+    keys: FitKeys
     window: Window
     full: Sourced | None
     is_full_in_doubt: bool = False  # it rests on a small step that no other trace shows
@@ -61,45 +62,50 @@ class Leak:
         return two.rate(0), two.rate(1), self.course.fast_share()
 
 
-def prepared(traces: list[Trace], keys: FitKeys, mapped: Mapped = map) -> Iterator[Prepared]:
+def prepared(
+    traces: Sequence[Trace], keys: Sequence[FitKeys], mapped: Mapped = map
+) -> Iterator[Prepared]:
     """Each trace with its window and its full level, which the others of its block help to find."""
-    for _, members in itertools.groupby(traces, lambda trace: trace.block):
-        block = list(members)
-        windows = _windows(block, keys, mapped)
+    for _, members in itertools.groupby(zip(traces, keys, strict=True), lambda pair: pair[0].block):
+        block, own_keys = map(list, zip(*members, strict=True))
+        windows = _windows(block, own_keys, mapped)
         detergent = plate.shared_detergent(block, windows)
-        given = _given_full(block[0], keys)
-        for trace, window in zip(block, windows, strict=True):
+        control = _of_controls(block[0].controls)
+        for trace, own, window in zip(block, own_keys, windows, strict=True):
+            given = control if own.full is None else Sourced(Level(own.full), "as given")
             if given or not is_enough(trace.times[window.kept]):
-                yield Prepared(trace, window, given)
+                yield Prepared(trace, own, window, given)
             else:
                 full = plate.full_by_detergent(trace, window, detergent)
-                yield Prepared(trace, window, full, window.ends_in_a_small_step and not detergent)
+                is_in_doubt = window.ends_in_a_small_step and not detergent
+                yield Prepared(trace, own, window, full, is_in_doubt)
 
 
-def _windows(traces: list[Trace], keys: FitKeys, mapped: Mapped) -> list[Window]:
+def _windows(traces: list[Trace], keys: list[FitKeys], mapped: Mapped) -> list[Window]:
     """Each trace's own window. One with no start is looked at again, where the others start."""
-    windows = list(mapped(lambda trace: window_of(trace.times, trace.signal, keys.window), traces))
-    if keys.window or not (addition := plate.shared_addition(traces, windows)):
+
+    def window_at(place: int, addition: float | None = None) -> Window:
+        return window_of(traces[place].times, traces[place].signal, keys[place].window, addition)
+
+    windows = list(mapped(window_at, range(len(traces))))
+    if not (addition := plate.shared_addition(traces, windows)):
         return windows
-    return [
-        window if window.before else window_of(trace.times, trace.signal, None, addition)
-        for trace, window in zip(traces, windows, strict=True)
-    ]
+    return [one if one.before else window_at(i, addition) for i, one in enumerate(windows)]
 
 
-def _given_full(trace: Trace, keys: FitKeys) -> Sourced | None:
-    if trace.controls:
-        names = values.listed(control.label for control in trace.controls)
-        return Sourced(levels.of_controls(trace.controls), f"the level of {names}")
-    return None if keys.full is None else Sourced(Level(keys.full), "as given")
+def _of_controls(controls: Sequence[Trace]) -> Sourced | None:
+    if not controls:
+        return None
+    names = values.listed(control.label for control in controls)
+    return Sourced(levels.of_controls(controls), f"the level of {names}")
 
 
-def leak_of(ready: Prepared, keys: FitKeys) -> Leak:
+def leak_of(ready: Prepared) -> Leak:
     """Fit one trace. One that has no rate says why, and may still have a share."""
-    trace, window = ready.trace, ready.window
+    trace, keys, window = ready.trace, ready.keys, ready.window
     leak = Leak(trace, window, warnings=[*trace.warnings, *window.doubts])
     try:
-        plateau = plateau_of(ready, keys)
+        plateau = plateau_of(ready)
         if keys.plateau is not None and not plateau:
             leak.warnings.append("has no full level to be its plateau, which is fitted; give full")
         fit = TraceFit(trace, keys.window, plateau, window)
@@ -113,12 +119,13 @@ def leak_of(ready: Prepared, keys: FitKeys) -> Leak:
         else:
             leak.fit = fit
     if leak.course:
-        _add_share(leak, leak.course, ready, keys)
+        _add_share(leak, leak.course, ready)
     return leak
 
 
-def plateau_of(ready: Prepared, keys: FitKeys) -> Level | None:
+def plateau_of(ready: Prepared) -> Level | None:
     """The signal's final value, if the keys give it."""
+    keys = ready.keys
     if isinstance(keys.plateau, float | int):
         return Level(keys.plateau)
     if keys.plateau is None:
@@ -142,11 +149,11 @@ def _course_of(fit: TraceFit, ready: Prepared, plateau: Level | None) -> Course:
     return Course(ready.trace, ready.window, model, plateau, ready.full)
 
 
-def _add_share(leak: Leak, course: Course, ready: Prepared, keys: FitKeys) -> None:
+def _add_share(leak: Leak, course: Course, ready: Prepared) -> None:
     """Find the share that has left, and the reasons to doubt it."""
     if not course.full:
         return
-    duration = course.model.times[-1]
+    keys, duration = ready.keys, course.model.times[-1]
     if keys.at is None and not leak.fit and _is_still_going(course):
         by_the_end = course.share(duration - course.start.value)
         assert by_the_end

@@ -55,7 +55,7 @@ def window_of(
         return window
     _drop_spikes(window, times, signal)
     if asked:
-        return _with_its_surroundings(window, window_of(times, signal, None))
+        return _with_its_surroundings(window, window_of(times, signal, None, addition))
     noise = jumps.noise_in(signal[window.kept])
     bleach = starts.after_a_bleach(times[window.kept], signal[window.kept])
     _drop_the_end(window, times, signal, bleach, addition)

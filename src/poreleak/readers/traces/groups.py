@@ -1,5 +1,6 @@
 """A long table has a row for each reading, and columns that say which trace it is of."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,6 @@ class Group(NamedTuple):
     label: str
     condition: str  # as `where` takes it
     rows: np.ndarray
-    names: dict[str, str]  # its cell in each column that names traces, by the heading
 
 
 class Grouping(NamedTuple):
@@ -133,5 +133,20 @@ def _group(columns: BlockColumns, used: list[NamingColumn], rows: np.ndarray) ->
     cells = {one.column: one.texts[one.codes[rows[0]]] for one in used}
     conditions = (f"{columns.header[i] or i + 1}={cell}" for i, cell in cells.items())
     words = (cells[i] or f"no {columns.shown(i)}" for i in sorted(cells))
-    names = {columns.shown(i): cells[i] for i in sorted(cells)}
-    return Group(" ".join(words), ",".join(conditions), rows, names)
+    return Group(" ".join(words), ",".join(conditions), rows)
+
+
+def descriptions(
+    columns: BlockColumns, groups: list[Group], spared: Collection[int | None]
+) -> list[dict[str, str]]:
+    """For each group, its cell in each column that differs between groups and not within one."""
+    found: list[dict[str, str]] = [{} for _ in groups]
+    others = sorted({*columns.worded, *columns.numeric} - set(spared)) if len(groups) > 1 else []
+    for index in others:
+        codes, texts = columns.body.coded(index)
+        codes = naming.filled_down(codes, texts)
+        firsts = [codes[group.rows[0]] for group in groups]
+        if len(set(firsts)) > 1 and not any(np.ptp(codes[group.rows]) for group in groups):
+            for names, code in zip(found, firsts, strict=True):
+                names[columns.shown(index)] = texts[code]
+    return found

@@ -16,6 +16,7 @@ MOST_UNTIMED = 0.3  # of the rows; with more, the column of time was misread
 # The last reading before a run was stopped is further from 0 than both of these.
 STOP_OVER_STEP = 5
 STOP_OF_RANGE = 0.02
+SIGNAL = "signal"  # says which column a trace is of, in a long table that has several
 _IMAGEJ_SUMMARY = ["Mean", "SD", "Min", "Max"]
 
 
@@ -142,7 +143,10 @@ class TraceTable:
 
     def _traces(self) -> Iterator[Trace]:
         is_sorted = len(self._groups) > 1 and not (np.diff(self._first_times.seconds) < 0).any()
-        for group in self._groups:
+        has_several = len(self._groups) > 1 and len(self._labels) > 1
+        spared = {*self._labels, *self._times}
+        described = groups.descriptions(self.columns, self._groups, spared)
+        for group, names in zip(self._groups, described, strict=True):
             for index, label in self._labels.items():
                 if group.label:
                     label = group.label if len(self._labels) == 1 else f"{group.label} {label}"
@@ -156,7 +160,7 @@ class TraceTable:
                         column=index,
                         group=group.condition,
                         is_interleaved=is_sorted,
-                        names=group.names,
+                        names=names | ({SIGNAL: self._labels[index]} if has_several else {}),
                     )
 
     def _readings(
