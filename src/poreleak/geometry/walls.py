@@ -24,6 +24,12 @@ class Regions:
     exit_count: int = 0
     has_a_start: bool = False  # other than everywhere
     suffix: str = ""  # for a point's name
+    has_a_bleach: bool = False  # a region in which molecules start, and are counted
+
+    @property
+    def needs_pores(self) -> bool:
+        """Whether nothing would be seen to happen without them."""
+        return not (self.exit_count or self.has_a_bleach)
 
 
 class Wall(ABC):

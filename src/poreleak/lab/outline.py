@@ -23,6 +23,7 @@ class Outline(Wall):
     label: str
     whole_area: float
     has_exits: bool
+    has_a_bleach: bool
     family = MeshWall.family
     size_key = "radius"
     widest_pore = MeshWall.widest_pore
@@ -41,7 +42,7 @@ class Outline(Wall):
 
     @property
     def regions(self) -> Regions:
-        return Regions(exit_count=int(self.has_exits))
+        return Regions(exit_count=int(self.has_exits), has_a_bleach=self.has_a_bleach)
 
     @property
     def revision(self) -> int:
@@ -71,5 +72,5 @@ def outlined(given: Given) -> Body:
             raise UserError(f"the {geometry} needs it", key=key)
     volume, area = shapes.MEASURES[geometry](*(given[key] for key in shapes.SIZES[geometry]))
     radius_nm = 3 * volume / area
-    wall = Outline(geometry, geometry, area / radius_nm**2, has_exits="exit" in given)
+    wall = Outline(geometry, geometry, area / radius_nm**2, "exit" in given, "bleach" in given)
     return Body(wall, radius_nm, wall.area, None)

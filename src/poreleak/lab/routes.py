@@ -1,4 +1,4 @@
-"""From the text of `start`, `exit` and `pores_in` to regions of one mesh."""
+"""From the text of `start`, `exit`, `pores_in` and `bleach` to regions of one mesh."""
 
 import dataclasses
 from dataclasses import dataclass
@@ -20,14 +20,18 @@ HAIR = 0.03  # of R: a start this far outside the wall is moved in
 
 @dataclass(frozen=True)
 class RegionKeys:
+    """The keys that name parts of a mesh, as they were written."""
+
     start: str | None = None
     exit: str | None = None
     pores_in: str | None = None
+    bleach: str | None = None
     holes: str | None = None
 
     @property
     def texts(self) -> dict[str, str]:
-        return {key: text for key in ("start", "exit", "pores_in") if (text := getattr(self, key))}
+        names = "start", "exit", "pores_in", "bleach"
+        return {key: text for key in names if (text := getattr(self, key))}
 
 
 def routed(wall: MeshWall, given: RegionKeys, frame: Frame) -> MeshWall:
@@ -40,13 +44,13 @@ def routed(wall: MeshWall, given: RegionKeys, frame: Frame) -> MeshWall:
     porous = _porous(wall, given.pores_in, absorbing, frame)
     free = _everywhere(absorbing, frame) if any(one.volume for one in exits) else None
     start = _start(given.start, absorbing, frame) if given.start else free
+    spot, start = _bleached(given.bleach, absorbing, frame) if given.bleach else (None, start)
     share = min(3 * free.volume / wall.area, 1) if free else 1.0
     record: dict[str, Json] = dict(given.texts)
     if record and frame.part is None:  # a built shape's wall is the same at every size
         record["unit_nm"] = frame.unit_nm
-    route = Route(
-        start, absorbing, exits, share, porous, record, written.suffix_for(given.texts, record)
-    )
+    suffix = written.suffix_for(given.texts, record)
+    route = Route(start, absorbing, exits, share, porous, record, suffix, spot)
     return dataclasses.replace(wall, route=route, route_as_text=str(record))
 
 
@@ -128,6 +132,18 @@ def _start(text: str, absorbing: Region, frame: Frame) -> starts.Start:
         raise frame.empty("start", text, "none of the wall outside the exits")
     inform(f"The start {text} is {frame.area(swatch.areas.sum())}.")
     return starts.OnFaces(surface, swatch, absorbing)
+
+
+def _bleached(text: str, absorbing: Region, frame: Frame) -> tuple[Region, starts.Start]:
+    """The bleached region, and the start that fills it."""
+    region = Region([term for _, term in _terms("bleach", text, frame)])
+    if len(region.bulk.terms) < len(region.terms):
+        raise written.without_a_volume(text)
+    if not (start := starts.InVolume(frame.surface, region, absorbing)).volume:
+        where = " outside the exits" if absorbing.terms else ""
+        raise frame.empty("bleach", text, f"nothing of the shape{where}")
+    inform(f"The bleached region {text} is {frame.volume(start.volume)}.")
+    return region, start
 
 
 def _inside(point: np.ndarray, text: str, frame: Frame) -> np.ndarray:

@@ -51,6 +51,15 @@ def suffix_for(texts: dict[str, str], record: dict[str, Json]) -> str:
     return f"{''.join(words).rstrip('-')}-{values.digest(str(record), 6)}" if texts else ""
 
 
+def without_a_volume(text: str) -> UserError:
+    """The error for a bleached region that is only some faces, or some nodes."""
+    return UserError(
+        f"needs a volume, and {text} has none; write a ball or a half space, as in "
+        "within 200nm of 1,0,0 or z < 0.2um",
+        key="bleach",
+    )
+
+
 def parsed(key: str, text: str) -> list[list[Part]]:
     """For each side of an `or`, the parts that `and` joins."""
     if re.search(r"(?i)^(and|or|not)\b\s|\s(and|or)$|\s(and|or)\s+(and|or|not)\s", text):

@@ -32,10 +32,16 @@ class Route:
     porous: Swatch
     record: dict[str, Json]  # the regions, as they were written
     suffix: str  # for a point's name
+    spot: Region | None = None  # that is bleached; it is then the start too
     even_sites: dict[int, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
 
     def needing_a_pore(self, pieces: int) -> np.ndarray:
-        """For each piece, whether it holds some of the start and has no exit."""
+        """For each piece, whether it holds some of the start and has no exit.
+
+        A bleached spot recovers in a closed piece too, so then none needs a pore.
+        """
+        if self.spot:
+            return np.zeros(pieces, bool)
         needs = (
             np.isin(np.arange(pieces), self.start.pieces) if self.start else np.ones(pieces, bool)
         )

@@ -58,6 +58,7 @@ class MeshWall(Wall):
             exit_count=len(route.exits),
             has_a_start="start" in route.record,
             suffix=route.suffix,
+            has_a_bleach=route.spot is not None,
         )
 
     @property

@@ -13,6 +13,7 @@ from poreleak.theory.grid.elements import CORNERS
 # A turn and a shift of no special size, so that no flat wall lies along the grid.
 _TURN = np.linalg.qr([[0.83, -0.46, 0.31], [0.37, 0.79, -0.52], [-0.29, 0.41, 0.88]])[0]
 _TURN *= np.linalg.det(_TURN)
+_TURN_BACK = np.ascontiguousarray(_TURN.T)
 _MARGIN = 3 + np.array([0.1415926536, 0.7182818285, 0.4142135624])  # cells, around the shape
 
 NUDGE = 0.5 / masks.SAMPLES  # cells: half a sample, into the domain
@@ -27,9 +28,7 @@ class Grid:
         self.h, turned = h, surface.mesh.vertices @ _TURN
         corners = turned[surface.mesh.faces]
         self._origin = np.array([corners[..., axis].min() for axis in range(3)]) - _MARGIN * h
-        carved = regions.tables_of(exits.bulk.terms, self._origin @ _TURN.T, h)
-        to_exits = np.ascontiguousarray(_TURN.T)
-        cells = samples.masks_of((corners - self._origin) / h, carved, to_exits)
+        cells = samples.masks_of((corners - self._origin) / h, self._tables(exits), _TURN_BACK)
         if not len(cells.keys):
             raise NoPrediction("the shape is too thin for any sample of the grid to be inside it")
         self._elements = elements.elements_of(cells)
@@ -45,6 +44,23 @@ class Grid:
     def size(self) -> int:
         """The count of nodes."""
         return len(self.mass)
+
+    def mass_in(self, region: Region) -> np.ndarray:
+        """The part of each node's mass that lies within a region."""
+        keys, bits, nodes = self._elements
+        outside = masks.Masks(keys, bits.copy())
+        samples.carve(outside, self._tables(region), _TURN_BACK)
+        within = bits & ~outside.bits
+        places, by_byte = np.flatnonzero(within), assembly.integrals().by_byte[..., assembly.MASS]
+        in_bytes = within[places].astype("<u8").view(np.uint8).reshape(-1, assembly.BYTES)
+        by_corner = np.zeros((len(places), CORNERS))
+        for table, byte in zip(by_byte, in_bytes.T, strict=True):
+            by_corner += table[byte]
+        return self.h**3 * np.bincount(nodes[places].ravel(), by_corner.ravel(), self.size)
+
+    def _tables(self, region: Region) -> regions.Tables:
+        """A region's volume as kernels see it, in cells."""
+        return regions.tables_of(region.bulk.terms, self._origin @ _TURN.T, self.h)
 
     def differences(self, u: np.ndarray) -> np.ndarray:
         """u, less a constant in each connected part, which the stiffness should not see.

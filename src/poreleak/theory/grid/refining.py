@@ -14,6 +14,7 @@ from poreleak.problem.point import Point
 from poreleak.theory.grid import bounds
 from poreleak.theory.grid.escape import Escape
 from poreleak.theory.grid.observed import Observed
+from poreleak.theory.grid.recovery import Recovery
 from poreleak.theory.grid.shape import Shape, shape_of
 from poreleak.theory.grid.solution import Solution
 from poreleak.theory.grid.system import System
@@ -72,22 +73,25 @@ class Problem:
 
     def observed(self, h: float) -> Observed:
         """What the experiment sees on the grid with cells of this side."""
-        level = self.shape.level(h)
-        return Escape(System(level, self.ways_out.drains(level)))
+        level, wall = self.shape.level(h), self.shape.wall
+        system = System(level, self.ways_out.drains(level))
+        return Recovery(system, wall) if wall.regions.has_a_bleach else Escape(system)
 
 
 def coarse(problem: Problem) -> Solution:
     """The answer of the first grid of a few thousand nodes that will do."""
     shape, seen = problem.shape, None
+    refusal = NoPrediction("the shape is too thin for any grid")
     for h in (h for h in shape.sides if shape.nodes_at(h) > FEWEST_WHEN_COARSE):
         try:
             seen = problem.observed(h)
-        except NoPrediction:
+        except NoPrediction as error:
+            refusal = error
             continue
         if seen.lost < MOST_LOST_WHEN_COARSE or shape.nodes_at(h) > MOST_WHEN_COARSE:
             break
     if seen is None:
-        raise NoPrediction("no grid connects the start with a way out")
+        raise refusal
     return Solution(seen, problem.ways_out.passage, stretch=1.0, error=math.inf, flaw=None)
 
 

@@ -61,10 +61,15 @@ def masks_of(corners: np.ndarray, exits: regions.Tables, to_exits: np.ndarray) -
     count = jit.run(_fill, crossings, box, column, Masks(nothing, nothing.astype(np.uint64)))
     cells = Masks(np.empty(count, np.int64), np.empty(count, np.uint64))
     jit.run(_fill, crossings, box, column, cells)
-    if len(exits.parts):
-        carve = functools.partial(jit.run, _carve, exits, to_exits)
-        threads.in_parts(lambda part: carve(cells.keys[part], cells.bits[part]), count)
+    carve(cells, exits, to_exits)
     return Masks(cells.keys[cells.bits > 0], cells.bits[cells.bits > 0])
+
+
+def carve(cells: Masks, region: regions.Tables, to_region: np.ndarray) -> None:
+    """Clears the samples of these cells that lie within a region."""
+    if len(region.parts):
+        clear = functools.partial(jit.run, _carve, region, to_region)
+        threads.in_parts(lambda part: clear(cells.keys[part], cells.bits[part]), len(cells.keys))
 
 
 def _crossings(corners: np.ndarray, box: Box) -> np.ndarray:
