@@ -18,6 +18,7 @@ class GridResult(Result):
         super().__init__(posed, solution.law, solution.error)
         self.solution, self._tolerance = solution, tolerance
         self.error, self.share_exit = solution.error, solution.share_exit
+        self.share_lipid = solution.share_lipid
 
     @property
     def doubt(self) -> str | None:
