@@ -22,12 +22,15 @@ def _in_one_organelle(row: Mapping[str, Any], organelle: Description) -> str:
     regions, pores = organelle.wall.regions, _counted(row, organelle)
     is_one = pores.startswith("one")
     text = pores[0].upper() + pores[1:]
+    is_a_patch = regions.rho_share < 1
+    place = "the patch" if is_a_patch else "the membrane"
     if organelle.pore.is_a_stand_in:
-        text += f" {'is' if is_one else 'are'} in the membrane"
+        text += f" {'is' if is_one else 'are'} in {place}"
     else:
         covered = percent(organelle.rho / regions.rho_share)
-        text += f" {'covers' if is_one else 'cover'} {covered} of the membrane"
-    if row.get("permeability_um_per_s") and not (regions.exit_count or regions.has_a_start):
+        text += f" {'covers' if is_one else 'cover'} {covered} of {place}"
+    is_the_membranes = not (regions.exit_count or regions.has_a_start or is_a_patch)
+    if row.get("permeability_um_per_s") and is_the_membranes:
         text += f", whose {_permeability(row, organelle)}"
     return f"{text}."
 

@@ -37,6 +37,8 @@ def brief(found: Findings) -> Iterator[str]:
         yield from _course(found, row)
         yield from supporting(row, best.description)
         yield from _by_the_lipid(found)
+    if best.result.bottleneck:
+        yield best.result.bottleneck
     yield from time_spent(shares_of(best), best.description)
     yield from best.remarks
     is_said = any(assumption.topic == assumptions.MEMBRANE for assumption in assumed)
@@ -158,7 +160,7 @@ def activities(shares: Shares, organelle: Description) -> list[tuple[float, str]
     if organelle.has_another_way_out:
         is_all_lipid = not (organelle.has_pores or organelle.wall.regions.exit_count)
         search = "getting through the membrane" if is_all_lipid else "finding a way out"
-    words = "reaching the wall", search, "in the channel", "getting away outside", "bound"
+    words = organelle.wall.reaching, search, "in the channel", "getting away outside", "bound"
     return list(zip(shares, words, strict=True))
 
 

@@ -69,6 +69,8 @@ def _remarks(found: Findings, row: AnswerRow) -> Iterator[str]:
     parts = sentences.activities(shares_of(best), best.description)
     spent = (f"{values.percent(share)} {words}" for share, words in parts if share > LEAST_SHARE)
     yield f"Of the mean time: {', '.join(spent)}."
+    if best.result.bottleneck:
+        yield best.result.bottleneck
     yield from best.remarks
     if factor := sentences.slowing_by_a_bath(best):
         yield f"With water beyond (--outside bath), escape would take {factor:.3g} times as long."

@@ -42,10 +42,6 @@ class Footing(ABC):
         """The answer with these other keys, or a UserError if there is none."""
 
 
-def _cheap(theory: Theory) -> Theory:
-    return theory.guess or theory
-
-
 def _free_time(answer: Answer) -> float | None:
     return answer.steady_rate and 1 / answer.steady_rate
 
@@ -62,7 +58,7 @@ class Forward(Footing):
     ) -> None:
         """`value` is that half-life in seconds, or that rate in D/R²."""
         self.description, self.free_time = description, free_time
-        self._theory, self._value = _cheap(theory), value
+        self._theory, self._value = theory.stand_in, value
 
     @staticmethod
     def value_of(answer: Answer) -> float:
@@ -97,7 +93,7 @@ class Backward(Footing):
 
     def otherwise(self, changes: Given) -> Otherwise:
         question, search, fit = self._question, self._search, self._fit
-        theory = _cheap(fit.answer.theory)
+        theory = fit.answer.theory.stand_in
         unknown = unknown_for(search.unknown.key, question.described | changes, question.precision)
         # Both are for what the answer itself predicts, which whole pores leave a little off.
         predicted = search.measured.predicted(fit.answer)

@@ -74,7 +74,8 @@ _DECLARED = [
     *(Column(name, holds="whole") for name in (
         "particles", "escaped", "layout_seed", "cluster_size", "points")),
     *(Column(name, holds="text") for name in (
-        "pore_file", "mesh_file", "where", "trace", "theory", "warnings", "occupancy",
+        "pore_file", "mesh_file", "network_file",
+        "where", "trace", "theory", "warnings", "occupancy",
         *keys.REGIONS)),
     Column("trusted", holds="flag"),
 ]
