@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from poreleak.figures import style
+from poreleak.figures.numbers import number
 from poreleak.parameters.given import Given
 from poreleak.parameters.keys import KEYS, REGIONS
 
@@ -40,13 +41,13 @@ def _phrase(key: str, value: Any) -> str:
             return f"{words} {value[:LONGEST_TEXT]}"
         return f"into a {value}" if key == "outside" else value.rpartition("/")[2][-LONGEST_TEXT:]
     if key == "pore_count":
-        count = f"{value:,.0f}" if float(value).is_integer() else style.number(value)
+        count = f"{value:,.0f}" if float(value).is_integer() else number(value)
         return f"{count} {'pore' if value == 1 else 'pores'}"
     if isinstance(value, tuple):
-        parts = (part if isinstance(part, str) else style.number(part) for part in value)
+        parts = (part if isinstance(part, str) else number(part) for part in value)
         return f"{words} {' × '.join(parts)}"
     unit = KEYS[key].kind.symbol
     if unit == "nm" and value >= NM_IN_A_MICRON:
         value, unit = value / NM_IN_A_MICRON, "µm"
     name = style.SYMBOLS.get(key, "D" if key == "diffusivity" else words)
-    return f"{name} {style.number(value)} {unit}".strip()
+    return f"{name} {number(value)} {unit}".strip()

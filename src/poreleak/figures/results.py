@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from poreleak.figures import style
 from poreleak.figures.catalogue import Entry
+from poreleak.figures.numbers import number
 from poreleak.lab.organelle import Organelle
 from poreleak.problem import channel
 from poreleak.problem.run import Run
@@ -48,14 +48,14 @@ class Results:
 def layout_label(row: Any) -> str:
     """A row's layout in words."""
     if row.layout == "clustered":
-        return f"clusters of {row.cluster_size:.0f}, gap {style.number(row.cluster_gap)}"
+        return f"clusters of {row.cluster_size:.0f}, gap {number(row.cluster_gap)}"
     return row.layout
 
 
 def method_label(row: Any) -> str:
     """A row's method in words, unless it is the usual one."""
     if row.method == "hybrid":
-        return f"hybrid, Δt = {style.number(row.dt)}"
+        return f"hybrid, Δt = {number(row.dt)}"
     return "" if row.method == "stars" else row.method
 
 
@@ -68,12 +68,10 @@ def variant_label(row: Any) -> str:
 def channel_label(row: Any) -> str:
     """What sets the way of a row's molecules apart from the paper's, in words."""
     changed = [key for key, usual in channel.DEFAULTS.items() if getattr(row, key) != usual]
-    parts = [
-        "bath" if k == "outside" else f"{k} {style.number(getattr(row, k), 3)}" for k in changed
-    ]
+    parts = ["bath" if k == "outside" else f"{k} {number(getattr(row, k), 3)}" for k in changed]
     parts += ["from the centre"] if row.from_centre else []
     parts += [
-        f"{name} {style.number(x, 3)}"
+        f"{name} {number(x, 3)}"
         for name, x in zip(("bound", "unbinding"), row.binding, strict=True)
         if x
     ]

@@ -14,7 +14,7 @@ from poreleak.parameters.given import Given
 LINES = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (1, 3)))
 MOST_COLOURS = 12
 MOST_SERIES = 24
-PALEST = 0.88  # along viridis, beyond which a line is lost on white
+PALEST = 0.8  # along viridis, beyond which a line is lost on white
 KeyValues = tuple[Any, ...]  # one for each of some keys, and None for a key that a row lacks
 
 

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from poreleak.figures import saved
-from poreleak.parameters import outputs, values
+from poreleak.figures.numbers import number, power
 from poreleak.support import files, sheets
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -21,7 +21,6 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = "osD^vP<X>h"
 GREY, PALE = "#555555", "#E5E5E5"
 WIDE = 8  # the ratio of an axis's ends past which it is logarithmic
-FIGURES = 4  # of a number in a label
 # Plain Unicode: typeset mathematics is slow, and puts four fonts into each PDF.
 LABELS = {
     "rho_actual": "open fraction ρ",
@@ -38,7 +37,6 @@ _FIGURES_OF_A_TICK = 8  # enough to tell any two apart
 _DUST = 1e-9  # of an axis's span, which rounding leaves in place of a tick at zero
 _FEW_DECADES, _PART_OF_A_DECADE = 40, 4  # ratios of an axis's ends, under which it needs more ticks
 _BARS_ACROSS = 4  # a scale bar fits into its axes at least so many times
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def journal() -> AbstractContextManager[None]:
@@ -98,15 +96,6 @@ def space_evenly(figure: Figure, axes: Sequence[Any], title_lines: int) -> None:
         axis.yaxis.set_label_coords(-0.47 / across, 0.5)
 
 
-def number(value: float, figures: int = FIGURES) -> str:
-    """A number as people write it: 10,000 and 2×10⁻⁶, and never 1e+04."""
-    digits, _, exponent = values.figures(value, figures).partition("e")
-    if not exponent:
-        return digits
-    power = "10" + str(int(exponent)).translate(_RAISED)
-    return power if digits == "1" else f"{digits}×{power}"
-
-
 def plain_numbers(side: Any) -> None:
     """Label the ticks of this x or y axis in full, with no common factor in a corner."""
 
@@ -125,7 +114,7 @@ def is_wide(low: float, high: float) -> bool:
 
 def power_of_ten(value: float, _: Any = None) -> str:
     """A tick's label on a logarithmic axis, such as 10⁻³."""
-    return "10" + str(round(math.log10(value))).translate(_RAISED)
+    return power(round(math.log10(value)))
 
 
 def log_axes(axis: Any, which: str = "xy") -> None:
@@ -180,8 +169,8 @@ def scale_bar(axis: Any, width: float, radius_nm: float | None, note: str = "") 
     if radius_nm and width * size >= _BARS_ACROSS * 1000:
         size, unit = size / 1000, "µm"
     most = width * size / _BARS_ACROSS
-    power = 10 ** math.floor(math.log10(most))
-    length = max(step * power for step in (1, 2, 5) if step * power <= most * (1 + 1e-9))
+    decade = 10 ** math.floor(math.log10(most))
+    length = max(step * decade for step in (1, 2, 5) if step * decade <= most * (1 + 1e-9))
     place = {"transform": axis.transAxes, "color": "black", "clip_on": False}
     axis.add_artist(Line2D([0, length / (width * size)], [-0.01, -0.01], lw=2.5, **place))
     axis.text(0, -0.035, f"{number(length)} {unit}{note}", va="top", **place)
@@ -204,11 +193,6 @@ def save(figure: Figure, stem: Path) -> None:
     for kind, options in formats.items():
         with files.replacing(stem.with_name(f"{stem.name}.{kind}")) as partial:
             figure.savefig(partial, format=kind, **options)
-
-
-def check_target(path: Path, inputs: Sequence[str]) -> None:
-    """Claim a figure's file, before any work is done for it."""
-    outputs.guarded({"plot": path}, *inputs)
 
 
 def save_as(figure: Figure, path: Path, **options: Any) -> None:

@@ -6,7 +6,7 @@ import platform
 import sys
 import tempfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
@@ -74,12 +74,6 @@ def replacing(path: Path, durable: bool = True) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             partial.unlink()
-
-
-def is_among(path: Path, others: Iterable[str]) -> bool:
-    """Whether it is the same file as any of them, under whatever name."""
-    path = Path(os.path.realpath(path))
-    return path.exists() and any(Path(other).exists() and path.samefile(other) for other in others)
 
 
 def check_writable(folder: Path) -> None:

@@ -1,5 +1,6 @@
 """The short table that opens the page: what was varied, and what was found."""
 
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -7,13 +8,15 @@ from typing import NamedTuple
 from poreleak.campaign.campaign import Campaign
 from poreleak.campaign.jobs import answers
 from poreleak.campaign.jobs.answers import Found
+from poreleak.figures.numbers import number
 from poreleak.parameters import values
 from poreleak.parameters.given import Given
 from poreleak.parameters.keys import KEYS
 from poreleak.parameters.kinds import Count, File
 
 MOST_SETTINGS = 5  # that each have a column
-FIGURES_OF_A_COUNT = 9
+FIGURES, FIGURES_OF_A_SETTING, FIGURES_OF_A_COUNT = 3, 6, 9
+_WITH_AN_EXPONENT = re.compile(r"[\d.]+e[-+]\d+")
 
 
 class Cell(NamedTuple):
@@ -32,22 +35,26 @@ class ShortTable(NamedTuple):
     fixed: str
 
 
+def _result_shown(value: float) -> str:
+    return number(value, FIGURES)
+
+
 def _count_shown(count: float) -> str:
-    return values.figures(count, FIGURES_OF_A_COUNT if float(count).is_integer() else 3)
+    return number(count, FIGURES_OF_A_COUNT if float(count).is_integer() else FIGURES)
 
 
 # Each result's heading, and how it is shown. One column, "noise", stands for the intervals.
 _RESULTS: dict[str, tuple[str, Callable[[float], str]]] = {
     "total_pores": ("pores", _count_shown),
     "half_life_s": ("half-life", values.time_shown),
-    "half_life": ("half-life (R²/D)", values.figures),
-    "kappa_per_s": ("rate (per s)", values.figures),
-    "kappa": ("rate (D/R²)", values.figures),
+    "half_life": ("half-life (R²/D)", _result_shown),
+    "kappa_per_s": ("rate (per s)", _result_shown),
+    "kappa": ("rate (D/R²)", _result_shown),
     "noise": ("± (95%)", values.percent),
-    "kappa_theory_per_s": ("by theory (per s)", values.figures),
-    "kappa_theory": ("by theory (D/R²)", values.figures),
-    "flux_per_s": ("flux (per s)", values.figures),
-    "current_pa": ("current (pA)", values.figures),
+    "kappa_theory_per_s": ("by theory (per s)", _result_shown),
+    "kappa_theory": ("by theory (D/R²)", _result_shown),
+    "flux_per_s": ("flux (per s)", _result_shown),
+    "current_pa": ("current (pA)", _result_shown),
     "share_exit": ("by an exit", values.percent),
     "escaped_fraction": ("escaped in time", values.percent),
 }
@@ -103,9 +110,17 @@ def _setting(key: str, given: Given) -> Cell:
         return Cell("", "")
     if isinstance(KEYS[key].kind, File):
         text = Path(value).name
+    elif isinstance(KEYS[key].kind, Count):
+        text = _count_shown(value)
+    elif isinstance(value, str):
+        text = value
     else:
-        text = _count_shown(value) if isinstance(KEYS[key].kind, Count) else KEYS[key].shown(value)
+        text = _WITH_AN_EXPONENT.sub(_written_out, KEYS[key].shown(value))
     return Cell(text, value if isinstance(value, int | float) else text)
+
+
+def _written_out(found: re.Match[str]) -> str:
+    return number(float(found[0]), FIGURES_OF_A_SETTING)
 
 
 def _result(name: str, found: Found) -> Cell:
