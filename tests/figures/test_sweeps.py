@@ -9,7 +9,7 @@ from matplotlib.text import Text
 
 import poreleak
 from poreleak.campaign.campaign import Campaign
-from poreleak.figures import labels, series, style
+from poreleak.figures import labels, numbers, series
 from poreleak.parameters.given import Given
 
 pytestmark = pytest.mark.filterwarnings(
@@ -102,7 +102,7 @@ def test_a_title_says_when_rows_are_left_out():
     [(1e4, "10,000"), (0.00125, "0.00125"), (2.5e-6, "2.5×10⁻⁶"), (1e12, "10¹²"), (0, "0")],
 )
 def test_numbers_are_written_as_people_write_them(value, text):
-    assert style.number(value) == text
+    assert numbers.number(value) == text
 
 
 def test_rows_by_theory_are_drawn_as_theory(plot):
@@ -114,3 +114,10 @@ def test_rows_by_theory_are_drawn_as_theory(plot):
         assert np.interp(half_life, *curve.get_data()) == pytest.approx(0.5, abs=0.005)
     texts = {text.get_text() for figure in figures.values() for text in figure.findobj(Text)}
     assert "theory" in texts and "simulation" not in texts
+
+
+def test_a_pore_known_by_its_permeability_shows_no_size(plot):
+    grid = {key: value for key, value in VESICLE.items() if key != "pore_radius"}
+    figures, rows = plot(grid | {"pore_permeability": ["0.2um^3/s", "0.8um^3/s"]}, particles=50)
+    assert rows[["r_hat", "rho", "pore_radius_nm"]].isna().all(axis=None)
+    assert "kappa_hat_sphere" not in figures and len(curves(figures["kappa_sphere"])) == 1

@@ -25,7 +25,8 @@ from poreleak.theory.law import symbols
 from poreleak.theory.prediction import fastest_rate, rate_by
 
 SummaryRow = dict[str, Any]
-Row = SummaryRow
+# Of what fast binding would leave. Below it, the free time is a small difference of noisy ones.
+LEAST_FREE_SHARE = 0.2
 _SIMULATED = (*(field.name for field in dataclasses.fields(Fit)), "kappa_hat", "mean_time_se_s")
 _RESULTS_IN_THE_LAB = (
     "kappa_per_s",
@@ -87,8 +88,7 @@ def row_of(organelle: Organelle, run: Run, measured: Measured, solved: Solved) -
     row |= {"share_exit": measured.share_exit, "kappa_grid": None}
     row[f"kappa_{theories.best_for(wall).name}"] = solved.kappa
     row["escaped_fraction"] = dict(measured.escaped_within).get(organelle.lifetime or 0)
-    if not run.point.has_pores:
-        row = columns.without_pores(row)
+    row = columns.as_far_as_known(row, organelle)
     conditions = conditions_in(row["where"]).items()
     row |= {name: _as_typed(value) for name, value in conditions if name not in row}
     last = {name: row.pop(name) for name in LAST_IN_A_SUMMARY if name in row}
@@ -110,13 +110,13 @@ def row_by_theory(
 
 
 def steady_rate(point: Point, kappa: float) -> float | None:
-    """That of free molecules which start everywhere, if this walk tells it."""
+    """The rate of free molecules that start everywhere, if a walk with this κ tells it."""
     if point.wall.regions.has_a_start:
         return None
     if not (point.binding.fraction and kappa):
         return kappa
     free = point.binding.free_time(1 / kappa)
-    is_lost_in_noise = free < 0.2 * (1 - point.binding.fraction) / kappa
+    is_lost_in_noise = free < LEAST_FREE_SHARE * (1 - point.binding.fraction) / kappa
     return None if is_lost_in_noise else 1 / free
 
 
@@ -127,6 +127,7 @@ def conditions_in(where: str | None) -> dict[str, str]:
 
 
 def _as_typed(text: str) -> float | str:
+    """A condition's value as a number, if it is one."""
     try:
         return values.number("", text)
     except UserError:
@@ -134,7 +135,10 @@ def _as_typed(text: str) -> float | str:
 
 
 def aligned(rows: Sequence[SummaryRow]) -> list[SummaryRow]:
-    """With the same columns in each. One of `where` stays text if 1.1 and 1.10 are both in it."""
+    """The rows, with the same columns in each.
+
+    A column of `where` stays text if 1.1 and 1.10 are both in it.
+    """
     empty = dict.fromkeys(key for row in rows for key in row)
     rows, spelled = [empty | row for row in rows], [conditions_in(row["where"]) for row in rows]
     for name in {name for conditions in spelled for name in conditions}:
@@ -147,6 +151,7 @@ def aligned(rows: Sequence[SummaryRow]) -> list[SummaryRow]:
 
 
 def _in_units_of_r(run: Run, fit: Fit) -> SummaryRow:
+    """The columns that need no lab units."""
     point, pores = run.point, run.point.pores.file
     rho, r = point.rho_actual, point.r_hat
     fastest = fastest_rate(symbols(point), point.binding) if point.wall.family == "round" else None
@@ -180,6 +185,8 @@ def _in_units_of_r(run: Run, fit: Fit) -> SummaryRow:
 
 
 def write_parquet(path: Path, rows: Sequence[SummaryRow]) -> None:
+    """Write the rows, with a type for each column even where it is empty."""
+
     def array(key: str) -> pa.Array:
         cells = [row[key] for row in rows]
         if column(key).holds == "text" or any(isinstance(cell, str) for cell in cells):
@@ -191,7 +198,7 @@ def write_parquet(path: Path, rows: Sequence[SummaryRow]) -> None:
 
 
 def write_html(path: Path, rows: Sequence[SummaryRow]) -> None:
-    """For the report, which shows a page but would only offer a CSV file for download."""
+    """Write the rows for the report, which shows a page but only offers a CSV for download."""
     names = [key for key in rows[0] if any(row[key] is not None for row in rows)]
     lines = [
         "<!doctype html><meta charset=utf-8><title>Summary</title>",

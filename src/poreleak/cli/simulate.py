@@ -24,7 +24,7 @@ from poreleak.support import console, files
 
 if TYPE_CHECKING:
     from poreleak.analysis.rates import Tally
-    from poreleak.analysis.summary import Row
+    from poreleak.analysis.summary import SummaryRow
     from poreleak.lab.organelle import Organelle
     from poreleak.problem.run import Run
 
@@ -112,7 +112,7 @@ def _prepared(
     return organelle, run
 
 
-def _summarised(organelle: "Organelle", run: "Run", tally: "Tally", given: Given) -> "Row":
+def _summarised(organelle: "Organelle", run: "Run", tally: "Tally", given: Given) -> "SummaryRow":
     from poreleak.analysis import checks, summary
     from poreleak.theory.base import Effort
     from poreleak.theory.prediction import rate_by
@@ -127,14 +127,14 @@ def _summarised(organelle: "Organelle", run: "Run", tally: "Tally", given: Given
     return row
 
 
-def _warn_of_assumptions(organelle: "Organelle", row: "Row") -> None:
+def _warn_of_assumptions(organelle: "Organelle", row: "SummaryRow") -> None:
     from poreleak.estimation.assumptions import under_a_walk
 
     for assumption in under_a_walk(organelle, row):
         warn(assumption.text)
 
 
-def _every_column(row: "Row") -> str:
+def _every_column(row: "SummaryRow") -> str:
     from poreleak.problem.channel import DEFAULTS
 
     known = {key: value for key, value in row.items() if value not in (None, DEFAULTS.get(key))}

@@ -34,6 +34,8 @@ Cases = Sequence[tuple[Organelle, str]]  # each with the name of its run
 
 
 class Entry(NamedTuple):
+    """One figure of a campaign, and what it is drawn from."""
+
     name: str  # of the file
     kind: str  # chooses the drawing function and the caption
     subject: str  # a geometry or a point, for the kinds that come in several
@@ -58,16 +60,18 @@ def varied(rows: Sequence[Given]) -> list[str]:
 
 
 def is_number(key: str, found: Sequence[Any]) -> bool:
+    """Whether a key's values can stand along a numeric axis. A label only looks like a number."""
     return key != "label" and all(isinstance(value, int | float) for value in found)
 
 
 def figures_for(cases: Cases, runs: dict[str, Run], paper: bool) -> list[Entry]:
+    """Every figure of a campaign, those in seconds first. `paper` adds the paper's."""
     entries = []
     for geometry in dict.fromkeys((*keys.ROUND, *keys.MESHED, *keys.FROM_A_FILE)):
         if chosen := [case for case in cases if case[0].wall.name == geometry]:
             entries += _for_geometry(geometry, chosen, runs)
     entries.sort(key=lambda entry: (not entry.in_seconds, entry.kind == "distributions"))
-    uneven = tuple(n for n, run in runs.items() if run.point.wall.family == "round")
+    uneven = _with_a_known_pore([case for case in cases if case[0].wall.family == "round"])
     if any(runs[name].point.layout != "lattice" for name in uneven):
         entries.append(Entry("layouts", "layouts", "", "Layouts", uneven))
     simulated = {name: run for name, run in runs.items() if run.is_simulated}
@@ -88,6 +92,7 @@ def figures_for(cases: Cases, runs: dict[str, Run], paper: bool) -> list[Entry]:
 
 
 def _for_geometry(geometry: str, cases: Cases, runs: dict[str, Run]) -> list[Entry]:
+    """The figures of rates and times for the rows of one geometry."""
     points = tuple(dict.fromkeys(name for _, name in cases))
     in_seconds = any(organelle.seconds for organelle, _ in cases)
     shown = [case for case in cases if case[0].seconds or not in_seconds]
@@ -114,8 +119,15 @@ def _for_geometry(geometry: str, cases: Cases, runs: dict[str, Run]) -> list[Ent
     entries += [entry(f"rate_{key}", "rate", key) for key in swept]
     if in_seconds and len({o.given.get("voltage") for o, _ in shown} - {None}) > 1:
         entries.append(entry("current_voltage", "current", "voltage"))
-    entries += [entry("kappa_hat", "kappa_hat")] if is_the_papers else []
+    if is_the_papers and (sized := _with_a_known_pore(cases)):
+        entries.append(entry("kappa_hat", "kappa_hat")._replace(points=sized))
     return [*entries, entry("distributions", "distributions", category="Times")]
+
+
+def _with_a_known_pore(cases: Cases) -> tuple[str, ...]:
+    """The points that have an r̂ and a ρ to show. A pore given by its permeability has neither."""
+    stand_ins = {name for organelle, name in cases if organelle.pore.is_a_stand_in}
+    return tuple(dict.fromkeys(name for _, name in cases if name not in stand_ins))
 
 
 def _has_a_flux(organelle: Organelle) -> bool:
@@ -148,6 +160,7 @@ def _is_plain(point: Point) -> bool:
 
 
 def _check_covers_the_paper(runs: dict[str, Run]) -> None:
+    """Refuse the paper's figures unless the grid has what they show."""
     points = [run.point for run in runs.values() if run.point.layout == "lattice"]
     for geometry in keys.ROUND:
         if not any(

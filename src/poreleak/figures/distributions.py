@@ -53,6 +53,8 @@ def title_of(row: Any, results: Results) -> str:
     """A panel's title in units of R."""
     if not results.runs[row.point].point.has_pores:
         return labels.describe(row.given, list(keys.REGIONS)) or "by its holes"
+    if row.organelle.pore.is_a_stand_in:
+        return labels.describe(row.given, keys.AMOUNTS)
     first = ", ".join(style.equals(key, getattr(row, key)) for key in ("rho", "r_hat", "ell_hat"))
     pores = results.runs[row.point].point.pores.file
     layout = {"lattice": "", "random": f"random, seed {row.layout_seed:.0f}"}.get(row.layout)

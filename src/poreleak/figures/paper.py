@@ -21,7 +21,7 @@ CYLINDER = SHAPES["cylinder"].nu()
 def main_rows(results: Results, geometry: str) -> pd.DataFrame:
     """The lattices that were run by the config's own method, leaving out the study of Δt."""
     rows = results.summary
-    rows = rows[(rows.geometry == geometry) & (rows.layout == "lattice")]
+    rows = rows[(rows.geometry == geometry) & (rows.layout == "lattice") & rows.r_hat.notna()]
     rows = rows[[not channel_label(row) for row in rows.itertuples()]]
     method, dt = results.main_method
     main = rows[(rows.method == method) & ((rows.dt == dt) | (method == "stars"))]

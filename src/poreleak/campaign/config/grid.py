@@ -57,6 +57,8 @@ class Skipped(NamedTuple):
 
 
 class Expansion:
+    """Every combination of a config's axes, as a row with its run, or as a point left out."""
+
     def __init__(self, config: Config) -> None:
         self.config = config
         self.runs: dict[str, Run] = {}
@@ -77,7 +79,7 @@ class Expansion:
         self._name_unused_settings()
 
     def _methods(self, block: Axes) -> list[tuple[str, float]]:
-        """Each with its time step. Only hybrid has one to vary."""
+        """A block's methods, each with its time step. Only hybrid has one to vary."""
         pairs = []
         for method in block.get("method", [self.config["method"]]):
             has_own_steps = method == "hybrid" and "dt" in block
@@ -87,6 +89,7 @@ class Expansion:
         return pairs
 
     def _add_block(self, block: Axes, own: Axes) -> None:
+        """Add a block's rows. `own` is the block without the top level's axes."""
         for layout, names in OPTIONS_OF.items():
             opens_some = {"pores", "open_probability"} <= set(block)
             is_used = opens_some or layout in block.get("layout", ())
@@ -117,7 +120,7 @@ class Expansion:
                 self._cases.setdefault(identity, Case(organelle, run.name))
 
     def _add(self, run: Run) -> None:
-        """Where blocks overlap, the larger and longer run holds all that the other would."""
+        """Add a run. Where blocks overlap, the larger and longer holds all that the other would."""
         if other := self.runs.get(run.name):
             longest = run.max_time and other.max_time and max(run.max_time, other.max_time)
             most = max(run.particles, other.particles)
@@ -143,6 +146,7 @@ class Expansion:
         self.skipped[name] = Skipped(name, organelle.wall.name, *sizes, layout, reason)
 
     def _name_unused_settings(self) -> None:
+        """Warn of each setting that was given and changes nothing."""
         blocks = self.config.blocks
         has_step = self.config["dt"] != keys.default("dt") or any("dt" in b for b in blocks)
         if has_step and all(run.method != "hybrid" for run in self.runs.values()):
@@ -162,6 +166,7 @@ def _kind_for(method: str) -> type[Run]:
 
 
 def _name_it_would_have(organelle: Description, given: Given) -> str:
+    """The name of a point that cannot exist, with its count in place of a ρ that cannot."""
     wall, measured = organelle.wall, organelle.measured
     options = [measured] if measured else layout_options(given).values()
     pores = wall.layout(given["layout"])(wall, given["rho"], given["r_hat"], *options)
@@ -172,7 +177,7 @@ def _name_it_would_have(organelle: Description, given: Given) -> str:
 
 
 class Labels:
-    """Files with one name, or one file read in two ways, must not share a point's name."""
+    """Gives files with one name, or one file read in two ways, different names in a point."""
 
     def __init__(self) -> None:
         self._owners: dict[str, str] = {}
@@ -216,7 +221,7 @@ def _size(axes: Axes) -> int:
 
 
 def _descriptions(block: Axes, own: Axes) -> Iterator[Given]:
-    """A key that suits only some of the block's geometries is left out for the others."""
+    """Each combination of a block's axes, less the keys that suit only its other geometries."""
     geometries = set(block.get("geometry") or [geometry_in(block)])
     optional = {k for k in _ORDER if k not in own or geometries & set(keys.KEYS[k].shapes)}
     for axes in _layouts(block):
@@ -228,6 +233,7 @@ def _descriptions(block: Axes, own: Axes) -> Iterator[Given]:
 
 
 def _split(given: Given, block: Axes) -> list[Given]:
+    """One set of keys for each value in the column that `split_by` names."""
     if "split_by" not in block:
         return [given]
     if "pores" not in given:
