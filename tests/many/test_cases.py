@@ -148,6 +148,7 @@ PLAIN = "name,radius (µm),half-life\n007,4.5,2 s\nb c,1200,0.5±0.1min\n"
         ("name;radius (µm);half-life\n007;4,5;2 s\nb c;1.200;0,5±0,1min\n;;\n", "utf-8"),
         ('name,radius (µm),half-life\n007,4.5,2 s\nb c,"1,200.0",0.5+-0.1min\n', "utf-8"),
         ("Vesicles of May,,\ntemperature,25 C,\n,,\n" + PLAIN + "Mean,602,16 s\n", "utf-8"),
+        (PLAIN + ",,\nSee,,\n,,overleaf\n", "utf-8"),
         (",name,radius,half-life\n,,µm,\n,007,4.5,2 s\n,b c,1200,0.5±0.1min\n", "utf-8"),
     ],
 )

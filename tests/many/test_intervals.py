@@ -73,7 +73,13 @@ def gap(given):
 
 def test_a_lopsided_interval_is_warned_of_and_an_end_that_cannot_exist_is_open():
     (warning,) = interval_of(gap, molecule_radius="0.8±0.08nm").warnings
-    assert "lopsided" in warning
+    assert "lopsided" in warning and "rough" not in warning  # one input's ends are exact
+
+    def scaled(given):
+        return {"answer": given["radius"] * gap(given)["answer"]}
+
+    (warning,) = interval_of(scaled, molecule_radius="0.8±0.08nm", radius="1±0.3nm").warnings
+    assert "its ends are only rough" in warning
     found = interval_of(gap, molecule_radius="0.9±0.09nm")
     assert found.ends["answer"] == (pytest.approx(1 / (1 - 0.9 * math.exp(-0.1 * Z))), None)
     assert "upper end is left open" in found.warnings[0]

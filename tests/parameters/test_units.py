@@ -51,6 +51,7 @@ def test_what_people_type(key, text, value):
         ("temperature", "37", "has no unit"),
         ("temperature", "98F", "not in °C or K"),
         ("radius", "-1nm", "above zero"),
+        ("radius", "1nm,2nm", "takes one value here"),
         ("radius", "40px", "a pixel's size"),
         ("radius", pint.Quantity(40, "px"), "not a unit"),
         ("diffusivity", "4 pixels^2/s", "a pixel's size"),

@@ -19,5 +19,5 @@ def draw(path: Path, found: Findings, answer_in_words: str) -> None:
     best = found.best
     release = curves.release_of(best)
     curve = answers.Released("" if decay else answer_in_words, *release)
-    mapped = best.result if best.theory.has_a_map else None
+    mapped = best.result if best.has_a_map else None
     answers.draw(path, best.description, curve, mapped, decay)

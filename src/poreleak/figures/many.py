@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib import colormaps
+from matplotlib import colormaps, ticker
 from matplotlib.figure import Figure
 
 from poreleak.figures import style
 
 WIDE_RANGE = 20  # the ratio of the largest to the least, from which an axis is logarithmic
+FEW_DECADES = 500  # the same ratio
 MOST_MARKERS = 30  # on a line
 MOST_NAMED = 12  # lines in the legend
 MOST_WORDS = 30  # along an axis of names
@@ -60,7 +61,7 @@ def draw(path: Path, x_label: str, panels: Sequence[Panel], title: str, legend: 
         if names:
             _name_the_ticks(axes[-1], names)
         elif _is_wide(xs):
-            style.log_axes(axes[-1], "x")
+            _make_logarithmic(axes[-1], "x")
         axes[-1].set_xlabel(_text(x_label, TITLE_WIDTH))
         lines = (part for line in title.splitlines() for part in textwrap.wrap(line, TITLE_WIDTH))
         axes[0].set_title(style.literal("\n".join(lines)))
@@ -94,8 +95,18 @@ def _draw_panel(axis: Any, panel: Panel, names: list[str]) -> None:
 
     marks = [*panel.measured, *(mark for series in panel.series for mark in series.marks)]
     if not panel.is_about_zero and _is_wide([mark.y for mark in marks]):
-        style.log_axes(axis, "y")
+        _make_logarithmic(axis, "y")
     axis.set_ylabel(style.literal(panel.label))
+
+
+def _make_logarithmic(axis: Any, which: str) -> None:
+    """With ticks between the powers of ten, where there would be few of those."""
+    style.log_axes(axis, which)
+    side = getattr(axis, f"{which}axis")
+    low, high = side.get_view_interval()
+    if high / low < FEW_DECADES:
+        side.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+        side.set_major_formatter(ticker.FormatStrFormatter("%g"))
 
 
 def _colours(count: int) -> Sequence[Any]:

@@ -12,6 +12,7 @@ from poreleak.many import outcomes, remarks, saving, sentences, workers
 from poreleak.many.answers import Answers, answers_to
 from poreleak.many.intervals import Intervals
 from poreleak.many.plan import Plan
+from poreleak.parameters import values
 from poreleak.theory import sharing
 
 
@@ -57,15 +58,25 @@ class OneAnswer:
         return outcomes.answer_column(self.found, rows.row_of(self.found))
 
     @property
-    def first_line(self) -> str:
+    def _has_a_value(self) -> bool:
+        """Whether the first line gives one, as it does unless even one pore would be too fast."""
         count = PoresNeeded.of(self.found)
-        if not self.intervals or (count and count.is_under_one):
+        return not (count and count.is_under_one)
+
+    @property
+    def first_line(self) -> str:
+        if not (self.intervals and self._has_a_value):
             return single.first_line(self.found)
-        return sentences.with_ends(self.answer, self.centre, self.intervals.ends[self.answer])
+        line = sentences.with_ends(self.answer, self.centre, self.intervals.ends[self.answer])
+        if self.answer == "released_fraction":
+            return f"After {values.time_shown(self.found.question.given['at'])}, {line}"
+        return line
 
     @property
     def doubt(self) -> str | None:
         """What the answer's interval rests on, if it has one."""
+        if not self._has_a_value:
+            return None
         if self.intervals:
             has_ends = self.intervals.ends[self.answer] != (None, None)
             return sentences.sources(self.intervals.shares) if has_ends else None

@@ -8,7 +8,7 @@ and Lind, stopped after one step. An input's share of the doubt is its (gᵢ/|g|
 
 import functools
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -27,13 +27,11 @@ SAME_DIRECTION = 0.9995  # a cosine. Ends that are shared at this angle are 0.05
 # The ratio of an interval's two sides that deserves a warning. Against sampling, as a molecule
 # comes to fill its pore, the far end is within 3% below it, and from there up to 11% short or more.
 LOPSIDED = 1.2
+LOPSIDED_ALONE = 1.5  # the same where one input gives all the doubt, and the ends are still exact
+ALL_THE_DOUBT = 0.99
 _LEVELS_OFF = "released_fraction"  # so it is lopsided near 1, however exact its ends
-_ROUGH = (
-    "the interval is lopsided, since the answer is far from a power of what is uncertain, "
-    "so its ends are only rough; a list of values shows how it bends"
-)
 OWN = "the decay"  # the name of a result's own interval, among the sources of doubt
-_NAMES = {"pore_count": "number of pores", "half_life": "half-life", "at": "time"}
+_NAMES = {"pore_count": "number of pores", "half_life": "half-life", "released": "released share"}
 
 Results = Mapping[str, Any]  # by column. One with an interval of its own has _low and _high too.
 Ends = tuple[float | None, float | None]  # None is an end that is left open
@@ -101,7 +99,7 @@ def propagated(
         shares[name] = shares.get(name, 0.0) + float(share)
     largest_first = sorted(shares.items(), key=lambda item: -item[1])
     judge = next((result for name, result in results.items() if name != _LEVELS_OFF), answer)
-    warnings = (*answer.warnings, *[_ROUGH] * judge.is_lopsided)
+    warnings = (*answer.warnings, *judge.lopsidedness())
     return Intervals(ends, {name: share for name, share in largest_first if share > 0}, warnings)
 
 
@@ -202,16 +200,22 @@ class _Result:
             return min(ends), max(ends)
         return low, high
 
-    @property
-    def is_lopsided(self) -> bool:
-        """Whether one side is much the longer, both as it stands and in its logarithm."""
+    def lopsidedness(self) -> Iterator[str]:
+        """A warning if one side is much the longer, both as it stands and in its logarithm."""
         low, high = self.ends
         if low is None or high is None or high - low <= SLIGHT * abs(self._centre):
-            return False
+            return
         middle = self._scaled(self._centre)
         plain = self._centre - low, high - self._centre
         scaled = middle - self._scaled(low), self._scaled(high) - middle
-        return all(max(sides) > LOPSIDED * min(sides) for sides in (plain, scaled))
+        is_exact = (self.direction**2).max() > ALL_THE_DOUBT
+        ratio = LOPSIDED_ALONE if is_exact else LOPSIDED
+        if all(max(sides) > ratio * min(sides) for sides in (plain, scaled)):
+            rough = "" if is_exact else ", so its ends are only rough"
+            yield (
+                "the interval is lopsided, since the answer is far from a power of what is "
+                f"uncertain{rough}; a list of values shows how it bends"
+            )
 
     def _check_is_no_turning_point(self) -> None:
         """At a peak the gradient is nothing, though the answer does move."""

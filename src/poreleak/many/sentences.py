@@ -14,7 +14,7 @@ _FORMS = {
     "pore_count": "About {value} pores{ends}.",
     "density_per_um2": "About {value} pores per µm²{ends}.",
     "rho": "The pores cover {value}%{ends} of the membrane.",
-    "released_fraction": "The share that has left by then is {value}%{ends}.",
+    "released_fraction": "{value}%{ends} has left.",
 }
 
 

@@ -93,6 +93,8 @@ def _factor(key: str, unit: str, dimension: Dimension, example: str) -> float:
     """How many of the dimension's own unit make this one. The dimension decides what A or NM is."""
     if doubtful := _MILLI_OR_MEGA.search(unit):
         raise UserError(f"{doubtful[0]} may mean milli or mega; write it as in {example}", key=key)
+    if re.search(r",\s*[-+.\d]", unit):
+        raise UserError("takes one value here; estimate takes a list, and a config [a, b]", key=key)
     if _PIXELS.search(unit):
         raise UserError(
             f"{unit!r} is not a unit, since only you know a pixel's size; "

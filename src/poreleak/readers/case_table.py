@@ -114,6 +114,7 @@ def _of_rows(name: str, rows: Rows, separator: str, is_known: IsKnown) -> CaseTa
                 f"row {number} has more cells than there are headings; "
                 "put a cell that holds a comma in quotes, and give each column a heading"
             )
+    headings += [""] * (max(len(cells) for _, cells in body) - len(headings))
     padded = [(cells + [""] * len(headings))[: len(headings)] for _, cells in body]
     used = [i for i, heading in enumerate(headings) if heading or any(row[i] for row in padded)]
     named = [headings[i] or f"column {i + 1}" for i in used]
@@ -143,7 +144,8 @@ def _without_remarks(name: str, body: Rows, headings: list[str], is_known: IsKno
     def is_a_note(cells: list[str]) -> bool:
         filled = [cell for cell in cells if cell]
         is_prose = len(filled) == 1 and re.match(r"[^\W\d].* ", filled[0]) is not None
-        return is_prose and (len(headings) > 1 or is_known(headings[0]))
+        is_stray = 2 * len(filled) < len(headings) and not re.search(r"\d", "".join(filled))
+        return is_stray or (is_prose and (len(headings) > 1 or is_known(headings[0])))
 
     def is_a_total(cells: list[str]) -> bool:
         return bool(_SUMMARY.fullmatch("".join(cells[first : first + 1]).rstrip(":")))
