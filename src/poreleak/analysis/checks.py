@@ -46,7 +46,7 @@ def _bias_of_the_walk(row: SummaryRow) -> float:
     """How far it may be from the exact theory, however many particles it has."""
     if row["geometry"] == "network":
         return NETWORK_BIAS
-    has_a_channel = row["ell_hat"] > 0 or row["outside"] == "bath"
+    has_a_channel = bool(row["ell_hat"]) or row["outside"] == "bath"
     return CURVED_CHANNEL_BIAS if has_a_channel and row["geometry"] != "sheet" else 0.0
 
 
