@@ -53,6 +53,8 @@ EVERYDAY = {
         Everyday("window", "30s,400s", "the times to fit, if the guess is wrong"),
         Everyday("full", "Triton", "the level, or the control, at which all has left"),
         Everyday("at", "10min", "give the share that has left by then"),
+        Everyday("cases", "FILE", "a map of the plate, or a row for each well"),
+        Everyday("by", "dose", "average the wells that agree in this label"),
         _PLOT,
         Everyday("out", "FILE", "save the rows, as .csv or .xlsx"),
         _JSON,

@@ -7,7 +7,6 @@ from typing import Any
 
 import click
 
-from poreleak.cli.help import WithTwoHelps
 from poreleak.errors import Messages, collecting, repeat
 from poreleak.parameters import keys, kinds
 
@@ -57,6 +56,3 @@ def options_for(names: Collection[str]) -> Callable[[Any], Any]:
 
 def given_in(options: Mapping[str, object]) -> Mapping[str, object]:
     return {key: value for key, value in options.items() if value is not None}
-
-
-Grouped = WithTwoHelps

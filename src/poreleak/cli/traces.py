@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
+from poreleak.cli.help import WithTwoHelps
 from poreleak.cli.options import (
-    Grouped,
     answer_first,
     brief_option,
     given_in,
@@ -17,7 +17,7 @@ from poreleak.errors import inform, warn
 from poreleak.parameters import keys
 
 
-@click.command(cls=Grouped)
+@click.command(cls=WithTwoHelps)
 @click.argument("file")
 @options_for((*keys.TRACES, *keys.names_in("Many questions"), "out"))
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON list, with a row for each.")
