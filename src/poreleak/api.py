@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable
 from contextlib import closing, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ import pandas as pd
 from poreleak.analysis import forecast, tables
 from poreleak.analysis.rates import FitInSeconds, Tally
 from poreleak.errors import UserError, warn
+from poreleak.estimation.frames import AnswerFrame, with_their_ends
 from poreleak.lab.description import Description
 from poreleak.lab.organelle import Organelle
 from poreleak.lab.precision import SMOOTH
@@ -24,6 +25,10 @@ from poreleak.readers import in_memory
 from poreleak.support import files
 from poreleak.theory import prediction, theories
 from poreleak.theory.posed import Posed
+
+if TYPE_CHECKING:
+    from poreleak.many.answers import Answers
+    from poreleak.many.asking import OneAnswer
 
 WORTH_A_WARNING_SECONDS = 300
 
@@ -123,13 +128,24 @@ def estimate(geometry: str | Organelle | None = None, **given: Any) -> pd.DataFr
     organelle = geometry if isinstance(geometry, Organelle) else None
     typed = given if organelle else {"geometry": geometry} | given
     plan = Plan.of(in_memory.as_files(typed), organelle.given if organelle else None)
-    if not plan.is_one_question:
-        answers = asking.ask_many(plan)
-        return _with_floats(pd.DataFrame(answers.rows()), answers.result_columns)
-    rows = asking.ask_one(plan).rows()
+    if plan.is_one_question:
+        return _by_theory(asking.ask_one(plan))
+    return _by_question(asking.ask_many(plan))
+
+
+def _by_theory(one: "OneAnswer") -> pd.DataFrame:
+    rows = one.rows()
     frame = pd.DataFrame([row or {"trusted": False} for row in rows.values()], list(rows))
     columns = list({name: None for row in rows.values() for name in row or ()})
-    return _with_floats(frame[columns], columns).rename_axis("theory")
+    frame = _with_floats(frame[columns], columns).rename_axis("theory")
+    return AnswerFrame.of(frame, [one.first_line], with_their_ends([one.answer, "half_life_s"]))
+
+
+def _by_question(answers: "Answers") -> pd.DataFrame:
+    frame = _with_floats(pd.DataFrame(answers.rows()), answers.result_columns)
+    found = [outcome.answer for outcome in answers.outcomes if outcome.theory]
+    results = with_their_ends([*dict.fromkeys(found), "half_life_s", "kappa_per_s", "misfit"])
+    return AnswerFrame.of(frame, [], [*answers.leading_cells()[0], *results, "theory", "trusted"])
 
 
 def _with_floats(frame: pd.DataFrame, columns: Iterable[str]) -> pd.DataFrame:
