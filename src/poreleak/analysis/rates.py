@@ -86,7 +86,7 @@ class Tally:
         return Fit(n, escaped, mean, error, kappa, *self.interval(0.05), fitted)
 
     def fit_in(self, seconds: float | None) -> FitInSeconds:
-        """Given the seconds in R²/D."""
+        """The fit with its times in seconds too, given the seconds in R²/D."""
         fit = self.fit()
         times = [
             time * seconds if time and seconds else None for time in (fit.mean_time, self.median())
@@ -112,7 +112,7 @@ class Tally:
         return float(kappa * low / events), float(kappa * high / events)
 
     def _least_squares(self, guess: float) -> float:
-        """Over the escaped particles, each at its time and the middle of its step."""
+        """The rate that best fits the escaped particles, each at the middle of its step."""
         used = self.bin_counts > 0
         counts = self.bin_counts[used]
         times = self.bin_times[used] / counts
@@ -136,13 +136,13 @@ class Tally:
         return self._time_until(0.5)
 
     def median_interval(self) -> tuple[float, ...]:
-        """95%, from the binomial spread of the number that have left by then. It may be empty."""
+        """The median's 95% interval, from the binomial spread of those that have left."""
         spread = 0.98 / math.sqrt(self.particles)
         ends = [self._time_until(0.5 + sign * spread) for sign in (-1, 1)] if spread < 0.5 else []
         return tuple(filter(None, ends)) if all(ends) else ()
 
     def _time_until(self, share: float) -> float | None:
-        """By which so many have left, if they have. It is interpolated in its bin."""
+        """The time by which this share has left, if it has, interpolated in its bin."""
         left, wanted = self.bin_counts.cumsum(), share * self.particles
         if left[-1] < wanted:
             return None

@@ -169,6 +169,7 @@ def _stem_of_shares(out: Path) -> Path:
 
 
 def _simulate(run: "Run", threads: int, out: Path | None) -> "Tally":
+    """Walk every particle, with a bar, and write the times as they come if that is asked for."""
     from tqdm import tqdm
 
     from poreleak.analysis import tables

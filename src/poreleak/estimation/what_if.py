@@ -106,7 +106,7 @@ class Backward(Footing):
         return Otherwise(_factor(ratio), unknown.in_words(values.significant(value, FIGURES)))
 
     def _count_in_words(self, ratio: float, rho: float) -> str:
-        """In the terms of the answer's first line."""
+        """Another count, in the terms of the answer's first line."""
         row = columns.described(self.description)
         if row["total_pores"] and self.unknown == "pore_count":
             return values.figures(ratio * row["total_pores"], FIGURES)

@@ -53,7 +53,7 @@ class Layout:
 
     @property
     def sites(self) -> Lattice:
-        """On a round wall, the even arrangement of as many pores."""
+        """The even arrangement of as many pores, on a round wall."""
         return packing.cluster_sites(self.wall.shape, self.rho, self.r, 1)
 
     @property
@@ -63,7 +63,7 @@ class Layout:
 
     @property
     def file(self) -> MeasuredPores | None:
-        """Where the positions came from, if they were measured."""
+        """The file that the positions came from, if they were measured."""
         return None
 
     def parameters(self) -> dict[str, Json]:

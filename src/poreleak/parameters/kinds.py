@@ -10,17 +10,19 @@ from poreleak.parameters import regions, units, values
 
 
 class Kind:
+    """One kind of value: how it is read, shown and named in the help."""
+
     metavar = "NUMBER"
     is_ordered = False  # whether a range of values makes sense
 
     @property
     def limits(self) -> str:
-        """For the manual, where they are worth saying."""
+        """Its range, for the manual, where that is worth saying."""
         return ""
 
     @property
     def symbol(self) -> str:
-        """Of its unit."""
+        """The symbol of its unit, if it has one."""
         return ""
 
     def read(self, key: str, value: Any, example: str) -> Any:
@@ -32,6 +34,8 @@ class Kind:
 
 @dataclass(frozen=True)
 class Number(Kind):
+    """A plain number between two limits, which may be typed as a percentage."""
+
     low: float
     high: float
     is_ordered = True
@@ -52,6 +56,8 @@ class Count(Number):
 
 @dataclass(frozen=True)
 class Whole(Count):
+    """A whole number between two limits."""
+
     def read(self, key: str, value: Any, example: str) -> int:
         return values.whole_number(key, value, int(self.low), int(self.high))
 
@@ -102,6 +108,8 @@ class TimeOrNone(Number):
 
 @dataclass(frozen=True)
 class Choice(Kind):
+    """One of a few words, each of which may have other names."""
+
     options: tuple[str, ...]
     aliases: dict[str, str] = field(default_factory=dict)
     metavar = "NAME"
@@ -111,12 +119,16 @@ class Choice(Kind):
 
 
 class Flag(Kind):
+    """Yes or no."""
+
     def read(self, key: str, value: Any, example: str) -> bool:
         return values.choice(key, value, ("true", "false", "yes", "no")) in ("true", "yes")
 
 
 @dataclass(frozen=True)
 class Quantity(Kind):
+    """A number with a unit, which is turned into the unit that we work in."""
+
     dimension: units.Dimension
     sign: str = "+"  # above zero; "0" allows zero too, and "±" anything
     is_ordered = True
@@ -183,6 +195,8 @@ class Parts(Kind):
 
 
 class Text(Kind):
+    """Any text that is not empty."""
+
     metavar = "TEXT"
 
     def read(self, key: str, value: Any, example: str) -> str:
@@ -194,6 +208,8 @@ class Text(Kind):
 
 
 class File(Text):
+    """The name of a file."""
+
     metavar = "FILE"
 
 
@@ -218,7 +234,7 @@ class NumberOrNames(Names):
 
 
 class Condition(Kind):
-    """Such as cell=2,frame=1."""
+    """A choice of rows, such as cell=2,frame=1."""
 
     metavar = "NAME=VALUE"
 
@@ -233,7 +249,7 @@ class Condition(Kind):
 
 
 class Region(Kind):
-    """Its text, with single spaces. Three numbers in a list are a point."""
+    """A region as text, with single spaces. Three numbers in a list are a point."""
 
     metavar = "REGION"
 

@@ -13,25 +13,35 @@ MOST_PARTS = 200
 
 # A length is Nanometres if it has a unit, and else a plain float in the file's unit.
 class HalfSpace(NamedTuple):
+    """All on one side of a level, as in z < 0.2um."""
+
     axis: int
     is_above: bool
     level: float
 
 
 class Ball(NamedTuple):
+    """All within a distance of a point."""
+
     radius: float
     centre: tuple[float, ...]
 
 
 class Place(NamedTuple):
+    """One point, or the centre."""
+
     point: tuple[float, ...] | None  # None for the centre
 
 
 class Label(NamedTuple):
+    """The voxels or cells with these labels."""
+
     words: list[str]
 
 
 class Name(NamedTuple):
+    """The faces or nodes that have this name in the file."""
+
     name: str
 
 

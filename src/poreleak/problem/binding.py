@@ -7,6 +7,8 @@ from poreleak.parameters.given import Json
 
 
 class Binding(NamedTuple):
+    """How much of the time a molecule is bound, and how fast it comes loose."""
+
     fraction: float = 0.0  # f, bound at equilibrium and at the start
     rate: float | None = None  # k, of unbinding, in D/R²; None if binding is fast
 
@@ -19,10 +21,11 @@ class Binding(NamedTuple):
         return self.fraction / self.rate if self.rate else 0.0
 
     def mean_time(self, free_time: Any) -> Any:
-        """τ = τ₀/(1 − f) + f/k."""
+        """The mean time with binding, given a free molecule's: τ = τ₀/(1 − f) + f/k."""
         return free_time / (1 - self.fraction) + self._first_wait
 
     def free_time(self, mean_time: float) -> float:
+        """A free molecule's mean time, given that with binding."""
         return (mean_time - self._first_wait) * (1 - self.fraction)
 
     @property

@@ -24,6 +24,8 @@ DEFAULTS: dict[str, float | str] = {
 
 @dataclass(frozen=True)
 class Channel:
+    """A pore's channel and the water beyond it, in units of R."""
+
     length: float = 0.0  # ℓ
     drive: float = 0.0  # v
     partition: float = 1.0  # K
@@ -37,6 +39,7 @@ class Channel:
 
     @classmethod
     def behind(cls, r: float, area: float, length: float, outside: str, **more: float) -> "Channel":
+        """The channel behind a mouth of this radius and area."""
         return cls(length, bath=area / (4 * r) if outside == "bath" else 0.0, **more)
 
     def described(self) -> dict[str, Any]:
@@ -45,7 +48,7 @@ class Channel:
         return along | {"outside": outside}
 
     def parameters(self) -> dict[str, Json]:
-        """Those that differ from the paper's channel."""
+        """Its keys that differ from the paper's channel."""
         return {key: value for key, value in self.described().items() if value != DEFAULTS[key]}
 
     @property
@@ -63,7 +66,10 @@ class Channel:
 
     @property
     def resistance(self) -> float:
-        """L = ℓ(1 − e⁻ᵛ)/(vKd) + βe⁻ᵛ, which takes the place of ℓ in every mean time."""
+        """What takes the place of ℓ in every mean time.
+
+        L = ℓ(1 − e⁻ᵛ)/(vKd) + βe⁻ᵛ
+        """
         along = self.length * _spread(self.drive) / (self.partition * self.hindrance)
         return along + self.bath_resistance
 
@@ -73,13 +79,16 @@ class Channel:
 
     @property
     def delay(self) -> float:
-        """t_c = ℓ²(v − 1 + e⁻ᵛ)/(v²d) + Kβℓ(1 − e⁻ᵛ)/v, which takes the place of ℓ²/2."""
+        """What takes the place of ℓ²/2 in every mean time.
+
+        t_c = ℓ²(v − 1 + e⁻ᵛ)/(v²d) + Kβℓ(1 − e⁻ᵛ)/v
+        """
         v = self.drive
         shape = 1 / 2 - v / 6 + v * v / 24 if abs(v) < 1e-3 else (v + math.expm1(-v)) / (v * v)
         return self.length**2 * shape / self.hindrance + self.bath_delay
 
     def less(self, resistance: float) -> "Channel":
-        """Without the stretch at its mouth that has this resistance, if that is a short one."""
+        """The channel without a stretch at its mouth that has this resistance, if that is short."""
         share = resistance * self.partition * self.hindrance / self.length if self.length else 1
         if share * max(1, abs(self.drive)) > 0.25:
             return self
@@ -108,12 +117,12 @@ class Channel:
 
 
 def _spread(v: float) -> float:
-    """(1 − e⁻ᵛ)/v."""
+    """How much a drive shortens a channel: (1 − e⁻ᵛ)/v."""
     return -math.expm1(-v) / v if v else 1.0
 
 
 def suffix_of(given: Mapping[str, Any]) -> str:
-    """For a point's name. The paper's channel adds nothing."""
+    """The channel's part of a point's name. The paper's channel adds nothing."""
     letters = {"drive": "v", "partition": "K", "hindrance": "d"}
     changed = [key for key in letters if given.get(key, DEFAULTS[key]) != DEFAULTS[key]]
     parts = "".join(f"_{letters[key]}{values.shortest(given[key])}" for key in changed)

@@ -35,6 +35,8 @@ _NAME = re.compile(
 
 @dataclass(frozen=True)
 class Run:
+    """A point with its particles, seed and method. It checks that a walk can take it."""
+
     point: Point
     particles: int = DEFAULT_PARTICLES
     seed: int = DEFAULT_SEED
@@ -116,7 +118,7 @@ class Run:
 
 
 def returns(point: Point) -> float:
-    """4L/(πr): how often a channel sends a particle back to search again."""
+    """How often a channel sends a particle back to search again: 4L/(πr)."""
     return 4 * point.channel.resistance / (math.pi * point.r_hat) if point.has_pores else 0.0
 
 

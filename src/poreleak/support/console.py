@@ -39,6 +39,8 @@ def reporting() -> Iterator[None]:
             say(line)
 
     class Notes(logging.Handler):
+        """Prints what is logged, each line once."""
+
         def emit(self, record: logging.LogRecord) -> None:
             say_once(record.getMessage())
 

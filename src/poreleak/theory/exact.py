@@ -27,6 +27,7 @@ Resistances = Callable[[Any], np.ndarray]
 
 
 def mean_time(point: Point, pore_limit: int = MOST_PORES) -> float:
+    """The mean time to escape, or NoPrediction if the two bases do not agree."""
     nu = point.wall.nu
     unhindered = 1 / (nu * (nu + 2)) + point.channel.delay
     if point.is_open:
@@ -61,7 +62,7 @@ def survival(point: Point, times: np.ndarray) -> np.ndarray:
 
 
 def law(point: Point, pore_limit: int = MOST_PORES, fraction: float = 1.0) -> Law:
-    """With each pore open for this fraction of the time, which divides its own resistance."""
+    """The law with each pore open for this fraction of the time, which divides its resistance."""
     nu, channel, rho = point.wall.nu, point.channel, point.rho_actual
     if point.is_open:
         return Law(mean_time(point), lambda s: model.j_uniform(nu, s), False)
@@ -125,6 +126,7 @@ def _converged(
 def _basis_for(
     point: Point, pore_limit: int, result: Callable[[Resistances], Any], relative: bool = True
 ) -> tuple[Resistances, Any]:
+    """The first basis whose two sizes agree on this result, and the result."""
     solvers = _on_sphere(point, pore_limit) if point.geometry == "sphere" else _on_lattice(point)
     for solve in solvers:
         coarse, fine = result(solve)
@@ -138,6 +140,7 @@ def _channel(point: Point, s: Any) -> Any:
 
 
 def _on_lattice(point: Point) -> Iterator[Resistances]:
+    """Solvers for a sheet's or a cylinder's lattice, with ever larger bases."""
     if point.layout != "lattice":
         raise NoPrediction(f"on a {point.geometry} the solver takes only the lattice layout")
     grid: Any = point.pores.sites
@@ -156,6 +159,7 @@ def _on_lattice(point: Point) -> Iterator[Resistances]:
 
 
 def _on_sphere(point: Point, pore_limit: int) -> Iterator[Resistances]:
+    """Solvers for a sphere's pores, with ever larger bases."""
     from poreleak.theory import sphere_solver as sphere  # slow to import, and lattices do without
 
     if point.count > pore_limit:

@@ -16,16 +16,20 @@ from poreleak.theory.law import Law
 
 
 def sigma(r: Any) -> Any:
+    """The depth from which a particle that missed a pore starts again."""
     return np.pi * r / 4
 
 
 def channel_terms(ell: Any) -> tuple[Any, Any]:
-    """L and t_c, which for a plain channel are ℓ and ℓ²/2."""
+    """A channel's resistance L and delay t_c, which for a plain one are ℓ and ℓ²/2."""
     return (ell.resistance, ell.delay) if isinstance(ell, Channel) else (ell, ell * ell / 2)
 
 
 def mean_time(nu: int, rho: Any, r: Any, ell: Any) -> Any:
-    """τ = 1/(ν(ν+2)) + t_c + Lσ/2 + (2−σ)(L + (1−ρ)σ)/(2νρ)."""
+    """The model's mean time to escape.
+
+    τ = 1/(ν(ν+2)) + t_c + Lσ/2 + (2−σ)(L + (1−ρ)σ)/(2νρ)
+    """
     s, (length, delay) = sigma(r), channel_terms(ell)
     search = (2 - s) * (length + (1 - rho) * s) / (2 * nu * rho)
     return 1 / (nu * (nu + 2)) + delay + length * s / 2 + search
@@ -46,25 +50,33 @@ def kappa_hat(nu: int, rho: Any, r: Any, ell: Any) -> Any:
 
 
 def slope(nu: int, r: Any, ell: Any) -> Any:
-    """m, the limit of κ̂/ρ as ρ → 0."""
+    """The slope m, which is the limit of κ̂/ρ as ρ → 0."""
     return 2 * nu * mean_time(nu, 1, r, ell) / ((2 - sigma(r)) * (channel_terms(ell)[0] + sigma(r)))
 
 
 def j_uniform(nu: int, s: Any) -> Any:
-    """Ĵ_u = ν I_{ν/2}(k)/(k I_{ν/2−1}(k)), with k = √s."""
+    """The transform of the time to reach the wall from anywhere.
+
+    Ĵ_u = ν I_{ν/2}(k)/(k I_{ν/2−1}(k)), with k = √s
+    """
     k = _root(s)
     return nu * scaled_bessel(nu / 2, k) / (k * scaled_bessel(nu / 2 - 1, k))
 
 
 def j_bounce(nu: int, r: float, s: Any) -> Any:
-    """Ĵ_b = p^(1−ν/2) I_{ν/2−1}(pk)/I_{ν/2−1}(k), with p = 1 − σ."""
+    """The transform of the time to reach the wall again from the depth σ.
+
+    Ĵ_b = p^(1−ν/2) I_{ν/2−1}(pk)/I_{ν/2−1}(k), with p = 1 − σ
+    """
     k, p = _root(s), 1 - sigma(r)
     ratio = scaled_bessel(nu / 2 - 1, p * k) / scaled_bessel(nu / 2 - 1, k)
     return p ** ((1 - nu) / 2) * np.exp(-sigma(r) * k) * ratio
 
 
 def j_channel(r: float, ell: Any, s: Any) -> tuple[Any, Any]:
-    """Ĵ₊ = Φ/(1 + Lk coth σk), and 1 − Ĵ₋ = (1 + Lk tanh(σk/2))/(1 + Lk coth σk).
+    """The transforms for going through a channel, and for not coming back out of it.
+
+    Ĵ₊ = Φ/(1 + Lk coth σk), and 1 − Ĵ₋ = (1 + Lk tanh(σk/2))/(1 + Lk coth σk)
 
     For a plain channel, Ĵ₊ = sinh(σk)/sinh((ℓ+σ)k) and Ĵ₋ = sinh(ℓk)/sinh((ℓ+σ)k).
     """
@@ -75,19 +87,25 @@ def j_channel(r: float, ell: Any, s: Any) -> tuple[Any, Any]:
 
 
 def transform(nu: int, rho: float, r: float, ell: Any, s: Any) -> Any:
-    """Ĵ = E[exp(−sT)] = ρĴ_uĴ₊/(1 − (1−ρ)Ĵ_b − ρĴ_bĴ₋)."""
+    """The transform of the whole time to escape.
+
+    Ĵ = E[exp(−sT)] = ρĴ_uĴ₊/(1 − (1−ρ)Ĵ_b − ρĴ_bĴ₋)
+    """
     through, not_back = j_channel(r, ell, s)
     leak = rho * j_bounce(nu, r, s) * not_back
     return rho * j_uniform(nu, s) * through / (_one_minus_bounce(nu, r, s) + leak)
 
 
 def behind_resistance(nu: int, channel: Channel, resistance: Any, s: Any) -> Any:
-    """E[exp(−sT)] = νΦ/(s(Λ₀ + WZ)), for a wall that resists by WZ, its channels included."""
+    """The transform for a wall that resists by WZ, its channels included.
+
+    E[exp(−sT)] = νΦ/(s(Λ₀ + WZ))
+    """
     return nu * channel.response(s)[1] / (nu / j_uniform(nu, s) + s * resistance)
 
 
 def _one_minus_bounce(nu: int, r: float, s: Any) -> Any:
-    """By its power series at small s, where the difference would lose its digits."""
+    """1 − Ĵ_b, by its power series at small s, where the difference would lose its digits."""
     small, j = np.abs(s) < 1, np.arange(12)
     terms = (np.where(small, s, 0)[..., None] / 4) ** j / (
         special.factorial(j) * special.poch(nu / 2, j)

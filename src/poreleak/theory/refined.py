@@ -14,7 +14,10 @@ DENSEST, WIDEST = 0.5, 0.1  # that range, in ρ and r̂
 
 
 def mean_time(nu: int, rho: Any, r: Any, ell: Any) -> Any:
-    """τ = 1/(ν(ν+2)) + (G + L/ρ)/ν + t_c. `ell` is a plain channel's length, or a Channel."""
+    """The refined mean time. `ell` is a plain channel's length, or a Channel.
+
+    τ = 1/(ν(ν+2)) + (G + L/ρ)/ν + t_c
+    """
     length, delay = model.channel_terms(ell)
     return (
         1 / (nu * (nu + 2)) + (wall_resistance.of_lattice(nu, rho, r) + length / rho) / nu + delay
@@ -22,7 +25,7 @@ def mean_time(nu: int, rho: Any, r: Any, ell: Any) -> Any:
 
 
 def law(nu: int, rho: float, r: float, channel: Channel) -> Law:
-    """The distribution takes G to be the same at every s."""
+    """The whole law, which takes the wall's resistance G to be the same at every s."""
 
     def transform(s: Any) -> Any:
         resistance = max(wall_resistance.of_lattice(nu, rho, r), 0) + channel.response(s)[0] / rho

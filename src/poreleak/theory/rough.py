@@ -9,12 +9,18 @@ from poreleak.theory.law import Law
 
 
 def mean_time(nu: float, rho: Any, r: float, channel: Channel) -> Any:
-    """τ = (πr/4 + L)/(νρ) + t_c, in which the first term is V/(4Nr) if ν is A/V."""
+    """The mean time to leading order, whose first term is V/(4Nr).
+
+    τ = (πr/4 + L)/(νρ) + t_c
+    """
     return (np.pi * r / 4 + channel.resistance) / (nu * rho) + channel.delay
 
 
 def law(nu: float, rho: float, r: float, channel: Channel) -> Law:
-    """With the inside well mixed, E[exp(−sT)] = Φ/(1 + s(πr/4 + L(s))/(νρ))."""
+    """The law with the inside well mixed.
+
+    E[exp(−sT)] = Φ/(1 + s(πr/4 + L(s))/(νρ))
+    """
 
     def transform(s: Any) -> Any:
         resistance, passed = channel.response(s)

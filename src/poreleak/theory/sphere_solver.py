@@ -19,7 +19,10 @@ FAR_DEGREE = 2
 
 
 def steady_kernel(y: np.ndarray) -> np.ndarray:
-    """Σ_{n≥1} (2n+1) P_n/(4πn), with y half the chord."""
+    """The concentration that a steady flux raises, half a chord y away.
+
+    Σ_{n≥1} (2n+1) P_n/(4πn)
+    """
     return (1 / y - 2 - np.log(y * (1 + y))) * (1 / (4 * math.pi))
 
 
@@ -36,6 +39,8 @@ def screened_kernel(s: float) -> caps.Kernel:
 
 
 class SphereSolver:
+    """The equations for caps of one radius at these centres, at one rate s."""
+
     def __init__(self, centres: np.ndarray, r: float, kernel: caps.Kernel) -> None:
         self.centres, self.r, self.kernel = centres, r, kernel
         self.frames = np.array([(*tangents(centre), centre) for centre in centres.tolist()])
@@ -58,6 +63,7 @@ class SphereSolver:
         return self.kernel(np.sqrt(np.maximum(0.5 - 0.5 * cosines, 1e-30)))
 
     def _far_matrix(self) -> np.ndarray:
+        """The kernel between the lowest functions of every two caps that are not near."""
         nodes, weights = self._nodes(FAR_DEGREE, 5)
         count, size = len(nodes), weights.shape[1]
         matrix = np.zeros((count, size, count, size))
@@ -69,6 +75,7 @@ class SphereSolver:
         return matrix.reshape(count * size, count * size)
 
     def _near_blocks(self, degree: int) -> np.ndarray:
+        """The kernel between all the functions of each two caps that are near."""
         first, second = self.near.T
         apart = np.linalg.norm(self.centres[first] - self.centres[second], axis=1)
         # Each further order of quadrature cuts the error by about exp(acosh(d/2r)).
@@ -89,6 +96,7 @@ class SphereSolver:
         return blocks
 
     def _solve(self, own: np.ndarray, blocks: np.ndarray) -> float:
+        """Z, by conjugate gradients, with each cap alone as the preconditioner."""
         count, size, low = len(self.centres), len(own), caps.count(FAR_DEGREE)
         by_row = np.argsort(self.near[:, 0], kind="stable")
         starts = np.searchsorted(self.near[by_row, 0], np.arange(count + 1))

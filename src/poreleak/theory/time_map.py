@@ -18,6 +18,8 @@ FACES = 25_000
 
 
 class TimeMap(NamedTuple):
+    """Mean times on the wall's faces, and in a cut through the shape."""
+
     corners: np.ndarray
     on_faces: np.ndarray
     view: np.ndarray  # the axes across, up, and through the cut
@@ -35,6 +37,7 @@ class TimeMap(NamedTuple):
 
 
 def sampled(point: Point, solution: "Solution") -> TimeMap:
+    """Take a solution's times on a coarse copy of the wall, and in a cut through its neck."""
     wall = meshed(point.wall)
     surface, exits = wall.surface, wall.route.absorbing.bulk if wall.route else None
 
@@ -64,7 +67,7 @@ def sampled(point: Point, solution: "Solution") -> TimeMap:
 
 
 def _level_of_the_bottleneck(corners: np.ndarray, times: np.ndarray, axis: int) -> float:
-    """Where the time is halfway from its least to its most, if that is a small part."""
+    """Where to cut: at a neck, if times are halfway only in a small part, or in the middle."""
     low, high = np.nanmin(times), np.nanmax(times)
     is_halfway = np.abs(times - (low + high) / 2) < 0.2 * (high - low)
     is_neck = is_halfway.any() and low < 0.1 * high and np.nanmean(is_halfway) < 0.2

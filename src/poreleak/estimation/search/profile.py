@@ -18,13 +18,13 @@ class Profile(NamedTuple):
         return np.interp(u, self.u, self.miss)
 
     def plus(self, knots: np.ndarray, changes: np.ndarray) -> "Profile":
-        """With a correction that is straight between its own knots, and level beyond them."""
+        """The same with a correction that is straight between its own knots, and level beyond."""
         u = np.union1d(self.u, knots.clip(self.u[0], self.u[-1]))
         is_joined = self.is_joined[np.searchsorted(self.u, u[:-1], side="right") - 1]
         return Profile(u, self.at(u) + np.interp(u, knots, changes), is_joined)
 
     def starting_at(self, lowest: float) -> "Profile":
-        """Without the part below this coordinate."""
+        """The same without the part below this coordinate."""
         whole = self.plus(np.array([lowest]), np.zeros(1))
         first = min(int(np.searchsorted(whole.u, lowest)), len(whole.u) - 1)
         return Profile(whole.u[first:], whole.miss[first:], whole.is_joined[first:])
@@ -38,7 +38,7 @@ class Profile(NamedTuple):
         return np.flatnonzero(np.diff(self.miss > level) & self.is_joined)
 
     def roots(self, level: float) -> list[float]:
-        """Where it passes through this level."""
+        """The places where it passes through this level."""
         before = self.crossings(level)
         along = (level - self.miss[before]) / np.diff(self.miss)[before]
         return (self.u[before] + along * np.diff(self.u)[before]).tolist()
