@@ -2,6 +2,7 @@
 
 from poreleak.errors import inform, warn
 from poreleak.estimation import doubts
+from poreleak.estimation.counts import PoresNeeded
 from poreleak.estimation.findings import Findings
 from poreleak.estimation.question import Question
 from poreleak.estimation.solving import findings_for
@@ -29,10 +30,16 @@ def say_all(found: Findings, is_brief: bool = False, shows_every_theory: bool = 
     if shows_every_theory:
         for aside in asides:
             warn(aside)
-    elif found.is_only_rough and asides:
+    elif found.is_only_rough and asides and not _no_count_fits(found):
         warn(f"{found.best.theory.name} is only a rough guide, and {'; '.join(asides)}")
     for text in () if is_brief else (*doubts.caveats(found), *doubts.assumed(found)):
         warn(text)
+
+
+def _no_count_fits(found: Findings) -> bool:
+    """Whether even one pore is too fast, which is then the answer and explains the refusals."""
+    count = PoresNeeded.of(found)
+    return bool(count and count.is_under_one)
 
 
 def say_doubts(found: Findings) -> None:

@@ -9,7 +9,7 @@ from poreleak.lab.description import Description
 from poreleak.lab.precision import FRACTIONAL, Precision
 from poreleak.parameters import keys, values
 from poreleak.parameters.given import Given
-from poreleak.parameters.units import LENGTH, TIME, Nanometres
+from poreleak.parameters.units import LENGTH, RATE, TIME, Nanometres
 
 LOG_STRIDE = 2.0  # a factor of 7
 STRIDES_IN_A_RANGE = 30  # for an unknown that is not sought by its logarithm
@@ -89,6 +89,7 @@ class Unknown:
     def in_words(self, value: float, ends: tuple[float, ...] = ()) -> str:
         """A value of the key with its unit, and with any interval."""
         unit = keys.KEYS[self.key].kind.symbol
+        unit = "per s" if unit == RATE.symbol else unit
         if unit == TIME.symbol:
             return values.time_shown(value, ends)
         size, unit = (
