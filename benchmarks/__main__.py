@@ -20,6 +20,7 @@ from benchmarks import (
     scale,
     smoldyn_mesh,
     traces,
+    vesicles,
 )
 
 SECTIONS = {
@@ -34,6 +35,7 @@ SECTIONS = {
     "networks": networks.main,
     "traces": traces.main,
     "many": many.main,
+    "vesicles": vesicles.main,
     "smoldyn-mesh": smoldyn_mesh.main,
     "alternatives": alternatives.main,
 }
