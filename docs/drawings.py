@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Arc, Circle, FancyArrowPatch, Polygon, Rectangle
+from scipy import stats
 from scipy.spatial import ConvexHull
 
-from poreleak import Point
+from poreleak import Point, estimate
 from poreleak.figures import style
 from poreleak.geometry.round.sphere import tangents
 
@@ -163,9 +164,45 @@ def states():
     return figure
 
 
+def vesicles(moment=20):
+    """One mean leak, shared in three ways, and what single vesicles hold after so many seconds."""
+    given = {"radius": "100nm", "diffusivity": "500um^2/s", "pore_count": 1}
+    given |= {"pore_permeability": "2e-16cm^3/s"}
+    rarely = {"pore_permeability": "1e-15cm^3/s", "open_probability": 0.2, "open_time": "24h"}
+    counts = np.arange(7)
+    ways = {  # each with the chance to have so many times the mean leak
+        "equally": ({}, counts == 1),
+        "by chance": ({"occupancy": "poisson"}, stats.poisson.pmf(counts, 1)),
+        "all or none": (rarely, 0.8 * (counts == 0) + 0.2 * (counts == 5)),
+    }
+    figure = Figure(figsize=(7, 2.9), layout="constrained")
+    axes = figure.subplot_mosaic([["all", name] for name in ways], width_ratios=(3, 2))
+    times = np.linspace(0.01, 80, 60)
+    one_pore = estimate("liposome", **given).kappa_per_s["exact"]
+    for (name, (keys, chances)), colour in zip(ways.items(), style.COLOURS, strict=False):
+        rows = (estimate("liposome", **given | keys, at=f"{time}s") for time in times)
+        released = [100 * row.released_fraction["exact"] for row in rows]
+        axes["all"].plot(times, released, color=colour)
+        axes["all"].text(times[-1], released[-1] - 3, name, color=colour, ha="right", va="top")
+        gone = -100 * np.expm1(-counts * one_pore * moment)
+        axes[name].hist(gone, np.linspace(0, 100, 21), weights=100 * chances, color=colour)
+        axes[name].set(ylim=(0, 100), yticks=(0, 100))
+        axes[name].tick_params(labelbottom=name == "all or none")
+        axes[name].text(
+            1, 1, name, color=colour, ha="right", va="top", transform=axes[name].transAxes
+        )
+    axes["all"].axvline(moment, color=style.GREY, lw=0.7, ls=":")
+    axes["all"].set(xlabel="time (s)", ylabel="released (%)", xlim=(0, 80), ylim=(0, 100))
+    axes["all"].set_title("The whole suspension")
+    axes["equally"].set_title(f"Single vesicles, after {moment} s")
+    axes["by chance"].set_ylabel("vesicles (%)")
+    axes["all or none"].set_xlabel("released (%)")
+    return figure
+
+
 if __name__ == "__main__":
     with style.journal():
-        for drawing in (domains, layouts, channel, states):
+        for drawing in (domains, layouts, channel, states, vesicles):
             picture = drawing()
             for panel in picture.axes:
                 panel.autoscale_view()
