@@ -190,6 +190,13 @@ def test_a_net_file_has_names_radii_and_fortran_numbers(tmp_path):
     assert "reservoirs (R1) are only names" in said
 
 
+def test_an_edge_that_alone_has_no_length_is_named(tmp_path):
+    files = exports.net(NODES, EDGES)
+    files["cell.net"][6] = "EDGE 1 1 2"
+    graph, said = read(tmp_path, files)
+    assert graph.lengths[0] == 5 and "takes its chord's (line 7)" in said
+
+
 def test_lengths_in_another_unit_than_the_places_are_doubted(tmp_path):
     edges = [(a, b, 10 * length) for a, b, length in EDGES]
     assert "in different units" in read(tmp_path, exports.mitograph(NODES, edges))[1]

@@ -45,6 +45,9 @@ def read(text: str) -> Tracing:
         if places[:, 2].any():
             notes.append("each node's third number is taken for a value, and not for z")
         places = in_space(places[:, :2])
+    if has_length.any() and not has_length.all():
+        bare = values.listed(lines[~has_length][:9], int(np.sum(~has_length)))
+        notes.append(f"an edge with no length of its own takes its chord's (line {bare})")
     if found.skipped:
         notes.append(f"its {' and '.join(sorted(found.skipped))} lines are not used")
     if reservoirs := sorted(filter(_RESERVOIR.fullmatch, found.names), key=lambda x: int(x[1:])):
