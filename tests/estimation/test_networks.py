@@ -152,6 +152,19 @@ def test_a_piece_with_no_way_out_is_an_error_only_if_molecules_start_in_it():
     assert beside.flux_per_s == pytest.approx(alone.flux_per_s)
 
 
+@pytest.mark.parametrize(
+    ("asked", "complaint"),
+    [
+        ({"pores_in": "y < 1", "half_life": "1s"}, "no way out"),
+        ({"half_life": "1h"}, "no pore_count"),
+    ],
+)
+def test_a_search_gives_no_count_that_would_trap_molecules(asked, complaint):
+    pieces = np.array([[0, 0], [6, 0], [0, 5], [2, 5]]), np.array([[0, 1], [2, 3]])
+    with pytest.raises(ValueError, match=complaint):
+        poreleak.estimate(network=pieces, **TUBULES, **CHANNEL, **asked)
+
+
 def test_the_lipid_adds_the_same_loss_to_every_tubule():
     """With k = 2P/a and x = L√(k/D), tanh(x)/x of the molecules reach the open end."""
     row = exact(network=LINE, exit="x < 0", membrane_permeability="0.1um/s", **TUBULES)

@@ -20,6 +20,13 @@ class WellMixed(Rough):
     solver = "exact"
 
     def _solve(self, posed: Posed) -> Result:
+        from poreleak.geometry.network.wall import networked
+
+        # It places no pores, and a search must not take its answer where molecules are trapped.
+        wall, (_, rho, r, _) = networked(posed.wall), posed.symbols
+        if rho and not posed.membrane_permeability:
+            may_have_pores = wall.route.graph.by_piece(*wall.route.porous) > 0
+            wall.check_ways_out(may_have_pores, rho * wall.area / wall.pore_area(r))
         return WellMixedResult(posed)
 
 

@@ -79,33 +79,7 @@ class OnNetwork(layouts.Layout):
             )
 
     def check_ways_out(self) -> None:
-        route, graph = self.wall.route, self.graph
-        needs = route.needing_a_pore
-        if (is_trapped := needs & ~self.placed.by_piece(graph)).any():
-            raise UserError(self._trapping(is_trapped), key=self.wall.label)
-        if needs.sum() > self.count:
-            raise ImpossiblePoint(
-                f"{values.counted(self.count, 'pore')} cannot give a way out to each of "
-                f"{needs.sum():,} pieces; keep one with piece",
-                key=self.wall.label,
-            )
-
-    def _trapping(self, is_trapped: np.ndarray) -> str:
-        """Which pieces have no way out, how much they hold, and what would work."""
-        graph, held = self.graph, self.wall.route.starting.by_piece(self.graph)
-        if graph.piece_count == 1:
-            return "has no way out; give it pores or an exit"
-        first, others = int(is_trapped.argmax()), int(is_trapped.sum()) - 1
-        middle = self.wall.in_own_frame(graph.places[graph.piece_of_node == first].mean(axis=0))
-        which = f"piece {first + 1} of {graph.piece_count:,}, around "
-        which += f"({', '.join(f'{x:.4g}' for x in middle)}),"
-        which += f" and {others:,} more have" if others else " has"
-        draining = np.flatnonzero(~is_trapped & (held > 0))
-        remedy = f", such as piece {draining[0] + 1}" if len(draining) else ""
-        return (
-            f"{which} no way out, and would trap {values.percent(held @ is_trapped)} of the "
-            f"molecules for ever; keep one with piece{remedy}, or give each a pore or an exit"
-        )
+        self.wall.check_ways_out(self.placed.by_piece(self.graph), self.count)
 
 
 class NoPores(OnNetwork):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from poreleak.errors import UserError
-from poreleak.geometry.network import placing
+from poreleak.geometry.network import placing, trapping
 from poreleak.geometry.network.route import Route
 from poreleak.geometry.walls import Regions, Wall
 from poreleak.parameters import regions as written
@@ -76,6 +76,10 @@ class NetworkWall(Wall):
     @property
     def revision(self) -> int:
         return 0
+
+    def check_ways_out(self, has_pores: np.ndarray, count: float) -> None:
+        """Given which pieces have pores and how many there are in all, with a tight lipid."""
+        trapping.check(self.route, has_pores, count, self.own_radius, self.label)
 
     def pore_area(self, r: float) -> float:
         return math.pi * r * r
