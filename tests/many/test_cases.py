@@ -34,6 +34,7 @@ def cases_of(**typed):
         ("pore_count", {"from": 1, "to": 3, "points": 2}, [1, 3]),
         ("channel_length", "0, {from: 1nm, to: 2nm, points: 2}", [0, 1, 2]),
         ("channel_length", "0,5nm,10nm", [0, 5, 10]),
+        ("drive", "0,0.3", [0, 0.3]),
         ("drive", "0, 5", [0, 5]),
         ("voltage", "-60mV,60mV", [-60, 60]),
         ("outside", "sink,bath", ["sink", "bath"]),

@@ -204,6 +204,23 @@ def test_together_fits_each_item_of_a_list_apart_and_leaves_out_a_row_with_no_me
     assert list(frame.pore_count) == pytest.approx(expected, rel=3e-3, nan_ok=True)
 
 
+def test_by_averages_replicates_and_keeps_a_lists_items_apart(poreleak):
+    counts = {"10": [8, 10, 15], "30": [30, 40]}
+    lines = [f"{dose},{half_life(2, n)}" for dose, each in counts.items() for n in each]
+    Path("d.csv").write_text("\n".join(["Dose (nM),half_life (s)", *lines]))
+    line = "estimate --geometry vesicle --radius 2um --pore-radius 1nm --cases d.csv --by dose"
+    line += " --diffusivity 400um^2/s,200um^2/s"
+    rows = poreleak.json(line, "--out", "d.xlsx", "--plot", "d.png")
+    assert [(row["Dose (nM)"], row["replicates"]) for row in rows] == [("10", 3)] * 2 + [
+        ("30", 2)
+    ] * 2
+    assert [row["pore_count"] for row in rows] == [11, 22, 35, 70]
+    ends = stats.t.interval(0.95, 2, 11, stats.sem(counts["10"]))
+    assert (rows[0]["pore_count_low"], rows[0]["pore_count_high"]) == pytest.approx(ends)
+    assert [len(sheet) for sheet in pd.read_excel("d.xlsx", None).values()] == [4, 10]
+    assert "by: there is no one column 'lipid'" in poreleak.error(line, "--by", "lipid")
+
+
 def test_labels_stay_text_and_the_table_fits(poreleak, monkeypatch):
     monkeypatch.setenv("COLUMNS", "72")
     names = ["=1+1", r"$\bad{$", "007", "\x1b[31mred", "long " * 40]

@@ -69,11 +69,12 @@ def _print_one(plan: "Plan", as_json: bool, is_brief: bool) -> None:
 
 def _print_many(plan: "Plan", as_json: bool, has_every_column: bool) -> None:
     from poreleak.cli import counting, many
+    from poreleak.many import groups
     from poreleak.many.asking import ask_many
 
     with counting.progress() as progress:
         answers = ask_many(plan, progress)
     if as_json:
-        click.echo(json.dumps(answers.rows()))
+        click.echo(json.dumps(groups.table_of(answers)))
     else:
         click.echo("\n".join(many.lines(answers, has_every_column)))

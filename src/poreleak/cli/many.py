@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from poreleak.cli.text_table import TextColumn, aligned, fitted
-from poreleak.many import naming, sentences
+from poreleak.many import groups, naming, sentences
 from poreleak.many.answers import Answers
 from poreleak.parameters import keys, values
 from poreleak.support import sheets
@@ -17,18 +17,32 @@ def lines(answers: Answers, has_every_column: bool) -> Iterator[str]:
     doubt = sentences.of_the_doubt(answers)
     if answers.joints:
         yield from (*sentences.of_joint_fits(answers), *filter(None, [doubt]), "")
-    numbers = TextColumn("row", [str(n) for n in range(1, len(answers.outcomes) + 1)])
+    rows = groups.table_of(answers)
     if has_every_column:
-        yield from aligned([numbers, *_every_column(answers)])
+        columns = list(_every_column(rows))
+    elif answers.plan.by:
+        columns = list(_group_columns(answers, rows))
     else:
-        columns = [numbers, *_given_columns(answers), *_result_columns(answers)]
-        yield from aligned(fitted(columns))
-    if doubt and not answers.joints:
+        columns = [*_given_columns(answers), *_result_columns(answers)]
+    if not answers.plan.by:  # warnings name the rows by these numbers
+        columns.insert(0, TextColumn("row", [str(n) for n in range(1, len(rows) + 1)]))
+    yield from aligned(columns if has_every_column else fitted(columns))
+    if answers.plan.by:
+        yield from ("", groups.FROM_THE_SCATTER)
+    elif doubt and not answers.joints:
         yield from ("", doubt)
 
 
-def _every_column(answers: Answers) -> Iterator[TextColumn]:
-    rows = answers.rows()
+def _group_columns(answers: Answers, rows: Sequence[dict[str, Any]]) -> Iterator[TextColumn]:
+    for name in (*(answers.label_columns.get(n, n) for n in answers.plan.by), "replicates"):
+        cells = [sheets.printable(values.shown(row[name])) or "-" for row in rows]
+        yield TextColumn(sheets.printable(name), cells, is_a_name=True)
+    for name in ["misfit"] if answers.joints else groups.results_of(answers)[:1]:
+        yield _result_column(name, rows, has_ends=True)
+    yield TextColumn("theory", [row["theory"] or "no answer" for row in rows])
+
+
+def _every_column(rows: Sequence[dict[str, Any]]) -> Iterator[TextColumn]:
     for name in rows[0]:
         if name != "warnings" and any(row[name] is not None for row in rows):
             cells = [sheets.printable(values.shown(row[name])) or "-" for row in rows]

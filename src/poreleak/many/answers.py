@@ -18,6 +18,7 @@ _AFTER_THE_SOLUTION = (
     *("diffusivity", "viscosity", "concentration", "outside_volume", "at"),
     *keys.names_in("On the way"),
 )
+_OTHER_COLUMNS = "theory", "warnings", "replicates", "time_s", "released_fraction"
 MOST_IN_A_BATCH = 32  # of questions that share a solution, so that other cores get some
 
 
@@ -39,16 +40,26 @@ class Answers:
         following = {end for pair in ends.values() for end in pair}
         return [x for name in names if name not in following for x in (name, *ends[name])]
 
+    @functools.cached_property
+    def _key_cells(self) -> list[dict[str, Any]]:
+        """For each case, the keys that vary, as they were given. Every row has each column."""
+        varied = self.plan.varied_keys
+        cells = [naming.cells_of(case.given, varied) for case in self.plan.cases]
+        empty = dict.fromkeys(name for row in cells for name in row)
+        return [empty | row for row in cells]
+
+    @functools.cached_property
+    def label_columns(self) -> dict[str, str]:
+        """The column of each label, which is its own name unless a column of ours has that."""
+        taken = {*self._key_cells[0], *self.result_columns, *_OTHER_COLUMNS}
+        labels = self.plan.cases[0].labels
+        return {name: f"{name} (label)" if name in taken else name for name in labels}
+
     def leading_cells(self) -> list[dict[str, Any]]:
-        """For each case, its labels and the keys that vary, as they were given."""
-        varied, cases = self.plan.varied_keys, self.plan.cases
-        cells = [naming.cells_of(case.given, varied) for case in cases]
-        names = dict.fromkeys(name for row in cells for name in row)
-        taken = {*names, *self.result_columns, "theory", "warnings", "time_s", "released_fraction"}
-        labels = {name: f"{name} (label)" if name in taken else name for name in cases[0].labels}
+        """For each case, its labels and then the keys that vary."""
         return [
-            {labels[name]: cell for name, cell in case.labels.items()} | dict.fromkeys(names) | row
-            for case, row in zip(cases, cells, strict=True)
+            {self.label_columns[name]: cell for name, cell in case.labels.items()} | cells
+            for case, cells in zip(self.plan.cases, self._key_cells, strict=True)
         ]
 
     def rows(self) -> list[dict[str, Any]]:

@@ -8,7 +8,7 @@ from poreleak.estimation import asking, rows
 from poreleak.estimation import sentences as single
 from poreleak.estimation.counts import PoresNeeded
 from poreleak.estimation.findings import Findings
-from poreleak.many import outcomes, remarks, saving, sentences, workers
+from poreleak.many import groups, outcomes, remarks, saving, sentences, workers
 from poreleak.many.answers import Answers, answers_to
 from poreleak.many.intervals import Intervals
 from poreleak.many.plan import Plan
@@ -25,12 +25,23 @@ def ask_many(plan: Plan, progress: workers.Progress | None = None) -> Answers:
         inform(note.in_full(count))
     for warning in remarks.gathered([outcome.all_warnings for outcome in answers.outcomes]):
         warn(warning.in_full(count))
+    for doubt in groups.doubts(answers) if plan.by else ():
+        warn(f"by: {doubt}")
     saving.save(answers)
     if "plot" in plan.outputs:
-        from poreleak.many import charts
-
-        charts.draw(answers, Path(plan.outputs["plot"]))
+        _draw(answers, Path(plan.outputs["plot"]))
     return answers
+
+
+def _draw(answers: Answers, path: Path) -> None:
+    from poreleak.many import charts
+
+    if not any(outcome.theory for outcome in answers.outcomes):
+        warn(f"{path}: is not drawn, since no question has an answer")
+    elif answers.plan.by:
+        groups.draw(answers, path)
+    else:
+        charts.draw(answers, path)
 
 
 @dataclass(frozen=True)
@@ -70,7 +81,8 @@ class OneAnswer:
         line = sentences.with_ends(self.answer, self.centre, self.intervals.ends[self.answer])
         if self.answer == "released_fraction":
             return f"After {values.time_shown(self.found.question.given['at'])}, {line}"
-        return line
+        is_a_mean = self.answer == "pore_count" and self.found.best.description.count_is_a_mean
+        return line.removesuffix(".") + " in a vesicle, on average." if is_a_mean else line
 
     @property
     def doubt(self) -> str | None:

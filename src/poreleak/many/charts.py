@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from poreleak.errors import warn
 from poreleak.figures import many as figure
 from poreleak.many import naming, sentences
 from poreleak.many.answers import Answers
@@ -31,8 +30,6 @@ def draw(answers: Answers, path: Path) -> None:
     rows = [
         pair for pair in zip(answers.plan.cases, answers.outcomes, strict=True) if pair[1].theory
     ]
-    if not rows:
-        return warn(f"{path}: is not drawn, since no question has an answer")
     across = _across(answers)
     between = _keys_between_lines(answers, across)
     if answers.joints:
@@ -46,7 +43,7 @@ def draw(answers: Answers, path: Path) -> None:
         titles = []
     titles += filter(None, [sentences.of_the_doubt(answers)])
     legend = ", ".join(naming.of_key(key).words for key in between)
-    return figure.draw(path, across.quantity.heading, panels, "\n".join(titles), legend)
+    figure.draw(path, across.quantity.heading, panels, "\n".join(titles), legend)
 
 
 def _across(answers: Answers) -> Across:

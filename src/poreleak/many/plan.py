@@ -1,11 +1,12 @@
 """All that `estimate` was given, as the questions to ask and the files to write."""
 
-from collections.abc import Mapping
+import dataclasses
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from poreleak.errors import UserError
-from poreleak.many import cases, table_of_cases, uses
+from poreleak.many import cases, naming, replicates, table_of_cases, uses
 from poreleak.many.cases import Axis, Case
 from poreleak.parameters import keys, outputs
 from poreleak.parameters.given import Given
@@ -20,6 +21,7 @@ class Plan:
     axes: dict[str, Axis]  # by the key that was a list, or by "cases"
     outputs: Given  # the files to write
     is_together: bool = False
+    by: tuple[str, ...] = ()  # the labels and columns of keys in which replicates agree
 
     @classmethod
     def of(cls, typed: Mapping[str, Any], base: Given | None = None) -> "Plan":
@@ -50,7 +52,7 @@ class Plan:
         plan = cls(every, axes, written, keys.read("together", typed.get("together", False)))
         plan._check_together()
         if "by" in typed:
-            raise UserError("is not yet taken by estimate", key="by")
+            plan = dataclasses.replace(plan, by=plan._columns_for(keys.read("by", typed["by"])))
         outputs.guarded(written, *read)
         return plan
 
@@ -67,6 +69,16 @@ class Plan:
     def keys_between_fits(self) -> list[str]:
         """The lists that `together` fits apart, since each of their items repeats the same data."""
         return [key for key in self.axes if key not in ("cases", *keys.MEASUREMENTS)]
+
+    def _columns_for(self, by: Sequence[str]) -> tuple[str, ...]:
+        """The columns that `by` names, after those of any lists, whose items are no replicates."""
+
+        def columns(names: Sequence[str]) -> list[str]:
+            cells = (naming.cells_of(case.given, names) for case in self.cases)
+            return list(dict.fromkeys(column for row in cells for column in row))
+
+        named = replicates.columns_named(by, [*self.cases[0].labels, *columns(self.varied_keys)])
+        return (*(name for name in columns(self.keys_between_fits) if name not in named), *named)
 
     def _check_together(self) -> None:
         if self.is_together and len(self.keys_between_fits) == len(self.axes):

@@ -40,7 +40,7 @@ def axis_of(table: CaseTable, options: Given, can_use: CanUse, listed: Iterable[
     cases = []
     for number, row in zip(table.numbers, table.rows, strict=True):
         parts = [cells.read(number, index, row[index]) for index in columns]
-        named = Case(Given(), labels={name: row[index] for index, name in labels.items()})
+        named = Case(Given(), labels={name: _label(row[index]) for index, name in labels.items()})
         cases.append(Case.joining([named, *parts]))
         _check_radius_is_its_own(table, columns, (options | cases[-1].given).get("geometry"))
     return Axis(tuple(column.key for column in columns.values()), cases)
@@ -103,6 +103,11 @@ def _label_columns(table: CaseTable, columns: dict[int, Heading]) -> dict[int, s
         if index not in columns:
             names[index] = f"{heading} ({index + 1})" if heading in names.values() else heading
     return names
+
+
+def _label(cell: object) -> object:
+    """A label as text or a number. One from Python may be anything, such as a date."""
+    return cell if isinstance(cell, str | int | float) else str(cell)
 
 
 def _described(heading: str, column: Heading) -> str:

@@ -67,7 +67,7 @@ def _typed_items(key: str, text: str) -> list[Any] | None:
 def _check_commas_are_between_numbers(key: str, text: str, items: list[str]) -> None:
     """1,000 and 0,5 and 1,5um are each one number, whose comma must not make two of it."""
     is_one_number = any(_LEADING_ZERO.match(item) for item in items)
-    is_one_number |= len(items) == 2 and items[0].lstrip("+-−") == "0"
+    is_one_number |= len(items) == 2 and items[0].lstrip("+-−") == "0" and "." not in items[1]
     for item, following in itertools.pairwise(items):
         is_whole = re.fullmatch(r"[-+−]?\d+", item) and item != "0"
         unit = units.unit_of(values.PLUS_MINUS.split(following)[0])
