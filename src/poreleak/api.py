@@ -142,10 +142,14 @@ def _by_theory(one: "OneAnswer") -> pd.DataFrame:
 
 
 def _by_question(answers: "Answers") -> pd.DataFrame:
-    frame = _with_floats(pd.DataFrame(answers.rows()), answers.result_columns)
+    from poreleak.many import groups
+
+    frame = pd.DataFrame(groups.table_of(answers))
+    frame = _with_floats(frame, filter(answers.is_a_result, map(str, frame)))
     found = [outcome.answer for outcome in answers.outcomes if outcome.theory]
     results = with_their_ends([*dict.fromkeys(found), "half_life_s", "kappa_per_s", "misfit"])
-    return AnswerFrame.of(frame, [], [*answers.leading_cells()[0], *results, "theory", "trusted"])
+    in_sight = [*answers.leading_cells()[0], "replicates", *results, "theory", "trusted"]
+    return AnswerFrame.of(frame, [], in_sight)
 
 
 def _with_floats(frame: pd.DataFrame, columns: Iterable[str]) -> pd.DataFrame:

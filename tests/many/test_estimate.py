@@ -148,6 +148,7 @@ def noisy_decay(rate):
     return pd.DataFrame({"time (s)": times, "signal": signal})
 
 
+@pytest.mark.deep
 def test_a_decays_own_interval_is_one_more_source(poreleak):
     noisy_decay(math.log(2) / half_life(2, 20)).to_csv("decay.csv", index=False)
     line = "estimate --geometry vesicle --pore-count 20 --diffusivity 400um^2/s --decay decay.csv"
@@ -218,6 +219,8 @@ def test_by_averages_replicates_and_keeps_a_lists_items_apart(poreleak):
     ends = stats.t.interval(0.95, 2, 11, stats.sem(counts["10"]))
     assert (rows[0]["pore_count_low"], rows[0]["pore_count_high"]) == pytest.approx(ends)
     assert [len(sheet) for sheet in pd.read_excel("d.xlsx", None).values()] == [4, 10]
+    frame = package.estimate(**KEYS, radius="2um", cases="d.csv", by="dose")
+    assert list(frame.pore_count) == [11, 35]
     assert "by: there is no one column 'lipid'" in poreleak.error(line, "--by", "lipid")
 
 

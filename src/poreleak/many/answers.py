@@ -40,6 +40,10 @@ class Answers:
         following = {end for pair in ends.values() for end in pair}
         return [x for name in names if name not in following for x in (name, *ends[name])]
 
+    def is_a_result(self, column: str) -> bool:
+        """Whether a column is a result or one of its ends, and no label."""
+        return column.removesuffix("_low").removesuffix("_high") in self.result_columns
+
     @functools.cached_property
     def _key_cells(self) -> list[dict[str, Any]]:
         """For each case, the keys that vary, as they were given. Every row has each column."""
