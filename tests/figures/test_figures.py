@@ -43,6 +43,7 @@ def test_lab_units_are_drawn_against_what_was_varied(plot):
         (axis,) = figures[name].axes
         drawn = sorted(xy for bars in axis.containers for xy in bars[0].get_xydata().tolist())
         assert np.allclose(drawn, sorted(zip(x, y, strict=True))) and axis.get_xlabel() == label
+    assert figures["current_voltage_sphere"].axes[0].get_yscale() == "linear"
     curve = figures["remaining_sphere"].axes[0].lines[0]
     assert np.interp(rows.half_life_s[0], *curve.get_data()) == pytest.approx(0.5, abs=0.03)
 

@@ -48,8 +48,10 @@ def test_beyond_the_formulas_range_the_line_is_the_solvers(plot):
 
 def test_uneven_pores_get_the_theory_at_each_point_and_no_line(plot):
     figures, rows = plot(VESICLE | {"layout": "random", "pore_count": [5, 10]})
-    (ticks,) = (line for line in figures["kappa_sphere"].axes[0].lines if line.get_marker() == "_")
-    assert list(ticks.get_ydata()) == pytest.approx(list(rows.kappa_exact * 40_000))
+    (crosses,) = (
+        line for line in figures["kappa_sphere"].axes[0].lines if line.get_marker() == "x"
+    )
+    assert list(crosses.get_ydata()) == pytest.approx(list(rows.kappa_exact * 40_000))
     assert not curves(figures["kappa_sphere"])
 
 

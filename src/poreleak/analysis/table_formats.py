@@ -79,7 +79,7 @@ class CsvTable:
             header, first_row = csv.reader(lines, delimiter=self._delimiter)
         except csv.Error:
             raise Inconsistent from None
-        self.names = [name for name in header if name in TYPES]
+        self.names = [name for name in TYPES if name in header]
         self.rows: int | None = None
         record = dict(zip(header, first_row, strict=False)).get(RECORD)
         self.record = record.encode() if record else None

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from poreleak.figures import catalogue, labels, style
 from poreleak.figures.catalogue import Entry
 from poreleak.figures.results import Results, channel_label, layout_label, method_label
-from poreleak.parameters import keys
+from poreleak.parameters import keys, values
 
 TITLE_WIDTH = 32  # characters
 SMOOTH_FROM = 1000  # escapes; with fewer, the curve is drawn as the steps that it is
@@ -34,8 +34,9 @@ def distributions(results: Results, entry: Entry) -> Figure:
             row, results
         )
         axis.set_title(title, fontsize=8)
-        axis.set_xlabel("time (s)" if is_timed else style.LABELS["time"])
-        _draw(axis, row, results, row.seconds if is_timed else 1.0)
+        size, unit = values.time_unit(row.seconds / row.kappa) if row.kappa > 0 else (1, "s")
+        axis.set_xlabel(f"time ({unit})" if is_timed else style.LABELS["time"])
+        _draw(axis, row, results, row.seconds / size if is_timed else 1.0)
     axes[0].set(yscale="log", ylim=(LEAST_SHOWN, 1.2))
     axes[0].yaxis.set_major_formatter(style.power_of_ten)
     axes[0].minorticks_off()

@@ -50,4 +50,4 @@ def _phrase(key: str, value: Any) -> str:
     if unit == "nm" and value >= NM_IN_A_MICRON:
         value, unit = value / NM_IN_A_MICRON, "µm"
     name = style.SYMBOLS.get(key, "D" if key == "diffusivity" else words)
-    return f"{name} {number(value)} {unit}".strip()
+    return f"{name} {number(value)} {unit}".strip().replace(" /", "/")

@@ -15,11 +15,11 @@ from poreleak.parameters.given import Given
 MOST_NAMES = 40  # along an axis
 # A theory's line is worked out at up to 50 places, and at fewer where a figure has many lines.
 MOST_PLACES, FEWEST_PLACES, PLACES_IN_A_FIGURE = 50, 20, 500
-TICK = {"marker": "_", "markersize": 14}
+CROSS = {"marker": "x", "markersize": 7}
 _KEY_ENTRIES: dict[str, Any] = {
     "simulation": {"marker": "o"},
     "theory": {"line": "-"},
-    "theory, at that point": TICK,
+    "theory, at that point": CROSS,
     "upper bound": {"marker": "v", "mfc": "none"},
 }
 
@@ -32,6 +32,7 @@ class Quantity(NamedTuple):
     by_theory: str  # the column that has the trusted theory's value at each row
     bound: str = ""  # and that which has an upper bound, for a row where nothing escaped
     ignored: tuple[str, ...] = ("lifetime",)  # the keys that have no part in it
+    is_signed: bool = False  # so its axis is always linear
     is_per_charge: bool = False  # whether the columns are still to be multiplied by the charge
 
     def of(self, rows: pd.DataFrame, column: str) -> pd.Series:
@@ -47,9 +48,9 @@ RATE = Quantity(
     NO_PART_IN_A_RATE,
 )
 FLUX = Quantity("steady flux (molecules per s)", "flux_per_s", "flux_per_s_theory")
-CURRENT = Quantity("outward current (pA)", "current_pa", "current_pa_theory")
+CURRENT = Quantity("outward current (pA)", "current_pa", "current_pa_theory", is_signed=True)
 CURRENT_OF_ONE = RATE._replace(
-    label="outward current for each ion inside (e/s)", bound="", is_per_charge=True
+    label="outward current for each ion inside (e/s)", bound="", is_signed=True, is_per_charge=True
 )
 
 
@@ -87,25 +88,31 @@ def _against(results: Results, entry: Entry, quantity: Quantity) -> Figure:
         rows = rows.assign(x=_places_of_names(axis, rows.x, key))
     is_logarithmic = is_number and style.is_wide(rows.x.min(), rows.x.max())
 
-    series, drawn = Series(rows, telling_apart(list(rows.given), (key, *quantity.ignored))), set()
+    ignored = [key, *quantity.ignored]
+    if rows.method[rows.is_simulated].nunique() < 2:
+        ignored.append("method")  # the marker tells a simulation from theory
+    series, drawn = Series(rows, telling_apart(list(rows.given), ignored)), set()
     places = _places_along(rows.x, is_logarithmic, len(series)) if is_number else np.empty(0)
     for alike, look in series:
-        line = _theory_along(results, alike.iloc[0], key, np.union1d(places, alike.x), quantity)
-        drawn |= _draw_theory(axis, alike, line if len(places) else line[:0], look)
+        own_places = np.union1d(places, alike.x) if len(places) else places
+        line = _theory_along(results, alike.iloc[0], key, own_places, quantity)
+        drawn |= _draw_theory(axis, alike, line, look)
         drawn |= _draw_simulated(axis, alike[alike.is_simulated], look)
     meanings = [style.key_entry(name, **how) for name, how in _KEY_ENTRIES.items() if name in drawn]
     style.legend(figure, series.legend(with_markers=True) + meanings)
 
     title = labels.with_what_is_left_out(entry.subject, series.rows_drawn, len(every))
     axis.set(title=title, ylabel=quantity.label)
-    _scale(axis, rows, is_logarithmic, is_number)
+    _scale(axis, rows, quantity, is_logarithmic, is_number)
     return figure
 
 
-def _scale(axis: Any, rows: pd.DataFrame, is_logarithmic: bool, is_number: bool) -> None:
+def _scale(
+    axis: Any, rows: pd.DataFrame, quantity: Quantity, is_logarithmic: bool, is_number: bool
+) -> None:
     """Take logarithms along whichever way the values span a wide range."""
     heights = rows.y.fillna(rows.bound).fillna(rows.theory)
-    is_tall = style.is_wide(heights.min(), heights.max())
+    is_tall = not quantity.is_signed and style.is_wide(heights.min(), heights.max())
     style.log_axes(axis, ("x" if is_logarithmic else "") + ("y" if is_tall else ""))
     if is_number and not is_logarithmic:
         style.plain_numbers(axis.xaxis)
@@ -144,16 +151,16 @@ def _theory_along(
 
 
 def _draw_theory(axis: Any, rows: pd.DataFrame, line: pd.Series, look: Look) -> set[str]:
-    """Draw the theory's own curve, and a tick at each row that it does not reach."""
+    """Draw the theory's own curve, and a cross at each row that it does not reach."""
     drawn = set()
     line = line.where(line.shift(1).notna() | line.shift(-1).notna())  # one place makes no line
     if line.notna().any():
         axis.plot(line.index, line.to_numpy(), color=look.colour, linestyle=look.line)
         drawn.add("theory")
     is_on_the_line = rows.x.isin(line.dropna().index)
-    ticked = rows[rows.theory.notna() & ~(is_on_the_line & rows.is_simulated)]
-    if len(ticked):
-        axis.plot(ticked.x, ticked.theory, color=look.colour, linestyle="", **TICK)
+    crossed = rows[rows.theory.notna() & ~(is_on_the_line & rows.is_simulated)]
+    if len(crossed):
+        axis.plot(crossed.x, crossed.theory, color=look.colour, linestyle="", **CROSS)
         drawn.add("theory, at that point")
     return drawn
 

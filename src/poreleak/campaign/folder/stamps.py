@@ -17,7 +17,7 @@ from poreleak.figures.catalogue import Entry
 from poreleak.support import files
 from poreleak.theory import limits
 
-REVISION = 8  # raise it when fits, columns or figures change: campaigns then make them again
+REVISION = 9  # raise it when fits, columns or figures change: campaigns then make them again
 
 
 def of_table(campaign: Campaign, name: str) -> list[Any]:
