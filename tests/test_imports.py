@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import poreleak
+from tests import solids
 
 PACKAGE = Path(poreleak.__file__).parent
 # Each part imports only from those before it. Parts in one set do not know each other.
@@ -72,3 +73,17 @@ print(*sys.modules)
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).split()
     assert "numba" in loaded
     assert not {"pandas", "matplotlib", "pint", "snakemake", "trimesh"} & set(loaded)
+
+
+def test_a_question_on_a_mesh_imports_only_what_it_needs(tmp_path):
+    """Each of these would add a tenth or more to its time."""
+    code = """
+import sys
+from poreleak.cli.main import main
+main(["estimate", "--mesh", "m.obj", "--r-hat", "0.02", "--pore-count", "9"], standalone_mode=False)
+print(*sys.modules)
+"""
+    solids.saved(tmp_path / "m.obj", *solids.box(1, 1))
+    loaded = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).split()
+    assert "pyamg" in loaded
+    assert not {"scipy.optimize", "scipy.interpolate", "pandas", "pint"} & set(loaded)

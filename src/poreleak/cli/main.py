@@ -9,12 +9,14 @@ from poreleak.cli.init import init
 from poreleak.cli.run import run
 from poreleak.cli.simulate import simulate
 from poreleak.cli.traces import traces
+from poreleak.support import garbage
 from poreleak.support.console import reporting
 from poreleak.version import __version__
 
 
 class Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
+        garbage.collect_seldom()
         with reporting():
             return super().invoke(ctx)
 

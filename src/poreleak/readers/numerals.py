@@ -2,13 +2,15 @@
 
 import math
 import re
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from poreleak.errors import UserError, warn
 from poreleak.parameters import values
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ",."}
 NUMBER = "[-+−]?[.,]?\\d[\\d.,'’ \xa0\u202f]*(?:[eE][-+]?\\d+)?"
@@ -20,12 +22,15 @@ def is_number(cell: str) -> bool:
 
 
 def numbers_of(
-    cells: pa.Array | list[str], rows: np.ndarray, what: str, separator: str, file: str
+    cells: "pa.Array | list[str]", rows: np.ndarray, what: str, separator: str, file: str
 ) -> np.ndarray:
     """The cells as numbers, or an error that names the rows of any that are not.
 
     Several columns may come end to end, with their names in `what`, to share a decimal mark.
     """
+    import pyarrow as pa  # a question with no table is spared it
+    import pyarrow.compute as pc
+
     cells = pa.array(cells, pa.string()) if isinstance(cells, list) else cells
     try:
         numbers = pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False)
