@@ -9,6 +9,7 @@ The last term is the time spent in channels. At s = 0, ŝ is the mean time.
 
 import functools
 import math
+import weakref
 
 import numpy as np
 
@@ -78,7 +79,7 @@ class Escape(Observed):
 
     @functools.cached_property
     def _curve(self) -> "EscapeCurve":
-        return EscapeCurve(self)
+        return EscapeCurve(weakref.proxy(self))  # a cycle would keep its vectors for long
 
     def law(self, stretch: float) -> Law:
         """Only its transform needs more solves, so they wait until that is asked for."""

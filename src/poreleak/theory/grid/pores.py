@@ -17,7 +17,7 @@ from poreleak.theory.grid import absorbers
 from poreleak.theory.grid.drains import Drain, Projected, Way
 from poreleak.theory.grid.grid import Grid
 from poreleak.theory.grid.iteration import conjugate_gradients
-from poreleak.theory.grid.sinks import POLARISABILITY, Sinks
+from poreleak.theory.grid.sinks import Sinks
 
 # What a Gaussian gets wrong of 1/(4r) on any grid: this share, and the next times r/h.
 # Both are fitted, to cover the misses on balls and on boxes cut from a sheet.
@@ -56,7 +56,7 @@ class SmallPores(Drain):
 
     def __init__(self, sinks: Sinks, passage: Passage) -> None:
         self.channel, self._sinks, self._passage = passage.channel, sinks, passage
-        self._own, self._mutual = sinks.resistances(passage.r)
+        self._own, self._mutual, self._tilting = sinks.resistances(passage.r)
         self._alone = self._own + passage.resistance().real
         self._spreads = sinks.averages.T
 
@@ -98,8 +98,7 @@ class SmallPores(Drain):
         weights = flows * other_flows
         by_creases = weights * sinks.uncertainties(r)
         by_averaging = (SINK_ERROR + SINK_ERROR_BY_WIDTH * r / sinks.h) * weights.sum() / (4 * r)
-        slopes = (sinks.tilts(r) @ flows) @ (sinks.tilts(r) @ other_flows)
-        by_tilting = TILTING_ERROR * POLARISABILITY * r**3 * abs(slopes)
+        by_tilting = TILTING_ERROR * abs(other_flows @ self._tilting @ flows)
         by_missing = sinks.missed_share * abs((sinks.averages @ other) @ flows)
         by_thinness = abs(weights @ sinks.unseen_in_thin_parts)
         together, apart = by_creases.sum(), np.linalg.norm(by_creases)

@@ -106,6 +106,10 @@ class Shape:
             self._levels[h] = Level(self, h, self._levels.get(next_coarser))
         return self._levels[h]
 
+    def forget(self) -> None:
+        """Frees the grids now. They refer back to the shape, so would wait for the collector."""
+        self._levels.clear()
+
     @functools.cached_property
     def faces(self) -> Faces:
         return Faces.of(self.wall.surface)
@@ -162,5 +166,7 @@ def shape_of(wall: MeshWall) -> Shape:
     """The wall's Shape. The last few are kept, so that a sweep builds each one's matrices once."""
     known = [s for s in _recent if s.wall.surface is wall.surface and s.wall.route is wall.route]
     shape = known[0] if known else Shape(wall)
-    _recent[:] = [*(other for other in _recent if other is not shape), shape][-SHAPES_KEPT:]
+    _recent[:] = [*(other for other in _recent if other is not shape), shape]
+    if len(_recent) > SHAPES_KEPT:
+        _recent.pop(0).forget()
     return shape

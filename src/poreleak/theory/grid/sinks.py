@@ -74,8 +74,7 @@ class Sinks:
         self._around = Surroundings(faces, sites, self._sigma)
         self.averages = self._averages(grid)
         self.missed_share = float(np.mean(self.averages @ ~grid.is_crumb < 0.5))
-        self.resistances = functools.lru_cache(1)(self._resistances)
-        self.tilts = functools.lru_cache(1)(self._tilts)
+        self._by_radius: dict[float, Resistances] = {}
 
     def _averages(self, grid: Grid) -> sparse.csr_array:
         """The row w of each pore. It is empty if the grid has missed the wall there."""
@@ -108,16 +107,22 @@ class Sinks:
         """H, over the distances at which a disc feels the wall and a Gaussian does not."""
         return self._around.curvatures((r, LOG_WIDTH * self._sigma))
 
+    def resistances(self, r: float) -> "Resistances":
+        """The matrix R, for pores of this radius. The last is kept."""
+        if r not in self._by_radius:
+            self._by_radius = {r: self._resistances(r)}
+        return self._by_radius[r]
+
     def _resistances(self, r: float) -> "Resistances":
-        """The matrix R, for pores of this radius."""
         sigma, curvatures = BLUR * self._sigma, self.curvatures(r)
         first, second, d = self._pairs
         curved = curvatures * math.log(LOG_WIDTH * sigma / r) / (4 * math.pi)
         own = 1 / (4 * r) - between(0.0, sigma) + curved
         mutual = _mutual(d, r, sigma, (curvatures[first] + curvatures[second]) / 2)
         upper = sparse.csr_array((mutual, (first, second)), (len(own), len(own)))
-        tilting = POLARISABILITY * r**3 * (self.tilts(r).T @ self.tilts(r))
-        return Resistances(np.maximum(own, LEAST_OWN / (4 * r)), upper + upper.T - tilting)
+        tilts = self._tilts(r)
+        tilting = POLARISABILITY * r**3 * (tilts.T @ tilts)
+        return Resistances(np.maximum(own, LEAST_OWN / (4 * r)), upper + upper.T - tilting, tilting)
 
     def _tilts(self, r: float) -> sparse.csr_array:
         """The matrix T, from the flows to the slope of u that neighbours make at each pore."""
@@ -169,6 +174,7 @@ class Resistances(NamedTuple):
 
     own: np.ndarray
     mutual: sparse.csr_array
+    tilting: sparse.csr_array  # the part of that which is the least sure
 
 
 def between(d: np.ndarray | float, sigma: float) -> np.ndarray:

@@ -51,9 +51,10 @@ class Solution:
 
     def blended(self, other: "Solution", share: float) -> "Solution":
         """This solution, moved by a share of the way to another method's."""
-        stretch = self.stretch * (other.bounded_time / self.bounded_time) ** share
-        error = (1 - share) * self.error + share * other.error
-        return Solution(self.finest, self.passage, stretch, error, self.flaw or other.flaw)
+        moved = (other.bounded_time / self.bounded_time) ** share
+        by_both = (1 - share) * self.error + share * other.error if not other.flaw else math.inf
+        error = min(by_both, self.error + abs(moved - 1))
+        return Solution(self.finest, self.passage, moved * self.stretch, error, self.flaw)
 
     def time_behind(self, length: float) -> float:
         """What τ gains, to first order, from this length of plain channel behind each pore."""
