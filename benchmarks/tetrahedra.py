@@ -1,7 +1,7 @@
 """Finite elements on tetrahedra, on one thread, for `benchmarks.grid`. It needs TetGen and NGSolve.
 
 It is given a file of vertices, faces, pores and an exit's level, and prints the seconds and τ for
-ever finer meshes. Meshing is timed, and importing is not.
+ever finer meshes, until the seconds of its second argument are up. Meshing is timed.
 """
 
 import signal
@@ -70,9 +70,10 @@ def mean_time(vertices, faces, pores, r, level, fineness, order):
 
 
 if __name__ == "__main__":
-    signal.alarm(120)  # it gives up then
+    signal.alarm(int(sys.argv[2]))  # it gives up then
     given = dict(np.load(sys.argv[1]))
     ng.SetNumThreads(1)
+    print("ready", flush=True)
     for fineness, order in ((2, 1), (2, 2), (4, 2), (8, 2), (16, 2), (32, 2)):
         start = time.perf_counter()
         tau = mean_time(**given, fineness=fineness, order=order)

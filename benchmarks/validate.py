@@ -1,7 +1,7 @@
 """`make validate` holds the simulation against the exact values, deeper than the tests can.
 
-ARGS chooses among: table (the default), deep, tiny, short-times, refined, half-lives, meshes
-and necks.
+ARGS chooses among: table (the default), deep, tiny, short-times, refined, half-lives, meshes,
+necks, grid and grid-constants.
 """
 
 import math
@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import poreleak
-from benchmarks import report
+from benchmarks import grid_bound, grid_fits, report
 from benchmarks.report import at_most, label, row, table
 from poreleak import Point
 from poreleak.errors import UserError
@@ -175,6 +175,7 @@ def _percent(miss, error):
 
 SECTIONS = {"table": whole_table, "deep": deep, "tiny": tiny_pores, "short-times": short_times}
 SECTIONS |= {"refined": refined_formula, "half-lives": half_lives, "meshes": meshes, "necks": necks}
+SECTIONS |= {"grid": grid_bound.main, "grid-constants": grid_fits.main}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or ["table"]:
