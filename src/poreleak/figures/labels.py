@@ -35,6 +35,7 @@ def with_what_is_left_out(title: str, drawn: int, every: int, noun: str = "rows"
 
 
 def _phrase(key: str, value: Any) -> str:
+    """One key's value in a few words, with its unit."""
     words = key.replace("_", " ")
     if isinstance(value, str):
         if key in (*REGIONS, "label", "holes"):

@@ -55,6 +55,7 @@ class Series:
         return len(self._places)
 
     def __iter__(self) -> Iterator[tuple[pd.DataFrame, Look]]:
+        """Each group's rows, and how to draw them."""
         for (colour, form), places in self._places.items():
             number = self._forms[form]
             look = Look(self._colours[colour], style.MARKERS[number], LINES[number])

@@ -3,7 +3,7 @@
 import atexit
 import gc
 
-# Python's own is 700, with which importing and drawing spend a tenth of their time collecting.
+# Python's own is 700, with which imports and figures set off collection after collection.
 ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 
 

@@ -26,8 +26,8 @@ def simulate_to(
 ) -> None:
     """Simulate a run into its table, noting its progress.
 
-    `in_one_go` is for a run that takes a moment. Handing its chunks to a thread would cost a third
-    as much again, and there is no need to stop it midway.
+    `in_one_go` is for a run that takes a moment. Handing chunks between threads would cost much
+    of that again, and there is no need to stop it midway.
     """
     run, start = engine.run, time.perf_counter()
 

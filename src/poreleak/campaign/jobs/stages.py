@@ -62,6 +62,7 @@ def fit(campaign: Campaign, threads: int, note: Note) -> None:
 
 
 def _fit_one(campaign: Campaign, name: str) -> Any:
+    """One table's fit and curves as plain data, from the cache if the table is unchanged."""
     table, run = Path(campaign.table(name)), campaign.runs[name]
 
     def compute() -> dict[str, Json]:

@@ -12,7 +12,7 @@ from poreleak.parameters import keys, kinds, units
 from poreleak.theory import theories
 from poreleak.theory.base import Effort
 
-QUICK = Effort(exact_pore_limit=40)  # a sphere with more takes the solver over a tenth of a second
+QUICK = Effort(exact_pore_limit=40)  # since a figure asks the solver hundreds of times
 
 
 def quick_theory(organelle: Organelle, key: str, value: float) -> Mapping[str, float | None] | None:

@@ -35,6 +35,7 @@ def say_now_and_then(line: str) -> None:
 
 
 def say_waiting(reason: str) -> None:
+    """Tell the user why the run stands still."""
     say_now_and_then(
         f"Waiting for Slurm: {reason}. "
         "Still trying; Ctrl-C stops the run, and keeps finished points."

@@ -45,6 +45,7 @@ def adapt(workflow: Any, plan: Plan) -> None:
 
 
 def refuse_arrays(are_asked_for: bool) -> None:
+    """Stop a run that asks for job arrays, which can lose finished tables."""
     if are_asked_for:
         raise UserError(
             "--slurm-array-jobs deletes good tables when one task fails, so leave it out; "
