@@ -40,9 +40,9 @@ class ExactOnANetwork(Theory):
     figures = 4
 
     def _solve(self, posed: Posed) -> Result:
-        from poreleak.theory.network.result import NetworkResult
+        from poreleak.theory.network.result import NetworkResult, RecoveryResult
 
-        return NetworkResult(posed)
+        return RecoveryResult(posed) if posed.wall.regions.has_a_bleach else NetworkResult(posed)
 
     @property
     def guess(self) -> Theory:

@@ -49,6 +49,7 @@ class Route:
     free: Subset  # all that is outside the exits
     start: Subset
     porous: Subset  # where pores may be
+    is_bleached: bool = False  # whether molecules are counted only while they are in the start
 
     @classmethod
     def through(
@@ -79,7 +80,12 @@ class Route:
 
     @property
     def needing_a_pore(self) -> np.ndarray:
-        """For each piece, whether it holds some of the start and has no exit."""
+        """For each piece, whether it holds some of the start and has no exit.
+
+        A bleached region recovers in a closed piece too, so then none does.
+        """
+        if self.is_bleached:
+            return np.zeros(self.graph.piece_count, bool)
         return (self.starting.by_piece(self.graph) > 0) & ~self.has_an_exit
 
     def after(self, cut: Cut) -> "Route":
@@ -91,4 +97,6 @@ class Route:
         exit_of_node[new] = of_parent
         free = Subset(self.free.edges[cut.parents], exit_of_node == NO_EXIT)
         start, porous = cut.carried(self.start), cut.carried(self.porous)
-        return Route(cut.graph, self.exit_count, exit_of_node, free, start, porous)
+        return Route(
+            cut.graph, self.exit_count, exit_of_node, free, start, porous, self.is_bleached
+        )

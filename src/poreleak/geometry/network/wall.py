@@ -70,6 +70,7 @@ class NetworkWall(Wall):
             free_share=graph.volume_of(route.free.both(graph.in_pieces(is_in_play))) / self.volume,
             exit_count=route.exit_count,
             has_a_start="start" in texts,
+            has_a_bleach=route.is_bleached,
             suffix=written.suffix_for(texts, self.route_record),
         )
 

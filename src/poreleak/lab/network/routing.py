@@ -1,5 +1,6 @@
-"""From the text of `start`, `exit` and `pores_in` to the regions of one network."""
+"""From the text of `start`, `exit`, `pores_in` and `bleach` to the regions of one network."""
 
+import dataclasses
 from collections.abc import Mapping
 
 import numpy as np
@@ -21,12 +22,12 @@ def route_of(texts: Mapping[str, str], frame: NetworkFrame, has_pores: bool) -> 
     parts = [part for own in sides.values() for _, term in own for part in term]
     graph = regions.cut_by(frame.graph, parts)
     exits = [_exit(name, term, graph, frame) for name, term in sides.get("exit", [])]
-    start, porous = (
+    start, porous, spot = (
         regions.subset_of(graph, [term for _, term in sides[key]]) if key in sides else None
-        for key in ("start", "pores_in")
+        for key in ("start", "pores_in", "bleach")
     )
     route = Route.through(
-        graph, exits, start, porous or (graph.whole if has_pores else graph.nothing)
+        graph, exits, spot or start, porous or (graph.whole if has_pores else graph.nothing)
     )
     if not graph.volume_of(route.free):
         raise UserError(
@@ -38,7 +39,9 @@ def route_of(texts: Mapping[str, str], frame: NetworkFrame, has_pores: bool) -> 
         if not graph.area_of(route.porous):
             raise frame.empty("pores_in", texts["pores_in"], "no membrane outside the exits")
         inform(f"The patch {texts['pores_in']} is {frame.size_of(route.porous, graph)}.")
-    return route
+    if spot:
+        _check_bleach(texts["bleach"], sides["bleach"], route, frame)
+    return dataclasses.replace(route, is_bleached=True) if spot else route
 
 
 def _sides(key: str, text: str, frame: NetworkFrame) -> Sides:
@@ -74,6 +77,18 @@ def _check_start(text: str, sides: Sides, route: Route, frame: NetworkFrame) -> 
         if isinstance(term[0], regions.Nearest):
             _say_where(side, term[0], graph, frame)
     inform(f"The start {text} is {frame.size_of(route.start, graph)}.")
+
+
+def _check_bleach(text: str, sides: Sides, route: Route, frame: NetworkFrame) -> None:
+    graph = route.graph
+    for side, term in sides:
+        is_named = any(isinstance(part, regions.Named) for part in term)
+        if is_named and not graph.volume_of(regions.subset_of(graph, [term])):
+            raise written.without_a_volume(side)
+    if not graph.volume_of(route.start):
+        where = " outside the exits" if route.exit_count else ""
+        raise frame.empty("bleach", text, f"nothing of the network{where}")
+    inform(f"The bleached region {text} is {frame.size_of(route.start, graph)}.")
 
 
 def _say_where(text: str, point: regions.Nearest, graph: Graph, frame: NetworkFrame) -> None:

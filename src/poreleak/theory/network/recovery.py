@@ -14,6 +14,7 @@ from poreleak.problem.network.circuit import Circuit
 from poreleak.theory.network import projection
 from poreleak.theory.network.equations import Domain, Equations
 from poreleak.theory.network.escape import draining_pieces
+from poreleak.theory.recovery import check_some_leave
 
 
 class Recovery:
@@ -26,6 +27,7 @@ class Recovery:
         is_closed = (held > 0) & ~draining_pieces(circuit, permeability)
         final = np.divide(held, free.by_piece(graph), out=np.zeros(len(held)), where=is_closed)
         self.left_at_last = float(final @ held / held.sum())  # W∞
+        check_some_leave(1 - self.left_at_last)
         self._leaving = held.sum() * (1 - self.left_at_last)
         self._excess = Spread(
             region.in_edges - final[graph.piece_of_edge],

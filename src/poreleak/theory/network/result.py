@@ -14,14 +14,18 @@ from poreleak.theory.base import Result
 from poreleak.theory.law import Law
 from poreleak.theory.network import time_map, tubules
 from poreleak.theory.network.escape import Escape
+from poreleak.theory.network.recovery import Recovery
 from poreleak.theory.posed import Posed
 
 # A steep drive upsets a contour only if the time in its channel is over this share of the mean.
 NOTICED_DELAY = 1e-6
 NUDGE = 1e-3  # of a pore's radius: the length of channel that is added to find what that costs
+# In radii: a bleached region that reaches less far along its tubules is not even across them.
+SHORTEST_REACH = 2
+STRIP_HALF_LIFE = 0.92  # of a stretch of an endless tubule, over the square of its half length
 
 
-def wired(point: Point, open_fraction: float) -> Circuit:
+def _wired(point: Point, open_fraction: float) -> Circuit:
     """The point's circuit, with each pore open for this fraction of the time."""
     every = circuit.of_point(point, tubules.tubule_time)
     return every.with_outlets(lambda outlets: outlets.times(open_fraction))
@@ -29,13 +33,19 @@ def wired(point: Point, open_fraction: float) -> Circuit:
 
 @functools.lru_cache(1)  # a search for the diffusivity asks for the same point at every trial
 def _solved(point: Point, open_fraction: float) -> tuple[Escape, Law]:
-    escape = Escape(wired(point, open_fraction), point.membrane_permeability)
+    escape = Escape(_wired(point, open_fraction), point.membrane_permeability)
     is_steep = point.channel.is_steep and point.channel.delay > NOTICED_DELAY * escape.mean_time
     law = Law(escape.steady_time, functools.partial(escape.transform, escape.everywhere), is_steep)
     if point.wall.regions.has_a_start:
         from_start = functools.partial(escape.transform, escape.circuit.route.starting)
         law = Law(escape.mean_time, from_start, is_steep, everywhere=law)
     return escape, law
+
+
+@functools.lru_cache(1)
+def _recovered(point: Point, open_fraction: float) -> Law:
+    found = Recovery(_wired(point, open_fraction), point.membrane_permeability)
+    return Law(found.mean_time, found.transform, False, ever_leaves=1 - found.left_at_last)
 
 
 class GraphResult(Result):
@@ -116,3 +126,18 @@ class NetworkResult(GraphResult):
     def time_map(self) -> time_map.NetworkMap:
         times = map(self.posed.point.binding.mean_time, self._escape.mean_times)
         return time_map.sampled(self._escape.circuit, *times)
+
+
+class RecoveryResult(GraphResult):
+    """How a bleached region of a network refills."""
+
+    def __init__(self, posed: Posed) -> None:
+        super().__init__(posed, _recovered(posed.point, posed.open_fraction))
+
+    @property
+    def doubt_of_the_curve(self) -> str | None:
+        route = self.wall.route
+        radius = route.graph.radii[route.start.edges].max(initial=0)
+        if self.law.half_life < STRIP_HALF_LIFE * (SHORTEST_REACH * radius) ** 2:
+            return "the bleached region is hardly longer than its tubules are wide"
+        return None
