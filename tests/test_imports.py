@@ -86,4 +86,4 @@ print(*sys.modules)
     solids.saved(tmp_path / "m.obj", *solids.box(1, 1))
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).split()
     assert "pyamg" in loaded
-    assert not {"scipy.optimize", "scipy.interpolate", "pandas", "pint"} & set(loaded)
+    assert not {"scipy.optimize", "scipy.interpolate", "pandas", "pint", "pyarrow"} & set(loaded)

@@ -247,6 +247,16 @@ def test_a_dose_headed_concentration_is_a_label_and_a_concentration_is_a_key():
     assert frame.flux_per_s[1] / frame.flux_per_s[0] == pytest.approx(10)
 
 
+def test_a_column_that_only_the_unknown_needs_is_a_key():
+    """The diffusivity is kT/(6πηa), so at one half-life the viscosity goes as the temperature."""
+    keys = {"radius": "2um", "pore_radius": "1nm", "pore_count": 5, "molecule_radius": "0.1nm"}
+    table = pd.DataFrame({"temperature (K)": [280, 350]})
+    found = package.estimate(
+        "vesicle", **keys, **BY_FORMULA, cases=table, half_life="1s", solve_for="viscosity"
+    )
+    assert found.viscosity_mpa_s[1] / found.viscosity_mpa_s[0] == pytest.approx(350 / 280, rel=1e-4)
+
+
 def test_the_figure_has_a_line_for_each_value_of_the_shorter_list(poreleak):
     line = f"{VESICLE} --radius 2um,3um --pore-count 5,6,7 --exact-pore-limit 0 --plot a.svg"
     assert poreleak.run(line).exit_code == 0

@@ -16,7 +16,7 @@ _NEEDS = {
     **dict.fromkeys(FILE_OPTIONS, ("pores", "decay")),
     "temperature": ("voltage", "viscosity"),
     "charge": ("voltage", "concentration"),
-    "concentration": ("diffusivity", "viscosity", "solve_for"),
+    "concentration": ("diffusivity", "viscosity"),
 }
 _NEED_A_CONCENTRATION = {"flux", "current"}
 
@@ -25,6 +25,10 @@ def of_an_estimate(table: CaseTable, options: Given, listed: Iterable[str]) -> C
     """What `estimate` can use of this table, beside these options and lists."""
     columns = {i: key for i, text in enumerate(table.headings) if (key := headings.key_in(text))}
     present = {*options, *listed, *(column.key for column in columns.values())}
+    if "solve_for" in options:  # the unknown needs what it would need if it were given
+        present.add(options["solve_for"].strip().lower())
+    elif "solve_for" in present:
+        present.update(keys.SOLVABLE)
     geometries = set(keys.GEOMETRIES)
     if "geometry" in options:
         geometries = {options["geometry"]}

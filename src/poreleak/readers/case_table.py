@@ -8,7 +8,7 @@ from typing import Any
 
 from poreleak.errors import UserError, about, inform, warn
 from poreleak.parameters import known_units, values
-from poreleak.readers import contents, spreadsheet
+from poreleak.readers import contents
 
 MOST_BYTES = 64 * 2**20
 ROWS_SEARCHED = 50  # for the headings, below any title
@@ -58,6 +58,8 @@ def _of_frame(frame: Any) -> CaseTable:
 
 def _rows_in(data: bytes, is_known: IsKnown, name: str) -> tuple[Rows, str]:
     """The rows of the first sheet that has a known heading, and the separator of their cells."""
+    from poreleak.readers import spreadsheet  # slow to import, and most questions have no table
+
     sheets = spreadsheet.sheets_of(data, 8 * MOST_BYTES, lambda line: bool(re.search(r"\d", line)))
     rows: dict[str, Rows] = {title: [*sheet.head(len(sheet))] for title, sheet in sheets.items()}
     titles = [title for title in sheets if _heading_row(rows[title], is_known) is not None]

@@ -23,7 +23,7 @@ def shared_solutions() -> Iterator[None]:
         _kept.reset(token)
 
 
-def solved(solve: Callable[..., Solution], point: Point, *settings: float) -> Solution:
+def solved(solve: Callable[..., Solution], point: Point, *settings: float | None) -> Solution:
     """`solve(point, *settings)`, or what that gave for a point that differs only in its binding."""
     if (kept := _kept.get()) is None:
         return solve(point, *settings)
