@@ -52,7 +52,7 @@ class Answer:
     def has_a_map(self) -> bool:
         """Whether its result can give the mean time from each place."""
         is_mixed = self.description.is_well_mixed or self.description.population.named
-        return self.theory.has_a_map and not is_mixed
+        return self.theory.has_a_map and self.description.counts_escapes and not is_mixed
 
     @property
     def half_life_s(self) -> float | None:

@@ -6,6 +6,7 @@ from poreleak.estimation import assumptions
 from poreleak.estimation.counts import PoresNeeded
 from poreleak.estimation.findings import Findings
 from poreleak.estimation.what_if import footing_of
+from poreleak.estimation.wording import words_for
 from poreleak.parameters import values
 
 LEAST_SENSITIVITY = 10  # a stride of the unknown must move the measurement this many errors
@@ -41,7 +42,7 @@ def of_the_best(found: Findings) -> Iterator[str]:
     if found.doubt:
         if last in found.refusals:
             yield f"{last} has no answer: {found.refusals[last]}"
-        yield best.theory.caution(found.doubt)
+        yield words_for(best.description).caution(best.theory, found.doubt)
     if found.sought and best.result.accuracy:
         unknown, fit = found.sought.unknown, found.sought.fits[best.theory.name]
         if unknown.stride * abs(fit.slope) < LEAST_SENSITIVITY * best.result.accuracy:

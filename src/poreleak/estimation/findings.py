@@ -21,6 +21,7 @@ class Interval(NamedTuple):
     margin: float  # the factor by which the decay's rate may be off
     ends: dict[str, list[Answer]]  # by theory, if it has an answer at both
     doubts: list[str]  # about the fit
+    summary: str  # such as "a rate of 2 per s", with its interval
 
 
 class Sought(NamedTuple):

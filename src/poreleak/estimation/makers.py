@@ -21,6 +21,7 @@ WORTH_A_REMARK = 0.005
 # An open sphere's half-life is this share under that of an exponential with the same mean. The
 # difference goes about as the square of the share of the time that is spent reaching the wall.
 UNEVEN_START = 0.34
+UNLIKE_AN_EXPONENTIAL = 0.6  # a half-life over the mean time; an exponential's is 0.69
 
 
 class Curves(NamedTuple):
@@ -74,6 +75,16 @@ class OneOrganelle(Maker):
             added |= step.columns(escape)
         remarks = [step.remark for step in steps if step.remark]
         return Curves(escape, seen, 1 / result.law.from_everywhere.mean_time, added, remarks, [])
+
+
+class BleachedRegion(OneOrganelle):
+    """A recovery, which binding turns as it does an escape. No steady flux goes with it."""
+
+    def curves(self, result: Result) -> Curves:
+        remark = "Its curve is far from one exponential, so no one rate describes it."
+        curves = super().curves(result)._replace(steady_rate=None)
+        is_unlike = curves.seen.half_life < UNLIKE_AN_EXPONENTIAL * curves.seen.mean_time
+        return curves._replace(remarks=[*curves.remarks, *[remark] * is_unlike])
 
 
 class ManyVesicles(Maker):
@@ -164,4 +175,6 @@ class ManyVesicles(Maker):
 
 
 def maker_for(description: Description) -> Maker:
-    return (ManyVesicles if description.population.named else OneOrganelle)(description)
+    if description.population.named:
+        return ManyVesicles(description)
+    return (OneOrganelle if description.counts_escapes else BleachedRegion)(description)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from poreleak.analysis.decays.leaks import FitKeys
 from poreleak.errors import UserError
-from poreleak.lab import checks
+from poreleak.lab import bleach, checks
 from poreleak.lab.body import with_geometry
 from poreleak.lab.precision import SMOOTH, Precision
 from poreleak.parameters import keys, values
@@ -18,7 +18,7 @@ _OF_NO_USE = {
     "exact_pore_limit": "only a sphere has such a limit",
     "grid_tolerance": "this shape needs no grid",
 }
-_OTHER_WAYS_OUT = ("exit", "membrane_permeability", "formation_rate")
+_OTHER_WAYS_OUT = ("exit", "membrane_permeability", "formation_rate", "bleach")
 _SIZES = ("radius", "semi_axes", *keys.FROM_A_FILE)
 
 
@@ -37,6 +37,7 @@ class Question:
     def of(cls, given: Given, precision: Precision = SMOOTH) -> "Question":
         """The question that these keys ask, or a UserError if they ask none or several."""
         _check_all_are_used(given)
+        bleach.check(given)
         measured = _measurement_in(given)
         unknown = given.get("solve_for") or _usual_unknown(given)
         unknown = values.choice("solve_for", unknown, keys.SOLVABLE) if measured else None
@@ -100,7 +101,12 @@ def _needs_no_count(given: Given) -> bool:
 
 
 def _usual_unknown(given: Given) -> str:
-    """The count of pores or, where nothing speaks of a pore, the whole membrane's permeability."""
+    """The count of pores or, where nothing speaks of a pore, the whole membrane's permeability.
+
+    A bleach is most often made to find the diffusivity.
+    """
+    if "bleach" in given and not given.only(keys.twins_of("diffusivity")):
+        return "diffusivity"
     speaks_of_pores = given.only((*checks.OF_PORES, "kappa_hat"))
     if speaks_of_pores or _needs_no_count(given) or not given.only(_SIZES):
         return keys.default("solve_for")

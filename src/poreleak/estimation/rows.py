@@ -9,6 +9,7 @@ from poreleak.lab import columns
 from poreleak.parameters.columns import COLUMNS, in_their_places
 
 AnswerRow = dict[str, Any]
+NO_SHARES = dict.fromkeys(f"share_{name}" for name in Shares._fields)
 
 
 def rows_of(found: Findings) -> dict[str, AnswerRow | None]:
@@ -37,8 +38,10 @@ def _with_the_unknown(found: Findings, answer: Answer) -> AnswerRow:
     return row
 
 
-def shares_of(answer: Answer) -> Shares:
-    """How the time divides in the organelle that the theory solved."""
+def shares_of(answer: Answer) -> Shares | None:
+    """How the time to escape divides, in the organelle that the theory solved."""
+    if not answer.description.counts_escapes:
+        return None
     free_time = answer.result.law.mean_time
     return Shares.of(answer.result, free_time, answer.description.binding.mean_time(free_time))
 
@@ -46,7 +49,7 @@ def shares_of(answer: Answer) -> Shares:
 def columns_of(answer: Answer) -> AnswerRow:
     """All that one answer says. The spacing is the side of the square of wall that a pore has."""
     description = answer.description
-    described = columns.described(description)
+    described, shares = columns.described(description), shares_of(answer)
     spacing = (description.pore_area / description.rho) ** 0.5 if description.rho else None
     row = {
         "rho": description.rho / description.wall.regions.rho_share or None,
@@ -59,7 +62,7 @@ def columns_of(answer: Answer) -> AnswerRow:
         **answer.rates,
         "half_life_s": answer.half_life_s,
         "slope": None,
-        **shares_of(answer).columns(),
+        **(shares.columns() if shares else NO_SHARES),
         "escaped_fraction": None,
         "released_fraction": answer.released_fraction,
         "pore_permeability_um3_per_s": columns.pore_permeability(description),

@@ -11,19 +11,20 @@ from poreleak.estimation.measurements import share_shown
 from poreleak.estimation.rows import row_of, shares_of
 from poreleak.estimation.shares import Shares
 from poreleak.estimation.what_if import footing_of
+from poreleak.estimation.wording import words_for
 from poreleak.lab.description import Description
 from poreleak.parameters import keys
 from poreleak.parameters.values import figures, percent, time_shown, with_interval
 
 Cells = Mapping[str, Any]  # a theory's row, or a simulation's
 WORTH_SAYING = 0.02  # a share of the time
-NOT_TRUSTED = "This is only rough, since no theory resolves the shape: use poreleak simulate."
 NEARLY_ALL = 0.995  # if more than this ever leaves, the rest is not spoken of
 
 
 def brief(found: Findings) -> Iterator[str]:
     """The answer, what makes it unsure, and what else a reader would ask next."""
     best, row, count = found.best, row_of(found), PoresNeeded.of(found)
+    words = words_for(best.description)
     yield first_line(found)
     yield from (f"{text[0].upper()}{text[1:]}." for text in doubts.caveats(found))
     assumed = assumptions.under(footing_of(found))
@@ -31,20 +32,20 @@ def brief(found: Findings) -> Iterator[str]:
     if count and count.is_under_one:
         return
     if found.sought and (interval := found.sought.interval):
-        rate, ends = interval.decay.rate, interval.decay.fit.interval(interval.curve)
-        yield f"The decay has a rate of {with_interval(rate, 'per s', ends)}."
+        yield f"The {words.record} has {interval.summary}."
     if not (count and count.neighbours):
         yield from _course(found, row)
         yield from supporting(row, best.description)
         yield from _by_the_lipid(found)
     if best.result.bottleneck:
         yield best.result.bottleneck
-    yield from time_spent(shares_of(best), best.description)
+    if shares := shares_of(best):
+        yield from time_spent(shares, best.description)
     yield from best.remarks
     is_said = any(assumption.topic == assumptions.MEMBRANE for assumption in assumed)
     if not is_said and (factor := slowing_by_a_bath(best)) and factor > 1 + WORTH_SAYING:
         yield f"With water beyond the pores (--outside bath), it takes {factor:.3g} times as long."
-    yield NOT_TRUSTED if found.doubt else best.result.basis
+    yield words.only_rough if found.doubt else best.result.basis
 
 
 def _course(found: Findings, row: Cells) -> Iterator[str]:
@@ -68,19 +69,17 @@ def _by_the_lipid(found: Findings) -> Iterator[str]:
 
 
 def _released(answer: Answer) -> str:
-    share = share_shown(answer.released_fraction).capitalize()
-    return f"{share} has left after {time_shown(answer.description.given['at'])}."
+    share, time = share_shown(answer.released_fraction), time_shown(answer.description.given["at"])
+    return words_for(answer.description).by_then(share, time)
 
 
 def _half_life(answer: Answer, row: Cells) -> str:
     """The half-life, or the rate if there is no unit of time, with any share that never leaves."""
     time = row["half_life_s"] and time_shown(row["half_life_s"])
-    rate = figures(1 / answer.escape.mean_time)
+    rate, words = figures(1 / answer.escape.mean_time), words_for(answer.description)
     if answer.seen.ever_leaves > NEARLY_ALL:
-        return f"The half-life is {time}." if time else f"The escape rate is {rate} D/R²."
-    share = share_shown(answer.seen.ever_leaves).capitalize()
-    how_fast = f"and half of that in {time}" if time else f"at a rate of {rate} D/R²"
-    return f"{share} ever leaves, {how_fast}."
+        return words.how_fast(time, rate)
+    return words.how_much_and_fast(share_shown(answer.seen.ever_leaves), time, rate)
 
 
 def slowing_by_a_bath(answer: Answer) -> float | None:
@@ -88,7 +87,8 @@ def slowing_by_a_bath(answer: Answer) -> float | None:
     description = answer.description
     if description.given.only(assumptions.SETTLE_THE_OUTSIDE) or description.rho in (0, 1):
         return None
-    if description.membrane_permeability or description.population.named:
+    is_plain = description.counts_escapes and not description.population.named
+    if description.membrane_permeability or not is_plain:
         return None  # the time then grows less than in proportion
     in_a_bath = description.given | {"outside": "bath"}
     channel = Description(in_a_bath, description.precision, description.body).channel
@@ -140,8 +140,8 @@ def supporting(row: Cells, organelle: Description) -> Iterator[str]:
     """The mean time, the pores and the flux, as far as they are known."""
     regions = organelle.wall.regions
     if row["mean_time_s"]:
-        rate = figures(row["kappa_per_s"])
-        yield f"The mean time to leave is {time_shown(row['mean_time_s'])}, a rate of {rate} per s."
+        time, rate = time_shown(row["mean_time_s"]), figures(row["kappa_per_s"])
+        yield words_for(organelle).on_average(time, rate)
     elif not organelle.seconds:
         yield f"For an answer in seconds, give {organelle.missing_for_seconds}."
     yield from membrane_in_words.sentences(row, organelle)

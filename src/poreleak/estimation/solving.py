@@ -5,12 +5,14 @@ from contextlib import suppress
 from poreleak.analysis.decays.fit import TraceFit
 from poreleak.errors import NoPrediction, UserError
 from poreleak.estimation.answer import Answer, answer_by, posed_by
-from poreleak.estimation.decay import Decay, read_fit
+from poreleak.estimation.decay import read_fit
 from poreleak.estimation.findings import Findings, Interval, Sought, best_of
 from poreleak.estimation.measurements import Underspecified, typed_measurement
 from poreleak.estimation.question import Question
+from poreleak.estimation.recovery import Emptying, Recovery
 from poreleak.estimation.search.search import BeyondReach, Fit, NoSingleValue, Search
 from poreleak.estimation.search.unknown import unknown_for
+from poreleak.estimation.wording import words_for
 from poreleak.lab.description import Description
 from poreleak.theory import theories
 from poreleak.theory.base import Theory
@@ -37,7 +39,7 @@ def _forward(question: Question) -> Findings:
         except NoPrediction as error:
             refusals[theory.name] = str(error)
     if not answers:
-        raise UserError(f"{refusals[asked[-1].name]}; use poreleak simulate")
+        raise UserError(refusals[asked[-1].name] + words_for(description).otherwise)
     return Findings(question, asked, answers, refusals)
 
 
@@ -46,8 +48,15 @@ def search_for(question: Question, fit: TraceFit | None = None) -> Search:
     assert question.measured and question.unknown
     unknown = unknown_for(question.unknown, question.described, question.precision)
     if question.measured == "decay":
-        return Search(unknown, Decay(fit or read_fit(question.given), unknown.key))
+        return Search(unknown, _record_of(question, fit or read_fit(question.given)))
     return Search(unknown, typed_measurement(question.measured, question.given))
+
+
+def _record_of(question: Question, fit: TraceFit) -> Emptying:
+    assert question.unknown
+    if "bleach" in question.given:
+        return Recovery(fit, question.unknown, question.given)
+    return Emptying(fit, question.unknown)
 
 
 def _backward(question: Question, fit: TraceFit | None) -> Findings:
@@ -60,7 +69,9 @@ def _backward(question: Question, fit: TraceFit | None) -> Findings:
     refusals = {name: str(outcome) for name, outcome in outcomes.items() if name not in fits}
     search.unknown.say_what_was_read(list(fits.values())[-1].u)
     interval = (
-        _interval(search, search.measured, answers) if isinstance(search.measured, Decay) else None
+        _interval(search, search.measured, answers)
+        if isinstance(search.measured, Emptying)
+        else None
     )
     return Findings(question, asked, answers, refusals, Sought(search, fits, interval))
 
@@ -90,7 +101,7 @@ def _check_decides(outcomes: list[Fit | UserError]) -> None:
     raise NoPrediction(verdict.reason, verdict.key)
 
 
-def _interval(search: Search, decay: Decay, answers: dict[str, Answer]) -> Interval:
+def _interval(search: Search, decay: Emptying, answers: dict[str, Answer]) -> Interval:
     """Solve again at each end of the decay's own interval."""
     best = best_of(list(answers.values()))
     curve = decay.curve_of(best)
@@ -99,7 +110,7 @@ def _interval(search: Search, decay: Decay, answers: dict[str, Answer]) -> Inter
     for name, answer in answers.items():
         with suppress(UserError):
             ends[name] = [search.fit_by(answer.theory, rate).answer for rate in rates]
-    doubts = list(decay.fit.doubts(curve))
+    doubts = list(decay.doubts(best, curve))
     if best.theory.name not in ends:
         doubts.append("the interval reaches past what is possible, so none is given")
-    return Interval(decay, curve, rates[1] / decay.value, ends, doubts)
+    return Interval(decay, curve, rates[1] / decay.value, ends, doubts, decay.summary(best, curve))

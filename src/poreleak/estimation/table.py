@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from poreleak.estimation import sentences
 from poreleak.estimation.findings import Findings
 from poreleak.estimation.rows import AnswerRow, shares_of
+from poreleak.estimation.wording import words_for
 from poreleak.parameters import keys, values
 from poreleak.parameters.columns import COLUMNS, Column
 
 LABEL_WIDTH, CELL_WIDTH = 22, 13
 LEAST_SHARE = 5e-5
-NOT_TRUSTED = "This is rough: no theory resolves the shape. Simulate it."
 _COUNTS = "pore_count", "rho", "density_per_um2"  # the first that is known has the interval
 _ENDS = {"_low": "  95% from", "_high": "  95% to"}
 
@@ -60,21 +60,22 @@ def _text(found: Findings, theory: str, cell: float | None, column: Column) -> s
 
 
 def _remarks(found: Findings, row: AnswerRow) -> Iterator[str]:
-    best = found.best
-    yield NOT_TRUSTED if found.doubt else best.theory.advice
+    best, shares = found.best, shares_of(found.best)
+    yield words_for(best.description).rough_in_a_table if found.doubt else best.theory.advice
     yield from best.result.remarks
     if row["half_life_s"] and (accuracy := best.result.half_life_accuracy):
         good_to = values.percent(accuracy)
         yield f"Its half-life, the time by which half have left, is good to {good_to}."
-    parts = sentences.activities(shares_of(best), best.description)
-    spent = (f"{values.percent(share)} {words}" for share, words in parts if share > LEAST_SHARE)
-    yield f"Of the mean time: {', '.join(spent)}."
+    if shares:
+        parts = sentences.activities(shares, best.description)
+        spent = (f"{values.percent(part)} {words}" for part, words in parts if part > LEAST_SHARE)
+        yield f"Of the mean time: {', '.join(spent)}."
     if best.result.bottleneck:
         yield best.result.bottleneck
     yield from best.remarks
     if factor := sentences.slowing_by_a_bath(best):
         yield f"With water beyond (--outside bath), escape would take {factor:.3g} times as long."
-    if shares_of(best).channel >= sentences.WORTH_SAYING:
+    if shares and shares.channel >= sentences.WORTH_SAYING:
         yield "The channel's share is of the resistance: it sends molecules back, and keeps few."
     if row.get("free_permeability_um_per_s"):
         yield "With binding, the permeability κV/A is an apparent one, under the membrane's own."

@@ -1,6 +1,7 @@
-"""What `estimate --plot` draws: a decay with its fit, a map of mean times, and the curve."""
+"""What `estimate --plot` draws: a decay with its fit, the shape, and the curve."""
 
 import textwrap
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -37,22 +38,38 @@ class Released(NamedTuple):
     released: np.ndarray
     half_life: float
     is_in_seconds: bool  # or else the times are in R²/D
+    half_life_label: str
+    share_label: str
 
 
-def draw(
-    path: Path, organelle: Description, curve: Released, mapped: Result | None, decay: Fitted | None
-) -> None:
-    """Draw any decay, any map and the curve, side by side."""
-    pictures = pictures_of(organelle.wall)
-    widths = [DECAY_INCHES] * bool(decay) + [pictures.map_inches] * bool(mapped) + [CURVE_INCHES]
+class ShapePanel(NamedTuple):
+    """A picture of the shape, which waits for its part of the figure."""
+
+    inches: float
+    draw: Callable[[Any], None]
+
+    @classmethod
+    def of_mean_times(cls, organelle: Description, result: Result) -> "ShapePanel":
+        pictures, times = pictures_of(organelle.wall), result.time_map()
+        point, scales = result.posed.point, (organelle.radius_nm, organelle.seconds)
+        return cls(pictures.map_inches, lambda part: pictures.draw_map(part, times, point, *scales))
+
+    @classmethod
+    def of_a_bleach(cls, organelle: Description, result: Result) -> "ShapePanel":
+        pictures, point = pictures_of(organelle.wall), result.posed.point
+        return cls(pictures.map_inches, lambda part: pictures.draw_spot(part, organelle, point))
+
+
+def draw(path: Path, curve: Released, shape: ShapePanel | None, decay: Fitted | None) -> None:
+    """Draw any decay, any picture of the shape and the curve, side by side."""
+    widths = [DECAY_INCHES] * bool(decay) + ([shape.inches] if shape else []) + [CURVE_INCHES]
     with style.journal():
-        figure = Figure(figsize=(sum(widths), MAP_HEIGHT if mapped else 4), layout="constrained")
+        figure = Figure(figsize=(sum(widths), MAP_HEIGHT if shape else 4), layout="constrained")
         parts = iter(figure.subfigures(1, len(widths), squeeze=False, width_ratios=widths)[0])
         if decay:
             _draw_decay(next(parts), decay)
-        if mapped:
-            scales = organelle.radius_nm, organelle.seconds
-            pictures.draw_map(next(parts), mapped.time_map(), mapped.posed.point, *scales)
+        if shape:
+            shape.draw(next(parts))
         _draw_curve(next(parts).subplots(), curve)
         style.save_as(figure, path)
 
@@ -65,7 +82,7 @@ def _draw_curve(axis: Any, curve: Released) -> None:
     axis.plot(times, percent, color=style.COLOURS[0])
     halfway = np.interp(half_life, times, percent)
     axis.plot([0, half_life, half_life], [halfway, halfway, 0], ":", color=style.GREY)
-    label = f"half-life {values.figures(half_life)} {unit}"
+    label = f"{curve.half_life_label} {values.figures(half_life)} {unit}"
     axis.annotate(label, (half_life, halfway), (8, -8), textcoords="offset points")
     if end > LONG_TAIL * half_life:
         axis.set_xlim(half_life / LONG_TAIL, end)
@@ -73,7 +90,7 @@ def _draw_curve(axis: Any, curve: Released) -> None:
     else:
         axis.set_xlim(0, end)
     lines = (part for line in curve.title.splitlines() for part in textwrap.wrap(line, TITLE_WIDTH))
-    axis.set(xlabel=f"time ({unit})", ylabel="released (%)", ylim=(0, 100))
+    axis.set(xlabel=f"time ({unit})", ylabel=f"{curve.share_label} (%)", ylim=(0, 100))
     axis.set_title(style.literal("\n".join(lines)))
 
 

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from poreleak.figures import round_walls
+from poreleak.figures import round_walls, spots
 from poreleak.figures.share_colours import ShareColours
 from poreleak.geometry.walls import Wall
+from poreleak.lab.description import Description
 from poreleak.lab.organelle import Organelle
 from poreleak.parameters.given import Json
 from poreleak.problem.point import Point
@@ -32,6 +33,10 @@ class Pictures:
         self, figure: Figure, point: Point, shares: ShareColours, radius_nm: float | None
     ) -> Any:
         """Draw each pore in the colour of its share, and give the axes."""
+        raise NotImplementedError
+
+    def draw_spot(self, figure: Any, organelle: Description, point: Point) -> None:
+        """Draw the shape with its bleached region."""
         raise NotImplementedError
 
     def view_for_the_page(self, point: Point, escapes: np.ndarray) -> Json:
@@ -72,10 +77,12 @@ class MeshPictures(Pictures):
 
         figure = Figure(figsize=(8, 7), layout="constrained")
         *views, curve = figure.subplots(2, 2).flat
-        figure.legend(
-            handles=mesh_views.draw_views(views, organelle), loc="outside lower center", ncols=3
-        )
+        entries = mesh_views.draw_views(views, organelle, organelle.point)
+        figure.legend(handles=entries, loc="outside lower center", ncols=3)
         return figure, curve
+
+    def draw_spot(self, figure: Any, organelle: Description, point: Point) -> None:
+        spots.on_a_mesh(figure, organelle, point)
 
     def draw_shares(
         self, figure: Figure, point: Point, shares: ShareColours, radius_nm: float | None
@@ -115,6 +122,9 @@ class NetworkPictures(Pictures):
         times = theories.best_for(organelle.wall).solve(Posed.of(organelle.point)).time_map()
         self.draw_map(beside, times, organelle.point, organelle.radius_nm, organelle.seconds)
         return figure, curve.subplots()
+
+    def draw_spot(self, figure: Any, organelle: Description, point: Point) -> None:
+        spots.on_a_network(figure, organelle, point)
 
     def draw_shares(
         self, figure: Figure, point: Point, shares: ShareColours, radius_nm: float | None

@@ -14,6 +14,7 @@ from poreleak.parameters import values
 
 EXIT, START, CAP = "#D55E00", "#009E73", "#CC79A7"
 MOST_DOTS = 1500
+LONGEST_NAME = 60  # characters
 
 
 class Layer(NamedTuple):
@@ -25,8 +26,12 @@ class Layer(NamedTuple):
     dots: np.ndarray = np.empty((0, 3))  # in its volume
 
 
+def bleach_label(region: str) -> str:
+    return f"bleached: {region[:LONGEST_NAME]}"
+
+
 def layers_of(wall: MeshWall) -> list[Layer]:
-    """The wall's start, caps and exits, where it has them."""
+    """The wall's start or bleached region, caps and exits, where it has them."""
     surface, route, layers = wall.surface, wall.route, []
     if route and wall.regions.has_a_start:
         start, name = route.start, f"start: {route.record['start']}"
@@ -35,12 +40,15 @@ def layers_of(wall: MeshWall) -> list[Layer]:
         elif start:
             dots = start.sample_of(MOST_DOTS)
             layers.append(Layer(name, START, dots=dots))
+    if route and route.spot and route.start:
+        name = bleach_label(str(route.record["bleach"]))
+        layers.append(Layer(name, START, dots=route.start.sample_of(MOST_DOTS)))
     if wall.source.get("holes") != "open" and surface.cap.max() >= 0:
         layers.append(Layer("cap, which reflects", CAP, surface.whole.corners[surface.cap >= 0]))
     if route and route.exits:
         corners = np.concatenate([one.swatch.corners for one in route.exits])
         dots = np.concatenate([one.sample[: MOST_DOTS // len(route.exits)] for one in route.exits])
-        name = values.listed(one.name for one in route.exits)[:60]
+        name = values.listed(one.name for one in route.exits)[:LONGEST_NAME]
         layers.append(Layer(f"exit: {name}", EXIT, corners, dots))
     return layers
 

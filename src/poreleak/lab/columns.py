@@ -50,6 +50,7 @@ def as_far_as_known(row: Mapping[str, Any], organelle: Description) -> dict[str,
             (column.is_about_pores and not organelle.has_pores)
             or (column.rests_on_a_size and organelle.pore.is_a_stand_in)
             or (column.is_in_own_time and organelle.is_well_mixed)
+            or (column.is_of_an_escape and not organelle.counts_escapes)
         )
 
     return {name: None if is_unknown(column(name)) else cell for name, cell in row.items()}

@@ -47,7 +47,7 @@ class Description:
         if self.radius_nm is None and (self.measured or given.only(keys.FROM_A_FILE)):
             checks.needs_no_unit(given)
         self.population.check(given, self.body, self.counted_by)
-        self.has_another_way_out = bool(self.wall.regions.exit_count) or self._lipid_leaks()
+        self.has_another_way_out = not self.wall.regions.needs_pores or self._lipid_leaks()
         needs_pores = bool(self.amount or "formation_rate" in given or not self.has_another_way_out)
         if not (needs_pores or given.only(measured_pore.SIZES)):
             checks.says_nothing_of_pores(given)
@@ -74,7 +74,7 @@ class Description:
     def _needs_no_diffusivity(self) -> bool:
         """Whether none is given, and the lipid alone can set the rate of a well-mixed inside."""
         regions = self.wall.regions
-        needs_one = self.has_pores or regions.exit_count or regions.has_a_start
+        needs_one = self.has_pores or not regions.needs_pores or regions.has_a_start
         return bool(self.radius_nm) and not (needs_one or self.pore.diffusivity)
 
     def _lipid_in_own_units(self) -> float:
@@ -93,6 +93,11 @@ class Description:
             if key not in (*lenient, "radius", "concentration"):
                 raise UserError(f"is not used: {reason}", key=key)
             warn(f"{key}: is not used: {reason}")
+
+    @property
+    def counts_escapes(self) -> bool:
+        """Whether molecules count until they leave it, and not only while in a bleached region."""
+        return not self.wall.regions.has_a_bleach
 
     @property
     def files(self) -> list[str]:

@@ -50,7 +50,7 @@ class Frame:
 
     @property
     def extent(self) -> str:
-        corners = self.in_users_numbers(self.surface.whole.corners)
+        corners = self.in_users_numbers(self.surface.whole.corners).round(12) + 0
         ends = zip("xyz", corners.min(axis=(0, 1)), corners.max(axis=(0, 1)), strict=True)
         spans = ", ".join(f"{axis} from {low:.4g} to {high:.4g}" for axis, low, high in ends)
         return f"The shape has {spans}, in {self.unit_name}."

@@ -23,6 +23,7 @@ class Column:
     is_about_pores: bool = False  # so it is empty where there are none
     rests_on_a_size: bool = False  # so it is empty for a pore that is known by its permeability
     is_in_own_time: bool = False  # so it is empty where no diffusivity gives R²/D a meaning
+    is_of_an_escape: bool = False  # so it is empty for the recovery of a bleached region
     is_optional: bool = False  # so it is left out unless its key is given
     has_interval: bool = False  # whether a decay gives it `_low` and `_high`
 
@@ -48,7 +49,7 @@ _DECLARED = [
     Column("spacing", "spacing (R)", is_about_pores=True),
     Column("spacing_nm", "spacing (nm)", is_about_pores=True),
     Column("kappa", "rate κ (D/R²)", is_in_own_time=True),
-    Column("kappa_hat", "κ/κ_max"),
+    Column("kappa_hat", "κ/κ_max", is_of_an_escape=True),
     Column("slope", "slope m", rests_on_a_size=True),
     Column("mean_time", "mean time (R²/D)", is_in_own_time=True),
     Column("kappa_per_s", "rate κ (per s)", has_interval=True),
@@ -56,8 +57,8 @@ _DECLARED = [
     Column("half_life_s", "half-life (s)", has_interval=True),
     Column("flux_per_s", "steady flux (per s)"),
     Column("current_pa", "current (pA)"),
-    Column("permeability_um_per_s", "permeability (µm/s)"),
-    Column("free_permeability_um_per_s", "membrane's own (µm/s)"),
+    Column("permeability_um_per_s", "permeability (µm/s)", is_of_an_escape=True),
+    Column("free_permeability_um_per_s", "membrane's own (µm/s)", is_of_an_escape=True),
     Column("escaped_fraction", "escaped in time (%)", PERCENT),
     Column("released_fraction", "released (%)", PERCENT),
     Column("share_exit", "by an exit (%)", PERCENT),
@@ -90,7 +91,7 @@ LAST_IN_A_SUMMARY = (
     "unbinding_rate_per_s",
     "lifetime_s",
     "escaped_fraction",
-    *keys.REGIONS,
+    *keys.names_in("From where, to where"),
     "free_permeability_um_per_s",
     "pore_permeability_um3_per_s",
     "conductance_ns",

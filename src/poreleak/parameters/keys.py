@@ -31,6 +31,7 @@ MISTAKEN = {"diameter": "radius", "pore_diameter": "pore_radius"}
 MISTAKEN |= {"molecule_diameter": "molecule_radius"}
 _WORDS = {"rho": "open fraction ρ", "r_hat": "pore radius over R", "pore_count": "pores"}
 _WORDS |= {"ell_hat": "channel length over R", "pores": "file of pores", "at": "time"}
+_WORDS |= {"released": "share released"}
 
 
 @dataclass(frozen=True)
@@ -298,6 +299,9 @@ GROUPS: dict[str, list[Key]] = {
             "the well-mixed volume around each organelle, from which molecules come back",
             column="outside_volume_um3", search=(1e-9, 1e15),
             only_in_questions="a walk ends at its first escape"),
+        Key("bleach", kinds.Region(), "within 1um of 0,0,0",
+            "a bleached region: molecules start in it, and are counted while they are in it",
+            only_in_questions="a walk does not follow who is in a region"),
         Key("at", Quantity(units.TIME), "10min",
             "the time after the start at which to give released_fraction, or of released",
             column="at_s", search=(1e-12, 1e12),
@@ -339,7 +343,7 @@ TRACES = (*ORGANELLE, *OF_TRACES, *_OF_A_QUESTION)
 ESTIMATE = (*TRACES, *MEASUREMENTS, *names_in("Many questions", "Files of answers"))
 # These say what is done with the questions, so no one question has them.
 OF_A_TABLE = (*names_in("Many questions", "Files of answers"), "plot")
-REGIONS = names_in("From where, to where")
+REGIONS = (*names_in("From where, to where"), "bleach")
 COUNTS = ("pore_count", "rho", "density")  # three words for one unknown
 SOLVABLE = (*COUNTS, *(name for name, key in KEYS.items() if key.search))
 AMOUNTS = ("rho", "pore_count", "density", "pores")

@@ -81,7 +81,7 @@ class Point:
         settle = functools.partial(object.__setattr__, self)
         if self._membrane_permeability and self.layout == "none":
             return None  # every piece has a way out
-        if self._wall and self._wall.regions.exit_count and self.layout == "none":
+        if self._wall and not self._wall.regions.needs_pores and self.layout == "none":
             return self.pores.check()
         for key in (*_ALWAYS, *channel.DEFAULTS):
             if not (self._is_a_stand_in and key in ("rho", "r_hat")):

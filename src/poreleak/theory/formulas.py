@@ -133,6 +133,8 @@ class Rough(Formula):
     solver: ClassVar[str] = "grid"  # the theory to use instead
 
     def refusal(self, wall: Wall) -> str | None:
+        if wall.regions.has_a_bleach:
+            return f"no formula knows of a bleach; the theory {self.solver} does"
         if wall.regions.exit_count:
             return f"no formula knows of exits; the theory {self.solver} does"
         return super().refusal(wall)

@@ -52,10 +52,24 @@ class GridResult(Result):
         return time_map.sampled(self.posed.point, self.solution)
 
 
+class RecoveryOnAGrid(GridResult):
+    """The same for a bleached region, where the bound is on the half-life."""
+
+    @property
+    def doubt(self) -> str | None:
+        return self.solution.doubt_of_the_curve or self.solution.doubt
+
+    @property
+    def basis(self) -> str:
+        error = values.percent(self.solution.error)
+        return f"The shape was solved on a grid, whose error in the half-time is at most {error}."
+
+
 def _solved(posed: Posed, tolerance: float | None) -> GridResult:
     from poreleak.theory.grid import refining
 
-    return GridResult(posed, refining.solve(posed.point, posed.open_fraction, tolerance), tolerance)
+    kind = RecoveryOnAGrid if posed.wall.regions.has_a_bleach else GridResult
+    return kind(posed, refining.solve(posed.point, posed.open_fraction, tolerance), tolerance)
 
 
 class Grid(Theory):
