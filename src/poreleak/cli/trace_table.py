@@ -20,6 +20,7 @@ _TITLES = {
     "pore_count": "pores",
     PERMEABILITY: "permeability, µm/s",
     "density_per_um2": "pores per µm²",
+    "pore_permeability_um3_per_s": "one pore, µm³/s",
     SHARE: "released, %",
     "fast_rate_per_s": "fast rate per s",
     "slow_rate_per_s": "slow rate per s",
@@ -47,10 +48,11 @@ def brief(answers: TraceAnswers) -> Iterator[str]:
     results += [_interval(rows, SHARE)] if _has(rows, SHARE) else []
     # The value that `together` found is in the first line, and an unknown outranks a permeability.
     of_the_organelle = _of_the_organelle(rows)[: 1 if answers.first_lines else None]
-    results += [_interval(rows, name) for name in of_the_organelle[-1:] if _has(rows, name)]
+    shown = of_the_organelle[1:] or of_the_organelle
+    results += [_interval(rows, name) for name in shown if _has(rows, name)]
     results += _misfits(rows)
     extras = [*_labels(answers, rows), *_phases(rows)]
-    extras += [_interval(rows, name) for name in of_the_organelle[:-1]]
+    extras += [_interval(rows, name) for name in of_the_organelle if name not in shown]
     extras += [] if answers.groups else [_windows(rows)]
     optional = [replace(column, is_optional=True) for column in extras]
     columns = text_table.fitted([*_names(answers, rows), *results, *optional, _marks(rows)])

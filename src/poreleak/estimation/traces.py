@@ -9,7 +9,9 @@ from poreleak.analysis.decays.fit import TraceFit
 from poreleak.analysis.decays.leaks import Leak
 from poreleak.errors import NoPrediction, UserError, collecting, repeat
 from poreleak.estimation import question
+from poreleak.estimation.question import Question
 from poreleak.lab.body import body_of, with_geometry
+from poreleak.lab.population import PopulationKeys
 from poreleak.lab.precision import SMOOTH, Precision
 from poreleak.parameters import keys
 from poreleak.parameters.given import Given
@@ -30,7 +32,7 @@ class Meaning:
     unknown: str | None = None  # the column that was solved for
     curve: np.ndarray | None = None  # of a theory, if one was fitted
     phi: float = 0.0  # by which an outside that fills has raised the rate
-    found: Any = None  # the Findings, if there was a search
+    asked: Question | None = None  # what the trace answered, if it was asked anything
 
 
 def with_ends(name: str, found: tuple[Any, ...] | None) -> dict[str, Any]:
@@ -57,6 +59,11 @@ def is_light(given: Given) -> bool:
     return not (is_meshed and has_an_unknown(given))
 
 
+def _is_of_a_population(given: Given) -> bool:
+    unknown = str(given.get("solve_for")).strip().lower()
+    return bool(given.group(PopulationKeys).named) or unknown in keys.POPULATION
+
+
 def for_a_search(given: Given) -> Given:
     """The keys of the question that a trace's rate answers. `at` is only about its share."""
     return given.without("at")
@@ -70,7 +77,10 @@ def meaning_of(leak: Leak, given: Given, precision: Precision = SMOOTH) -> Meani
     meaning.columns = with_ends(PERMEABILITY, None)
     if leak.fit and has_an_unknown(given):
         try:
-            _solve(meaning, leak.fit, given, precision)
+            if _is_of_a_population(given):
+                _fit_a_population(meaning, leak, given)
+            else:
+                _solve(meaning, leak.fit, given, precision)
         except NoPrediction as error:
             meaning.warnings.append(error.reason if error.key == "decay" else str(error))
     add_permeability(meaning, leak, given)
@@ -95,7 +105,7 @@ def _solve(meaning: Meaning, fit: TraceFit, given: Given, precision: Precision) 
     from poreleak.estimation.solving import findings_for
 
     with collecting() as said:
-        asked = question.Question.of(for_a_search(given), precision)
+        asked = Question.of(for_a_search(given), precision)
         found = findings_for(asked, fit)
         asking.say_doubts(found)
     repeat(said)
@@ -103,7 +113,7 @@ def _solve(meaning: Meaning, fit: TraceFit, given: Given, precision: Precision) 
     row, name, count = rows.row_of(found), found.sought.unknown.column, PoresNeeded.of(found)
     if found.sought.unknown.key == "pore_count":
         name = "pore_count" if row["pore_count"] else "density_per_um2"
-    meaning.found, meaning.unknown, meaning.phi = found, name, found.best.description.phi
+    meaning.asked, meaning.unknown, meaning.phi = asked, name, found.best.description.phi
     meaning.curve = found.sought.interval.curve
     meaning.warnings = [*found.sought.interval.doubts, *doubts.caveats(found)]
     meaning.columns |= {name + end: row[name + end] for end in ENDS}
@@ -118,8 +128,27 @@ def _solve(meaning: Meaning, fit: TraceFit, given: Given, precision: Precision) 
         meaning.warnings.append(f"no theory is reliable here, so its {name} is rough")
 
 
-def assumed_in(meaning: Meaning) -> list[str]:
+def _fit_a_population(meaning: Meaning, leak: Leak, given: Given) -> None:
+    """Add what the population's own curve gives, which has its own share and its own doubts."""
+    from poreleak.estimation import vesicle_traces  # a plain rate needs no theory
+
+    fitted = vesicle_traces.fit(leak, for_a_search(given), given.get("at"))
+    for name, found in fitted.values.items():
+        meaning.columns |= with_ends(name, found)
+    meaning.columns["theory"] = fitted.theory
+    meaning.asked, meaning.unknown = fitted.first_question, list(fitted.values)[-1]
+    meaning.curve, meaning.warnings = fitted.curve, fitted.warnings
+    if fitted.share:
+        meaning.later_columns |= with_ends("released_fraction", fitted.share)
+
+
+def assumed_in(leak: Leak, asked: Question) -> list[str]:
     """What a trace's answer rests on that the user never chose, the largest first."""
     from poreleak.estimation import doubts
+    from poreleak.estimation.solving import findings_for
 
-    return doubts.assumed(meaning.found) if meaning.found else []
+    try:
+        with collecting():
+            return doubts.assumed(findings_for(asked, leak.fit))
+    except NoPrediction:  # only a rough theory gave a population's first guess
+        return []

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from poreleak.analysis.decays import leaks
 from poreleak.analysis.decays.leaks import Prepared
-from poreleak.errors import collecting, inform, repeat, warn
+from poreleak.errors import inform, repeat, warn
 from poreleak.estimation import question, traces
 from poreleak.many import plate_files, trace_outcomes, workers
 from poreleak.many.trace_answers import TraceAnswers
@@ -66,9 +66,7 @@ def _with_its_footing(answers: TraceAnswers, ready: list[Prepared]) -> TraceAnsw
 
     place = sorted(places, key=lambda i: outcomes[i].rate["rate_per_s"])[len(places) // 2]
     outcome, name = outcomes[place], ready[place].trace.name
-    with collecting():
-        meaning = traces.meaning_of(leaks.leak_of(ready[place]), answers.plan.cases[place].given)
-        assumed = traces.assumed_in(meaning)
+    assumed = traces.assumed_in(leaks.leak_of(ready[place]), outcome.asked) if outcome.asked else []
     if assumed and outcome.unknown and outcome.answer is not None:
         first = sentences.with_ends(outcome.unknown, outcome.answer, (None, None))
         assumed[0] = f"{name}: {first} {assumed[0]}"

@@ -26,7 +26,8 @@ class TraceAnswers:
     def _results(self) -> list[dict[str, Any]]:
         """Each trace's own columns. One that any trace has is in every row."""
         organelle = dict.fromkeys(name for one in self.outcomes for name in one.of_the_organelle)
-        later = dict.fromkeys(name for one in self.outcomes for name in one.later)
+        names = (name for one in self.outcomes for name in one.later if name not in one.amounts)
+        later = dict.fromkeys(names)
         return [
             {"trace": trace.name, **one.rate, **organelle, **one.of_the_organelle, **one.window}
             | {"warnings": one.warnings, **one.amounts, **later, **one.later}

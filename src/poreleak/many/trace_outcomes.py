@@ -8,6 +8,7 @@ from poreleak.analysis.decays.leaks import Leak
 from poreleak.analysis.decays.sketch import Sketch, sketch_of
 from poreleak.errors import Messages, UserError, collecting
 from poreleak.estimation import traces
+from poreleak.estimation.question import Question
 from poreleak.estimation.traces import Meaning, with_ends
 from poreleak.lab.precision import FRACTIONAL
 from poreleak.many import intervals
@@ -28,6 +29,7 @@ class TraceOutcome:
     amounts: dict[str, Any]
     later: dict[str, Any]  # more about the organelle
     unknown: str | None = None  # the column that was solved for
+    asked: Question | None = None
     failure: UserError | None = None  # why its keys describe no organelle
     said: Messages = field(default_factory=dict)  # about its organelle, which others may share
     shares: dict[str, float] = field(default_factory=dict)  # of its doubt, by the source
@@ -75,6 +77,7 @@ def with_meaning(leak: Leak, case: Case, meaning: Meaning, wants_a_sketch: bool)
         amounts,
         meaning.later_columns,
         meaning.unknown,
+        meaning.asked,
         levels=(course.zero.source, course.full.source) if course and course.full else None,
         sketch=sketch_of(leak, meaning.curve) if wants_a_sketch else None,
     )

@@ -82,12 +82,17 @@ class Course:
         return self.level_at(0.0)
 
     @functools.cached_property
-    def _baseline(self) -> Level | None:
+    def baseline_places(self) -> np.ndarray:
         """The baseline that is nearest to the decay's first value. Another may be an open lid."""
+        signal, first = self.trace.signal, self._first.value
+        return min(self.window.before, key=lambda some: abs(jumps.median(signal[some]) - first))
+
+    @functools.cached_property
+    def _baseline(self) -> Level | None:
+        """The level of that baseline, if there is one."""
         if not self.window.before:
             return None
-        signal, first = self.trace.signal, self._first.value
-        places = min(self.window.before, key=lambda some: abs(jumps.median(signal[some]) - first))
+        signal, places = self.trace.signal, self.baseline_places
         # The window may start a little late, and leave the decay's first readings in the baseline.
         if (time := self._time_at(float(jumps.median(signal[places])))) is not None:
             earlier = int((self.trace.times[places] <= self.model.record.times[0] + time).sum())
@@ -114,6 +119,11 @@ class Course:
             return Sourced(self._baseline, "the baseline")
         return Sourced(self._first, "the fit's first value")
 
+    @property
+    def has_a_baseline(self) -> bool:
+        """Whether the decay leaves a baseline that is its zero, as after an addition."""
+        return self.zero.level is not self._first
+
     @functools.cached_property
     def full(self) -> Sourced | None:
         """The level with everything gone, if it is known and is clear of the zero."""
@@ -132,7 +142,7 @@ class Course:
         After an addition, that is where the fitted curve meets the baseline.
         """
         zero = self.zero.level
-        time = None if zero is self._first else self._time_at(zero.value)
+        time = self._time_at(zero.value) if self.has_a_baseline else None
         if time is None or isinstance(self.model, Line):
             return Level(0.0)
         return Level(time) + (zero - self.level_at(time)).error * (1 / self.model.slope_at(time))
