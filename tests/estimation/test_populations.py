@@ -197,6 +197,12 @@ def test_what_cannot_be_answered_is_refused_by_name(changes, message):
         poreleak.estimate(**WITH_A_CHANNEL | {"pore_count": 2, **POISSON} | changes)
 
 
+def test_equal_vesicles_whose_pores_round_to_none_are_refused():
+    gated = LIPOSOME | {"pore_radius": "1nm", "open_probability": 0.1, "open_time": "1s"}
+    with pytest.raises(ValueError, match="rho: comes to less than half a pore"):
+        poreleak.estimate(**gated, rho=1e-9)
+
+
 @pytest.mark.parametrize("key", ["occupancy", "radius_spread", "open_time", "formation_rate", "at"])
 def test_a_simulation_takes_none_of_its_keys(key):
     given = WIDE | {key: KEYS[key].example}

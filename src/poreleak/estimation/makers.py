@@ -39,7 +39,10 @@ class Maker(ABC):
     """A way from a description to its curves, through one result of any theory."""
 
     def __init__(self, description: Description) -> None:
+        """Raises ImpossiblePoint if its pores were to be there from the start, and none is."""
         self.description = description
+        if description.has_pores and not (description.rho or description.population.formation_rate):
+            raise ImpossiblePoint("comes to less than half a pore, which rounds to none", key="rho")
 
     @abstractmethod
     def posed(self) -> Posed:
@@ -56,8 +59,6 @@ class OneOrganelle(Maker):
     def posed(self) -> Posed:
         description = self.description
         wall, open_share = description.wall, description.rho * description.usable
-        if description.has_pores and not open_share:
-            raise ImpossiblePoint("comes to less than half a pore, which rounds to none", key="rho")
         symbols = Symbols(wall.nu, open_share, description.pore.r_hat, description.channel)
         place = functools.partial(description.to_point, gated=False)
         return Posed(
@@ -163,8 +164,8 @@ class ManyVesicles(Maker):
         description, given = self.description, self.description.population
         if unmixed > WELL_MIXED:
             yield (
-                f"{given.named} takes each vesicle to be well mixed, but the mean "
-                f"one's release is {values.percent(unmixed)} from that, and the answer may be too"
+                "a population takes each vesicle to be well mixed, but the mean one's release is "
+                f"{values.percent(unmixed)} from that, so the answer may be as far off"
             )
         count = description.total_pores
         if count and count < 1 and description.count_is_a_mean and not given.is_by_chance:
