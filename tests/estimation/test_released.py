@@ -52,6 +52,11 @@ def test_it_is_solved_for_whatever_it_depends_on(changes, column, expected):
     ("changes", "message"),
     [
         ({"pore_count": None, "released": "62%"}, "released: needs the time too"),
+        (
+            {"pore_count": None, "released": "62%", "occupancy": "poisson"}
+            | {"membrane_permeability": "1e-9cm/s"},
+            "released: needs the time too.*leaky lipid",
+        ),
         ({"pore_count": None, "released": "100%", "at": "1s"}, "released: 100% is out of range"),
         (
             {"solve_for": "open_probability", "released": "62%", "at": "1s"},

@@ -133,7 +133,12 @@ def typed_measurement(key: str, given: Given) -> Measurement:
 def _check_released(given: Given) -> None:
     """Without a time, the share is that which ever leaves, and that is all unless some stay."""
     named = {*given, str(given.get("solve_for")).strip().lower()}
-    if not (named & {"at", "outside_volume", "bleach"} or given.get("occupancy") == "poisson"):
+    if named & {"at", "outside_volume", "bleach"}:
+        return
+    if given.get("membrane_permeability") or given.get("solve_for") == "membrane_permeability":
+        reason = "needs the time too, as in --at 10min, since all cross a leaky lipid in the end"
+        raise UserError(reason, key="released")
+    if given.get("occupancy") != "poisson":
         raise UserError(
             "needs the time too, as in --at 10min, since all leave in the end; "
             "if it is a plateau because some vesicles have no pore, give --occupancy poisson",
