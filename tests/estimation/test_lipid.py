@@ -59,6 +59,15 @@ def test_only_those_that_take_a_pore_wait_in_its_channel():
     assert 1 - row.released_fraction == approx((linalg.expm(-3 * rates) @ start).sum(), rel=1e-3)
 
 
+@pytest.mark.deep
+def test_the_grid_is_within_the_error_that_the_parallel_formula_admits():
+    given = POROUS | {"pore_count": 100, "pore_radius": "60nm", "membrane_permeability": "3um/s"}
+    as_a_mesh = {"geometry": "ellipsoid", "radius": None, "semi_axes": "1um,1um,1um"}
+    too_long = best(**given).mean_time / best(**given | as_a_mesh).mean_time - 1
+    assert said(**given)[-1] == "The calculation is good to 5.3%."
+    assert 0 < too_long < 0.053
+
+
 def test_a_tight_lipid_changes_nothing():
     plain, tight = best(**POROUS), best(**POROUS, membrane_permeability=0)
     assert tight.drop("membrane_permeability_um_per_s").equals(plain)

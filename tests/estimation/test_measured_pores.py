@@ -7,10 +7,12 @@ from pytest import approx
 
 import poreleak
 from poreleak import Organelle
+from poreleak.campaign.campaign import Campaign
 from tests.estimation.asking import LIPOSOME, ONE_PORE, WITH_A_CHANNEL, best, said
 from tests.statistics import assert_mean
 
 GUV = {"geometry": "guv", "radius": "5um", "diffusivity": "500um^2/s", "pore_count": 7}
+OUTSIDES = "sink", "bath"
 HEMOLYSIN = {"conductance": "1nS", "conductivity": "11.2S/m", "channel_length": "10nm"}
 
 
@@ -92,3 +94,13 @@ def test_a_walk_takes_a_wide_stand_in_and_refuses_a_narrow_one():
     assert_mean(times, poreleak.predict(wide, theory="exact").mean_time)
     with pytest.raises(ValueError, match=r"pore_permeability: .* `poreleak estimate`"):
         poreleak.simulate(Organelle(**LIPOSOME, pore_count=3, pore_permeability="1e-5um^3/s"))
+
+
+def test_both_are_axes_in_a_config():
+    permeabilities = {"from": "2um^3/s", "to": "8um^3/s", "points": 3}
+    conductances = HEMOLYSIN | {"conductance": ["1nS", "2nS"]}
+    blocks = [{"pore_permeability": permeabilities}, conductances]
+    runs = Campaign(LIPOSOME | {"pore_count": 10, "grid": blocks}).runs.values()
+    thin, in_a_bath = ([run.point for run in runs if run.point.outside == x] for x in OUTSIDES)
+    assert [point.r_hat for point in thin] == approx([0.01, 0.025, 0.04])
+    assert [point.r_hat for point in in_a_bath] == approx([0.005559, 0.00800], rel=1e-3)
