@@ -103,7 +103,9 @@ class ClosingIn:
 
     def _worth_trying(self, profile: Profile, level: float) -> Iterator[float]:
         """The places that could still change the verdict, the most telling first."""
-        if self._unknown.may_turn and self._guide.profile().is_flat:
+        # Two trials that agree may only lie on a plateau, as where all has left by the time given.
+        is_on_a_plateau = profile.is_flat and len(self.trials.found) > 1
+        if (self._unknown.may_turn or is_on_a_plateau) and self._guide.profile().is_flat:
             yield from self._spread_over(profile)
         if profile.is_flat:
             yield from self._first_steps(profile)
