@@ -13,6 +13,7 @@ from poreleak.geometry.mesh import triangles
 from poreleak.geometry.mesh.surface import Surface
 from poreleak.geometry.mesh.wall import MeshWall
 from poreleak.theory.grid.drains import Way
+from poreleak.theory.grid.escape import FOR_A_MEAN, FOR_A_WEIGHT
 from poreleak.theory.grid.observed import Observed
 from poreleak.theory.grid.spot import Decaying, Modes, Spot
 from poreleak.theory.grid.system import System
@@ -30,7 +31,6 @@ SETTLED = 1e-3  # the change in the half-life that one more vector may make
 SAME_RATE = 4  # solves at s serve for half-lives within this factor of 1/s
 RUNG, VECTORS_ON_A_RUNG, MOST_RUNGS = 16, 2, 8  # the ratio of one s to the next, down the tail
 BELOW_ALL = 2  # an s this many times under the slowest rate would have shown any slower one
-FOR_A_WEIGHT = 1e-2  # the accuracy of a solve
 # An error δG moves the half-life by at most about this times s·uᵀδG u over t·|dW/dt|. For one
 # exponential the factor is (1 + ln 2)²/2.
 BY_A_DRAIN = 1.5
@@ -81,7 +81,9 @@ class Recovery(Observed):
             modes = self._modes()
             if BELOW_ALL * s < modes.rates[0]:
                 break
-        return modes
+        # The other solves are rough. This one makes the mean time right, to its accuracy squared.
+        self._subspace.add(self.system.solved(self._spot.load, FOR_A_MEAN, s))
+        return self._modes()
 
     @functools.cached_property
     def mean_time(self) -> float:  # type: ignore[override]
