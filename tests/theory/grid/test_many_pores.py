@@ -80,9 +80,14 @@ def test_no_jump_where_the_two_methods_meet(monkeypatch):
     assert slopes == pytest.approx(slopes[1], abs=0.12)  # of 0.9, over steps of about 1%
 
 
-def test_pores_far_apart_in_a_thin_shape_are_placed_however_many(tmp_path):
+def test_pores_far_apart_in_a_thin_shape_are_placed_or_else_not_trusted(tmp_path, monkeypatch):
     slab = solids.organelle(tmp_path, solids.box(30, 1), r=0.01, pore_count=2500, layout="random")
     assert slab.point.pores.smeared_share == 0
+    monkeypatch.setattr(placing.Even, "most_unsmeared", 300)
+    monkeypatch.setattr(placing, "FEWEST_SMEARED", 100)
+    monkeypatch.setattr(shape, "MOST_NODES", 30_000)
+    slab = solids.organelle(tmp_path, solids.box(31, 1), r=0.01, pore_count=400)
+    assert "too far apart to smear" in solved(slab).doubt
 
 
 def test_a_walk_still_has_its_limit_and_a_list_too_long_is_refused(tmp_path, monkeypatch):

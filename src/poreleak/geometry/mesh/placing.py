@@ -27,6 +27,7 @@ class OnMesh(layouts.Layout):
     has_shares = True
     most = MOST_PORES
     widest_smeared = 0.0  # the spacing, in R, up to which they act as one leaky surface
+    most_unsmeared = MOST_PORES  # past which they are smeared however far apart they are
 
     @property
     def smeared_share(self) -> float:
@@ -34,7 +35,7 @@ class OnMesh(layouts.Layout):
         if not self.widest_smeared:
             return 0.0
         close_enough = self.wall.area * self.wall.porous_share / self.widest_smeared**2
-        fewest = np.clip(close_enough, FEWEST_SMEARED, MOST_PORES / SMEARED_WHOLLY)
+        fewest = np.clip(close_enough, FEWEST_SMEARED, self.most_unsmeared / SMEARED_WHOLLY)
         return float(np.interp(self.count, [fewest, SMEARED_WHOLLY * fewest], [0, 1]))
 
     @functools.cached_property
@@ -177,6 +178,7 @@ class Random(OnMesh):
     seed: int
 
     widest_smeared = 0.35  # at which the gaps that chance leaves could slow an escape by 1.5%
+    most_unsmeared = 7500  # more are slow to solve for, and the bound covers those gaps
 
     def _place(self, swatch: Swatch, count: int) -> Sites:
         """Each falls uniformly where it is clear of the earlier ones."""

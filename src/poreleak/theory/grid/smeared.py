@@ -55,12 +55,13 @@ class Arrangement(NamedTuple):
 
     crowding: Callable[[float, float], float]
     disorder: float  # how much the count in a stretch of wall varies, beside pure chance
+    widest: float  # the spacing up to which the bound holds
 
 
 ARRANGEMENTS = {
     # Lloyd's relaxation has 30 random points to a pore, which alone gives a disorder of 1/√30.
-    placing.Even: Arrangement(even_crowding, 0.25),
-    placing.Random: Arrangement(random_crowding, 1.0),
+    placing.Even: Arrangement(even_crowding, 0.25, placing.Even.widest_smeared),
+    placing.Random: Arrangement(random_crowding, 1.0, math.inf),
 }
 
 
@@ -73,6 +74,7 @@ class SmearedPores(Drain):
         self.channel, self._lining, self._passage = passage.channel, lining, passage
         self._arrangement, self._count = ARRANGEMENTS[type(layout)], layout.count
         self._density = layout.count / lining.area
+        self._spacing = self._density**-0.5
         self._rho = self._density * math.pi * layout.r**2
         behind = passage.resistance().real
         psi = self._arrangement.crowding(self._rho, 4 * layout.r * behind)
@@ -101,6 +103,8 @@ class SmearedPores(Drain):
     def flaw(self) -> str | None:
         if self._lining.is_unresolved:
             return "the part of the wall that has the pores is smaller than the grid resolves"
+        if self._spacing > self._arrangement.widest:
+            return "the pores are too many to place, and too far apart to smear"
         return None
 
     def uncertainty(self, u: np.ndarray, v: Callable[[], np.ndarray]) -> float:

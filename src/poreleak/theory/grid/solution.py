@@ -50,11 +50,19 @@ class Solution:
         return self.finest.shares.get(Way.MEMBRANE)
 
     def blended(self, other: "Solution", share: float) -> "Solution":
-        """This solution, moved by a share of the way to another method's."""
-        moved = (other.bounded_time / self.bounded_time) ** share
-        by_both = (1 - share) * self.error + share * other.error if not other.flaw else math.inf
-        error = min(by_both, self.error + abs(moved - 1))
-        return Solution(self.finest, self.passage, moved * self.stretch, error, self.flaw)
+        """This solution, moved by a share of the way to another method's.
+
+        Its error is bounded by either method's with its distance from that, or by both together.
+        """
+        ratio = other.bounded_time / self.bounded_time
+        moved = ratio**share
+        bounds = [
+            (self.flaw, self.error + abs(moved - 1)),
+            (other.flaw, other.error + abs(moved / ratio - 1)),
+            (self.flaw or other.flaw, (1 - share) * self.error + share * other.error),
+        ]
+        flaw, error = min(bounds, key=lambda bound: (bool(bound[0]), bound[1]))
+        return Solution(self.finest, self.passage, moved * self.stretch, error, flaw)
 
     def time_behind(self, length: float) -> float:
         """What τ gains, to first order, from this length of plain channel behind each pore."""
