@@ -205,6 +205,14 @@ def test_together_fits_each_item_of_a_list_apart_and_leaves_out_a_row_with_no_me
     assert list(frame.pore_count) == pytest.approx(expected, rel=3e-3, nan_ok=True)
 
 
+def test_together_keeps_a_probe_that_the_others_own_answers_would_shut_out():
+    sizes = [*[0.2] * 12, 3.0]
+    table = pd.DataFrame({"molecule_radius (nm)": sizes, "half_life (s)": half_life(2, 5, 0.8)})
+    keys = {"radius": "2um", "pore_count": 5, "diffusivity": "400um^2/s", **BY_FORMULA}
+    frame = package.estimate("vesicle", **keys, cases=table, solve_for="pore_radius", together=True)
+    assert frame.misfit.notna().all() and 3 < frame.pore_radius_nm[0] < 3.8
+
+
 def test_by_averages_replicates_and_keeps_a_lists_items_apart(poreleak):
     counts = {"10": [8, 10, 15], "30": [30, 40]}
     lines = [f"{dose},{half_life(2, n)}" for dose, each in counts.items() for n in each]

@@ -91,7 +91,9 @@ def _apart(plan: Plan, progress: workers.Progress | None) -> Answers:
     cases, wants_curve = plan.cases, "curve" in plan.outputs
     groups = _grouped(cases, [key for key in plan.varied_keys if key not in _AFTER_THE_SOLUTION])
     batches = [
-        g[at : at + MOST_IN_A_BATCH] for g in groups for at in range(0, len(g), MOST_IN_A_BATCH)
+        group[start : start + MOST_IN_A_BATCH]
+        for group in groups
+        for start in range(0, len(group), MOST_IN_A_BATCH)
     ]
     finished = list(itertools.accumulate(map(len, batches)))
 

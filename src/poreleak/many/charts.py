@@ -73,6 +73,7 @@ def _across(answers: Answers) -> Across:
 
 
 def _place(key: str, value: Any, quantity: Quantity) -> Any:
+    """Where a key's value lies along the axis: at a number, or at a name."""
     if value is None or isinstance(value, float):
         return value and value / quantity.size
     return keys.KEYS[key].shown(value)
@@ -92,6 +93,7 @@ def _keys_between_lines(answers: Answers, across: Across) -> list[str]:
 
 
 def _lines(rows: Iterable[Answered], between: Sequence[str]) -> dict[str, list[Answered]]:
+    """The rows of each line, by its name in the legend."""
     lines: dict[str, list[Answered]] = {}
     for case, outcome in rows:
         shown = (keys.KEYS[key].shown(value) for key, value in case.given.only(between).items())
@@ -102,7 +104,7 @@ def _lines(rows: Iterable[Answered], between: Sequence[str]) -> dict[str, list[A
 def _points(
     rows: Sequence[Answered], across: Across, quantity: Quantity, numbers: Callable[..., Any]
 ) -> list[figure.Mark]:
-    """`numbers` gives a row's value, and then any ends of its interval."""
+    """A mark for each row. `numbers` gives its value, and then any ends of its interval."""
     marks = []
     for case, outcome in rows:
         scaled = [None if y is None else y / quantity.size for y in numbers(case, outcome)]
@@ -114,6 +116,7 @@ def _points(
 def _of_a_result(
     name: str, rows: Sequence[Answered], across: Across, between: Sequence[str], is_joined: bool
 ) -> figure.Panel:
+    """The panel of the rows whose answer is this column."""
     own = [(case, outcome) for case, outcome in rows if outcome.answer == name]
     quantity = naming.of_result(name).suited_to(outcome.results[name] for _, outcome in own)
 

@@ -1,7 +1,7 @@
 """Asks the rows of a joint fit, forward at a trial value or back for one to start from."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from poreleak.analysis.decays.fit import TraceFit
 from poreleak.errors import NoPrediction, UserError, collecting
@@ -113,32 +113,29 @@ class RowAsker:
     def start(self, cases: Sequence[Case]) -> tuple[str, together.Sought, list[Case]]:
         """The unknown's column, a value to start from, and the rows that can have that value.
 
-        It is one row's own answer: the first that all the rows allow, or else that most do.
+        It is one row's own answer: the first that all the rows allow, or else that most do. A row
+        that cannot have one value, as a probe too large for that pore, is the next to be tried.
         """
-        starts = []
-        for column, sought in self._answers_alone(cases):
-            found = self._each_miss([case.given for case in cases], sought.key, sought.start)
-            usable = [c for c, miss in zip(cases, found, strict=True) if isinstance(miss, float)]
-            starts.append((column, sought, usable))
-            if len(usable) == len(cases):
-                break
-        return max(starts, key=lambda start: len(start[2]))
-
-    def _answers_alone(self, cases: Sequence[Case]) -> Iterator[tuple[str, together.Sought]]:
-        """The answers of a few rows across the table. If none has one, the reason is raised."""
-        errors, chosen = [], cases[:: math.ceil(len(cases) / MOST_STARTS)]
-        for case in sorted(chosen, key=lambda case: case is not chosen[len(chosen) // 2]):
+        waiting = sorted(cases, key=lambda case: case is not cases[len(cases) // 2])
+        starts, errors = [], []
+        while waiting and len(starts) + len(errors) < MOST_STARTS:
             try:
-                with collecting():
-                    found = findings_for(
-                        Question.of(case.given, FRACTIONAL), self._decay(case.given)
-                    )
+                column, sought = _as_a_start(self._alone(waiting.pop(0).given))
             except UserError as error:
                 errors.append(error)
                 continue
-            yield _as_a_start(found)
-        if len(errors) == len(chosen):
+            found = self._each_miss([case.given for case in cases], sought.key, sought.start)
+            usable = [c for c, miss in zip(cases, found, strict=True) if isinstance(miss, float)]
+            starts.append((column, sought, usable))
+            allowing = set(map(id, usable))
+            waiting = [case for case in waiting if id(case) not in allowing]
+        if not starts:
             raise errors[0]
+        return max(starts, key=lambda start: len(start[2]))
+
+    def _alone(self, given: Given) -> Findings:
+        with collecting():
+            return findings_for(Question.of(given, FRACTIONAL), self._decay(given))
 
 
 def _as_a_start(found: Findings) -> tuple[str, together.Sought]:
