@@ -7,10 +7,10 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import closing
+from contextlib import AbstractContextManager, closing, nullcontext
 from typing import Any, TypeVar
 
 from poreleak.errors import UserError
@@ -39,12 +39,22 @@ def mapped(
     those imported, read and remembered. Only the results need be picklable.
     """
     results: list[Result] = []
-    with closing(_results(function, items, may_share and _can_fork())) as found:
+    may_share = may_share and len(items) > 1 and _can_fork()
+    threads = _one_thread() if may_share else nullcontext()
+    with threads, closing(_results(function, items, may_share)) as found:
         for result in found:
             results.append(result)
             if progress:
                 progress(len(results), len(items))
     return results
+
+
+def _one_thread() -> AbstractContextManager[Any]:
+    """Keep linear algebra to one thread from now on. Its own threads would fight the workers."""
+    from threadpoolctl import threadpool_limits
+
+    limits: AbstractContextManager[Any] = threadpool_limits(1, user_api="blas")
+    return limits
 
 
 def _can_fork() -> bool:
@@ -53,7 +63,10 @@ def _can_fork() -> bool:
     return sys.platform == "linux" and not is_a_worker and cores.available() > 1
 
 
-def _results(function: Callable[[Item], Result], items: Sequence[Item], may_share: bool) -> Any:
+def _results(
+    function: Callable[[Item], Result], items: Sequence[Item], may_share: bool
+) -> Generator[Result, None, None]:
+    """Each result: found here, until what is left seems worth sharing."""
     spent = 0.0
     for done, item in enumerate(items):
         # The first item also pays for imports, so it is left out unless it is all that is known.
@@ -95,6 +108,7 @@ def _shared(
 def _start_worker(function: Callable[[Any], Any], items: Sequence[Any]) -> None:
     global _job
     _job = function, items
+    _one_thread()  # also in any library that the first items loaded
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
     threading.Thread(target=_end_with_the_parent, daemon=True).start()
 
