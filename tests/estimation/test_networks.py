@@ -193,6 +193,33 @@ def test_a_pore_that_is_known_by_its_permeability():
     assert row.mean_time_s == pytest.approx(row.volume_um3 / (3 * 2e-4), rel=1e-3)
 
 
+def test_a_bleached_half_of_a_closed_tubule():
+    """Its middle stays at the final level, so each half is a tubule that is open at one end."""
+    row = exact(network=LINE, bleach="x < 3", **TUBULES)
+    assert row.released_fraction == pytest.approx(0.5)
+    assert row.mean_time_s == pytest.approx(3**2 / 3 / 100)
+    assert row.half_life_s == pytest.approx(0.196731 * 3**2 / 100, rel=1e-4)
+    given = TUBULES | {"diffusivity": None, "half_life": f"{row.half_life_s / 2}s"}
+    found = exact(network=LINE, bleach="x < 3", **given, solve_for="diffusivity")
+    assert found.diffusivity_um2_per_s == pytest.approx(200, rel=1e-4)
+
+
+@pytest.mark.parametrize("way_out", [{"pore_count": 2, **CHANNEL}, {"exit": "x < 0"}])
+def test_all_of_a_network_recovers_as_it_empties(way_out):
+    given = {"network": LINE, **TUBULES, **way_out}
+    row = exact(**given, bleach="y < 1")
+    assert row.released_fraction == 1
+    assert row.half_life_s == pytest.approx(exact(**given).half_life_s, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("region", "complaint"), [("y < 1", "nothing recovers"), ("y > 1", "holds nothing")]
+)
+def test_a_bleach_of_all_or_nothing_is_refused(region, complaint):
+    with pytest.raises(ValueError, match=complaint):
+        exact(network=LINE, bleach=region, **TUBULES)
+
+
 def test_stubby_tubules_are_warned_of():
     with pytest.warns(PoreleakWarning, match="25% off.*mesh"):
         exact(network=LINE, exit="x < 0", **TUBULES | {"radius": "1.5um"})
