@@ -201,9 +201,12 @@ def _simulate(run: "Run", threads: int, out: Path | None) -> "Tally":
 
 def _write_shares(organelle: "Organelle", run: "Run", tally: "Tally", out: Path) -> None:
     from poreleak.analysis import shares
-    from poreleak.figures import pore_maps, style
 
     shares.write(Path(f"{_stem_of_shares(out)}.csv"), run.point, tally.by_pore)
+    if not run.point.pores.has_a_share_map:
+        return
+    from poreleak.figures import pore_maps, style
+
     with style.journal():
         figure = pore_maps.share_map(run, tally.by_pore, organelle.radius_nm)
         style.save(figure, _stem_of_shares(out))

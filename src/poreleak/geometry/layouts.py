@@ -41,6 +41,11 @@ class Layout:
         """How many ways out through pores a table tells apart."""
         return self.count
 
+    @property
+    def has_a_share_map(self) -> bool:
+        """Whether those shares are worth a picture too."""
+        return self.has_shares
+
     def centres(self) -> tuple[np.ndarray, Box]:
         """Every pore's centre, and the periodic box that they lie in."""
         raise NotImplementedError

@@ -44,7 +44,12 @@ class OnNetwork(layouts.Layout):
 
     @property
     def has_shares(self) -> bool:  # type: ignore[override]
-        return bool(len(self.placed.spots.edges) or self.wall.regions.exit_count)
+        return self.has_a_share_map or bool(self.wall.regions.exit_count)
+
+    @property
+    def has_a_share_map(self) -> bool:
+        """Only lone pores have places to colour."""
+        return bool(len(self.placed.spots.edges))
 
     def centres(self) -> tuple[np.ndarray, Box]:
         """Those of the lone pores, on their tubules' axes."""
