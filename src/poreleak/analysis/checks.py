@@ -14,7 +14,7 @@ from poreleak.theory.limits import ACCURACY
 FALSE_ALARM = 1e-3  # the chance of a warning for a whole campaign in which nothing is wrong
 CURVED_CHANNEL_BIAS = 1.5e-3
 MESH_BIAS = 0.01
-NETWORK_BIAS = 0.015  # that of its closed form for smeared pores, up to a tenth of a tubule wide
+NETWORK_BIAS = 0.02  # that of its closed form for smeared pores, up to a tenth of a tubule wide
 
 
 def disagreements(rows: Sequence[SummaryRow]) -> list[str]:

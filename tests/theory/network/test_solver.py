@@ -115,6 +115,14 @@ def test_smeared_pores_agree_with_each_one_placed():
     assert times[0] == pytest.approx(times[1], rel=6e-3)
 
 
+@pytest.mark.parametrize(("r", "within"), [(0.01, 0.003), (0.1, 0.02)])
+def test_the_walks_closed_form_for_smeared_pores_is_near_the_exact_theory(r, within):
+    for apart in (0.05, 0.3, 0.6, 1, 1.02, 1.5, 2.78, 2.8, 4, 5):
+        given = r * r / (2 * apart), np.array([r])
+        miss = circuit.tubule_time(*given) / tubules.tubule_time(*given) - 1
+        assert 0 < abs(miss) < within, apart
+
+
 def test_the_mean_and_both_transforms_agree_on_a_tangle():
     channel = Channel(2, drive=-1, partition=30, hindrance=0.01)
     escape = Escape(wired(networks.tangle(), 30, 0.2, channel, exits=[below(1)], start=above(9)))
