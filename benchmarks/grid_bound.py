@@ -38,8 +38,8 @@ def _is_trusted(family, random):
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         organelle, judge = grid_questions.drawn(family, random, Path(folder))
         solution = refining.solve(organelle.point, 1.0, keys.default("grid_tolerance"))
-        if solution.doubt:
-            row(name, solution.nodes, "", "", "", f"not trusted: {solution.doubt}")
+        if doubt := solution.doubt or solution.doubt_of_the_curve:
+            row(name, solution.nodes, "", "", "", f"not trusted: {doubt}")
             return False
         verdict = judge(solution.error)
     miss = solution.mean_time * organelle.seconds / verdict.seconds - 1

@@ -125,3 +125,12 @@ def test_pores_fainter_than_rounding_empty_a_well_mixed_shape(count):
     law = refining.solve(point, 1e-6).law
     time = point.wall.area / 3 / (count * 1e-6 * math.pi * 1e-12)
     assert (law.mean_time, law.half_life) == pytest.approx((time, time * math.log(2)), rel=1e-3)
+
+
+def test_the_grid_is_refined_until_a_short_half_life_is_resolved(tmp_path):
+    """From a slab that is all but open, half have left after 0.0492 of its thickness squared."""
+    keys = {"pore_count": 10**9, "pores_in": "z < 1e-6 or z > 0.999999"}
+    slab = solids.organelle(tmp_path, solids.box(6, 1), r=1e-4, **keys)
+    solution = solved(slab)
+    assert solution.doubt_of_the_curve is None
+    assert solution.law.half_life * slab.seconds == pytest.approx(0.0492, rel=0.02)

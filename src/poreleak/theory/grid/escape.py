@@ -96,14 +96,18 @@ class Escape(Observed):
         return any(drain.channel.is_steep for drain in self.system.drains)
 
     def doubt_of_the_curve(self) -> str | None:
-        shortest = (CELLS_CROSSED * self.system.grid.h) ** 2
-        if self._curve.half_life < shortest or not self._curve.is_settled:
+        if self._curve.half_life < self._shortest_resolved or not self._curve.is_settled:
             return "most leave before they have crossed a few cells, so its half-life is unresolved"
         return None
 
     def needs_a_finer_curve(self) -> bool:
-        """Only a start of its own can be so near an exit."""
-        return self.has_a_start and self.doubt_of_the_curve() is not None
+        """The curve costs solves, so it is looked at only where its half-life may be short."""
+        may_be_short = self.has_a_start or EARLY * self.mean_time < self._shortest_resolved
+        return may_be_short and self.doubt_of_the_curve() is not None
+
+    @property
+    def _shortest_resolved(self) -> float:
+        return (CELLS_CROSSED * self.system.grid.h) ** 2
 
     def time_per_resistance(self) -> float:
         flows = sum(drain.squared_flows(self.searching) for drain in self.system.drains)
