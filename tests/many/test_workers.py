@@ -2,7 +2,9 @@ import multiprocessing
 import os
 import time
 
+import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from poreleak.errors import UserError
 from poreleak.many import workers
@@ -36,3 +38,13 @@ def test_ctrl_c_does_not_wait_for_a_long_item():
 def test_a_worker_that_dies_is_an_error_and_no_hang():
     with pytest.raises(UserError, match="a worker was stopped"):
         workers.mapped(lambda n: n and os._exit(1), range(4))
+
+
+def test_linear_algebra_keeps_to_one_thread_in_a_worker_and_is_then_as_it_was():
+    def threads(_=None):
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    np.ones((2, 2)) @ np.ones(2)
+    with threadpool_limits(2, user_api="blas"):
+        assert workers.mapped(threads, range(4)) == [{1}] * 4
+        assert threads() == {2}

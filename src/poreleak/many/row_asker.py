@@ -117,7 +117,8 @@ class RowAsker:
         that cannot have one value, as a probe too large for that pore, is the next to be tried.
         """
         waiting = sorted(cases, key=lambda case: case is not cases[len(cases) // 2])
-        starts, errors = [], []
+        starts: list[tuple[str, together.Sought, list[Case]]] = []
+        errors: list[UserError] = []
         while waiting and len(starts) + len(errors) < MOST_STARTS:
             try:
                 column, sought = _as_a_start(self._alone(waiting.pop(0).given))
