@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from poreleak.parameters import values
+from poreleak.theory import sharing
 from poreleak.theory.base import Result, Theory
 from poreleak.theory.formulas import Rough
 from poreleak.theory.posed import Posed
@@ -69,7 +70,8 @@ def _solved(posed: Posed, tolerance: float | None) -> GridResult:
     from poreleak.theory.grid import refining
 
     kind = RecoveryOnAGrid if posed.wall.regions.has_a_bleach else GridResult
-    return kind(posed, refining.solve(posed.point, posed.open_fraction, tolerance), tolerance)
+    solution = sharing.solved(refining.solve, posed.point, posed.open_fraction, tolerance)
+    return kind(posed, solution, tolerance)
 
 
 class Grid(Theory):

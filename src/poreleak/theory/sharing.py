@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from poreleak.problem.point import Point
 
 Solution = TypeVar("Solution")
-MOST_KEPT = 4  # since that of a sphere with many pores is large
+MOST_KEPT = 4  # since that of a grid, or of a sphere with many pores, is large
 
 _kept: ContextVar[dict[str, Any] | None] = ContextVar("kept", default=None)
 
