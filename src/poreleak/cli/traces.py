@@ -19,7 +19,7 @@ from poreleak.parameters import keys
 
 @click.command(cls=WithTwoHelps)
 @click.argument("file")
-@options_for((*keys.TRACES, *keys.names_in("Many questions"), "out"))
+@options_for(keys.OF_A_PLATE)
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON list, with a row for each.")
 @brief_option
 def traces(file: str, as_json: bool, is_brief: bool | None, **options: Any) -> None:

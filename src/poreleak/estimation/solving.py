@@ -1,5 +1,7 @@
 """Puts one question to every theory, forward or back."""
 
+import math
+from collections.abc import Sequence
 from contextlib import suppress
 
 from poreleak.analysis.decays.fit import TraceFit
@@ -19,11 +21,17 @@ from poreleak.theory.base import Theory
 
 # Programs were written against releases that took these without a word where they are not used.
 _LENIENT = ("diffusivity", "length", "area")
+NEARBY = 0.1  # in the logarithm of a count, within which the measurement is a power of it
 
 
-def findings_for(question: Question, fit: TraceFit | None = None) -> Findings:
-    """Answer the question. `fit` is that of its decay, if the caller has read it already."""
-    found = _backward(question, fit) if question.measured else _forward(question)
+def findings_for(
+    question: Question, fit: TraceFit | None = None, is_one_of_many: bool = False
+) -> Findings:
+    """Answer the question. `fit` is that of its decay, if the caller has read it already.
+
+    For one trace of many, only the best theory's unknown needs an interval, which costs far less.
+    """
+    found = _backward(question, fit, is_one_of_many) if question.measured else _forward(question)
     found.best.description.name_unused(_LENIENT)
     return found
 
@@ -59,7 +67,7 @@ def _record_of(question: Question, fit: TraceFit) -> Emptying:
     return Emptying(fit, question.unknown)
 
 
-def _backward(question: Question, fit: TraceFit | None) -> Findings:
+def _backward(question: Question, fit: TraceFit | None, is_one_of_many: bool) -> Findings:
     search = search_for(question, fit)
     asked = theories.for_wall(search.wall, question.effort)
     outcomes = {theory.name: _outcome(search, theory) for theory in asked}
@@ -69,7 +77,7 @@ def _backward(question: Question, fit: TraceFit | None) -> Findings:
     refusals = {name: str(outcome) for name, outcome in outcomes.items() if name not in fits}
     search.unknown.say_what_was_read(list(fits.values())[-1].u)
     interval = (
-        _interval(search, search.measured, answers)
+        _interval(search, search.measured, fits, is_one_of_many)
         if isinstance(search.measured, Emptying)
         else None
     )
@@ -101,16 +109,35 @@ def _check_decides(outcomes: list[Fit | UserError]) -> None:
     raise NoPrediction(verdict.reason, verdict.key)
 
 
-def _interval(search: Search, decay: Emptying, answers: dict[str, Answer]) -> Interval:
+def _interval(
+    search: Search, decay: Emptying, fits: dict[str, Fit], is_one_of_many: bool
+) -> Interval:
     """Solve again at each end of the decay's own interval."""
-    best = best_of(list(answers.values()))
+    best = best_of([fit.answer for fit in fits.values()])
     curve = decay.curve_of(best)
     rates = decay.interval(best, curve)
     ends = {}
-    for name, answer in answers.items():
+    for name in [best.theory.name] if is_one_of_many else fits:
         with suppress(UserError):
-            ends[name] = [search.fit_by(answer.theory, rate).answer for rate in rates]
+            nearby = _by_the_slope(search, fits[name], rates) if is_one_of_many else None
+            theory = fits[name].answer.theory
+            ends[name] = nearby or [search.fit_by(theory, rate).answer for rate in rates]
     doubts = list(decay.doubts(best, curve))
     if best.theory.name not in ends:
         doubts.append("the interval reaches past what is possible, so none is given")
     return Interval(decay, curve, rates[1] / decay.value, ends, doubts, decay.summary(best, curve))
+
+
+def _by_the_slope(search: Search, fit: Fit, rates: Sequence[float]) -> list[Answer] | None:
+    """The whole counts that give these rates, if they are near enough to need no more solving.
+
+    Only their counts are the theory's. The rest of each answer is its formula's.
+    """
+    theory = fit.answer.theory
+    if not (search.unknown.is_count and theory.needs_whole_pores and theory.formula and fit.slope):
+        return None
+    predicted = search.measured.predicted(fit.answer)
+    steps = [math.log(rate / predicted) / fit.slope for rate in rates]
+    if max(map(abs, steps)) > NEARBY:
+        return None
+    return [answer_by(theory.formula, search.unknown.description(fit.u + s, True)) for s in steps]

@@ -89,7 +89,7 @@ def draw(
         where = "outside lower center" if has_axes else "lower center"
         entries = _key(panels)
         parts[-1].legend(handles=entries, loc=where, ncols=len(entries) if width > 8 else 4)
-        parts[-1].suptitle(style.literal(name), y=0.98 if has_axes else 1 - 0.08 / heights[-1])
+        parts[-1].suptitle(style.literal(name), y=None if has_axes else 1 - 0.08 / heights[-1])
         style.save_as(figure, path, dpi=min(200, 6000 / max(width, sum(heights))))
 
 

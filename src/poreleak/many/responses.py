@@ -7,6 +7,8 @@ from poreleak.many import naming, replicates
 from poreleak.many.replicates import Replicates
 from poreleak.parameters import values
 
+_RESULTS = {"rate_per_s": naming.Quantity("rate", "/s")}
+
 
 def of_groups(groups: Sequence[Replicates], results: Sequence[str]) -> list[Response]:
     """A panel for each result that a group has, with a line for each value of the other labels."""
@@ -18,7 +20,8 @@ def of_groups(groups: Sequence[Replicates], results: Sequence[str]) -> list[Resp
     panels = []
     for result in results:
         rows = [group.row([result]) for group in groups]
-        quantity = naming.of_result(result).suited_to(row[result] for row in rows)
+        quantity = _RESULTS.get(result) or naming.of_result(result)
+        quantity = quantity.suited_to(row[result] for row in rows)
         lines: dict[str, list[Dose]] = {}
         for group, place, row in zip(groups, places, rows, strict=True):
             line = lines.setdefault(" ".join(values.shown(group.labels[n]) for n in others), [])

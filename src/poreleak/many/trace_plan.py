@@ -31,7 +31,7 @@ class TracePlan:
     @classmethod
     def of(cls, file: str | os.PathLike[str], typed: Mapping[str, Any]) -> "TracePlan":
         """Read the keys, the file and any map, and check them against each other."""
-        keys.check_known(typed, (*keys.TRACES, *keys.names_in("Many questions"), "out"))
+        keys.check_known(typed, keys.OF_A_PLATE)
         typed = {key: value for key, value in typed.items() if value is not None}
         radii, source = trace_cases.radii_in(typed.get("radius")), typed.pop("cases", None)
         shared = _read(typed | {"decay": file}, left_out=["radius"] if radii else [])

@@ -341,6 +341,7 @@ POPULATION = names_in("Many vesicles")
 _OF_A_QUESTION = names_in("The lipid", "Many vesicles", "The question", "The solver")
 TRACES = (*ORGANELLE, *OF_TRACES, *_OF_A_QUESTION)
 ESTIMATE = (*TRACES, *MEASUREMENTS, *names_in("Many questions", "Files of answers"))
+OF_A_PLATE = (*TRACES, *names_in("Many questions"), "out")  # all that `traces` takes
 # These say what is done with the questions, so no one question has them.
 OF_A_TABLE = (*names_in("Many questions", "Files of answers"), "plot")
 REGIONS = (*names_in("From where, to where"), "bleach")

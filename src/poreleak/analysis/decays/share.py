@@ -22,6 +22,7 @@ MOST_RECOVERED = 1.3  # of a bleach's depth; a signal that passes it was diluted
 FARTHEST_BACK = 3  # time constants, over which a curve is followed back to its baseline
 BURST = 10  # readings' worth of misfit, by which that shows that the decay began with a jump
 LEAST_SPAN = 5  # standard deviations between zero and full, for a share to mean anything
+LEVELLED = 5  # time constants, after which a plateau hardly depends on the rate
 CURVED = 0.05  # the reach of ln k, beyond which a share is no longer linear in it
 NUDGE = 1e-3  # of ln k, for a derivative
 
@@ -195,6 +196,8 @@ class Course:
 
         The slowest rate's linear part of the reach is exchanged for what its two ends do.
         """
+        if model.rates[-1] * model.times[-1] > LEVELLED:
+            return reach, reach
         rate = model.rate(len(model.rates) - 1)
         if (spread := math.log(rate.high / rate.value)) < CURVED:
             return reach, reach
