@@ -1,5 +1,6 @@
 """Slurm's words below are those of its own table of errors."""
 
+import threading
 import time
 
 import pytest
@@ -58,6 +59,16 @@ def test_the_waits_grow_and_all_jobs_share_one_patience(commands, cluster, monke
     cluster.send(1)
     assert waits == [5, 5, 10, 20, 40, 60, 60, 60, 60, 60]  # the last while our job 3 was running
     assert cluster.told.failed.call_count == 2
+
+
+def test_ctrl_c_ends_the_wait_and_nothing_more_is_sent(commands, cluster, monkeypatch):
+    monkeypatch.setattr(submitting.console, "interrupted", interrupted := threading.Event())
+    monkeypatch.setattr(submitting, "SHORTEST_WAIT_SECONDS", 600)
+    monkeypatch.setattr(calls, "say_waiting", lambda _: interrupted.set())
+    commands.install("sbatch", refusing("sbatch: error: AssocMaxSubmitJobLimit"))
+    cluster.send()
+    cluster.send(1)
+    assert len(commands.calls_of("sbatch")) == 1 and cluster.told.failed.call_count == 2
 
 
 def test_a_wrong_account_fails_a_group_with_the_reason(commands, cluster):
