@@ -132,6 +132,12 @@ def test_together_finds_one_value_for_all(plate):
     assert "needs the organelle" in run(plate, "--together").stderr
 
 
+def test_a_pipe_has_the_amounts_only_if_a_key_is_about_them(plate):
+    assert run(plate).stdout.splitlines()[0].endswith("window") and "--json" in run(plate).stderr
+    assert run(plate, "--all").stdout == run(plate).stdout
+    assert run(plate, "--at", "1min").stdout.splitlines()[0].endswith("released, % (95%)")
+
+
 def test_a_terminal_gets_a_narrow_table_and_what_the_answer_rests_on(plate, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     options = [f"--{key.replace('_', '-')}={value}" for key, value in VESICLE.items()]

@@ -6,6 +6,7 @@ from typing import Any
 
 from poreleak.cli import text_table
 from poreleak.cli.text_table import TextColumn
+from poreleak.errors import inform
 from poreleak.estimation.traces import ENDS, PERMEABILITY
 from poreleak.many.trace_answers import TraceAnswers
 from poreleak.many.trace_outcomes import PHASES
@@ -30,13 +31,17 @@ _IN_PERCENT = SHARE, "fast_share"
 
 
 def whole(answers: TraceAnswers) -> Iterator[str]:
-    """Every column. Those that a script may read by their place come first."""
+    """The table for a pipe. Scripts read that, so it has amounts only if a key is about them."""
     rows = answers.rows()
     columns = [*_names(answers, rows), _interval(rows, RATE), _half_lives(rows)]
     columns += [_interval(rows, name) for name in _of_the_organelle(rows)]
     if not answers.groups:
         columns.append(_windows(rows))
-    columns += [_interval(rows, name) for name in (SHARE, *PHASES) if _has(rows, name)]
+    amounts = [_interval(rows, name) for name in (SHARE, *PHASES) if _has(rows, name)]
+    if answers.plan.asks_for_amounts:
+        columns += amounts
+    elif amounts:
+        inform("For how much leaked, and any second phase, give --brief, --json or --out.")
     columns += [*_misfits(rows), *_labels(answers, rows)]
     yield from _with_warnings(answers, [*columns, _marks(rows)], rows)
 

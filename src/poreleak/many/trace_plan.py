@@ -54,6 +54,12 @@ class TracePlan:
         labels = _labels(cases, varied)
         return cls(shared.given, chosen, cases, labels, _by(shared.given, chosen, list(labels[0])))
 
+    @property
+    def asks_for_amounts(self) -> bool:
+        """Whether a key or a map shows that the user wants how much leaked, and not only rates."""
+        has_a_map = len(self.labels[0]) > len(self.traces[0].names)
+        return has_a_map or bool(self.options.only(("at", "full", "by", *keys.POPULATION)))
+
 
 def _labels(cases: Sequence[Case], varied: Sequence[str]) -> list[dict[str, Any]]:
     """For each case, its labels and its values of these keys. All have the same columns."""
