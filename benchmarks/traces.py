@@ -1,4 +1,4 @@
-"""Reading a plate and fitting its wells."""
+"""Reading a plate, fitting its wells, and solving each for its pores."""
 
 import tempfile
 from pathlib import Path
@@ -11,6 +11,7 @@ from benchmarks.timing import yardstick
 from tests.readers.traces import exports
 
 RUN = "from poreleak.cli.main import main; main(standalone_mode=False)"
+VESICLE = "--geometry guv --pore-radius 1nm --diffusivity 400um^2/s"
 
 
 def plate(wells, readings):
@@ -38,8 +39,14 @@ def main():
             seconds, megabytes = seconds_and_megabytes("-c", RUN, "traces", path)
             ratio, usual = seconds / yardstick(), usual or seconds
             verdict = (
-                at_most("a plate", ratio, 10)
+                at_most("a plate", ratio, 7)
                 if wells * readings == 384 * 500
                 else f"{seconds / usual:.1f}× {at_most('ten plates', seconds / usual, 12)}"
             )
             row(wells, readings, f"{layout.__name__}, {form}", seconds, ratio, megabytes, verdict)
+        path = exports.saved(Path(folder, "plate"), exports.plain(*plate(96, 500)))
+        for radius, pores in (("20um", "13 to 84"), ("30um", "42 to 283")):
+            keys = *VESICLE.split(), "--radius", radius
+            seconds, megabytes = seconds_and_megabytes("-c", RUN, "traces", path, *keys)
+            verdict = at_most("solving a plate", seconds / yardstick(), 10)
+            row(96, 500, f"for {pores} pores", seconds, seconds / yardstick(), megabytes, verdict)
