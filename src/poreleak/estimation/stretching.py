@@ -8,6 +8,7 @@ when the bleach ended. That was between two readings, and the lag is fitted with
 
 import functools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from poreleak.analysis.decays.exponential import ROUGHLY, least
 from poreleak.analysis.decays.fit import FEWEST_TO_TEST, TraceFit
 from poreleak.analysis.decays.levels import Level
 from poreleak.analysis.decays.noise import Noise
-from poreleak.analysis.decays.phases import Bounded
+from poreleak.analysis.decays.phases import MOST_SPREAD, Bounded
 from poreleak.theory.curve import Curve
 
 EARLIEST, LATEST, NODES = 1e-3, 1e5, 240  # half-times, between which a curve is tabulated
@@ -26,6 +27,8 @@ EARLIEST, LATEST, NODES = 1e-3, 1e5, 240  # half-times, between which a curve is
 SHORTEST, LONGEST = 0.05, 100
 PRECISION = 1e-10
 NUDGE, LAG_NUDGE = 1e-3, 0.25  # of the half-time and of a step, for the curve's change with each
+LAGS_IN_A_PROFILE = 7
+FURTHEST_SHIFT = 4  # of the half-time's logarithm, as the lag moves within its gap
 CLEAR_FALL = 8  # standard deviations, by which a bleach stands out from the noise
 OTHER_STRETCHES = 0.04, 0.2, 5  # of the curves that test whether the fitted one is enough
 NEGLIGIBLE = 3e-3  # a misfit, over the amplitude, that may be the theory's own
@@ -75,6 +78,13 @@ def _first_after_the_bleach(fit: TraceFit) -> int:
     return deepest if has_fallen else 0
 
 
+class AtOneLag(NamedTuple):
+    """The best fit, if the lag were known."""
+
+    half_time: float
+    misfit: float
+
+
 class Stretched:
     """The best fit of one form to one record."""
 
@@ -82,6 +92,7 @@ class Stretched:
         self._fit, self._record, self._clock, self._form = fit, fit.record, clock, form
         self.half_time, self.lag = self._best()
         self.curve = self._curve(self.half_time, self.lag)
+        self._best_at = functools.cache(self._best_at_anew)
 
     def _curve(self, half_time: float, lag: float) -> np.ndarray:
         return self._form((self._clock.times + lag) / half_time)
@@ -127,10 +138,45 @@ class Stretched:
 
     @functools.cached_property
     def spread(self) -> float:
-        """The 95% reach of the half-time's logarithm, with the levels and the lag all unknown."""
-        by_lag, by_time = self._changes
-        own = by_time - self._record._replace(signal=by_time).fitted(self.curve, by_lag)
-        return self._fit.spread(self.curve, own, self._noise)
+        """The 95% reach of the half-time's logarithm, with the levels and the lag all unknown.
+
+        The lag is bounded and the curve is not linear in it, so this goes by the profile of the
+        misfit. Each lag that the noise allows has its best half-time, and what slack it leaves.
+        """
+        by_time = self._changes[1]
+        own = by_time - self._record._replace(signal=by_time).fitted(self.curve)
+        at_one_lag = self._fit.spread(self.curve, by_time, self._noise)
+        if not own.any():
+            return at_one_lag
+        allowed = self._noise.reach(own) ** 2 / (own @ own)  # by which the misfit may rise
+        least_misfit = self._record.misfit(self.curve)
+
+        def slack(lag: float) -> float:
+            return 1 - (self._best_at(lag).misfit - least_misfit) / allowed
+
+        def reach(lag: float) -> float:
+            shift = abs(math.log(self._best_at(lag).half_time / self.half_time))
+            return shift + at_one_lag * math.sqrt(np.clip(slack(lag), 0, 1))
+
+        ends = [self._furthest_lag(slack, limit) for limit in (0.0, self._clock.gap)]
+        roots = np.linspace(*np.sqrt(ends), LAGS_IN_A_PROFILE)
+        return min(max(at_one_lag, *map(reach, roots**2)), MOST_SPREAD)
+
+    def _furthest_lag(self, slack: Callable[[float], float], limit: float) -> float:
+        """How far from the best lag toward this limit there is any slack."""
+        if slack(limit) >= 0:
+            return limit
+        if slack(self.lag) <= 0:  # the record has no noise
+            return self.lag
+        nearly = NUDGE * abs(limit - self.lag)
+        return scipy.optimize.brentq(slack, *sorted((self.lag, limit)), xtol=nearly)
+
+    def _best_at_anew(self, lag: float) -> AtOneLag:
+        def misfit(log_stretch: float) -> float:
+            return self._record.misfit(self._curve(self.half_time * math.exp(log_stretch), lag))
+
+        found = scipy.optimize.minimize_scalar(misfit, bounds=(-FURTHEST_SHIFT, FURTHEST_SHIFT))
+        return AtOneLag(self.half_time * math.exp(found.x), found.fun)
 
     def recovered(self, full: Level, at: float | None = None) -> Bounded:
         """The share of the way to the full level that is made by this time, or in the end."""
