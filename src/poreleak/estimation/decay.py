@@ -5,6 +5,8 @@ would find in its own survival curve, sampled at the same times.
 """
 
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -13,6 +15,7 @@ from poreleak.analysis.decays import leaks
 from poreleak.analysis.decays.exponential import least
 from poreleak.analysis.decays.fit import TraceFit
 from poreleak.analysis.decays.noise import Noise
+from poreleak.analysis.decays.phases import Bounded
 from poreleak.errors import UserError, about, inform, warn
 from poreleak.estimation.answer import Answer
 from poreleak.estimation.measurements import Measurement
@@ -30,6 +33,13 @@ SMOOTH_START = 0.5, 1.3  # the share that is left at the first reading, unless i
 PROBES = np.array([1.0, 4.0])  # values of sτ, at which a law is held against an exponential
 AT_ONCE = 3e-4  # the share that may leave otherwise, which moves a fitted rate by less than that
 NUDGE = 1e-3  # of a parameter, for the curve's change with it
+
+
+class OwnReading(NamedTuple):
+    """What a record shows by a theory's whole curve, in place of what an exponential does."""
+
+    half_life: float  # s
+    share: Bounded | None  # if the full level is known
 
 
 class Decay(Measurement):
@@ -104,6 +114,18 @@ class Decay(Measurement):
         change = (self._phased(phases, (1 + NUDGE) * value) - self._phased(phases, value)) / NUDGE
         spread = self.fit.spread(curve, change, Noise(record.basis(curve, change), record.signal))
         return self.rate * math.exp(-spread), self.rate * math.exp(spread)
+
+    def doubts(self, answer: Answer, curve: np.ndarray) -> Iterator[str]:
+        """The reasons to doubt the fit, given the answer's curve as it was fitted."""
+        return self.fit.doubts(curve)
+
+    def summary(self, answer: Answer, curve: np.ndarray) -> str:
+        """The number that stands for the record, in words and with its interval."""
+        return f"a rate of {values.with_interval(self.rate, 'per s', self.fit.interval(curve))}"
+
+    def by_its_own_curve(self, answer: Answer, at: float | None) -> OwnReading | None:
+        """The record's half-life and share by the answer's curve, where no exponential will do."""
+        return None
 
     def _lead(self, answer: Answer) -> float:
         """The parameter of two phases that fits the theory's curve, over that for the record."""

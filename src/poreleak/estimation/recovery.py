@@ -16,7 +16,7 @@ from poreleak.analysis.decays.levels import Level, Sourced
 from poreleak.analysis.decays.phases import Bounded
 from poreleak.analysis.decays.share import Course
 from poreleak.estimation.answer import Answer
-from poreleak.estimation.decay import Decay
+from poreleak.estimation.decay import Decay, OwnReading
 from poreleak.estimation.question import fit_keys
 from poreleak.estimation.stretching import Clock, Form, Stretched
 from poreleak.parameters import values
@@ -29,19 +29,7 @@ WORTH_SAYING = 0.03  # of the shape's recovery, beyond the measured one's own in
 FITS_KEPT = 4
 
 
-class Emptying(Decay):
-    """A record of the whole organelle's signal, which the fit of one exponential speaks for."""
-
-    def doubts(self, answer: Answer, curve: np.ndarray) -> Iterator[str]:
-        """The reasons to doubt the fit, given the answer's curve as it was fitted."""
-        return self.fit.doubts(curve)
-
-    def summary(self, answer: Answer, curve: np.ndarray) -> str:
-        """The number that stands for the record, in words and with its interval."""
-        return f"a rate of {values.with_interval(self.rate, 'per s', self.fit.interval(curve))}"
-
-
-class Recovery(Emptying):
+class Recovery(Decay):
     """A record of a bleached spot. A theory is asked how much faster it runs than the record."""
 
     def __init__(self, fit: TraceFit, unknown: str, given: Given) -> None:
@@ -82,13 +70,8 @@ class Recovery(Emptying):
         time, *ends = self._half_time(answer)
         return f"a half-time of {values.time_shown(time, tuple(ends))}"
 
-    def columns(self, answer: Answer, at: float | None) -> dict[str, float | None]:
-        share = self._recovered(answer, at) or (None, None, None)
-        names = "released_fraction", "released_fraction_low", "released_fraction_high"
-        return {
-            "half_life_s": self._half_time(answer).value,
-            **dict(zip(names, share, strict=True)),
-        }
+    def by_its_own_curve(self, answer: Answer, at: float | None) -> OwnReading:
+        return OwnReading(self._half_time(answer).value, self._recovered(answer, at))
 
     def _recovered(self, answer: Answer, at: float | None = None) -> Bounded | None:
         """The share of the bleached signal that comes back, if the full level is known."""

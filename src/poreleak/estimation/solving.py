@@ -7,11 +7,11 @@ from contextlib import suppress
 from poreleak.analysis.decays.fit import TraceFit
 from poreleak.errors import NoPrediction, UserError
 from poreleak.estimation.answer import Answer, answer_by, posed_by
-from poreleak.estimation.decay import read_fit
+from poreleak.estimation.decay import Decay, read_fit
 from poreleak.estimation.findings import Findings, Interval, Sought, best_of
 from poreleak.estimation.measurements import Underspecified, typed_measurement
 from poreleak.estimation.question import Question
-from poreleak.estimation.recovery import Emptying, Recovery
+from poreleak.estimation.recovery import Recovery
 from poreleak.estimation.search.search import BeyondReach, Fit, NoSingleValue, Search
 from poreleak.estimation.search.unknown import unknown_for
 from poreleak.estimation.wording import words_for
@@ -60,11 +60,11 @@ def search_for(question: Question, fit: TraceFit | None = None) -> Search:
     return Search(unknown, typed_measurement(question.measured, question.given))
 
 
-def _record_of(question: Question, fit: TraceFit) -> Emptying:
+def _record_of(question: Question, fit: TraceFit) -> Decay:
     assert question.unknown
     if "bleach" in question.given:
         return Recovery(fit, question.unknown, question.given)
-    return Emptying(fit, question.unknown)
+    return Decay(fit, question.unknown)
 
 
 def _backward(question: Question, fit: TraceFit | None, is_one_of_many: bool) -> Findings:
@@ -78,7 +78,7 @@ def _backward(question: Question, fit: TraceFit | None, is_one_of_many: bool) ->
     search.unknown.say_what_was_read(list(fits.values())[-1].u)
     interval = (
         _interval(search, search.measured, fits, is_one_of_many)
-        if isinstance(search.measured, Emptying)
+        if isinstance(search.measured, Decay)
         else None
     )
     return Findings(question, asked, answers, refusals, Sought(search, fits, interval))
@@ -109,9 +109,7 @@ def _check_decides(outcomes: list[Fit | UserError]) -> None:
     raise NoPrediction(verdict.reason, verdict.key)
 
 
-def _interval(
-    search: Search, decay: Emptying, fits: dict[str, Fit], is_one_of_many: bool
-) -> Interval:
+def _interval(search: Search, decay: Decay, fits: dict[str, Fit], is_one_of_many: bool) -> Interval:
     """Solve again at each end of the decay's own interval."""
     best = best_of([fit.answer for fit in fits.values()])
     curve = decay.curve_of(best)

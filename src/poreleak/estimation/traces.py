@@ -1,7 +1,7 @@
 """What one fitted trace says of its organelle: the permeability and, given a pore, an unknown."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from poreleak.lab.population import PopulationKeys
 from poreleak.lab.precision import SMOOTH, Precision
 from poreleak.parameters import keys
 from poreleak.parameters.given import Given
+
+if TYPE_CHECKING:  # a plain rate needs no theory
+    from poreleak.estimation.decay import OwnReading
 
 ENDS = "", "_low", "_high"
 PERMEABILITY, FREE_PERMEABILITY = "permeability_um_per_s", "free_permeability_um_per_s"
@@ -33,6 +36,7 @@ class Meaning:
     curve: np.ndarray | None = None  # of a theory, if one was fitted
     phi: float = 0.0  # by which an outside that fills has raised the rate
     asked: Question | None = None  # what the trace answered, if it was asked anything
+    own: "OwnReading | None" = None  # which stands in for the exponential's half-life and share
 
 
 def with_ends(name: str, found: tuple[Any, ...] | None) -> dict[str, Any]:
@@ -88,11 +92,14 @@ def meaning_of(leak: Leak, given: Given, precision: Precision = SMOOTH) -> Meani
 
 
 def add_permeability(meaning: Meaning, leak: Leak, given: Given) -> None:
-    """Add kV/A, where the size is known. An outside that fills raises k and not that."""
+    """Add kV/A, where the size is known. An outside that fills raises k and not that.
+
+    The rate at which a bleached region recovers is no permeability.
+    """
     wall, radius, _, _ = body_of(with_geometry(_described(given)))
     if not (radius or has_an_unknown(given)):
         raise UserError("is missing; a permeability needs the organelle's size", key=wall.size_key)
-    if radius and leak.fit:
+    if radius and leak.fit and not wall.regions.has_a_bleach:
         depth = radius / NM_IN_A_MICRON * wall.depth / (1 + meaning.phi)
         rates = leak.fit.rate, *leak.fit.interval(meaning.curve)
         meaning.columns |= with_ends(PERMEABILITY, tuple(depth * rate for rate in rates))
@@ -115,6 +122,7 @@ def _solve(meaning: Meaning, fit: TraceFit, given: Given, precision: Precision) 
         name = "pore_count" if row["pore_count"] else "density_per_um2"
     meaning.asked, meaning.unknown, meaning.phi = asked, name, found.best.description.phi
     meaning.curve = found.sought.interval.curve
+    meaning.own = found.sought.interval.decay.by_its_own_curve(found.best, given.get("at"))
     meaning.warnings = [*found.sought.interval.doubts, *doubts.caveats(found)]
     meaning.columns |= {name + end: row[name + end] for end in ENDS}
     meaning.columns["theory"] = found.best.theory.name

@@ -62,11 +62,17 @@ def with_meaning(leak: Leak, case: Case, meaning: Meaning, wants_a_sketch: bool)
     """The outcome of a trace whose meaning is known."""
     fit, course, times = leak.fit, leak.course, leak.trace.times[leak.window.kept].tolist()
     rate = with_ends("rate_per_s", (fit.rate, *fit.interval(meaning.curve)) if fit else None)
-    amounts = with_ends("released_fraction", leak.share and tuple(map(float, leak.share)))
-    for name, found in zip(PHASES, leak.phases or [None] * len(PHASES), strict=True):
+    half_life, share, phases = fit and math.log(2) / fit.rate, leak.share, leak.phases
+    sketch = sketch_of(leak, meaning.curve) if wants_a_sketch else None
+    if meaning.own:
+        (half_life, share), phases = meaning.own, None
+        shown = share.value if share else None
+        sketch = sketch and sketch._replace(half_life=half_life, share=shown, phases=())
+    amounts = with_ends("released_fraction", share and tuple(map(float, share)))
+    for name, found in zip(PHASES, phases or [None] * len(PHASES), strict=True):
         amounts |= with_ends(name, found)
     return TraceOutcome(
-        rate | {"half_life_s": fit and math.log(2) / fit.rate},
+        rate | {"half_life_s": half_life},
         meaning.columns,
         {
             "start_s": min(times, default=None),
@@ -79,7 +85,7 @@ def with_meaning(leak: Leak, case: Case, meaning: Meaning, wants_a_sketch: bool)
         meaning.unknown,
         meaning.asked,
         levels=(course.zero.source, course.full.source) if course and course.full else None,
-        sketch=sketch_of(leak, meaning.curve) if wants_a_sketch else None,
+        sketch=sketch,
     )
 
 

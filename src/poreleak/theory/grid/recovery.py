@@ -21,7 +21,10 @@ from poreleak.theory.law import Law
 
 BALL_HALF_LIFE = 0.1  # of a ball that is far from any wall, over its radius squared
 FEWEST_CELLS = 3  # in the radius of a ball with the same half-life, for that to be trusted
-TOO_SMALL = f"the bleached region is under {FEWEST_CELLS} cells of the finest grid in radius"
+TOO_SMALL = (
+    f"the bleached region is under {FEWEST_CELLS} cells of the finest grid in radius; "
+    "a smaller shape around it has finer cells"
+)
 RECORD = 10  # half-lives, for which a recovery is watched
 VOLUME_MISS = 0.02  # of a piece: what sampling alone may lose
 
