@@ -131,6 +131,6 @@ def test_the_grid_is_refined_until_a_short_half_life_is_resolved(tmp_path):
     """From a slab that is all but open, half have left after 0.0492 of its thickness squared."""
     keys = {"pore_count": 10**9, "pores_in": "z < 1e-6 or z > 0.999999"}
     slab = solids.organelle(tmp_path, solids.box(6, 1), r=1e-4, **keys)
-    solution = solved(slab)
+    solution = refining.solve(slab.point, 1.0, 0.03)  # which the mean meets on the first grids
     assert solution.doubt_of_the_curve is None
     assert solution.law.half_life * slab.seconds == pytest.approx(0.0492, rel=0.02)

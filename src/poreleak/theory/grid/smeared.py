@@ -24,7 +24,7 @@ LLOYD = 1.34  # fitted, to the exact times of relaxed layouts on a sphere
 EXCLUSION = 8 / math.pi - 2 / (3 * math.pi)  # of ρ: by points beyond 2r, less by their width
 PACKING = 0.8  # fitted, to the exact times of random layouts on a sphere
 SCREENING = math.exp(-np.euler_gamma) / 4  # from ∫G·G_κ over the wall beyond 2r
-CROWDING_ERROR = 0.04  # of ψ, times √ρ: about twice the worst miss of either fit
+CROWDING_ERROR = 0.04  # of ψ, times √ρ: it covers the misses of either fit
 STANDARD_DEVIATIONS = 2.5  # of the difference that chance makes between two layouts
 # Stretches with few pores slow the escape more than crowded ones hasten it. By second-order
 # perturbation that adds at most 1/(8nR²) to R + R_c in a tube, and less in a slab or a ball.
