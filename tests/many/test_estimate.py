@@ -111,6 +111,15 @@ def test_a_count_is_continuous_in_an_interval_and_the_doubt_is_shared_out(porele
     assert "  95% to" in poreleak.run(line).stdout
 
 
+def test_where_only_some_molecules_ever_leave_that_is_said(poreleak):
+    line = "estimate --geometry liposome --radius 80nm --diffusivity 400um^2/s"
+    line += " --pore-permeability 1e-16cm^3/s --occupancy poisson --pore-count"
+    low, share, high = (100 * -math.expm1(-0.5 * math.exp(0.2 * z)) for z in (-Z, 0, Z))
+    first = poreleak.run(line, "0.5±0.1", "--brief").stdout.splitlines()[0]
+    assert first.startswith(f"{share:.3g}% (95%: {low:.3g} to {high:.3g}) ever leaves, and half")
+    assert poreleak.run(line, "0.5,1").stderr.count("that ever leave") == 1
+
+
 def test_a_measurement_may_be_inexact_and_a_list_of_them_is_a_table_of_intervals():
     time = half_life(2, 10)
     frame = package.estimate(**KEYS, radius="2um", half_life=[f"{time}s±10%", f"{time / 2}s±20%"])

@@ -78,11 +78,18 @@ class OneAnswer:
     def first_line(self) -> str:
         if not (self.intervals and self._has_a_value):
             return single.first_line(self.found)
-        line = sentences.with_ends(self.answer, self.centre, self.intervals.ends[self.answer])
+        best, ends = self.found.best, self.intervals.ends
+        line = sentences.with_ends(self.answer, self.centre, ends[self.answer])
         if self.answer == "released_fraction":
             return f"After {values.time_shown(self.found.question.given['at'])}, {line}"
-        is_a_mean = self.answer == "pore_count" and self.found.best.description.count_is_a_mean
-        return line.removesuffix(".") + " in a vesicle, on average." if is_a_mean else line
+        if self.answer == "pore_count" and best.description.count_is_a_mean:
+            return line.removesuffix(".") + " in a vesicle, on average."
+        if self.answer == "half_life_s" and best.seen.ever_leaves <= single.NEARLY_ALL:
+            share = best.seen.ever_leaves, ends.get("released_fraction", (None, None))
+            leaves = sentences.with_ends("released_fraction", *share, "{value}%{ends} ever leaves")
+            form = leaves + ", and half of that in {value}{unit}{ends}."
+            return sentences.with_ends(self.answer, self.centre, ends[self.answer], form)
+        return line
 
     @property
     def doubt(self) -> str | None:
@@ -98,9 +105,7 @@ class OneAnswer:
 
     def brief(self) -> list[str]:
         """The answer in a few sentences. The sources of a ± come right after it."""
-        usual, *rest = single.brief(self.found)
-        if self.intervals and not self.found.sought and self.found.best.seen.ever_leaves < 1:
-            rest.insert(0, usual)  # which says how much leaves at all
+        _, *rest = single.brief(self.found)
         doubt = [self.doubt] if self.doubt else []
         return [self.first_line, *(doubt + rest if self.intervals else rest + doubt)]
 

@@ -149,8 +149,15 @@ def _of_a_fit(
     def predicted(case: Case, outcome: Outcome) -> list[float]:
         return [case.given[key] * (1 + outcome.results["misfit"])]
 
+    def is_one_curve(line: Sequence[Answered]) -> bool:
+        """Whether its rows differ in nothing but the key along the axis."""
+        first, *others = (case.given.without(key, across.key) for case, _ in line)
+        return all(given == first for given in others)
+
     series = [
-        figure.Series(label or "predicted", _points(line, across, quantity, predicted), True)
+        figure.Series(
+            label or "predicted", _points(line, across, quantity, predicted), is_one_curve(line)
+        )
         for label, line in lines.items()
     ]
     measured = _points(next(iter(lines.values())), across, quantity, lambda c, _: [c.given[key]])

@@ -7,7 +7,7 @@ from typing import Any
 
 from poreleak.analysis.decays.fit import TraceFit
 from poreleak.errors import UserError, collecting, warn
-from poreleak.estimation import asking, curves, rows
+from poreleak.estimation import asking, curves, rows, sentences
 from poreleak.estimation.findings import Findings
 from poreleak.estimation.question import Question
 from poreleak.estimation.solving import findings_for
@@ -47,6 +47,9 @@ class Outcome:
         """Keep the best answer of these findings."""
         self.results = rows.row_of(found)
         self.answer, self.theory = answer_column(found, self.results), found.best.theory.name
+        self.notes += found.best.remarks
+        if found.best.seen.ever_leaves <= sentences.NEARLY_ALL:
+            self.notes.append("By the half-life, half of those that will leave at all have left.")
         if wants_curve and not found.best.description.seconds:
             missing = found.best.description.missing_for_seconds
             raise UserError(f"has its times in seconds, so it needs {missing} too", key="curve")

@@ -18,16 +18,17 @@ _FORMS = {
 }
 
 
-def with_ends(column: str, value: float, ends: Ends) -> str:
-    """A sentence such as: About 40 pores (95%: 20 to 81)."""
+def with_ends(column: str, value: float, ends: Ends, form: str = "") -> str:
+    """A sentence such as: About 40 pores (95%: 20 to 81). Each column has a usual form."""
     quantity = naming.of_result(column).suited_to([value])
     numbers = [None if x is None else x / quantity.size for x in (value, *ends)]
     if column == "pore_count" and value >= WHOLE_FROM:
         numbers = [x and (round(x) or x) for x in numbers]
     shown, span = texts_of(*numbers)
-    parts = {"value": shown, "ends": f" (95%: {span})" if span else ""}
     unit = {"": "", "/s": " per s"}.get(quantity.unit, f" {quantity.unit}")
-    return _FORMS.get(column, f"The {quantity.words} is {{value}}{unit}{{ends}}.").format(**parts)
+    form = form or _FORMS.get(column, "The {words} is {value}{unit}{ends}.")
+    interval = f" (95%: {span})" if span else ""
+    return form.format(words=quantity.words, value=shown, unit=unit, ends=interval)
 
 
 def texts_of(
@@ -66,7 +67,8 @@ def of_joint_fits(answers: Answers) -> Iterator[str]:
     """The value that `together` found, or one for each item of a list."""
     for case, joint in answers.joints:
         listed = case.given.only(answers.plan.keys_between_fits)
-        chosen = ", ".join(f"{key} {keys.KEYS[key].shown(value)}" for key, value in listed.items())
+        pairs = ((keys.KEYS[key], value) for key, value in listed.items())
+        chosen = ", ".join(f"{key.words} {key.shown(value)}" for key, value in pairs)
         line = with_ends(joint.column, joint.fit.value, joint.fit.ends)
         yield f"With {chosen}: {line[0].lower()}{line[1:]}" if chosen else line
 

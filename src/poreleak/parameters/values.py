@@ -157,7 +157,8 @@ def percent(share: float) -> str:
 
 def signed_percent(share: float) -> str:
     """A change, such as +4.2% or -35%."""
-    return ("-" if share < 0 else "+") + percent(round(abs(share), 4))
+    size = round(abs(share), 4)
+    return ("-" if share < 0 else "+") + percent(size) if size else "0%"
 
 
 def listed(items: Iterable[object], count: int | None = None) -> str:
