@@ -124,6 +124,13 @@ def test_a_small_step_is_no_part_of_the_decay(size, mixing):
     assert "follows a small step" in doubts(leak)
 
 
+def test_a_small_step_is_a_detergent_only_if_other_wells_show_it():
+    plain = 0.2 + risen()
+    diluted = plain * np.where(TIMES < DETERGENT, 1, 0.96)
+    assert all(leak.share and not doubts(leak) for leak in measured(*[diluted] * 4))
+    assert not any(leak.share for leak in measured(diluted, *[plain] * 3))
+
+
 @pytest.mark.parametrize("size", [0.0003, 0.005])
 def test_no_smooth_decay_has_a_step(size):
     rates = np.geomspace(0.005, 0.1, 12)

@@ -76,7 +76,7 @@ def prepared(
             if given or not is_enough(trace.times[window.kept]):
                 yield Prepared(trace, own, window, given)
             else:
-                full = plate.full_by_detergent(trace, window, detergent)
+                full = plate.full_by_detergent(trace, window, detergent, len(block))
                 is_in_doubt = window.ends_in_a_small_step and not detergent
                 yield Prepared(trace, own, window, full, is_in_doubt)
 

@@ -12,7 +12,8 @@ from poreleak.analysis.decays.levels import Level, Sourced
 from poreleak.analysis.decays.window import Window
 from poreleak.readers.traces.trace import Trace
 
-FEWEST_AGREEING = 2  # traces
+FEWEST_AGREEING, LEAST_SHARE = 2, 0.25  # traces, and of all those in the block
+MANY = 4  # traces, among which a small step that one alone shows is no detergent
 AGREEING = 2.5  # steps between readings, within which two times are the same event
 LARGEST_DILUTION = 0.25  # of the decay's size; a larger jump backward is no detergent
 LIKE_THE_OTHERS = 0.1  # of their rise, by which a full level may lie outside the others' range
@@ -39,7 +40,7 @@ def shared_detergent(traces: list[Trace], windows: list[Window]) -> Detergent | 
     found = [
         (trace.times[places[0]], trace.signal[places].mean(), trace.signal[window.kept[0]])
         for trace, window in zip(traces, windows, strict=True)
-        if not window.ends_in_a_small_step and len(places := _after_the_detergent(trace, window))
+        if len(places := _after_the_detergent(trace, window))
     ]
     times, fulls, zeros = np.array(found).reshape(-1, 3).T
     if not (is_agreeing := _agreeing(times, traces)).any():
@@ -50,12 +51,14 @@ def shared_detergent(traces: list[Trace], windows: list[Window]) -> Detergent | 
 
 
 def _agreeing(times: np.ndarray, traces: list[Trace]) -> np.ndarray:
-    """For each time, whether it is near their median. None is, unless most are."""
+    """For each time, whether it is near their median. None is, unless most are, and many."""
     if len(times) < FEWEST_AGREEING:
         return np.zeros(len(times), bool)
     longest = max(traces, key=lambda trace: len(trace.times))
     is_near = np.abs(times - np.median(times)) <= AGREEING * np.median(np.diff(longest.times))
-    return is_near & (is_near.sum() >= max(FEWEST_AGREEING, len(times) / 2))
+    return is_near & (
+        is_near.sum() >= max(FEWEST_AGREEING, len(times) / 2, LEAST_SHARE * len(traces))
+    )
 
 
 def _after_the_detergent(trace: Trace, window: Window) -> np.ndarray:
@@ -76,10 +79,15 @@ def _after_the_detergent(trace: Trace, window: Window) -> np.ndarray:
     return np.zeros(0, int) if is_backward else window.after[best]
 
 
-def full_by_detergent(trace: Trace, window: Window, shared: Detergent | None) -> Sourced | None:
-    """A trace's level after its own jump, or else after the others', if it is like theirs."""
+def full_by_detergent(
+    trace: Trace, window: Window, shared: Detergent | None, count: int
+) -> Sourced | None:
+    """A trace's level after its own jump, or else after the others', if it is like theirs.
+
+    `count` is the number of traces in its block.
+    """
     places, source = _after_the_detergent(trace, window), DETERGENT
-    if not len(places) or (shared and window.ends_in_a_small_step):
+    if not len(places) or (window.ends_in_a_small_step and (shared or count >= MANY)):
         if not shared or not len(places := np.flatnonzero(trace.times >= shared.time)):
             return None
         if not shared.lowest <= trace.signal[places].mean() <= shared.highest:

@@ -30,6 +30,7 @@ NARROWING = 1.5, 1.05  # the factors within which the best rate is then sought a
 
 # A baseline must take away this many readings' worth of misfit, and more than rounding would.
 LEAST_GAIN = 15
+GAIN_IF_KNOWN = 6  # where its end is known; two more terms gain that once in 20 by chance
 ROUNDING = 1e-6  # a reading's misfit, with the signal's range as 1
 # The chance that noise alone explains a baseline, over all the starts that were tried.
 CHANCE_IF_HALVED, CHANCE_OTHERWISE = 1e-2, 1e-4
@@ -123,7 +124,8 @@ def at_a_known_time(times: np.ndarray, signal: np.ndarray, addition: float) -> i
     split = Split(whole, start, Record(times[start:], signal[start:]).rate(ROUGHLY))
     misfit = whole.misfit(split.is_after, split.decay)
     changes = whole.misfit() - misfit > LEAST_GAIN * misfit / len(times)
-    return start if changes and misfit < whole.misfit(whole.exponential(whole.rate(ROUGHLY))) else 0
+    gain = whole.misfit(whole.exponential(whole.rate(ROUGHLY))) - misfit
+    return start if changes and gain > GAIN_IF_KNOWN * misfit / len(times) else 0
 
 
 def _best_split(whole: Record) -> Split:

@@ -148,7 +148,9 @@ def _drop_a_small_step(window: Window, times: np.ndarray, signal: np.ndarray, st
         return False
     window.kept = window.kept[: start + step.before + 1]
     window.notes.append(f"all after a small step at {record.times[step.before]:g} s")
-    if not window.after:
+    later = record.signal[step.after :]
+    is_still = abs(jumps.drift(later)) < abs(step.size(record.signal))  # as after a detergent
+    if is_still and not window.after:
         window.after, window.ends_in_a_small_step = [places[step.after :]], True
     return True
 
