@@ -122,6 +122,11 @@ def test_a_radius_that_is_not_exact_widens_what_follows_from_it(plate):
         poreleak.traces(plate, at="60±5s")
 
 
+def test_a_leak_that_stops_short_is_not_taken_for_one_organelle_s_in_silence(plate):
+    partial, most = poreleak.traces(plate, columns="C3,C4", **VESICLE).warnings
+    assert "only part of it leaks" in partial[-1] and "only part" not in str(most)
+
+
 def test_together_finds_one_value_for_all(plate):
     keys = VESICLE | {"pore_radius": None, "pore_count": 10, "solve_for": "pore_radius"}
     found = poreleak.traces(plate, columns="B4,C4,D4,B2", together=True, **keys)

@@ -1,5 +1,6 @@
 """The table of `traces`: narrow for a terminal, and whole for a pipe."""
 
+import shutil
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -60,10 +61,20 @@ def brief(answers: TraceAnswers) -> Iterator[str]:
     extras += [_interval(rows, name) for name in of_the_organelle if name not in shown]
     extras += [] if answers.groups else [_windows(rows)]
     optional = [replace(column, is_optional=True) for column in extras]
-    columns = text_table.fitted([*_names(answers, rows), *results, *optional, _marks(rows)])
+    names, marks = _names(answers, rows), _marks(rows)
+    if len(results) > 2 and not _fit([*names, *results, marks]):
+        results[0] = _interval(rows, RATE, has_ends=False)  # what follows from it keeps its own
+    columns = text_table.fitted([*names, *results, *optional, marks])
     yield from _with_warnings(answers, columns, rows)
     if closing := [*answers.last_lines, *answers.assumed]:
         yield from ("", *closing)
+
+
+def _fit(columns: list[TextColumn]) -> bool:
+    """Whether those of the columns that are not optional fit the terminal."""
+    widths = [column.width + len(text_table.GAP) for column in columns if not column.is_optional]
+    room = shutil.get_terminal_size((text_table.USUAL_WIDTH, 0)).columns
+    return sum(widths) - len(text_table.GAP) <= room
 
 
 def _with_warnings(answers: TraceAnswers, columns: list[TextColumn], rows: Rows) -> Iterator[str]:
@@ -146,7 +157,7 @@ def _phases(rows: Rows) -> list[TextColumn]:
     return [TextColumn("fast, slow per s", cells)] if _has(rows, PHASES[0]) else []
 
 
-def _interval(rows: Rows, name: str) -> TextColumn:
+def _interval(rows: Rows, name: str, has_ends: bool = True) -> TextColumn:
     """A result with its ends, as in 0.012 (0.011 to 0.013)."""
 
     def shown(value: float) -> str:
@@ -155,9 +166,9 @@ def _interval(rows: Rows, name: str) -> TextColumn:
     cells = []
     for best, low, high in ([row[name + end] for end in ENDS] for row in rows):
         ends = " to ".join("?" if end is None else shown(end) for end in (low, high))
-        span = "" if low is None and high is None else f" ({ends})"
+        span = f" ({ends})" if has_ends and (low, high) != (None, None) else ""
         cells.append("-" if best is None else shown(best) + span)
     title = _TITLES.get(name, name)
     if name == PERMEABILITY and _has(rows, f"free_{PERMEABILITY}"):
         title = f"apparent {title}"
-    return TextColumn(f"{title} (95%)", cells)
+    return TextColumn(f"{title} (95%)" if has_ends else title, cells)

@@ -6,6 +6,7 @@ would find in its own survival curve, sampled at the same times.
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +17,8 @@ from poreleak.analysis.decays.exponential import least
 from poreleak.analysis.decays.fit import TraceFit
 from poreleak.analysis.decays.noise import Noise
 from poreleak.analysis.decays.phases import Bounded
-from poreleak.errors import UserError, about, inform, warn
-from poreleak.estimation.answer import Answer
+from poreleak.errors import NoPrediction, UserError, about, collecting, inform, warn
+from poreleak.estimation.answer import Answer, answer_by
 from poreleak.estimation.measurements import Measurement
 from poreleak.estimation.question import fit_keys, trace_keys
 from poreleak.estimation.two_phases import TwoPhases, parameter_for
@@ -59,7 +60,7 @@ class Decay(Measurement):
         """The theory's curve at the record's times, if it ran this much faster."""
         assert answer.description.seconds
         times = (self.times * speed + self._lag(answer, speed)) / answer.description.seconds
-        if rate := _rate_if_exponential(answer.seen):
+        if rate := _rate_if_exponential(answer):
             return np.exp(-rate * times)
         later = times > 0
         nodes = np.geomspace(max(times[later][0], 1e-4 * times[-1]), times[-1], CURVE_NODES)
@@ -98,7 +99,7 @@ class Decay(Measurement):
         self.check_has_seconds(answer)
         if answer.description.binding.is_slow:
             return self.rate * self._lead(answer)
-        if rate := _rate_if_exponential(answer.seen):
+        if rate := _rate_if_exponential(answer):
             assert answer.description.seconds
             return rate / answer.description.seconds
         kappa = answer.rates["kappa_per_s"] * (1 + answer.description.phi)
@@ -149,17 +150,33 @@ class Decay(Measurement):
         return least(np.vectorize(misfit, [float]), middle * 1e-4, middle * 1e4)
 
 
-def _rate_if_exponential(curve: Curve) -> float | None:
+def _rate_if_exponential(answer: Answer) -> float | None:
     """The rate of a law that is all but one exponential, which then need not be fitted.
 
     If a small share w leaves at once, the rest leave at the rate (1 − w)/τ, and the transform at
     s = x/τ is 1/(1 + x) + w x²/(1 + x)². A short wait acts as a negative w.
     """
-    if not isinstance(curve, Law):
+    if not isinstance(curve := _of_the_same_shape(answer), Law):
         return None
     excess = np.real(curve.transform(PROBES / curve.mean_time)) - 1 / (1 + PROBES)
     at_once = excess * (1 + 1 / PROBES) ** 2
-    return float(1 - at_once[0]) / curve.mean_time if np.abs(at_once).max() < AT_ONCE else None
+    if np.abs(at_once).max() >= AT_ONCE:
+        return None
+    return float(1 - at_once[0]) / answer.seen.mean_time
+
+
+def _of_the_same_shape(answer: Answer) -> Curve:
+    """An answer's curve, or its formula's where pores are spread all over a sphere.
+
+    The two then have one shape, and a solver's would take two more solutions.
+    """
+    description, formula = answer.description, answer.theory.formula
+    is_even = not description.measured and description.given.get("layout") != "clustered"
+    is_dear = formula is not answer.theory and description.given["geometry"] == "sphere"
+    if formula and is_dear and is_even:
+        with suppress(NoPrediction), collecting():
+            return answer_by(formula, description).seen
+    return answer.seen
 
 
 def read_fit(given: Given) -> TraceFit:

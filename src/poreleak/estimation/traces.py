@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from poreleak.analysis.decays.fit import TraceFit
 from poreleak.analysis.decays.leaks import Leak
 from poreleak.errors import NoPrediction, UserError, collecting, repeat
 from poreleak.estimation import question
@@ -19,9 +18,13 @@ from poreleak.parameters.given import Given
 if TYPE_CHECKING:  # a plain rate needs no theory
     from poreleak.estimation.decay import OwnReading
 
+if TYPE_CHECKING:
+    from poreleak.estimation.findings import Findings
+
 ENDS = "", "_low", "_high"
 PERMEABILITY, FREE_PERMEABILITY = "permeability_um_per_s", "free_permeability_um_per_s"
 NM_IN_A_MICRON = 1000
+MOST_OF_IT = 0.75  # a share; a dye that is quenched or left outside may account for the rest
 _OF_THE_SHAPE = keys.names_in("The organelle", "A mesh", "A network")
 
 
@@ -84,7 +87,7 @@ def meaning_of(leak: Leak, given: Given, precision: Precision = SMOOTH) -> Meani
             if _is_of_a_population(given):
                 _fit_a_population(meaning, leak, given)
             else:
-                _solve(meaning, leak.fit, given, precision)
+                _solve(meaning, leak, given, precision)
         except NoPrediction as error:
             meaning.warnings.append(error.reason if error.key == "decay" else str(error))
     add_permeability(meaning, leak, given)
@@ -105,35 +108,62 @@ def add_permeability(meaning: Meaning, leak: Leak, given: Given) -> None:
         meaning.columns |= with_ends(PERMEABILITY, tuple(depth * rate for rate in rates))
 
 
-def _solve(meaning: Meaning, fit: TraceFit, given: Given, precision: Precision) -> None:
+def _solve(meaning: Meaning, leak: Leak, given: Given, precision: Precision) -> None:
     """Add what `estimate --decay` finds, with its doubts in place of the plain fit's."""
-    from poreleak.estimation import asking, doubts, rows  # a plain rate needs no theory
+    from poreleak.estimation import asking, doubts  # a plain rate needs no theory
     from poreleak.estimation.counts import PoresNeeded
     from poreleak.estimation.solving import findings_for
 
     with collecting() as said:
         asked = Question.of(for_a_search(given), precision)
-        found = findings_for(asked, fit)
+        found = findings_for(asked, leak.fit, is_one_of_many=True)
         asking.say_doubts(found)
     repeat(said)
     assert found.sought and found.sought.interval
-    row, name, count = rows.row_of(found), found.sought.unknown.column, PoresNeeded.of(found)
-    if found.sought.unknown.key == "pore_count":
-        name = "pore_count" if row["pore_count"] else "density_per_um2"
+    (name, unknown), count = _unknown_in(found), PoresNeeded.of(found)
     meaning.asked, meaning.unknown, meaning.phi = asked, name, found.best.description.phi
     meaning.curve = found.sought.interval.curve
     meaning.own = found.sought.interval.decay.by_its_own_curve(found.best, given.get("at"))
     meaning.warnings = [*found.sought.interval.doubts, *doubts.caveats(found)]
-    meaning.columns |= {name + end: row[name + end] for end in ENDS}
+    meaning.columns |= with_ends(name, unknown)
     meaning.columns["theory"] = found.best.theory.name
     if found.best.description.binding.fraction:
-        meaning.later_columns[FREE_PERMEABILITY] = row[FREE_PERMEABILITY]
+        meaning.later_columns[FREE_PERMEABILITY] = found.best.rates[FREE_PERMEABILITY]
     if count and count.neighbours and name == "pore_count":
         meaning.columns |= with_ends(name, (count.needed, *count.interval))
     if count and count.is_under_one:
         meaning.columns |= with_ends(name, None) | {"theory": None}
     elif found.is_only_rough:
         meaning.warnings.append(f"no theory is reliable here, so its {name} is rough")
+    if _stops_short(leak, given):
+        meaning.warnings.append(
+            f"only part of it leaks, so its {name} is of the organelles that empty; if the others "
+            "have no pore, give occupancy poisson"
+        )
+
+
+def _unknown_in(found: "Findings") -> tuple[str, tuple[float | None, ...]]:
+    """The column of what was sought, and its value and ends. A count needs no half-life solved."""
+    from poreleak.estimation import rows
+    from poreleak.lab import columns
+
+    assert found.sought and found.sought.interval
+    if found.sought.unknown.key != "pore_count":
+        row, name = rows.row_of(found), found.sought.unknown.column
+        return name, tuple(row[name + end] for end in ENDS)
+    ends = found.sought.interval.ends.get(found.best.theory.name, ())
+    best, *others = (columns.described(answer.description) for answer in (found.best, *ends))
+    column = "total_pores" if best["total_pores"] else "density_per_um2"
+    low, high = sorted(float(row[column]) for row in others) or (None, None)
+    return "pore_count" if best["total_pores"] else column, (float(best[column]), low, high)
+
+
+def _stops_short(leak: Leak, given: Given) -> bool:
+    """Whether a leak ends well under its full level, which the keys give no reason for."""
+    if not leak.course or leak.course.is_after_a_bleach or given.only(("outside_volume", "bleach")):
+        return False
+    ever = leak.course.share(None)
+    return ever is not None and ever.high < MOST_OF_IT
 
 
 def _fit_a_population(meaning: Meaning, leak: Leak, given: Given) -> None:
@@ -157,6 +187,6 @@ def assumed_in(leak: Leak, asked: Question) -> list[str]:
 
     try:
         with collecting():
-            return doubts.assumed(findings_for(asked, leak.fit))
+            return doubts.assumed(findings_for(asked, leak.fit, is_one_of_many=True))
     except NoPrediction:  # only a rough theory gave a population's first guess
         return []

@@ -101,7 +101,7 @@ class Course:
         return Level.mean_of(signal, levels.settled(signal, places, self.scatter))
 
     @functools.cached_property
-    def _is_after_a_bleach(self) -> bool:
+    def is_after_a_bleach(self) -> bool:
         """Whether the signal left its baseline against the way in which it then goes."""
         if not self._baseline:
             return False
@@ -116,7 +116,7 @@ class Course:
     @functools.cached_property
     def zero(self) -> Sourced:
         """The level with nothing gone."""
-        if self._baseline and not self._is_after_a_bleach:
+        if self._baseline and not self.is_after_a_bleach:
             return Sourced(self._baseline, "the baseline")
         return Sourced(self._first, "the fit's first value")
 
@@ -129,7 +129,7 @@ class Course:
     def full(self) -> Sourced | None:
         """The level with everything gone, if it is known and is clear of the zero."""
         full, zero = self._known_full, self.zero.level.value
-        if not full and self._baseline and self._is_after_a_bleach:
+        if not full and self._baseline and self.is_after_a_bleach:
             recovered = self.level_at(self.model.times[-1]).value - zero
             if recovered / (self._baseline.value - zero) < MOST_RECOVERED:
                 full = Sourced(self._baseline, "the level before the bleach")
