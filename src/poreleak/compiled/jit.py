@@ -30,12 +30,13 @@ _PACKAGE = Path(__file__).parents[1]
 _SHARED = ("compiled", "geometry", "simulation")  # any kernel or table may draw on these
 _registered: set[Any] = set()
 _kernels: dict[Any, Any] = {}
+_array_types: dict[Any, Any] = {}
 _one_at_a_time = threading.RLock()  # numba has one cache folder for all threads
 
 
 def compiled(function: Callable[..., Any], *examples: Any) -> Any:
     """The function compiled for arguments of the same types as these. It releases the GIL."""
-    signature = tuple(map(numba.typeof, examples))
+    signature = tuple(map(_type_of, examples))
     with _one_at_a_time:
         if (function, signature) not in _kernels:
             register_marked()
@@ -51,11 +52,21 @@ def run(function: Callable[..., Any], *arguments: Any) -> Any:
 
 def is_cached(function: Callable[..., Any], *examples: Any) -> bool:
     """Whether `compiled` would return at once."""
-    signature = tuple(map(numba.typeof, examples))
+    signature = tuple(map(_type_of, examples))
     if (function, signature) in _kernels:
         return True
     folder = _folder_for(function, signature)
     return folder is not None and any(folder.glob("*/*.nbc"))
+
+
+def _type_of(example: Any) -> Any:
+    """numba's type for a value. An array's is remembered, since a record's is slow to find."""
+    if not isinstance(example, np.ndarray):
+        return numba.typeof(example)
+    likeness = example.dtype, example.dtype.isalignedstruct, example.ndim, example.flags.num
+    if likeness not in _array_types:
+        _array_types[likeness] = numba.typeof(example)
+    return _array_types[likeness]
 
 
 def _folder_for(function: Callable[..., Any], signature: tuple[Any, ...]) -> Path | None:

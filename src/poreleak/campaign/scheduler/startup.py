@@ -24,6 +24,7 @@ from poreleak.support import files
 from poreleak.support.console import reporting, watch_for_ctrl_c
 
 MOST_SAID = {"note": 4, "warning": 12}
+FEWEST_JOBS_WEIGHED = 48  # so that priorities hold in full for the default campaign
 SNAKEMAKES_RATE_LIMIT = 100, 1  # jobs, in so many seconds
 
 
@@ -107,6 +108,7 @@ class Flow:
         with reporting():
             patches.adapt(workflow, self.plan)
             _lift_the_rate_limit(workflow)
+            _weigh_few_jobs_at_a_time(workflow)
             settings = workflow.execution_settings
             spawns = settings and (workflow.non_local_exec or not settings.use_threads)
             if spawns and self.session and self.session.works:
@@ -129,6 +131,17 @@ def _lift_the_rate_limit(workflow: Any) -> None:
     is_the_default = limit and (limit.max_jobs, limit.timespan) == SNAKEMAKES_RATE_LIMIT
     if is_the_default and not workflow.non_local_exec:
         settings.max_jobs_per_timespan = None
+
+
+def _weigh_few_jobs_at_a_time(workflow: Any) -> None:
+    """Set --scheduler-subsample to suit this machine's cores, unless the user has set it.
+
+    Or Snakemake weighs every waiting job each time that one ends, at a cost that grows as their
+    number squared.
+    """
+    settings, cores = workflow.scheduling_settings, workflow.resource_settings.cores
+    if settings and cores and not (settings.subsample or workflow.non_local_exec):
+        settings.subsample = max(FEWEST_JOBS_WEIGHED, 2 * cores)
 
 
 def _say_some(said: Messages) -> None:
