@@ -127,3 +127,16 @@ def test_too_many_pores_are_blamed_on_the_key_that_gave_them(count):
     with pytest.raises(ValueError, match=r"^pore_count: ") as error:
         poreleak.simulate(Organelle(**THIN, pore_count=count))
     assert "rho" not in str(error.value)
+
+
+LIPID = {"geometry": "sphere", "radius": "50um", "diffusivity": "10um^2/s"}
+
+
+def test_a_stirred_outside_is_named_where_still_water_would_hold_molecules_back():
+    (text,) = said_by(poreleak.estimate, **LIPID, membrane_permeability="1um/s")
+    inside, membrane, outside = 50**2 / 150, 50 / 3, 50**2 / 30
+    assert f"about {1 + outside / (inside + membrane):.2g} times as long" in text
+    porous = LIPID | {"pore_radius": "10nm", "rho": 0.01, "channel_length": "4nm"}
+    assert "still water" in said_by(poreleak.estimate, **porous, outside="bath")[0]
+    assert said_by(poreleak.estimate, **porous, outside="sink") == []
+    assert said_by(poreleak.estimate, **LIPID, membrane_permeability="0.01um/s") == []

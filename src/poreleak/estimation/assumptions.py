@@ -21,6 +21,7 @@ SETTLE_THE_LENGTH = (*keys.twins_of("channel_length"), "pore_permeability")
 SETTLE_THE_OUTSIDE = ("outside", "pore_permeability", "conductance")
 BILAYER = Nanometres(4)
 ORDINARY_OPENINGS = (1e-3, 1e-2, 0.1, 1.0)  # s
+AROUND_A_SPHERE = 1 / 3  # V/(4πRD), in R²/D
 MUCH = 0.2  # of the organelle's content
 
 
@@ -58,6 +59,26 @@ def _membrane(footing: Footing) -> Assumption | None:
     instead, typed = " and ".join(map(real.__getitem__, changes)), map(options.__getitem__, changes)
     text = f"That is for {taken}. With {instead}, {result} ({' '.join(typed)})."
     return Assumption(factor, MEMBRANE, text)
+
+
+def _stirring(footing: Footing) -> Assumption | None:
+    """What has got clear of its pore, or through the lipid, is swept away.
+
+    In still water it would pile up around a sphere, which adds V/(4πRD) to the time spent inside.
+    """
+    description = footing.description
+    outside = description.pore.outside
+    is_chosen_a_sink = description.given.get("outside") == "sink"
+    meets_water = outside == "bath" or (description.membrane_permeability and not is_chosen_a_sink)
+    is_a_free_sphere = description.wall.name == "sphere" and not description.phi
+    if description.is_well_mixed or not (meets_water and is_a_free_sphere and footing.free_time):
+        return None
+    factor = 1 + AROUND_A_SPHERE / footing.free_time
+    text = (
+        "That takes the water outside to be stirred right up to the membrane. In still water, "
+        f"molecules come back, and spend about {values.figures(factor, 2)} times as long inside."
+    )
+    return Assumption(factor, "stirring", text)
 
 
 def _gating(footing: Footing) -> Assumption | None:
@@ -150,6 +171,7 @@ def _mixing(footing: Footing) -> Assumption | None:
 
 CHECKS: list[Callable[[Footing], Assumption | None]] = [
     _membrane,
+    _stirring,
     _gating,
     _room_for_the_molecule,
     _apparent_permeability,
