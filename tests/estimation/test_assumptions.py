@@ -140,3 +140,9 @@ def test_a_stirred_outside_is_named_where_still_water_would_hold_molecules_back(
     assert "still water" in said_by(poreleak.estimate, **porous, outside="bath")[0]
     assert said_by(poreleak.estimate, **porous, outside="sink") == []
     assert said_by(poreleak.estimate, **LIPID, membrane_permeability="0.01um/s") == []
+
+
+def test_mixing_is_named_with_the_diffusivity_that_it_needs_unless_any_would_do():
+    (text,) = said_by(poreleak.estimate, geometry="sphere", radius="5um", rate="1/s")
+    assert f"well over {5**2 / 15 / 0.2:.0f} µm²/s" in text
+    assert said_by(poreleak.estimate, geometry="sphere", radius="80nm", half_life="10s") == []

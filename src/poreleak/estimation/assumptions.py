@@ -12,7 +12,7 @@ from poreleak.lab.description import Description
 from poreleak.parameters import keys, values
 from poreleak.parameters.given import Given
 from poreleak.parameters.units import Nanometres
-from poreleak.theory import theories
+from poreleak.theory import lipid, theories
 
 WORTH_SAYING = 1.2  # a factor on the answer
 MEMBRANE = "membrane"  # the topic of its thickness and of what is outside
@@ -22,6 +22,7 @@ SETTLE_THE_OUTSIDE = ("outside", "pore_permeability", "conductance")
 BILAYER = Nanometres(4)
 ORDINARY_OPENINGS = (1e-3, 1e-2, 0.1, 1.0)  # s
 AROUND_A_SPHERE = 1 / 3  # V/(4πRD), in R²/D
+SLOWEST_SOLUTE = 0.01  # µm²/s, under that of a ribosome in cytoplasm
 MUCH = 0.2  # of the organelle's content
 
 
@@ -162,10 +163,18 @@ def _apparent_permeability(footing: Footing) -> Assumption | None:
 
 
 def _mixing(footing: Footing) -> Assumption | None:
-    """With no diffusivity, reaching the wall takes no time. That is said, whatever it may cost."""
-    if not footing.description.is_well_mixed:
+    """With no diffusivity, reaching the wall takes no time. That is said if any solute would."""
+    description = footing.description
+    if not (description.is_well_mixed and description.radius_nm and footing.free_time):
         return None
-    text = "That takes the inside to be well mixed; give --diffusivity if it may not be."
+    reaching = lipid.open_wall(description.wall.nu).mean_time * (description.radius_nm / 1000) ** 2
+    least = reaching / ((WORTH_SAYING - 1) * footing.free_time * description.seconds_for("radius"))
+    if least < SLOWEST_SOLUTE:
+        return None
+    text = (
+        "That takes the inside to be well mixed, which needs a diffusivity well over "
+        f"{values.figures(least, 1)} µm²/s; give --diffusivity if it may not be."
+    )
     return Assumption(WORTH_SAYING, "mixing", text)
 
 
