@@ -146,3 +146,16 @@ def test_mixing_is_named_with_the_diffusivity_that_it_needs_unless_any_would_do(
     (text,) = said_by(poreleak.estimate, geometry="sphere", radius="5um", rate="1/s")
     assert f"well over {5**2 / 15 / 0.2:.0f} µm²/s" in text
     assert said_by(poreleak.estimate, geometry="sphere", radius="80nm", half_life="10s") == []
+
+
+def test_the_other_figure_says_what_it_is_where_the_first_line_would_not_tell():
+    (text,) = said_by(poreleak.estimate, **THIN | {"diffusivity": None}, pore_count=40)
+    assert re.search(r"the rate is about [\d.]+ D/R²", text)
+    (text,) = said_by(poreleak.estimate, **THIN, pore_count=40, at="1h")
+    assert "that share is the same, but the half-life is about 40 s" in text
+
+
+def test_a_membrane_is_not_named_where_no_count_fits_either_way():
+    (text,) = said_by(poreleak.estimate, **THIN, half_life="10h")
+    assert "slower than one open pore" in text
+    assert "no thickness" in said_by(poreleak.estimate, **THIN, half_life="10min")[-1]

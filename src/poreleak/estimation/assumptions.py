@@ -51,8 +51,8 @@ def _membrane(footing: Footing) -> Assumption | None:
     real = {"channel_length": f"a {BILAYER:g} nm bilayer", "outside": "water outside"}
     options = {"channel_length": f"--channel-length {BILAYER:g}nm", "outside": "--outside bath"}
     try:
-        factor, words = footing.otherwise(Given(changes))
-        result = f"it is about {words}"
+        factor, words, subject = footing.otherwise(Given(changes))
+        result = f"{subject} is about {words}"
     except BeyondReach:
         factor, result = math.inf, "nothing would fit"
     except UserError:  # it cannot be worked out

@@ -20,6 +20,7 @@ from poreleak.parameters.given import Given
 from poreleak.theory.base import Theory
 
 FIGURES = 2
+SAME_SHARE = 0.005  # a relative change that two figures would not show
 
 
 class Otherwise(NamedTuple):
@@ -27,6 +28,7 @@ class Otherwise(NamedTuple):
 
     factor: float  # between the two, whichever is the larger
     words: str
+    subject: str = "it"  # what has that value, where the answer's first line would not tell
 
 
 class Footing(ABC):
@@ -70,14 +72,19 @@ class Forward(Footing):
 
     def otherwise(self, changes: Given) -> Otherwise:
         other = self._by_the_cheap_theory(changes)
-        ratio = self.value_of(other) / self.value_of(self._by_the_cheap_theory(Given()))
+        same = self._by_the_cheap_theory(Given())
+        ratio = self.value_of(other) / self.value_of(same)
         value = ratio * self._value
         if not self.description.seconds:
-            return Otherwise(_factor(ratio), f"{values.figures(value, FIGURES)} D/R²")
+            return Otherwise(_factor(ratio), f"{values.figures(value, FIGURES)} D/R²", "the rate")
         size, unit = values.time_unit(value)
         words = f"{values.figures(value / size, FIGURES)} {unit}"
-        if self.description.at:  # the first line is then a share
-            words = f"{values.percent(other.released_fraction)}, with a half-life of {words}"
+        if not self.description.at:
+            return Otherwise(_factor(ratio), words)
+        # The first line is then a share, which a late time leaves as it is.
+        if math.isclose(other.released_fraction, same.released_fraction, rel_tol=SAME_SHARE):
+            return Otherwise(_factor(ratio), words, "that share is the same, but the half-life")
+        words = f"{values.percent(other.released_fraction)}, with a half-life of {words}"
         return Otherwise(_factor(ratio), words)
 
 
@@ -102,8 +109,14 @@ class Backward(Footing):
         value, before = unknown.value_at(u), unknown.value_at(fit.u)
         ratio = value / before if before else math.inf
         if unknown.is_count:
-            return Otherwise(_factor(ratio), self._count_in_words(ratio, value))
+            factor = 1.0 if self._is_still_under_one_pore(ratio) else _factor(ratio)
+            return Otherwise(factor, self._count_in_words(ratio, value))
         return Otherwise(_factor(ratio), unknown.in_words(values.significant(value, FIGURES)))
+
+    def _is_still_under_one_pore(self, ratio: float) -> bool:
+        """Whether no whole count fits either way, so that the answer is the same."""
+        count = columns.described(self.description)["total_pores"]
+        return bool(count and max(ratio, 1) * count < 1 and not self.description.count_is_a_mean)
 
     def _count_in_words(self, ratio: float, rho: float) -> str:
         """Another count, in the terms of the answer's first line."""
