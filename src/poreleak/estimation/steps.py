@@ -18,7 +18,6 @@ class Step(ABC):
 
     # Whether κ and the mean time take it in, or only the curve that is seen.
     delays_escape: ClassVar[bool] = False
-    remark: ClassVar[str] = ""  # a sentence that an answer with this step needs
 
     def __init__(self, description: Description) -> None:
         self.description = description
@@ -27,6 +26,11 @@ class Step(ABC):
     @abstractmethod
     def is_asked_for(self) -> bool:
         """Whether the keys call for it."""
+
+    @property
+    def remark(self) -> str:
+        """Any sentence that an answer with this step needs."""
+        return ""
 
     def applied_to(self, law: Law) -> Law:
         """The law after this step, given that before it."""
@@ -57,6 +61,12 @@ class Lifetime(Step):
     def is_asked_for(self) -> bool:
         return bool(self.description.lifetime)
 
+    @property
+    def remark(self) -> str:
+        if not self.description.at:
+            return ""
+        return "The share that has left, and the half-life, are as if none were destroyed."
+
     def columns(self, escape: Law) -> dict[str, float]:
         assert self.description.lifetime
         in_time = escape.transform(np.array([1 / self.description.lifetime]))[0]
@@ -66,7 +76,11 @@ class Lifetime(Step):
 class FiniteOutside(Step):
     """The outside fills, and molecules come back."""
 
-    remark = "The half-life is that of the way to equilibrium; the rate is that of a first escape."
+    @property
+    def remark(self) -> str:
+        return (
+            "The half-life is that of the way to equilibrium; the rate is that of a first escape."
+        )
 
     @property
     def is_asked_for(self) -> bool:
