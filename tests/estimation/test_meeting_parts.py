@@ -18,3 +18,10 @@ def test_a_released_share_says_that_it_ignores_a_lifetime(form):
     options = f"{MEASURED} --pore-count 2 --lifetime 10s"
     assert "as if none were destroyed" in answer(f"{options} --at 10s", form)
     assert "as if none were destroyed" not in answer(options, form)
+
+
+def test_an_answer_that_rests_on_the_size_of_a_measured_pore_says_so():
+    # Two such pores empty a well-mixed liposome in 7.43 s, and only a wide hole does better.
+    options = MEASURED.replace("--diffusivity 400um^2/s", "--solve-for diffusivity")
+    assert "size that was not measured" in answer(f"{options} --pore-count 2 --half-life 7s")
+    assert "size that was not measured" not in answer(f"{MEASURED} --pore-count 2")

@@ -17,6 +17,7 @@ ELEMENTARY_CHARGE = 1.602176634e-19  # C
 ROOM_TEMPERATURE = 298.15  # K
 COLDEST, HOTTEST = 200, 400  # K
 TIGHT = 0.8  # a molecule's radius over its pore's
+WIDEST_STAND_IN = 0.05  # an r̂ past which a pore's size changes the rate by several percent
 DIFFUSIVITY = "diffusivity (or viscosity, with molecule_radius)"  # as a message asks for it
 # Dechadilok and Deen, Ind. Eng. Chem. Res. 45, 6953 (2006): H less its logarithm, in powers of λ.
 _HINDRANCE = (1, -1.56034, 0.528155, 1.91521, -2.81903, 0.270788, 1.10115, -0.435933)
@@ -80,6 +81,12 @@ class Pore:
         self.whole_r_hat = whole  # before the molecule's size narrows it; 0 if there are no pores
         self.r_hat = whole
         self.drive, self.hindrance = given.drive or 0.0, given.hindrance or 1.0
+        if self.is_a_stand_in and whole > WIDEST_STAND_IN:
+            self.caution = (
+                f"at this diffusivity only a hole of {whole:.0%} of the organelle's radius could "
+                "have that pore_permeability, so the answer rests on a size that was not measured; "
+                "check the diffusivity, or give pore_radius"
+            )
         if given.molecule_radius and whole:
             self._narrow(given.molecule_radius)
         if given.voltage is not None:
