@@ -25,3 +25,9 @@ def test_an_answer_that_rests_on_the_size_of_a_measured_pore_says_so():
     options = MEASURED.replace("--diffusivity 400um^2/s", "--solve-for diffusivity")
     assert "size that was not measured" in answer(f"{options} --pore-count 2 --half-life 7s")
     assert "size that was not measured" not in answer(f"{MEASURED} --pore-count 2")
+
+
+def test_a_populations_times_say_what_they_leave_out():
+    assert "leaves out the wait" in answer(f"{MEASURED} --formation-rate 0.001/s")
+    piped = answer(f"{MEASURED} --pore-count 0.5 --occupancy poisson", "--all")
+    assert "The half-life, the mean time and the rate are those of the molecules that ever" in piped

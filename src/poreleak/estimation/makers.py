@@ -152,10 +152,12 @@ class ManyVesicles(Maker):
     def _remarks(self, curve: Curve, unmixed: float) -> Iterator[str]:
         description, given = self.description, self.description.population
         waits = given.open_time or given.formation_rate
-        if description.has_pores and (waits or description.membrane_permeability):
+        if description.has_pores and waits:
+            yield "That is once a pore is open, and leaves out the wait for one."
+        elif description.has_pores and description.membrane_permeability:
             yield "That is for the way out through an open pore."
         if curve.ever_leaves < 1 - WORTH_A_REMARK:
-            yield "The mean time and the rate are those of the molecules that ever leave."
+            yield "The half-life, the mean time and the rate are those of the molecules that ever leave."
         if WORTH_A_REMARK < unmixed <= WELL_MIXED:
             error = values.percent(unmixed)
             yield f"Taking each vesicle to be well mixed adds an error of up to about {error}."
