@@ -31,3 +31,8 @@ def test_a_populations_times_say_what_they_leave_out():
     assert "leaves out the wait" in answer(f"{MEASURED} --formation-rate 0.001/s")
     piped = answer(f"{MEASURED} --pore-count 0.5 --occupancy poisson", "--all")
     assert "The half-life, the mean time and the rate are those of the molecules that ever" in piped
+
+
+@pytest.mark.parametrize("amount", ["--density 6/um^2", "--pore-count 0.2", "--pore-count 0.5"])
+def test_a_fraction_of_a_pore_points_to_a_population(amount):
+    assert "occupancy poisson" in answer(f"{MEASURED} {amount}")

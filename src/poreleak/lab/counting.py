@@ -10,6 +10,7 @@ from poreleak.parameters import keys, values
 from poreleak.parameters.given import Given
 
 TOLERANCE = 0.02  # of a count that must be whole
+AS_A_MEAN = "; for a mean over many vesicles, estimate takes occupancy poisson"
 
 
 def amount_in(given: Given) -> str | None:
@@ -42,7 +43,7 @@ class Counting:
         asked = rho * self.wall.area / self.pore_area
         if (count := self._whole(asked)) == 0 and self.amount != "rho":
             raise ImpossiblePoint(
-                f"comes to {asked:.2g} pores, which rounds to none", key=self.amount
+                f"comes to {asked:.2g} pores, which rounds to none{AS_A_MEAN}", key=self.amount
             )
         return count * self.pore_area / self.wall.area
 
@@ -92,9 +93,8 @@ class Counting:
         if (whole := self._whole(asked)) != asked:
             if "cluster_size" in self.given:
                 raise ImpossiblePoint(f"{asked:g} is no whole number of clusters", key="pore_count")
-            warn(
-                f"pore_count: a {self.wall.name} has whole pores, so {asked:g} is taken as {whole}"
-            )
+            rounded = f"a {self.wall.name} has whole pores, so {asked:g} is taken as {whole}"
+            warn(f"pore_count: {rounded}{AS_A_MEAN}")
 
     def open_pores(self) -> tuple[float, int]:
         """How many pores should be open, and how many can be, on a closed wall or in a file."""
