@@ -36,3 +36,9 @@ def test_a_populations_times_say_what_they_leave_out():
 @pytest.mark.parametrize("amount", ["--density 6/um^2", "--pore-count 0.2", "--pore-count 0.5"])
 def test_a_fraction_of_a_pore_points_to_a_population(amount):
     assert "occupancy poisson" in answer(f"{MEASURED} {amount}")
+
+
+def test_a_molecule_too_large_for_the_pores_is_not_said_to_be_trapped_by_a_leaky_lipid():
+    options = f"{LIPOSOME} --pore-radius 1nm --pore-count 2 --molecule-radius 2nm"
+    assert "cannot get out\n" in answer(options)
+    assert "leave out the pores" in answer(f"{options} --membrane-permeability 1e-7cm/s")

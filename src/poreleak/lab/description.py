@@ -51,7 +51,9 @@ class Description:
         needs_pores = bool(self.amount or "formation_rate" in given or not self.has_another_way_out)
         if not (needs_pores or given.only(measured_pore.SIZES)):
             checks.says_nothing_of_pores(given)
-        self.pore = Pore(given.group(PoreKeys), self.body, precision, needs_pores)
+        self.pore = Pore(
+            given.group(PoreKeys), self.body, precision, needs_pores, not self.has_another_way_out
+        )
         self.has_pores = self.pore.r_hat > 0
         self.is_well_mixed = self._needs_no_diffusivity()
         self.membrane_permeability = self._lipid_in_own_units()

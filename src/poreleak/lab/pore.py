@@ -53,8 +53,11 @@ class PoreKeys:
 class Pore:
     """One pore in units of R, and the diffusivity of the molecule that goes through it."""
 
-    def __init__(self, given: PoreKeys, body: Body, precision: Precision, is_needed: bool) -> None:
-        """A pore is not needed where molecules have another way out."""
+    def __init__(
+        self, given: PoreKeys, body: Body, precision: Precision, is_needed: bool, is_only_way: bool
+    ) -> None:
+        """A pore is not needed where molecules have another way out, and none is counted."""
+        self._is_only_way = is_only_way
         wall, radius_nm = body.wall, body.radius_nm
         self._given, self._wall, self._radius_nm = given, wall, radius_nm
         self._precision = precision
@@ -180,9 +183,11 @@ class Pore:
         self.in_radii("molecule_radius", molecule_nm)
         pore_nm = self._given.pore_radius or self.whole_r_hat * (self._radius_nm or 0)
         if (fit := molecule_nm / pore_nm) >= 1:
+            other_way = " that way; leave out the pores to ask about its other way out"
+            rest = "" if self._is_only_way else other_way
             raise TooLarge(
                 f"{molecule_nm:g} nm is no smaller than the pore's radius of "
-                f"{pore_nm:g} nm, so the molecule cannot get out",
+                f"{pore_nm:g} nm, so the molecule cannot get out{rest}",
                 key="molecule_radius",
             )
         cause = "molecule_radius", f"at {fit:.1%} of the pore's radius, what follows"
