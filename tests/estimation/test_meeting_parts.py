@@ -30,7 +30,7 @@ def test_an_answer_that_rests_on_the_size_of_a_measured_pore_says_so():
 def test_a_populations_times_say_what_they_leave_out():
     assert "leaves out the wait" in answer(f"{MEASURED} --formation-rate 0.001/s")
     piped = answer(f"{MEASURED} --pore-count 0.5 --occupancy poisson", "--all")
-    assert "The half-life, the mean time and the rate are those of the molecules that ever" in piped
+    assert "The half-life, mean time and rate are those of the molecules that ever" in piped
 
 
 @pytest.mark.parametrize("amount", ["--density 6/um^2", "--pore-count 0.2", "--pore-count 0.5"])

@@ -157,7 +157,7 @@ class ManyVesicles(Maker):
         elif description.has_pores and description.membrane_permeability:
             yield "That is for the way out through an open pore."
         if curve.ever_leaves < 1 - WORTH_A_REMARK:
-            yield "The half-life, the mean time and the rate are those of the molecules that ever leave."
+            yield "The half-life, mean time and rate are those of the molecules that ever leave."
         if WORTH_A_REMARK < unmixed <= WELL_MIXED:
             error = values.percent(unmixed)
             yield f"Taking each vesicle to be well mixed adds an error of up to about {error}."
