@@ -42,3 +42,8 @@ def test_a_molecule_too_large_for_the_pores_is_not_said_to_be_trapped_by_a_leaky
     options = f"{LIPOSOME} --pore-radius 1nm --pore-count 2 --molecule-radius 2nm"
     assert "cannot get out\n" in answer(options)
     assert "leave out the pores" in answer(f"{options} --membrane-permeability 1e-7cm/s")
+
+
+def test_a_plateau_tells_its_mean_count_even_without_a_pore():
+    assert "0.968 pores" in answer(f"{LIPOSOME} --released 62% --occupancy poisson")
+    assert "About 0.968 pores" in answer(f"{MEASURED} --released 62% --occupancy poisson")

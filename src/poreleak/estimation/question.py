@@ -1,11 +1,12 @@
 """What is asked: the organelle, the experiment, the measurement and the unknown."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from poreleak.analysis.decays.leaks import FitKeys
 from poreleak.errors import UserError
-from poreleak.lab import bleach, checks
+from poreleak.lab import bleach, checks, measured_pore
 from poreleak.lab.body import with_geometry
 from poreleak.lab.precision import SMOOTH, Precision
 from poreleak.parameters import keys, values
@@ -41,6 +42,7 @@ class Question:
         measured = _measurement_in(given)
         unknown = given.get("solve_for") or _usual_unknown(given)
         unknown = values.choice("solve_for", unknown, keys.SOLVABLE) if measured else None
+        _check_a_plateau_has_its_pore(given, unknown)
         described = with_geometry(organelle_keys(given, has_traces="decay" in given))
         described |= given.only(["at"])
         for key in given.only(_OF_NO_USE):
@@ -81,6 +83,19 @@ def _check_all_are_used(given: Given) -> None:
     for key in given.only(keys.OF_TRACES):
         if "decay" not in given:
             raise UserError("is not used without --decay", key=key)
+
+
+def _check_a_plateau_has_its_pore(given: Given, unknown: str | None) -> None:
+    """A row needs a pore, but a Poisson plateau gives λ = −ln(1 − share) alone, so tell that."""
+    is_a_plateau = "released" in given and not given.only(("at", "membrane_permeability"))
+    asks_for_a_mean = unknown == "pore_count" and given.get("occupancy") == "poisson"
+    if is_a_plateau and asks_for_a_mean and not given.only(measured_pore.SIZES):
+        mean = values.figures(-math.log1p(-given["released"]))
+        raise UserError(
+            f"is missing. That share means {mean} pores in a vesicle on average, whatever their "
+            "size; for the rest give it, such as 1nm, or else conductance or pore_permeability",
+            key="pore_radius",
+        )
 
 
 def _measurement_in(given: Given) -> str | None:
