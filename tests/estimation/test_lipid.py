@@ -114,9 +114,9 @@ def test_with_no_pore_a_measurement_gives_the_permeability(shape, depth):
     assert row.permeability_um_per_s == approx(depth * math.log(2) / 6, rel=3e-3)
     assert row.membrane_permeability_um_per_s == approx(row.permeability_um_per_s)
     assert row[["kappa", "mean_time", "diffusivity_um2_per_s"]].isna().all()
-    first, second, *_ = said(**shape, half_life="6s")
+    first, *rest = said(**shape, half_life="6s")
     assert f"permeability is {row.permeability_um_per_s:.3g} µm/s" in first
-    assert "well mixed" in second
+    assert "well-mixed" in rest[-1]
 
 
 def test_a_simulation_refuses_it_by_name():
