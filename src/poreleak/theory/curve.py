@@ -10,6 +10,10 @@ from poreleak.support import laplace
 _SAMPLES = 60  # over each span of times, which gives a half-life to 10⁻⁶
 _AROUND = 3  # samples on each side of it, that are interpolated
 _USUAL_EARLIEST, _USUAL_SAMPLES = 1.01 / laplace.SHORT_SPAN, 20  # of the mean; from there to it
+_SHORT_TRIES, _NEARLY_HALF = (
+    2,
+    0.25,
+)  # with less left at the first span's start, a second is in vain
 _SHORTEST = 1e-30  # of the mean
 
 
@@ -35,12 +39,17 @@ class Curve(ABC):
         """The time at which the survival first falls to a half.
 
         It is usually a little under the mean, and a short span of times is the cheapest to invert.
+        A curve with a long tail gets a second such span, where a tail of 1/t would put it.
         It is at most twice the mean, by Markov's inequality, so otherwise it is sought from there.
         """
         usual = self.mean_time * np.geomspace(_USUAL_EARLIEST, 1, _USUAL_SAMPLES)
-        inside = self.survival(usual)
-        if inside[_AROUND - 1] > 0.5 > inside[-_AROUND]:
-            return float(np.exp(_first_root(np.log(usual), inside - 0.5)))
+        for _ in range(_SHORT_TRIES):
+            inside = self.survival(usual)
+            if inside[_AROUND - 1] > 0.5 > inside[-_AROUND]:
+                return float(np.exp(_first_root(np.log(usual), inside - 0.5)))
+            if not _NEARLY_HALF < inside[_AROUND - 1] <= 0.5:
+                break
+            usual *= 2 * inside[_AROUND - 1] * usual[_AROUND - 1] / usual[_USUAL_SAMPLES // 2]
         latest = 2.01 * self.mean_time
         while latest > _SHORTEST * self.mean_time:
             times = np.geomspace(latest / laplace.SPAN, latest, _SAMPLES)
