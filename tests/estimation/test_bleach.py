@@ -179,6 +179,7 @@ def test_the_interval_holds_the_truth_95_times_in_100(count, how):
     assert alarms <= 3
 
 
+@pytest.mark.deep
 def test_the_picture_shows_the_region(box, tmp_path):
     for shape in (box, TUBULE):
         best(**shape, decay=recorded(tmp_path), plot=tmp_path / "fit.svg")

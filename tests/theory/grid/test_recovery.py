@@ -38,7 +38,9 @@ def assert_follows(found, series, curve_within=3e-3):
     ("regions", "series"),
     [
         ({"bleach": "z < 0.4"}, end_of_a_bar(0.4, 2)),
-        ({"bleach": "z < 0.4 or z > 1.6"}, end_of_a_bar(0.4, 1)),
+        pytest.param(
+            {"bleach": "z < 0.4 or z > 1.6"}, end_of_a_bar(0.4, 1), marks=pytest.mark.deep
+        ),
         ({"bleach": "z < 0.7", "exit": "z > 1.5"}, end_of_a_bar(0.7, 1.5, is_open=True)),
         pytest.param(
             {"bleach": "z < 5", "exit": "z > 1.5"},
@@ -58,6 +60,7 @@ def test_the_middle_of_a_ball(spot):
     assert_follows(found, middle_of_a_ball(spot, 1))
 
 
+@pytest.mark.deep
 def test_a_ball_whose_membrane_leaks():
     found = answer(**BALL, bleach="within 0.6um of 0,0,0", membrane_permeability="0.05um/s")
     assert_follows(found, middle_of_a_ball(0.6, 1, leak=0.05))
@@ -69,6 +72,7 @@ def test_the_first_loss_is_that_across_a_flat_edge(tmp_path):
     assert found.released_fraction == pytest.approx(np.sqrt(1e-6 / np.pi) / 0.4, rel=0.05)
 
 
+@pytest.mark.deep
 def test_a_long_tail_in_a_thin_bar(tmp_path):
     found = answer(**on(tmp_path, solids.box(0.3, 12)), bleach="z < 0.3")
     series, times = end_of_a_bar(0.3, 12), np.geomspace(0.1, 50, 9)
@@ -92,7 +96,7 @@ def test_each_closed_piece_keeps_its_own_share(tmp_path):
 @pytest.mark.parametrize(
     "pores",
     [
-        {"pore_radius": "0.01nm"},
+        pytest.param({"pore_radius": "0.01nm"}, marks=pytest.mark.deep),
         pytest.param(
             {"pore_radius": "5nm", "channel_length": "50nm", "drive": 8}, marks=pytest.mark.deep
         ),

@@ -32,7 +32,7 @@ VOLUME_MISS = 0.02  # of a piece: what sampling alone may lose
 FIRST_VECTORS, MOST_VECTORS = 2, 12
 SETTLED = 1e-3  # the change in the half-life that one more vector may make
 SAME_RATE = 4  # solves at s serve for half-lives within this factor of 1/s
-RUNG, VECTORS_ON_A_RUNG, MOST_RUNGS = 16, 2, 8  # the ratio of one s to the next, down the tail
+VECTORS_ON_A_RUNG, MOST_RUNGS = 2, 8  # of the ladder of ever lower s that gives the tail
 BELOW_ALL = 2  # an s this many times under the slowest rate would have shown any slower one
 # An error δG moves the half-life by at most about this times s·uᵀδG u over t·|dW/dt|. For one
 # exponential the factor is (1 + ln 2)²/2.
@@ -78,12 +78,12 @@ class Recovery(Observed):
         """The modes after solves at ever lower s, down to below the slowest rate that they show."""
         s, modes = 1 / self._half_life, self._modes()
         for _ in range(MOST_RUNGS):
-            s = min(s / RUNG, modes.rates[0] / BELOW_ALL**2)
+            if BELOW_ALL * s < modes.rates[0]:
+                break
+            s = modes.rates[0] / BELOW_ALL**2
             for _ in range(VECTORS_ON_A_RUNG):
                 self._subspace.extend(s)
             modes = self._modes()
-            if BELOW_ALL * s < modes.rates[0]:
-                break
         # The other solves are rough. This one makes the mean time right, to its accuracy squared.
         self._subspace.add(self.system.solved(self._spot.load, FOR_A_MEAN, s))
         return self._modes()
