@@ -8,6 +8,7 @@ import numba
 
 from benchmarks import (
     alternatives,
+    bleach,
     campaigns,
     grid,
     jobs,
@@ -33,6 +34,7 @@ SECTIONS = {
     "meshes": meshes.main,
     "grid": grid.main,
     "networks": networks.main,
+    "bleach": bleach.main,
     "traces": traces.main,
     "many": many.main,
     "vesicles": vesicles.main,

@@ -7,6 +7,8 @@ import tifffile
 import trimesh
 from scipy import spatial
 
+from tests import recoveries
+
 FOLDER = Path(__file__).parents[1] / "config"
 
 
@@ -69,9 +71,22 @@ def reticulum():
     (FOLDER / "synthetic_reticulum.net").write_text("\n".join(lines) + "\n")
 
 
+def recovery():
+    """A spot of radius 2.5 µm is bleached in a round nucleus of 5 µm, by that shape's series.
+
+    The diffusivity is 0.8 µm²/s, and a fifth of the molecules cannot move.
+    """
+    series, random = recoveries.middle_of_a_ball(2.5, 5), np.random.default_rng(1)
+    record = recoveries.record(series, 0.8, 0.1, 130, random, noise=5, mobile=0.8, lag=0.02)
+    header = "Made-up readings of a bleached spot\n\nTime (s),Spot"
+    file = FOLDER / "synthetic_recovery.csv"
+    np.savetxt(file, np.column_stack(record), "%.1f", ",", header=header, comments="")
+
+
 if __name__ == "__main__":
     for radius in (40, 80):
         spine(radius)
     membrane()
     plate()
     reticulum()
+    recovery()
