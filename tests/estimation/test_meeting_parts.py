@@ -47,3 +47,9 @@ def test_a_molecule_too_large_for_the_pores_is_not_said_to_be_trapped_by_a_leaky
 def test_a_plateau_tells_its_mean_count_even_without_a_pore():
     assert "0.968 pores" in answer(f"{LIPOSOME} --released 62% --occupancy poisson")
     assert "About 0.968 pores" in answer(f"{MEASURED} --released 62% --occupancy poisson")
+
+
+@pytest.mark.parametrize("option", ["--occupancy poisson", "--outside-volume 0.002um^3"])
+def test_a_table_says_once_what_its_half_life_is_where_some_stay(option):
+    notes = answer(f"{MEASURED} --pore-count 1,2 {option}").splitlines()[1:]
+    assert sum("half-life" in line for line in notes) == 1

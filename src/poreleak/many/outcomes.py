@@ -48,8 +48,9 @@ class Outcome:
         self.results = rows.row_of(found)
         self.answer, self.theory = answer_column(found, self.results), found.best.theory.name
         self.notes += found.best.remarks
-        if found.best.seen.ever_leaves <= sentences.NEARLY_ALL:
-            self.notes.append("By the half-life, half of those that will leave at all have left.")
+        is_a_recovery = not found.best.description.counts_escapes  # an escape has its own remark
+        if is_a_recovery and found.best.seen.ever_leaves <= sentences.NEARLY_ALL:
+            self.notes.append("The half-time is that of the signal that comes back at all.")
         if wants_curve and not found.best.description.seconds:
             missing = found.best.description.missing_for_seconds
             raise UserError(f"has its times in seconds, so it needs {missing} too", key="curve")
