@@ -56,11 +56,6 @@ def as_far_as_known(row: Mapping[str, Any], organelle: Description) -> dict[str,
     return {name: None if is_unknown(column(name)) else cell for name, cell in row.items()}
 
 
-def without_pores(row: Mapping[str, Any]) -> dict[str, Any]:
-    """The row, with every column about pores left empty."""
-    return {key: None if column(key).is_about_pores else value for key, value in row.items()}
-
-
 def _without_dust(count: float | None) -> float | None:
     """A count that has come back from ρ, so that a whole one is whole again."""
     if not count:
