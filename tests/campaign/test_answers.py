@@ -61,6 +61,7 @@ def test_where_nothing_escaped_there_is_a_bound_and_no_rate(answers):
     assert ",".join(table) == "kappa_low,kappa_high,kappa_theory,point"
 
 
+@pytest.mark.deep
 def test_a_users_text_keeps_its_micro_sign_and_stays_text(answers):
     for name in ("=1µm.csv", "2µm.csv"):
         Path(name).write_text("x,y,cell\n0.5,0.5,a\n0.1,0.1,b\n")

@@ -43,6 +43,7 @@ def test_an_edit_to_a_nested_kernel_compiles_afresh(tmp_path, helper, kernel):
     assert value_and_cache_hits(2) == [b"2", b"0"]
 
 
+@pytest.mark.deep
 def test_a_second_installation_is_not_taken_for_cached(tmp_path):
     code = f"import {jit.__name__} as jit; from poreleak.theory.trial import kernel"
     code += "; print(jit.is_cached(kernel, 0), len(jit.compiled(kernel, 0).stats.cache_hits))"

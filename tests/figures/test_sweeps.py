@@ -46,6 +46,7 @@ def test_beyond_the_formulas_range_the_line_is_the_solvers(plot):
     assert np.interp(3, *line.get_data()) == pytest.approx(found["exact"], rel=1e-3)
 
 
+@pytest.mark.deep
 def test_uneven_pores_get_the_theory_at_each_point_and_no_line(plot):
     figures, rows = plot(VESICLE | {"layout": "random", "pore_count": [5, 10]})
     (crosses,) = (
