@@ -211,7 +211,7 @@ def _with_pores(random, count, rho, **keys):
     keys |= {"pore_count": round(count), "diffusivity": "1um^2/s"}
     keys["layout"] = str(random.choice(["lattice", "random"]))
     tiny = poreleak.Organelle(**keys, r_hat=1e-5).point
-    r_hat = 1e-5 * math.sqrt(rho * tiny.wall.porous_share / tiny.rho)
+    r_hat = 1e-5 * math.sqrt(rho * tiny.wall.regions.porous_share / tiny.rho)
     return walked(poreleak.Organelle(**keys, r_hat=float(f"{r_hat:.3g}")), random)
 
 

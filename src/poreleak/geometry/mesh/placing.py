@@ -34,7 +34,7 @@ class OnMesh(layouts.Layout):
         """How far a theory treats them as one leaky surface, from 0 to 1."""
         if not self.widest_smeared:
             return 0.0
-        close_enough = self.wall.area * self.wall.porous_share / self.widest_smeared**2
+        close_enough = self.wall.area * self.wall.regions.porous_share / self.widest_smeared**2
         fewest = np.clip(close_enough, FEWEST_SMEARED, self.most_unsmeared / SMEARED_WHOLLY)
         return float(np.interp(self.count, [fewest, SMEARED_WHOLLY * fewest], [0, 1]))
 
@@ -79,7 +79,7 @@ class OnMesh(layouts.Layout):
 
     def check(self) -> None:
         self._check_has_any()
-        most = packing.DENSEST_RANDOM * self.wall.porous_share
+        most = packing.DENSEST_RANDOM * self.wall.regions.porous_share
         if self.rho > most and not math.isclose(self.rho, most):
             self._check_clear(0, "on a mesh they can cover half of the wall at most")
         self._counts_by_piece()

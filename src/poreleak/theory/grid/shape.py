@@ -91,12 +91,14 @@ class Shape:
 
     def __init__(self, wall: MeshWall) -> None:
         self.wall, self._levels = wall, dict[float, Level]()
-        self.volume = wall.area / 3 * wall.free_share  # since R = 3V/A is 1
-        self.volume_noise = VOLUME_NOISE / math.sqrt(wall.free_share) * (wall.free_share < 1)
+        self.volume = wall.area / 3 * wall.regions.free_share  # since R = 3V/A is 1
+        self.volume_noise = (
+            VOLUME_NOISE / math.sqrt(wall.regions.free_share) * (wall.regions.free_share < 1)
+        )
         exits = wall.route.exits if wall.route else []
         within_exits = sum(one.swatch.areas.sum() for one in exits if one.volume)
         self._area = max(float(wall.surface.areas.sum() - within_exits), 0)
-        start = wall.route.start if wall.route and wall.has_a_start else None
+        start = wall.route.start if wall.route and wall.regions.has_a_start else None
         self.starts = start.sample_of(START_POINTS) if start else None  # None: it is everywhere
 
     def level(self, h: float) -> Level:

@@ -49,4 +49,8 @@ class WaysOut:
         return [LeakySurface(Way.MEMBRANE, permeability, level.membrane)] if permeability else []
 
     def _exits(self, level: Level) -> list[Drain]:
-        return [LeakySurface(Way.EXIT, math.inf, level.exits)] if self.point.wall.exit_count else []
+        return (
+            [LeakySurface(Way.EXIT, math.inf, level.exits)]
+            if self.point.wall.regions.exit_count
+            else []
+        )
