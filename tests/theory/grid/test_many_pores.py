@@ -60,6 +60,7 @@ def test_smeared_pores_have_the_law_of_the_formula_and_are_never_placed(monkeypa
     assert law.half_life == pytest.approx(expected.half_life, rel=0.01)
 
 
+@pytest.mark.deep
 def test_smeared_pores_in_a_region_against_the_walk():
     keys = {"pore_count": 2500, "layout": "random", "r_hat": 0.002, "ell_hat": 0.002}
     described = poreleak.Organelle(**BALL, **keys, pores_in="z > 0.3um", exit="z < -0.9um")
