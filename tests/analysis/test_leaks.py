@@ -53,6 +53,7 @@ def doubts(leak):
     return " ".join([*leak.warnings, *(leak.fit.doubts() if leak.fit else ())])
 
 
+SLOW_BLEACH = np.select([TIMES == ADDITION - 2, TIMES == ADDITION - 1], [1 / 3, 2 / 3])
 DARK = (TIMES >= ADDITION - 6) & (TIMES < ADDITION) | (TIMES >= DETERGENT - 6) & (TIMES < DETERGENT)
 
 
@@ -69,7 +70,11 @@ DARK = (TIMES >= ADDITION - 6) & (TIMES < ADDITION) | (TIMES >= DETERGENT - 6) &
         pytest.param(0.4 * risen(), {"control": np.where(TIMES < 99, 0, 2)}, 0.2, id="control"),
         pytest.param(recovery(0.65), {}, 0.65, id="bleach"),
         pytest.param(recovery(0), {}, 0, id="fixed"),
+        pytest.param(recovery(0.65) - SLOW_BLEACH, {}, 0.65, id="bleach of three frames"),
+        pytest.param(recovery(0) - SLOW_BLEACH, {}, 0, id="fixed after three frames"),
         pytest.param(assay(0 * TIMES), {}, 0, id="tight"),
+        pytest.param(((TIMES - DETERGENT) / 4).clip(0, 1), {}, 0, id="slow to mix"),
+        pytest.param(assay(0.5 * risen(0.9) + TIMES.clip(0, 30) / 2000), {}, 0.51, id="quick"),
         pytest.param(assay(0.6 * (TIMES >= ADDITION)), {}, 0.6, id="at once"),
         pytest.param(assay((0.3 + 0.4 * risen()) * (TIMES >= 30)), {"at": 20}, 0.4805, id="burst"),
         pytest.param(assay(0.4 * risen()) * ~DARK, {}, 0.4, id="lid"),

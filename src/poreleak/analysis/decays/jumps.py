@@ -37,6 +37,7 @@ DRIFT_OVER_NOISE = 4  # for a stretch to be changing
 STILL_OF_JUMP, STILL_OF_LATE_JUMP = 0.01, 0.1  # a change after it that is too small to be a decay
 EARLY = 0.25  # of the record, within which a jump is no detergent
 SHARPEST = 2  # readings, over which a jump is too quick to be a decay itself
+LONGEST_MIXING = 5  # the same late in the record, where a detergent is the likelier
 
 
 class Jump(NamedTuple):
@@ -183,12 +184,13 @@ def last_before_the_end(
             is_late=times[jump.before] > (times[0] + times[-1]) / 2,
             noise=noise,
         )
-        is_no_decay = jump.after - jump.before <= SHARPEST or number > 0
-        leaves_enough = jump.before + 1 >= FEWEST
-        if setting.interrupts_a_decay:
-            return jump.before
-        is_an_addition = number == 0 and _is_an_addition(times, signal, found, addition)
-        if is_no_decay and leaves_enough and setting.starts_nothing and not is_an_addition:
+        is_small_before = abs(setting.drift_before) < OF_RANGE * abs(setting.size)
+        if number == 0 and is_small_before and _is_an_addition(times, signal, found, addition):
+            continue
+        sharpest = LONGEST_MIXING if setting.is_late else SHARPEST
+        is_no_decay = jump.after - jump.before <= sharpest or number > 0
+        is_a_last_jump = is_no_decay and jump.before + 1 >= FEWEST and setting.starts_nothing
+        if setting.interrupts_a_decay or is_a_last_jump:
             return jump.before
     return None
 

@@ -18,9 +18,11 @@ SHORTEST_BASELINE = 3  # readings
 LONGEST_BLEACH = 5  # readings, over which a signal may still be falling
 OVER_BY = 0.02  # of its steepest step: one so small is no part of a bleach
 LATEST_BLEACH = 0.5  # of the record
-ABRUPT = 2  # times the step before it; a decay's steps only shrink
-GRADUAL = 0.6  # of the bleach's steepest step, which no step of its recovery reaches
-MOST_RECOVERY = LONGEST_BLEACH  # times the steepest step of the bleach
+STEEP_FALL = 0.5  # of its steepest step, which the others of a bleach reach
+SUDDEN = 2  # times the speed before it, which a decay across a gap in the times is not
+SHORT_TAIL = 0.2  # of that step; a decay falls further than this after its steep steps
+GRADUAL = 0.6  # of the bleach's depth, which no step of its recovery reaches
+MOST_RECOVERY = 2  # times its depth
 
 # The rates that are tried, times the record's length. Faster ones would underflow when squared.
 SLOWEST, FASTEST = 0.05, 300
@@ -61,26 +63,37 @@ class Split(NamedTuple):
         return np.exp(-self.rate * since.clip(0)) * self.is_after
 
 
-def after_a_bleach(times: np.ndarray, signal: np.ndarray) -> int:
-    """The first reading after a bleach, however much the signal faded before it. Else 0.
+def bleach_in(times: np.ndarray, signal: np.ndarray) -> jumps.Jump | None:
+    """The readings on either side of a bleach, however much the signal faded before it.
 
     A bleach is the record's steepest fall, and is soon over. Then the signal recovers, or, if the
-    fall was early and abrupt, it may stay as it is.
+    fall was early and stopped short as no decay does, it may stay as it is.
     """
     noise, falls = jumps.noise_in(signal), -np.diff(signal)
     steepest = int(np.argmax(falls))
     if falls[steepest] <= jumps.least_jump(signal, noise):
-        return 0
+        return None
+    steep = _run_around(steepest, falls > STEEP_FALL * falls[steepest])
     least = max(jumps.STEP_OVER_NOISE * noise, OVER_BY * falls[steepest])
-    is_falling = falls[steepest : steepest + LONGEST_BLEACH + 1] > least
-    start = steepest + int(np.argmin(is_falling))
-    if is_falling.all() or not is_enough(times[start:]):
-        return 0
+    bleach = jumps.Jump(steep.before, _run_around(steep.after - 1, falls > least).after)
+    start, fall = bleach.after, -bleach.size(signal)
+    if start - bleach.before > LONGEST_BLEACH or not is_enough(times[start:]):
+        return None
     passed = min(start / len(times), (times[start] - times[0]) / np.ptp(times))
-    if passed < LATEST_BLEACH and _recovers(signal[start:], falls[steepest], noise):
-        return start
-    is_abrupt = steepest > 0 and falls[steepest] > ABRUPT * falls[steepest - 1]
-    return start if passed < jumps.EARLY and is_abrupt and start == steepest + 1 else 0
+    if passed < LATEST_BLEACH and _recovers(signal[start:], fall, noise):
+        return bleach
+    tail = signal[steep.after] - jumps.median(signal[start : start + FEWEST])
+    stops_short = tail < SHORT_TAIL * falls[steepest]
+    speeds = falls / np.diff(times).clip(jumps.SHORTEST_GAP * np.ptp(times))
+    is_sudden = bleach.before > 0 and speeds[steepest] > SUDDEN * speeds[bleach.before - 1]
+    return bleach if passed < jumps.EARLY and is_sudden and stops_short else None
+
+
+def _run_around(step: int, is_part: np.ndarray) -> jumps.Jump:
+    """The readings that bound the steps which are part of one fall with this one."""
+    breaks = np.flatnonzero(~is_part)
+    before, after = breaks[breaks < step], breaks[breaks > step]
+    return jumps.Jump(int(before.max(initial=-1)) + 1, int(after.min(initial=len(is_part))))
 
 
 def _recovers(signal: np.ndarray, fall: float, noise: float) -> bool:

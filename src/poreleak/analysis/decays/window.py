@@ -57,7 +57,7 @@ def window_of(
     if asked:
         return _with_its_surroundings(window, window_of(times, signal, None, addition))
     noise = jumps.noise_in(signal[window.kept])
-    bleach = starts.after_a_bleach(times[window.kept], signal[window.kept])
+    bleach = _drop_a_bleach(window, times, signal)
     _drop_the_end(window, times, signal, bleach, addition)
     baselines = _baselines(times[window.kept], signal[window.kept], bleach, addition)
     if _drop_a_small_step(window, times, signal, baselines[-1]):
@@ -98,6 +98,14 @@ def _drop_spikes(window: Window, times: np.ndarray, signal: np.ndarray) -> None:
         at = values.listed(f"{time:g}" for time in times[window.kept[is_spike]])
         window.notes.append(f"{values.counted(is_spike.sum(), 'stray reading')} at {at} s")
         window.kept = window.kept[~is_spike]
+
+
+def _drop_a_bleach(window: Window, times: np.ndarray, signal: np.ndarray) -> int:
+    """Leave out any readings during a bleach. Gives how many precede it, or 0 if there is none."""
+    if not (bleach := starts.bleach_in(times[window.kept], signal[window.kept])):
+        return 0
+    window.kept = np.delete(window.kept, range(bleach.before + 1, bleach.after))
+    return bleach.before + 1
 
 
 def _drop_the_end(
