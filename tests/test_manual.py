@@ -31,13 +31,13 @@ def commands(pages):
         for line in block.replace("\\\n", "").splitlines():
             yield page, shlex.split(line, comments=True), shown
     for page in pages:
-        for line in re.findall(r"`(poreleak (?:simulate --|run config/)[^`]*)`", page.read_text()):
+        for line in re.findall(r"`(poreleak (?:(?:simulate|estimate) --(?!help|plot)|(?:run|traces) config/)[^`]*)`", page.read_text()):
             yield page, shlex.split(line), ""
 
 
 def cases():
     for page, words, shown in commands([page for page in PAGES if page != IN_TURN]):
-        marks = () if page == ROOT / "README.md" else pytest.mark.deep
+        marks = () if page == ROOT / "README.md" and shown else pytest.mark.deep
         yield pytest.param(words, shown, marks=marks, id=f"{page.stem} {' '.join(words[1:4])}")
 
 
