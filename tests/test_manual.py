@@ -31,7 +31,10 @@ def commands(pages):
         for line in block.replace("\\\n", "").splitlines():
             yield page, shlex.split(line, comments=True), shown
     for page in pages:
-        for line in re.findall(r"`(poreleak (?:(?:simulate|estimate) --(?!help|plot)|(?:run|traces) config/)[^`]*)`", page.read_text()):
+        for line in re.findall(
+            r"`(poreleak (?:(?:simulate|estimate) --(?!help|plot)|(?:run|traces) config/)[^`]*)`",
+            page.read_text(),
+        ):
             yield page, shlex.split(line), ""
 
 

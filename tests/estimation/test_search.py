@@ -211,3 +211,12 @@ def test_a_turn_is_found_where_no_formula_can_show_it():
     assert min(tried) == approx(least, rel=5e-3)
     wanted = (least + min(tried[0], tried[2])) / 2
     assert len(numbers_in(refusal(**given, half_life=f"{wanted}s", solve_for="radius"))) == 2
+
+
+@pytest.mark.deep
+@pytest.mark.parametrize("half_life", ["50ms", "0.1ms"])
+def test_a_rough_count_is_not_given_where_the_grid_finds_that_none_is_enough(half_life):
+    """Pores on one end cannot beat diffusion along the capsule, which takes about 0.2 s."""
+    given = {"geometry": "capsule", "radius": "0.2um", "length": "1.2um", "pore_radius": "20nm"}
+    text = refusal(**given, diffusivity="1um^2/s", pores_in="z > 0.3um", half_life=half_life)
+    assert "the least that is possible" in text or "overlap" in text

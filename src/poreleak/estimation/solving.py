@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from poreleak.analysis.decays.fit import TraceFit
-from poreleak.errors import NoPrediction, UserError
+from poreleak.errors import ImpossiblePoint, NoPrediction, UserError
 from poreleak.estimation.answer import Answer, answer_by, posed_by
 from poreleak.estimation.decay import Decay, read_fit
 from poreleak.estimation.findings import Findings, Interval, Sought, best_of
@@ -89,6 +89,9 @@ def _outcome(search: Search, theory: Theory) -> Fit | UserError:
         return search.fit_by(theory)
     except Underspecified:
         raise
+    except ImpossiblePoint as error:
+        reason = f"the {search.unknown.key} that it would take is not possible: {error.reason}"
+        return ImpossiblePoint(reason, key=search.measured.key)
     except UserError as error:
         return error
 
@@ -98,15 +101,24 @@ def _check_decides(outcomes: list[Fit | UserError]) -> None:
 
     A lesser theory's value is never given in place of a better one's "none" or "several".
     """
+    objection = None  # a better theory's, which only an answer that is not in doubt overrules
     for outcome in reversed(outcomes):
         if isinstance(outcome, Fit):
-            return
-        is_in_doubt = isinstance(outcome, BeyondReach) and outcome.nearest.result.doubt
-        if isinstance(outcome, NoSingleValue) and not is_in_doubt:
+            if not (objection and outcome.answer.result.doubt):
+                return
+        elif isinstance(outcome, ImpossiblePoint) or _is_a_doubtful_limit(outcome):
+            objection = objection or outcome
+        elif isinstance(outcome, NoSingleValue):
             raise outcome
     errors = [outcome for outcome in outcomes if isinstance(outcome, UserError)]
-    verdict = next((e for e in reversed(errors) if isinstance(e, NoSingleValue)), errors[-1])
+    verdict = next(
+        (e for e in reversed(errors) if isinstance(e, NoSingleValue)), objection or errors[-1]
+    )
     raise NoPrediction(verdict.reason, verdict.key)
+
+
+def _is_a_doubtful_limit(error: UserError) -> bool:
+    return isinstance(error, BeyondReach) and bool(error.nearest.result.doubt)
 
 
 def _interval(search: Search, decay: Decay, fits: dict[str, Fit], is_one_of_many: bool) -> Interval:

@@ -147,11 +147,9 @@ class Search:
         """That no value fits, with the nearest that is possible; or that the theory cannot tell."""
         trials, measured = closer.trials, self.measured
         u = closer.nearest_approach(profile, level)
-        if self.unknown.is_count and not trials.theory.is_a_formula:
-            if trials.refused:
-                return next(reversed(trials.refused.values()))
-            if u < profile.u[-1]:
-                return NoPrediction("it would take less than one pore", key=measured.key)
+        is_at_the_fewest = u < profile.u[-1] and not trials.refused
+        if self.unknown.is_count and not trials.theory.is_a_formula and is_at_the_fewest:
+            return NoPrediction("it would take less than one pore", key=measured.key)
         miss = float(profile.at(u))
         wanted, nearest = (measured.shown(measured.value * math.exp(x)) for x in (level, miss))
         error = BeyondReach(
