@@ -76,7 +76,7 @@ def figures_for(cases: Cases, runs: dict[str, Run], paper: bool) -> list[Entry]:
         entries.append(Entry("layouts", "layouts", "", "Layouts", uneven))
     simulated = {name: run for name, run in runs.items() if run.is_simulated}
     measured = [name for name, run in simulated.items() if run.point.pores.file]
-    placed = [name for name, run in simulated.items() if run.point.pores.has_shares]
+    placed = [name for name, run in simulated.items() if run.point.pores.has_a_share_map]
     for name in (*measured, *spread([name for name in placed if name not in measured])):
         entries.append(Entry(f"pores_{name}", "pores", name, "Layouts", (name,)))
     for name in spread(with_maps(runs)):
