@@ -15,6 +15,8 @@ from poreleak.version import __version__
 
 
 class Commands(click.Group):
+    """The commands, with a user's mistakes and warnings shown as lines."""
+
     def invoke(self, ctx: click.Context) -> Any:
         garbage.collect_seldom()
         with reporting():

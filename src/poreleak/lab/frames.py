@@ -17,6 +17,8 @@ from poreleak.readers.shapes.part import Offers, ShapePart
 
 @dataclass(frozen=True)
 class Frame:
+    """Turns regions as they were written into those of a surface, and sizes back into words."""
+
     surface: Surface = field(repr=False)
     unit_nm: float | None  # of the surface's own frame
     part: ShapePart | None = field(repr=False)  # the file, if there is one

@@ -113,7 +113,7 @@ def counted(count: float, noun: str) -> str:
 
 
 def duration(seconds: float) -> str:
-    """To two figures, in a unit that suits it."""
+    """A time to two figures, in a unit that suits it."""
     for unit, size in (("years", 3.156e7), ("days", 86400), ("hours", 3600), ("min", 60)):
         if seconds >= 1.5 * size:
             return f"{significant(seconds / size, 2):g} {unit}"
@@ -121,7 +121,7 @@ def duration(seconds: float) -> str:
 
 
 def time_unit(seconds: float) -> tuple[float, str]:
-    """One that suits this time, and its size in seconds."""
+    """A unit that suits this time, after its size in seconds."""
     for size, unit in ((86400, "days"), (3600, "h"), (60, "min")):
         if seconds >= 5 * size:
             return size, unit
@@ -132,7 +132,7 @@ def time_unit(seconds: float) -> tuple[float, str]:
 
 
 def figures(value: float, count: int = 3) -> str:
-    """For a sentence: 1,230 rather than 1.23e+03."""
+    """A number for a sentence: 1,230 rather than 1.23e+03."""
     rounded = significant(value, count)
     return f"{rounded:,.10g}" if 1e-4 <= abs(rounded) < 1e9 else f"{rounded:.{count}g}"
 
@@ -143,7 +143,7 @@ def time_shown(seconds: float, ends: Collection[float] = ()) -> str:
 
 
 def with_interval(value: float, unit: str, ends: Collection[float] = ()) -> str:
-    """Such as 38 pores (95%: 36 to 40)."""
+    """A value with its unit and any interval, such as 38 pores (95%: 36 to 40)."""
     text = f"{figures(value)} {unit}".strip()
     if not ends:
         return text
@@ -162,14 +162,14 @@ def signed_percent(share: float) -> str:
 
 
 def listed(items: Iterable[object], count: int | None = None) -> str:
-    """The first few. `count` says how many there are, if the items are only the first."""
+    """The first few items, and how many more there are of `count`, if that is given."""
     items = list(items)
     more = (count or len(items)) - 8
     return ", ".join(map(str, items[:8])) + (f" and {more:,} more" if more > 0 else "")
 
 
 def slug(text: str) -> str:
-    """Fit for a file's name on any system."""
+    """The text, made fit for a file's name on any system."""
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
     return re.sub(r"[^A-Za-z0-9]+", "-", plain).strip("-")[:60]
 

@@ -67,7 +67,7 @@ class Point:
         binding: Binding = NO_BINDING,
         **given: Any,
     ) -> "Point":
-        """With a wall, or pores, that came from files."""
+        """A point whose wall, or whose pores, may have come from files."""
         is_plain = wall.name in keys.ROUND and wall == RoundWall(wall.name)
         return cls(
             wall.name,
@@ -156,7 +156,7 @@ class Point:
         return 1 if self.is_open else self.pores.count
 
     def parameters(self) -> dict[str, Json]:
-        """As plain data. What does not apply is left out, so new options add no keys."""
+        """The point as plain data. What does not apply is left out, so new options add no keys."""
         given: dict[str, Json] = {"geometry": self.geometry}
         if self.membrane_permeability:
             given["membrane_permeability"] = self.membrane_permeability
@@ -170,7 +170,7 @@ class Point:
 
 
 def layout_options(given: Mapping[str, Any]) -> dict[str, float]:
-    """Those of the chosen layout, checked and with their defaults."""
+    """The options of the chosen layout, checked and with their defaults."""
     defaults, options = {"layout_seed": 1, "cluster_gap": given["r_hat"]}, {}
     for layout, names in OPTIONS_OF.items():
         for key in names:
