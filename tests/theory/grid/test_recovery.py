@@ -27,7 +27,7 @@ def answer(**given):
 
 def assert_follows(found, series, curve_within=3e-3):
     seconds, times = found.description.seconds, series.half_life * MULTIPLES
-    assert abs(found.half_life_s / series.half_life - 1) <= found.result.error <= 0.02
+    assert abs(found.half_life_s / series.half_life - 1) <= found.result.error <= 0.01
     assert found.seen.ever_leaves == pytest.approx(series.ever_leaves, rel=2e-3)
     assert found.seen.mean_time * seconds == pytest.approx(series.mean_time, rel=0.01)
     ours = found.seen.survival(times / seconds)
@@ -51,7 +51,7 @@ def assert_follows(found, series, curve_within=3e-3):
     ids=["one end", "both ends", "with an exit", "up to an exit"],
 )
 def test_a_box(tmp_path, regions, series):
-    assert_follows(answer(**on(tmp_path, solids.box(1, 2)), **regions), series, 0.01)
+    assert_follows(answer(**on(tmp_path, solids.box(1, 2)), **regions), series)
 
 
 @pytest.mark.parametrize("spot", [0.6, pytest.param(0.25, marks=pytest.mark.deep)])

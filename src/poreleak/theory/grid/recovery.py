@@ -67,10 +67,11 @@ class Recovery(Observed):
                 continue
             half_life = self._modes().law().half_life
             if not 1 / SAME_RATE < s * half_life < SAME_RATE:
-                s = 1 / half_life
+                s, before = 1 / half_life, math.inf
             elif abs(before / half_life - 1) < SETTLED:
                 return half_life, True
-            before = half_life
+            else:
+                before = half_life
         return half_life, False
 
     @functools.cached_property

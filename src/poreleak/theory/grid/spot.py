@@ -20,7 +20,7 @@ from poreleak.theory.recovery import check_some_leave
 # Trilinear elements with a lumped mass give a wave of rate λ too low a rate and too little of the
 # spot, by these times h²λ. The first is 1/6 − Σnᵢ⁴/12, averaged over the wave's direction n.
 RATE_DEFECT, SHARE_DEFECT = 7 / 60, 1 / 6
-SHORTEST_WAVE = 4.0  # h²λ of the fastest wave. A faster mode is an exit's, and has no such defect.
+SHORTEST_WAVE = 4.0  # h²λ of the fastest wave. A faster mode is an exit's, and is moved no more.
 # Fitted, times 1/h: the wave number from which a spot's edge is lost to the grid. It gives a flat
 # edge its exact early loss of √(t/π), which tests/theory/grid/test_recovery.py checks.
 FINEST_WAVE = 2.1
@@ -54,15 +54,21 @@ class Decaying(Subspace):
 
     def __init__(self, spot: Spot) -> None:
         super().__init__(spot.system)
-        self._spot = spot
+        self._spot, self._s = spot, -1.0
         self.add(spot.load / spot.system.grid.mass)
 
     def add(self, vector: np.ndarray) -> None:
         super().add(self._spot.without_levels(vector))
 
     def extend(self, s: float = 0.0) -> None:
-        """With no guess: to fetch a coarser grid's costs more than these few steps."""
-        self.add(self.system.solved(self.system.grid.mass * self.vectors[-1], ROUGHLY, s))
+        """Takes in one more solution, with no guess: to fetch one costs more than these few steps.
+
+        At a new s the load is the spot again. The last vector has too little of what is slower
+        than its own s for a rough solve to find.
+        """
+        load = self.system.grid.mass * self.vectors[-1] if s == self._s else self._spot.load
+        self._s = s
+        self.add(self.system.solved(load, ROUGHLY, s))
 
 
 class Modes:
@@ -80,8 +86,9 @@ class Modes:
         self.ever_leaves = spot.ever_leaves
         self._shapes *= np.copysign(1, self._shapes @ spot.load)[:, None]
         shares = (self._shapes @ spot.load) ** 2 * (1 + SHARE_DEFECT * waves)
-        shares /= max(spot.volume * self.ever_leaves, shares.sum())
-        self.shares, self.unresolved = shares, float(1 - shares.sum())
+        # Beside an exit the fastest modes are not waves, so any excess over the whole is theirs.
+        so_far = np.minimum(shares.cumsum() / (spot.volume * self.ever_leaves), 1)
+        self.shares, self.unresolved = np.diff(so_far, prepend=0), float(1 - so_far[-1])
 
     @property
     def mean_time(self) -> float:
