@@ -203,6 +203,7 @@ def test_two_phases_are_found_and_their_intervals_cover(fast_share, start):
         assert 0.92 < coverage(column, truth) < 0.98
 
 
+@pytest.mark.deep
 @pytest.mark.parametrize("correlation", [0, 0.85])
 def test_one_exponential_is_seldom_called_two_or_cut_short(correlation):
     found = repeated(risen(start=0), 300, correlation=correlation)

@@ -105,6 +105,12 @@ def test_dots_group_thousands_where_commas_mark_decimals(read):
     assert trace.signal == approx(LEVELS) and trace.times[0] == 2.5
 
 
+def test_one_column_may_group_thousands_beside_another_s_decimals(read):
+    rows = (f"{n + 0.5};{y:_}".replace("_", ".") for n, y in enumerate(LEVELS))
+    (trace,), _ = read("\n".join(["Zeit [s];F", *rows]))
+    assert trace.signal == approx(LEVELS) and trace.times[0] == 0.5
+
+
 def test_three_decimals_stay_decimals(read):
     levels = [1.234, 1.567, 2, 2.345, 2.678, 3, 3.123, 3.234]
     (trace,), said = read(exports.plain(range(8), {"F": levels}))

@@ -70,7 +70,15 @@ def test_a_row_of_events_is_of_no_well(read, event):
     assert signals(found) == expected and ("rows 2, 43 are of no trace" in said) == bool(event[1])
 
 
-@pytest.mark.parametrize(("heading", "count"), [("Cuvette", 2), ("Label", 1)])
+def test_an_event_in_every_cycle_is_no_trace(read):
+    rows, expected = in_turn([("A01",), ("A02",)])
+    rows = [
+        row for n, one in enumerate(rows) for row in [one, [one[0], "Shake", "done"]][: 1 + n % 2]
+    ]
+    assert signals(read([["Time (s)", "Well", "F"], *rows])[0]) == expected
+
+
+@pytest.mark.parametrize(("heading", "count"), [("Cuvette", 2), ("Filter", 2), ("Label", 1)])
 def test_samples_that_follow_each_other_on_one_clock(read, heading, count):
     levels = decay(0) + decay(1)
     rows = [[n, "first" if n < len(TIMES) else "second", y] for n, y in enumerate(levels)]

@@ -111,6 +111,9 @@ class SheetCells:
             if len(columns) == 1:
                 raise
             return np.hstack([self.floats([column], file) for column in columns])
+        if len(columns) > 1:  # one column may group its thousands, though another has decimals
+            for place in thousands.columns_that_leap(found):
+                found[:, place] = self.floats([columns[place]], file)[:, 0]
         return found
 
 

@@ -24,6 +24,7 @@ _SETTING = (
 )
 _SETTING += r"|marker|injection|shak(?:er|ing)|status)(?:\s*[\[(/].*)?"
 _OBJECT = r"well|roi|region|cell|sample|replicate|track|trace|vesicle|guv|cuvette|channel|ch"
+_OBJECT += r"|pos|position|site|field|filter|wavelength(?: ?[\[(]nm[\])])?"
 _NUMBERED = r"(?:[ _]?(?:id|name|n[or]\.?|num|number))?"
 _IDENTITY = rf"(?:{_OBJECT}|plate|rep|id|label|name|condition|group|col|column){_NUMBERED}"
 _STATISTIC = re.compile(  # ImageJ's, with a region's number or its name in brackets

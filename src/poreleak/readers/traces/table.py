@@ -151,7 +151,10 @@ class TraceTable:
                 if group.label:
                     label = group.label if len(self._labels) == 1 else f"{group.label} {label}"
                 times, signal, warnings = self._readings(index, group.rows)
-                if len(times) or warnings:
+                # In a long table, rows with words for readings are events, such as a shake.
+                kinds = self.columns.body.kinds[group.rows, index]
+                is_a_trace = len(self._groups) == 1 or (kinds == CellKind.FLAG).any()
+                if len(times) or (warnings and is_a_trace):
                     yield Trace(
                         label,
                         times,

@@ -8,6 +8,7 @@ from poreleak.errors import warn
 from poreleak.readers.spreadsheet import matches
 
 SAMPLE = 50  # cells, which rule out most tables at once
+LEAP = 100
 _NAMES = {".": "dot", ",": "comma"}
 
 
@@ -38,6 +39,13 @@ def _is_smoother(texts: pa.Array, is_number: np.ndarray, mark: str, is_marked: n
         return np.abs(np.log(numbers[1:][is_crossing] / numbers[:-1][is_crossing]))
 
     return bool(is_crossing.any() and np.mean(leaps(sizes) < leaps(as_decimals)) > 0.5)
+
+
+def columns_that_leap(numbers: np.ndarray) -> list[int]:
+    """The columns in which a number is some hundred times its neighbour, as 998 is 1.012."""
+    sizes = np.abs(numbers)
+    smaller, larger = np.fmin(sizes[1:], sizes[:-1]), np.fmax(sizes[1:], sizes[:-1])
+    return np.flatnonzero(((smaller >= 1) & (larger > LEAP * smaller)).any(0)).tolist()
 
 
 def ungrouped(texts: pa.Array, mark: str, file: str) -> pa.Array:
