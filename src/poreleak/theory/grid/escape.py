@@ -113,19 +113,18 @@ class Escape(Observed):
         flows = sum(drain.squared_flows(self.searching) for drain in self.system.drains)
         return flows / float(self.mass.sum())
 
+    def dwelling(self) -> np.ndarray:
+        """v = A⁻¹·start: how long a molecule spends around each node, for each unit of volume."""
+        if self.has_a_start:
+            return self.system.solved(self.start, FOR_A_WEIGHT, role="dwelling")
+        return self.searching / self.mass.sum()
+
     def unseen_error(self) -> float:
         """That of the drains' own models, and of the points that stand for a start.
 
-        A change δG moves the mean time by −vᵀ δG u, where v = A⁻¹·start. So a start of its own may
-        lean on one pore alone.
+        A change δG moves the mean time by −vᵀ δG u, so a start may lean on one pore alone.
         """
-
-        @functools.cache
-        def dwelling() -> np.ndarray:
-            if self.has_a_start:
-                return self.system.solved(self.start, FOR_A_WEIGHT, role="dwelling")
-            return self.searching / self.mass.sum()
-
+        dwelling = functools.cache(self.dwelling)
         drains = sum(drain.uncertainty(self.searching, dwelling) for drain in self.system.drains)
         return math.hypot(drains, self._sampling_error()) / self.mean_time
 
@@ -144,6 +143,7 @@ class EscapeCurve:
         if Way.PORE in escape.chances:
             self._subspace.add(escape.chances[Way.PORE])
         self._subspace.add(escape.searching)
+        self._subspace.add(escape.dwelling())  # a start's first escapes; nothing new without one
         self.is_settled = self._grow()
 
     def _grow(self) -> bool:
