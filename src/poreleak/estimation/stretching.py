@@ -158,8 +158,8 @@ class Stretched:
             shift = abs(math.log(self._best_at(lag).half_time / self.half_time))
             return shift + at_one_lag * math.sqrt(np.clip(slack(lag), 0, 1))
 
-        ends = [self._furthest_lag(slack, limit) for limit in (0.0, self._clock.gap)]
-        roots = np.linspace(*np.sqrt(ends), LAGS_IN_A_PROFILE)
+        least_lag, most_lag = (self._furthest_lag(slack, end) for end in (0.0, self._clock.gap))
+        roots = np.linspace(math.sqrt(least_lag), math.sqrt(most_lag), LAGS_IN_A_PROFILE)
         return min(max(at_one_lag, *map(reach, roots**2)), MOST_SPREAD)
 
     def _furthest_lag(self, slack: Callable[[float], float], limit: float) -> float:
