@@ -29,7 +29,7 @@ def test_even_pores_can_cover_half_of_an_ellipsoid():
 def test_pushed_pores_keep_to_their_region(tmp_path):
     mesh = solids.prism(solids.U_SHAPE)
     point = solids.organelle(tmp_path, mesh, r=0.06, pore_count=450, pores_in="z > 1.5").point
-    assert point.rho_actual / point.wall.porous_share > 0.45
+    assert point.rho_actual / point.wall.regions.porous_share > 0.45
     heights = point.wall.in_own_frame(point.pores.sites[0])[:, 2] / 1000  # in µm
     assert heights.min() > 1.5 - 1e-3
     on_top = point.pores.sites[0][heights > 2 - 1e-9]  # round a corner, balls may meet

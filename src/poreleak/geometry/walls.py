@@ -105,13 +105,6 @@ class Wall(ABC):
         """What its label stands for, which is all but its regions."""
         return {key: value for key, value in self.parameters().items() if key != "regions"}
 
-    # For callers that do not yet ask `regions`.
-    exit_count = property(lambda self: self.regions.exit_count)
-    has_a_start = property(lambda self: self.regions.has_a_start)
-    porous_share = property(lambda self: self.regions.porous_share)
-    free_share = property(lambda self: self.regions.free_share)
-    suffix = property(lambda self: self.regions.suffix)
-
 
 @dataclass(frozen=True)
 class RoundWall(Wall):
