@@ -172,7 +172,7 @@ def typed(given):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.deep) for seed in range(4, 24))]
+    "seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.deep) for seed in range(3, 24))]
 )
 def test_every_unknown_comes_back_or_is_named(seed, recwarn):
     random = np.random.default_rng(seed)

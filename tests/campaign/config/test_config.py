@@ -158,7 +158,7 @@ def test_files_with_one_name_stay_apart(load, tmp_path):
         (f"grid: {{{BLOCK}, cluster_size: 3}}", "only with layout: clustered"),
         (f"grid: {{{BLOCK}, channel_length: 4nm}}", "radius is needed"),
         (f"diffusivity: 1um^2/s\ngrid: {{{BLOCK}}}", "radius is needed"),
-        (f"paper_figures: true\ngrid: {{{BLOCK}}}", "needs a cylinder"),
+        (f"paper_figures: true\ngrid: {{{BLOCK}}}", "needs a simulated cylinder"),
         ("grid: {geometry: sphere, pores: absent.csv, r_hat: 0.1}", "absent.csv: cannot be read"),
         (f"grid: {{{BLOCK}, ell_hat: {{from: 0, to: 1, points: 1e12}}}}", "points: 1e12 is out of"),
         (
