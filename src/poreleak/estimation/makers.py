@@ -75,7 +75,8 @@ class OneOrganelle(Maker):
                 escape = step.applied_to(escape)
             added |= step.columns(escape)
         remarks = [step.remark for step in steps if step.remark]
-        return Curves(escape, seen, 1 / result.law.from_everywhere.mean_time, added, remarks, [])
+        steady_rate = result.drained_share / result.law.from_everywhere.mean_time
+        return Curves(escape, seen, steady_rate, added, remarks, [])
 
 
 class BleachedRegion(OneOrganelle):

@@ -34,6 +34,7 @@ class Result:
 
     error: float | None = None  # a bound on the mean time's, which the theory found for itself
     share_exit: float | None = None  # of the molecules, where there are exits
+    drained_share = 1.0  # of the volume: a piece with no way out adds nothing to the flux
     share_lipid: float | None = None  # of the molecules, where the membrane itself leaks
     time_to_reach = 0.0  # the part of the mean time that is spent getting to the wall
     half_life_accuracy: float | None = None  # where that is not the accuracy of the mean

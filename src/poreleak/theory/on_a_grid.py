@@ -20,6 +20,8 @@ class GridResult(Result):
         self.solution, self._tolerance = solution, tolerance
         self.error, self.share_exit = solution.error, solution.share_exit
         self.share_lipid = solution.share_lipid
+        if posed.wall.regions.has_a_start:  # without one, a sealed piece is refused
+            self.drained_share = solution.drained_share
 
     @property
     def doubt(self) -> str | None:

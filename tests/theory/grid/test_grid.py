@@ -189,3 +189,16 @@ poreleak.predict(shape, theory="grid")
 assert "limits" not in vars(shape.wall.surface.cells) and "poreleak.simulation" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_sealed_piece_adds_nothing_to_the_flux():
+    """A box of section A, open at a height H under its top, gives 3cDA/H."""
+    import trimesh
+
+    box = trimesh.creation.box((1, 1, 2))
+    both = box + box.copy().apply_translation((3, 0, 2))
+    given = {"mesh_scale": "1um", "diffusivity": "1um^2/s", "concentration": "1mM"}
+    found = poreleak.estimate(
+        mesh=(both.vertices, both.faces), exit="z < -0.8", start="x < 1", **given
+    )
+    assert found.flux_per_s["grid"] == pytest.approx(3 * 602_214 / 1.8, rel=0.015)

@@ -40,6 +40,12 @@ class Solution:
         return self.finest.system.grid.size
 
     @property
+    def drained_share(self) -> float:
+        """The share of the volume that has a way out."""
+        system = self.finest.system
+        return float(system.grid.mass @ system.is_drained / system.grid.mass.sum())
+
+    @property
     def share_exit(self) -> float | None:
         """The share that leaves by an exit; None if there is no exit."""
         return self.finest.shares.get(Way.EXIT)
