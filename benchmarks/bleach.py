@@ -1,7 +1,7 @@
 """What a bleached region costs, against an exit on the same shape.
 
-An exit is cut out of the grid. So each region is a small part of its shape, which is then the same
-for both: with half of it gone, an exit would have only half the nodes to solve.
+An exit is cut out of the grid, and a bleached region is not. So the larger the region, the fewer
+nodes its exit has to solve, and the harder the target.
 """
 
 import warnings
@@ -27,6 +27,7 @@ CASES = {
     "a flat cisterna": (DISC, "within 1um of 0,0,0"),
     "a spine's head": (SPINE, "z > 400"),
     "a mitochondrion's end": (MITOCHONDRION, "x < -200"),
+    "half of a mitochondrion": (MITOCHONDRION, "x < 0"),
     "a reticulum": (RETICULUM | {"radius": "50nm"}, "within 2um of 9,0,0"),
 }
 
