@@ -48,6 +48,7 @@ def cases():
 def clone(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("signal.signal", lambda *_: None)
+    monkeypatch.setenv("COLUMNS", "100")  # tables are cut to the width of whatever runs the tests
     (tmp_path / "config").symlink_to(ROOT / "config")
     return tmp_path
 
