@@ -8,7 +8,7 @@ import numpy as np
 from poreleak.geometry.mesh import triangles
 from poreleak.geometry.mesh.wall import meshed
 from poreleak.problem.point import Point
-from poreleak.support import files
+from poreleak.support import arrays
 
 if TYPE_CHECKING:
     from poreleak.theory.grid.refining import Solution
@@ -28,12 +28,10 @@ class TimeMap(NamedTuple):
 
     @classmethod
     def load(cls, path: Path) -> "TimeMap":
-        with np.load(path) as stored:
-            return cls(**stored)
+        return cls(**arrays.load(path))
 
     def save(self, path: Path) -> None:
-        with files.replacing(path, durable=False) as partial, partial.open("wb") as file:
-            np.savez_compressed(file, **self._asdict())
+        arrays.save(path, self._asdict())
 
 
 def sampled(point: Point, solution: "Solution") -> TimeMap:

@@ -7,7 +7,7 @@ import numpy as np
 
 from poreleak.geometry.network.graph import Spots, Subset
 from poreleak.problem.network.circuit import Circuit
-from poreleak.support import files
+from poreleak.support import arrays
 
 STROKES = 4000  # an edge is drawn in parts, each of one colour, until there are about this many
 EXIT, PORES, START = REGIONS = range(3)
@@ -26,12 +26,10 @@ class NetworkMap(NamedTuple):
 
     @classmethod
     def load(cls, path: Path) -> "NetworkMap":
-        with np.load(path) as stored:
-            return cls(**stored)
+        return cls(**arrays.load(path))
 
     def save(self, path: Path) -> None:
-        with files.replacing(path, durable=False) as partial, partial.open("wb") as file:
-            np.savez_compressed(file, **self._asdict())
+        arrays.save(path, self._asdict())
 
 
 def sampled(circuit: Circuit, at_nodes: np.ndarray, halfway: np.ndarray) -> NetworkMap:
