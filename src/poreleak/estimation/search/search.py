@@ -45,11 +45,14 @@ class Fit(NamedTuple):
 
 
 class Search:
-    """It keeps every trial, so that other theories and the ends of an interval cost little."""
+    """The search for one unknown against one measurement, by any theory.
+
+    It keeps every trial, so that other theories and the ends of an interval cost little.
+    """
 
     def __init__(self, unknown: Unknown, measured: Measurement) -> None:
         self.unknown, self.measured = unknown, measured
-        self._guides: dict[Theory | None, Guide] = {}
+        self._surveys: dict[Theory, Survey] = {}
         self._closers: dict[Theory, ClosingIn] = {}
 
     @functools.cached_property
@@ -73,10 +76,10 @@ class Search:
             return self._blind_survey
         if not theory.is_a_formula:
             return self._closer_for(theory)
-        if theory not in self._guides:
+        if theory not in self._surveys:
             trials = Trials(theory, self.unknown.sketch, self.measured)
-            self._guides[theory] = Survey(self.unknown, trials)
-        return self._guides[theory]
+            self._surveys[theory] = Survey(self.unknown, trials)
+        return self._surveys[theory]
 
     def _closer_for(self, theory: Theory) -> ClosingIn:
         if theory not in self._closers:
